@@ -1,0 +1,126 @@
+"""Solve benchmark instances, each in a process of its own, and compare with the published values.
+
+Exits 1 if a bound exceeds a best-known value, a plan fails the checker or a run gives no result.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from fnmatch import fnmatch
+from pathlib import Path
+from typing import Any
+
+from sets import SETS, Instance
+
+PARTS = "network", "heuristic", "pricing", "master", "integer"
+COMMAND = sys.executable, "-m", "cg_pdp"
+
+
+def measure(instance: Instance, time_limit: float) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "result.json")
+        given = [str(instance.path), *instance.options, "--quiet"]
+        began = time.monotonic()
+        solving = subprocess.Popen(
+            [*COMMAND, "solve", *given, "--time-limit", str(time_limit), "-o", str(output)],
+            stdout=subprocess.DEVNULL,
+        )
+        _, status, usage = os.wait4(solving.pid, 0)
+        solving.returncode = os.waitstatus_to_exitcode(status)
+        row = {
+            "name": instance.name,
+            "time_limit": time_limit,
+            "wall": time.monotonic() - began,
+            "megabytes": usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+        }
+        if not output.exists():
+            return row | {"status": "crashed"}
+        result = json.loads(output.read_text())
+        checked = subprocess.run(
+            [*COMMAND, "check", *given, str(output), "--json"], capture_output=True, check=False
+        )
+    del result["routes"]
+    return row | result | {"checked": checked.returncode == 0}
+
+
+def faults(instance: Instance, row: dict[str, Any]) -> list[str]:
+    if row["status"] in ("crashed", "infeasible"):
+        return [row["status"]]
+    found = []
+    if row["cost"] is not None and not row["checked"]:
+        found.append("the plan fails the checker")
+    if instance.vehicles is not None and row["vehicles_lower_bound"] > instance.vehicles:
+        found.append("the fleet bound exceeds the best known")
+    # With fewest vehicles first, the bound speaks only of plans with no more vehicles than ours.
+    fleet = row["vehicles"] or row["vehicles_lower_bound"]
+    if fleet >= (instance.vehicles or 0) and row["lower_bound"] > instance.cost + 10**-instance.digits:
+        found.append("the bound exceeds the best known")
+    return found
+
+
+def is_news(instance: Instance, row: dict[str, Any]) -> bool:
+    if row.get("cost") is None:
+        return False
+    ours = (row["vehicles"] if instance.vehicles else 0, row["cost"] + 10**-instance.digits)
+    return ours < (instance.vehicles or 0, instance.cost)
+
+
+def line(instance: Instance, row: dict[str, Any]) -> str:
+    def pair(vehicles: int | None, cost: float | None) -> str:
+        return f"{vehicles or '':>4} {'-' if cost is None else f'{cost:.2f}':>9}"
+
+    stats = row.get("stats", {})
+    parts = " ".join(f"{stats.get('seconds_by_part', {}).get(part, 0):>{len(part)}.1f}" for part in PARTS)
+    notes = faults(instance, row) + ["better than the best known"] * is_news(instance, row)
+    return (
+        f"{instance.name:<12} {row['status']:<9}{pair(row.get('vehicles'), row.get('cost'))}"
+        f"{pair(row.get('vehicles_lower_bound'), row.get('lower_bound'))}{pair(instance.vehicles, instance.cost)}"
+        f" {stats.get('nodes', 0):>5} {row['wall']:>7.1f} {parts} {row['megabytes']:>5.0f}  {'; '.join(notes)}"
+    ).rstrip()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("set", choices=SETS)
+    parser.add_argument("names", nargs="*", default=["*"], help="instances or patterns; all by default")
+    parser.add_argument(
+        "--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "benchmarks"
+    )
+    parser.add_argument("--time-limit", type=float, default=20)
+    parser.add_argument("--results", type=Path, help="a file of finished rows, kept so that a run can resume")
+    args = parser.parse_args()
+    if not args.data.is_dir():
+        parser.error(f"{args.data} is not a folder; docs/benchmarks.md says what --data needs")
+    instances = [i for i in SETS[args.set](args.data) if any(fnmatch(i.name, name) for name in args.names)]
+    if not instances:
+        parser.error("no instance has such a name")
+
+    kept = args.results.read_text().splitlines() if args.results and args.results.exists() else []
+    rows = {row["name"]: row for row in map(json.loads, kept) if row["time_limit"] == args.time_limit}
+    print(
+        f"{'instance':<12} {'status':<9}{'plan':>14}{'bound':>14}{'best known':>14} nodes seconds",
+        *PARTS,
+        "   MB",
+    )
+    for instance in instances:
+        if instance.name not in rows:
+            rows[instance.name] = measure(instance, args.time_limit)
+            if args.results:
+                with args.results.open("a") as file:
+                    print(json.dumps(rows[instance.name]), file=file)
+        print(line(instance, rows[instance.name]), flush=True)
+
+    proved = sum(rows[instance.name]["status"] == "optimal" for instance in instances)
+    faulty = sum(bool(faults(instance, rows[instance.name])) for instance in instances)
+    print(f"{proved} of {len(instances)} proved, {faulty} with faults")
+    return int(faulty > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,55 @@
+"""The public benchmark sets, and their published values."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    path: Path
+    cost: float  # The best known.
+    digits: int  # The decimals to which it was published.
+    vehicles: int | None = None  # Given where fewest vehicles come first.
+    options: tuple[str, ...] = ()
+
+
+def _rows(folder: Path) -> Iterator[dict[str, str]]:
+    with (folder / "reference.csv").open(newline="") as file:
+        yield from csv.DictReader(file)
+
+
+def _li_lim(size: int) -> Callable[[Path], Iterator[Instance]]:
+    def instances(data: Path) -> Iterator[Instance]:
+        for row in _rows(data / "li_lim"):
+            if int(row["size"]) == size:
+                path = data / "li_lim" / str(size) / f"{row['instance']}.txt"
+                yield Instance(row["instance"], path, float(row["distance"]), 4, int(row["vehicles"]))
+
+    return instances
+
+
+def _sartori_buriol(size: int) -> Callable[[Path], Iterator[Instance]]:
+    def instances(data: Path) -> Iterator[Instance]:
+        for row in _rows(data / "sartori_buriol"):
+            if (path := data / "sartori_buriol" / f"n{size}" / f"{row['instance']}.txt").exists():
+                yield Instance(row["instance"], path, float(row["cost"]), 4, int(row["vehicles"]))
+
+    return instances
+
+
+def _ropke_cordeau(data: Path) -> Iterator[Instance]:
+    for row in _rows(data / "ropke_cordeau"):
+        path = data / "ropke_cordeau" / f"{row['instance']}.txt"
+        yield Instance(row["instance"], path, float(row["upper_bound"]), 2 if row["optimum"] else 1)
+
+
+SETS: dict[str, Callable[[Path], Iterator[Instance]]] = {
+    **{f"li-lim-{size}": _li_lim(size) for size in (100, 200, 400, 1000)},
+    **{f"sartori-buriol-{size}": _sartori_buriol(size) for size in (100, 200, 1000)},
+    "ropke-cordeau": _ropke_cordeau,
+}

@@ -1,0 +1,47 @@
+"""cg-pdp: vehicle routing with a proof or a valid lower bound. The names below are the whole public interface."""
+
+from importlib import import_module as _import_module
+from pkgutil import extend_path as _extend_path
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+# Python started in a checkout imports this folder, which has no compiled kernel; the installed copy has.
+__path__ = _extend_path(__path__, __name__)
+
+# Loaded on first use, so that `cg-pdp --help` waits for nothing.
+_HOMES = {
+    "_api": ("bound", "check", "heuristic", "solve"),
+    "formats.files": ("read", "read_plan", "write"),
+    "model.errors": ("InputError",),
+    "model.generator": ("generate",),
+    "model.plan": ("Plan",),
+    "model.problem": ("Location", "Problem", "Request", "Stop", "Vehicle"),
+    "model.result": ("Progress", "Reason", "Result", "Route", "Verdict", "Violation", "Visit"),
+}
+__all__ = [
+    "InputError", "Location", "Plan", "Problem", "Progress", "Reason", "Request", "Result", "Route", "Stop",
+    "Vehicle", "Verdict", "Violation", "Visit", "bound", "check", "generate", "heuristic", "read", "read_plan",
+    "solve", "write",
+]  # fmt: skip
+
+if _TYPE_CHECKING:
+    from cg_pdp._api import bound, check, heuristic, solve
+    from cg_pdp.formats.files import read, read_plan, write
+    from cg_pdp.model.errors import InputError
+    from cg_pdp.model.generator import generate
+    from cg_pdp.model.plan import Plan
+    from cg_pdp.model.problem import Location, Problem, Request, Stop, Vehicle
+    from cg_pdp.model.result import Progress, Reason, Result, Route, Verdict, Violation, Visit
+
+    __version__: str
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return _import_module("importlib.metadata").version("cg-pdp")
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(_import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

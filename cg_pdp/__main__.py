@@ -1,0 +1,3 @@
+from cg_pdp.cli import main
+
+main()

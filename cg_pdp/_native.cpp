@@ -1,0 +1,15 @@
+#include <nanobind/nanobind.h>
+
+namespace cgpdp {
+void bind_network(nanobind::module_&);
+void bind_pricing(nanobind::module_&);
+void bind_heuristics(nanobind::module_&);
+}  // namespace cgpdp
+
+NB_MODULE(_native, module) {
+  // A traceback that is alive at exit holds our objects, which is no leak.
+  nanobind::set_leak_warnings(false);
+  cgpdp::bind_network(module);
+  cgpdp::bind_pricing(module);
+  cgpdp::bind_heuristics(module);
+}

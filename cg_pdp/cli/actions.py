@@ -1,0 +1,81 @@
+"""What the commands do: read, run, show and write."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import typer
+
+import cg_pdp
+from cg_pdp.formats import files, own_json
+from cg_pdp.model.errors import InputError
+from cg_pdp.model.names import Objective, Rounding
+from cg_pdp.model.problem import Problem
+from cg_pdp.model.result import Result, Verdict
+from cg_pdp.reports.progress import showing_progress
+from cg_pdp.reports.terminal import make_console, show_result, show_verdict
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    objective: Objective | None
+    rounding: Rounding | None
+
+    def read(self) -> Problem:
+        return files.read(self.path, objective=self.objective, rounding=self.rounding)
+
+
+@dataclass(frozen=True)
+class Target:
+    paths: list[Path]
+    json: bool
+    quiet: bool
+
+    def check(self, kind: type, *inputs: Path) -> None:
+        for path in self.paths:
+            files.check_output(path, kind)
+            if path.exists() and any(path.samefile(given) for given in inputs):
+                raise InputError("this is an input, and would be overwritten", str(path))
+
+    def deliver(self, content: Problem | Result | Verdict, problem: Problem) -> None:
+        """Files first, and the screen even if one fails, so that a long run is not lost to either."""
+        try:
+            for path in self.paths:
+                files.write(path, content, problem)
+        finally:
+            if self.json:
+                sys.stdout.write(own_json.dumps(content.to_dict(), ascii_only=True))
+            elif isinstance(content, Result):
+                show_result(make_console(), content)
+            elif isinstance(content, Verdict):
+                show_verdict(make_console(), content)
+
+
+def run(
+    task: Callable[..., Result], source: Source, target: Target, time_limit: float, **options: Any
+) -> None:
+    began = time.monotonic()
+    problem = source.read()
+    target.check(Result, source.path)
+    if time_limit > 0:
+        time_limit = max(0.0, time_limit - (time.monotonic() - began))
+    with nullcontext() if target.quiet else showing_progress(make_console(stderr=True)) as progress:
+        result = task(problem, time_limit=time_limit, progress=progress, **options)
+    target.deliver(result, problem)
+    answer = result.lower_bound if task is cg_pdp.bound else result.cost
+    raise typer.Exit(int(answer is None))
+
+
+def check(source: Source, plan: Path, target: Target) -> None:
+    problem = source.read()
+    verdict = cg_pdp.check(problem, plan)
+    target.check(Verdict, source.path, plan)
+    target.deliver(verdict, problem)
+    raise typer.Exit(int(not verdict.feasible))

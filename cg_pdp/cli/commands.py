@@ -1,0 +1,128 @@
+"""The commands' signatures and help. Their work is in `actions`, which loads only when one runs."""
+
+from typing import Annotated
+
+import typer
+
+import cg_pdp
+from cg_pdp.cli import options as o
+from cg_pdp.model import names
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cg-pdp {cg_pdp.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Vehicle routing with a proof or a valid lower bound."""
+
+
+@app.command()
+def solve(
+    problem: o.ProblemFile,
+    time_limit: o.TimeLimit = 60,
+    gap: Annotated[
+        float, typer.Option(metavar="SHARE", help="Stop once proved within this, such as 0.01.")
+    ] = 0,
+    objective: o.Objective = None,
+    rounding: o.Rounding = None,
+    threads: o.Threads = None,
+    seed: o.Seed = 0,
+    output: o.Outputs = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Find the best plan, with a proof or a lower bound."""
+    from cg_pdp.cli.actions import Source, Target, run
+
+    source, target = Source(problem, objective, rounding), Target(output or [], json, quiet)
+    run(cg_pdp.solve, source, target, time_limit, gap=gap, threads=threads, seed=seed)
+
+
+@app.command()
+def bound(
+    problem: o.ProblemFile,
+    time_limit: o.TimeLimit = 60,
+    objective: o.Objective = None,
+    rounding: o.Rounding = None,
+    threads: o.Threads = None,
+    seed: o.Seed = 0,
+    output: o.Outputs = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Give the lower bound without a tree search, and each request's dual price."""
+    from cg_pdp.cli.actions import Source, Target, run
+
+    source, target = Source(problem, objective, rounding), Target(output or [], json, quiet)
+    run(cg_pdp.bound, source, target, time_limit, threads=threads, seed=seed)
+
+
+@app.command()
+def heuristic(
+    problem: o.ProblemFile,
+    method: Annotated[names.HeuristicMethod, typer.Option(help="The plan finder.")] = "tbta",
+    time_limit: o.TimeLimit = 60,
+    objective: o.Objective = None,
+    rounding: o.Rounding = None,
+    threads: o.Threads = None,
+    seed: o.Seed = 0,
+    output: o.Outputs = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Find a plan, with no proof."""
+    from cg_pdp.cli.actions import Source, Target, run
+
+    source, target = Source(problem, objective, rounding), Target(output or [], json, quiet)
+    run(cg_pdp.heuristic, source, target, time_limit, method=method, threads=threads, seed=seed)
+
+
+@app.command()
+def check(
+    problem: o.ProblemFile,
+    plan: o.PlanFile,
+    objective: o.Objective = None,
+    rounding: o.Rounding = None,
+    output: o.Outputs = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Cost a plan and list the rules that it breaks."""
+    from cg_pdp.cli import actions
+
+    actions.check(
+        actions.Source(problem, objective, rounding), plan, actions.Target(output or [], json, quiet)
+    )
+
+
+@app.command()
+def generate(
+    requests: Annotated[int, typer.Option("--requests", "-n", metavar="N", help="How many requests.")] = 20,
+    window: Annotated[float, typer.Option(metavar="MINUTES", help="The width of the time windows.")] = 60,
+    objective: o.Objective = None,
+    seed: o.Seed = 0,
+    output: o.Outputs = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Make up a problem from a seed. Without -o it goes to standard output."""
+    from cg_pdp.cli.actions import Target
+
+    problem = cg_pdp.generate(requests, seed=seed, window=window, objective=objective or "cost")
+    Target(output or [], json or not output, quiet).deliver(problem, problem)

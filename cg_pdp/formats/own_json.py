@@ -1,0 +1,78 @@
+"""Our JSON, for problems, plans and results."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections import Counter
+from typing import Any
+
+from cg_pdp.model.errors import InputError, shown
+from cg_pdp.model.names import FORMAT_VERSION
+from cg_pdp.model.plan import Plan
+from cg_pdp.model.problem import Problem
+
+
+def recognises(text: str) -> bool:
+    return text.lstrip()[0] in "{["
+
+
+def read_problem(text: str) -> Problem:
+    data = _parse(text)
+    if "routes" in data and "requests" not in data:
+        raise InputError("this is a plan, not a problem")
+    return Problem(**data)
+
+
+def read_plan(text: str) -> Plan:
+    data = _parse(text)
+    if "requests" in data and "routes" not in data:
+        raise InputError("this is a problem, not a plan")
+    if (version := data.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(
+            f"this release reads format version {FORMAT_VERSION}, not {shown(version)}", "format_version"
+        )
+    return Plan(**data)
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        # NaN and Infinity go on as NaN, for validation to refuse with their place.
+        data = json.loads(text, object_pairs_hook=_object, parse_constant=lambda _: math.nan)
+    except json.JSONDecodeError as error:
+        cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "the JSON ends too early; is the file cut off?" if cut_off else f"not valid JSON: {error.msg}"
+        raise InputError(cause.removesuffix(" at"), f"line {error.lineno}, column {error.colno}") from None
+    except InputError:
+        raise
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except ValueError:
+        raise InputError("the JSON holds a number with too many digits") from None
+    if not isinstance(data, dict):
+        raise InputError("expected a JSON object, found a list")
+    return data
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        place = f"the object with id {shown(data['id'])}" if "id" in data else ""
+        raise InputError(f"the key {shown(key)} is given twice", place)
+    return data
+
+
+def dumps(data: dict[str, Any], *, ascii_only: bool = False) -> str:
+    """JSON with one location, request, matrix row or stop to a line."""
+
+    def layout(value: Any, indent: str) -> str:
+        inner = indent + "  "
+        if isinstance(value, dict) and (not indent or "stops" in value):
+            entries = [f"{inner}{json.dumps(key)}: {layout(entry, inner)}" for key, entry in value.items()]
+            return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
+        if isinstance(value, list) and value and isinstance(value[0], dict | list):
+            return "[\n" + ",\n".join(inner + layout(entry, inner) for entry in value) + f"\n{indent}]"
+        return json.dumps(value, ensure_ascii=ascii_only, allow_nan=False)
+
+    return layout(data, "") + "\n"

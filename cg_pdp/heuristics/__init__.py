@@ -1,0 +1,1 @@
+"""Plan finders. They prove nothing."""

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+#include <tuple>
+#include <vector>
+
+#include "heuristics/cpp/plan.h"
+#include "network/cpp/deadline.h"
+
+namespace cgpdp {
+
+// tbta.py explains these.
+struct TbtaSettings {
+  double first_threshold;
+  int steps;
+  double backtrack;
+  int most_backtracks;
+  std::uint64_t work, ejection_work;
+  int fewest_vehicles;
+  std::uint64_t seed;
+};
+
+using CostedRoutes = std::vector<std::tuple<int, std::vector<int>, double>>;
+
+// Returns the best plan, which may leave requests out, and the routes of the good plans met on the way.
+std::pair<CostedRoutes, CostedRoutes> tbta(const std::vector<const Graph*>& graphs, bool fleet_first,
+                                           const Routes& start, const TbtaSettings& settings,
+                                           const Deadline& deadline);
+
+}  // namespace cgpdp

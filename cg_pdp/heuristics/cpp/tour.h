@@ -1,0 +1,64 @@
+#pragma once
+
+// One route, with what it takes to test an insertion in constant time.
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "network/cpp/evaluator.h"
+#include "network/cpp/graph.h"
+
+namespace cgpdp {
+
+struct Tour {
+  int type = 0;
+  std::vector<int> nodes;  // With the start and the end.
+  double cost = 0;         // Infinite if the route is infeasible.
+  double waiting = 0;      // The part of the cost that is not on arcs.
+  std::uint64_t hash = 0;
+
+  // By position.
+  std::vector<double> earliest, latest;
+  std::vector<double> load;  // Of paired requests, in the first dimension.
+  std::vector<int> open;
+
+  bool empty() const { return nodes.size() <= 2; }
+  std::span<const int> stops() const { return std::span(nodes).subspan(1, nodes.size() - 2); }
+};
+
+// A request's stops go after these positions; `cost` is the route's new cost.
+struct Insertion {
+  double cost = kInfinity;
+  int first = -1, last = -1;
+
+  bool feasible() const { return cost < kInfinity; }
+};
+
+// Builds and edits the routes of one vehicle type.
+class Router {
+ public:
+  Router(const Graph& source, int type);
+
+  Tour build(std::span<const int> stops);
+  double cost(std::span<const int> stops) { return evaluate_(stops); }
+  Tour without(const Tour& tour, int request);
+  Tour with(const Tour& tour, int request, const Insertion& where);
+
+  // The cheapest insertion, other than one that gives the route with the hash `avoid`.
+  Insertion best_insertion(const Tour& tour, int request, std::uint64_t avoid = 0);
+
+  const Graph& graph;
+  std::uint64_t work = 0;  // Positions tried: a clock that gives the same run on every machine.
+
+ private:
+  std::uint64_t hash(std::span<const int> stops) const;
+  std::span<const int> spliced(const Tour& tour, int request, const Insertion& where);
+
+  int type_;
+  bool plain_;  // Windows and the load in `Tour` decide feasibility, and arcs decide the cost.
+  Evaluator evaluate_;
+  std::vector<int> scratch_;
+};
+
+}  // namespace cgpdp

@@ -1,0 +1,33 @@
+"""Limits on the fleet and on arcs. Branching adds them as rows, so that pricing keeps its graph."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from cg_pdp.network.duals import Arc
+from cg_pdp.network.network import END, START, Column, Network
+
+
+class Flow(NamedTuple):
+    """The routes of one type (or of all) that use an arc (or all that leave the depot), between two limits."""
+
+    vehicle: int | None
+    arc: Arc | None
+    lower: int
+    upper: int
+
+    def coefficient(self, vehicle: int, arcs: frozenset[Arc]) -> bool:
+        return self.vehicle in (None, vehicle) and (self.arc is None or self.arc in arcs)
+
+
+def arcs_of(column: Column) -> frozenset[Arc]:
+    return frozenset(pairwise((START, *column.nodes, END)))
+
+
+def fleet_rows(network: Network, fewest: int, most: int) -> list[Flow]:
+    """The limits on the whole fleet and, where there are several types, on each."""
+    rows = [Flow(None, None, fewest, most)]
+    if len(network.graphs) > 1:
+        rows += [Flow(vehicle, None, 0, graph.count) for vehicle, graph in enumerate(network.graphs)]
+    return rows

@@ -1,0 +1,26 @@
+"""Running a SCIP model under our deadline."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from pyscipopt import Model
+
+from cg_pdp import _native
+
+
+def quiet_model() -> Model:
+    model = Model()
+    model.hideOutput()
+    model.setParam("misc/catchctrlc", False)  # SCIP would replace the process's signal handler.
+    return model
+
+
+def optimise(model: Model, deadline: _native.Deadline) -> None:
+    model.setParam("limits/time", min(1e9, deadline.remaining()))
+    with ThreadPoolExecutor(1) as executor:
+        running = executor.submit(model.optimizeNogil)
+        while wait([running], timeout=0.05).not_done:
+            if deadline.expired():
+                model.interruptSolve()
+        running.result()

@@ -1,0 +1,11 @@
+"""Fixed vocabularies. Free of imports, so that the command line can list them without loading anything."""
+
+from typing import Final, Literal
+
+FORMAT_VERSION: Final = 1
+
+Objective = Literal["cost", "vehicles", "distance", "time"]
+Rounding = Literal["none", "nearest", "tenths"]
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Kind = Literal["pickup", "delivery", "reload"]
+HeuristicMethod = Literal["tbta"]

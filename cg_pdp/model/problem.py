@@ -1,0 +1,245 @@
+"""The problem: where things are, what has to be carried, and by what."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
+from pydantic import StrictBool, field_validator, model_validator
+
+from cg_pdp.model import fields
+from cg_pdp.model.errors import Fault, InputError, raise_faults, shown, suggestion
+from cg_pdp.model.names import FORMAT_VERSION, Objective, Rounding
+
+
+class Location(fields.Record):
+    """A place, with `x` and `y`, with `lat` and `lon`, or beside a matrix with neither."""
+
+    id: fields.Id
+    x: fields.Number | None = None
+    y: fields.Number | None = None
+    lat: fields.Number | None = None
+    lon: fields.Number | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for first, second in ("x", "y"), ("lat", "lon"):
+            if (getattr(self, first) is None) != (getattr(self, second) is None):
+                raise InputError(f"give both {first} and {second}, or neither")
+        if self.x is not None and self.lat is not None:
+            raise InputError("give x and y, or lat and lon, not both")
+        for name, limit in ("lat", 90), ("lon", 180):
+            if abs(getattr(self, name) or 0) > limit:
+                raise InputError(f"{shown(getattr(self, name))} is not between -{limit} and {limit}", name)
+        return self
+
+
+class Stop(fields.Record):
+    """One end of a request. Service starts within `window` and takes `service`."""
+
+    location: fields.Id
+    window: fields.Window = (None, None)
+    service: fields.Amount = 0.0
+
+
+class Request(fields.Record):
+    """A load to carry from `pickup` to `delivery`. Where one of them is absent, the depot takes its place."""
+
+    id: fields.Id
+    pickup: Stop | None = None
+    delivery: Stop | None = None
+    load: fields.Load = 0.0
+    release: fields.Number | None = None
+    penalty: fields.Amount | None = None
+    skills: fields.Skills = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.pickup is None and self.delivery is None:
+            raise InputError("a request needs a pickup, a delivery or both")
+        return self
+
+
+class Vehicle(fields.Record):
+    """A type of vehicle, of which there are `count`. `end` defaults to `start`; `None` is an open route."""
+
+    id: fields.Id
+    count: fields.Whole | None = None
+    capacity: fields.Capacity = None
+    start: fields.Id
+    end: fields.Id | None = None
+    shift: fields.Shift = (0.0, None)
+    leave_by: fields.TimeLimit = None
+    last_stop_by: fields.TimeLimit = None
+    max_duration: fields.DurationLimit = None
+    max_trips: fields.Whole | None = 1
+    reload_time: fields.Amount = 0.0
+    fixed_cost: fields.Amount = 0.0
+    distance_cost: fields.Amount = 1.0
+    driving_cost: fields.Amount = 0.0
+    waiting_cost: fields.Amount = 0.0
+    service_cost: fields.Amount = 0.0
+    skills: fields.Skills = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _return_to_start(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and "end" not in data and "start" in data:
+            return {**data, "end": data["start"]}
+        return data
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name in "leave_by", "last_stop_by":
+            if (time := getattr(self, name)) is not None and time < self.shift[0]:
+                raise InputError(f"{shown(time)} is before the shift starts at {shown(self.shift[0])}", name)
+        if self.max_trips == 0:
+            raise InputError("must be at least 1, or null for no limit", "max_trips")
+        return self
+
+
+class Problem(fields.Record):
+    """A routing problem. Its parts may be given as objects or as dictionaries in the JSON form.
+
+    Raises
+    ------
+    InputError
+        With every fault found, each with its place.
+    """
+
+    format_version: Literal[1] = FORMAT_VERSION
+    name: str = ""
+    objective: Objective = "cost"
+    backhauls_last: StrictBool = False
+    speed: fields.Amount | None = None
+    rounding: Rounding = "none"
+    locations: tuple[Location, ...]
+    vehicles: tuple[Vehicle, ...]
+    requests: tuple[Request, ...]
+    distance: fields.Matrix = None
+    duration: fields.Matrix = None
+
+    if TYPE_CHECKING:  # The parts may be dictionaries, which the fields' types do not say.
+
+        def __init__(self, /, **data: Any) -> None: ...
+
+    @field_validator("format_version", mode="before")
+    @classmethod
+    def _known_version(cls, version: object) -> object:
+        if version != FORMAT_VERSION:
+            raise InputError(f"this release reads format version {FORMAT_VERSION}, not {shown(version)}")
+        return version
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        raise_faults([*_repeated_ids(self), *_unknown_locations(self), *_travel(self), *_unsupported(self)])
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+
+    def replace(self, **changes: Any) -> Problem:
+        """A checked copy with some fields changed."""
+        return Problem(**{**dict(self), **changes})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, without the fields that are at their defaults."""
+        return {"format_version": FORMAT_VERSION, **_plain(self)}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, fields.Record):
+        defaults = {name: field.default for name, field in type(value).model_fields.items()}
+        if isinstance(value, Vehicle):
+            defaults["end"] = value.start
+        return {k: _plain(v) for k, v in value if isinstance(v, np.ndarray) or v != defaults[k]}
+    if isinstance(value, tuple | list | np.ndarray):
+        return [_plain(entry) for entry in (value.tolist() if isinstance(value, np.ndarray) else value)]
+    if isinstance(value, float):
+        return None if value == np.inf else int(value) if value.is_integer() else value
+    return value
+
+
+def stops_of(request: Request) -> dict[str, Stop]:
+    """The request's stops by kind, in the order of service."""
+    return {kind: stop for kind, stop in (("pickup", request.pickup), ("delivery", request.delivery)) if stop}
+
+
+def _repeated_ids(problem: Problem) -> Iterator[Fault]:
+    # Ids are compared as text, because 7 and "7" are the same in every text format.
+    for group in "locations", "vehicles", "requests":
+        entries: Sequence[Location | Vehicle | Request] = getattr(problem, group)
+        first: dict[str, int] = {}
+        for index, entry in enumerate(entries):
+            if (earlier := first.setdefault(str(entry.id), index)) != index:
+                cause = f"the id {shown(entry.id)} is repeated: {group}[{earlier}] has it too"
+                yield Fault(f"{group}[{index}].id", cause)
+
+
+def _unknown_locations(problem: Problem) -> Iterator[Fault]:
+    known = {str(location.id) for location in problem.locations}
+    uses = [
+        (f"vehicles[{index}].{key}", vehicle.id, location)
+        for index, vehicle in enumerate(problem.vehicles)
+        for key, location in (("start", vehicle.start), ("end", vehicle.end))
+        if location is not None and (key == "start" or location != vehicle.start)
+    ]
+    uses += [
+        (f"requests[{index}].{kind}.location", request.id, stop.location)
+        for index, request in enumerate(problem.requests)
+        for kind, stop in stops_of(request).items()
+    ]
+    unknown = [use for use in uses if str(use[2]) not in known]
+    for count, (place, owner, location) in enumerate(unknown):
+        hint = suggestion(location, known) if count < 20 else ""  # Each one searches every location.
+        yield Fault(f"{place} (id {shown(owner)})", f"unknown location {shown(location)}{hint}")
+
+
+def _travel(problem: Problem) -> Iterator[Fault]:
+    if problem.speed is not None and problem.speed < 1 / fields.LARGEST:
+        yield Fault("speed", "must be greater than 0")
+    size = len(problem.locations)
+    for name in "distance", "duration":
+        if (matrix := getattr(problem, name)) is not None and len(matrix) != size:
+            yield Fault(name, f"the matrix has {len(matrix)} rows, but there are {size} locations")
+    if problem.distance is not None or problem.duration is not None or not size:
+        return
+    on_globe = problem.locations[0].lat is not None
+    if on_globe and problem.speed is None:
+        yield Fault("speed", "lat and lon need a speed in km/h, or a duration matrix")
+    for index, location in enumerate(problem.locations):
+        place = f"locations[{index}] (id {shown(location.id)})"
+        if location.x is None and location.lat is None:
+            yield Fault(place, "has no coordinates, and there is no distance or duration matrix")
+        elif (location.lat is not None) != on_globe:
+            yield Fault(place, "x and y cannot be mixed with lat and lon in one problem")
+
+
+def _unsupported(problem: Problem) -> Iterator[Fault]:
+    def refuse(place: str, feature: str) -> Fault:
+        return Fault(place, f"{feature} is not supported yet")
+
+    if problem.backhauls_last:
+        yield refuse("backhauls_last", "backhauls_last")
+    if len(problem.vehicles) > 1:
+        yield refuse("vehicles", "more than one vehicle type")
+    for index, vehicle in enumerate(problem.vehicles):
+        used = {
+            "end": vehicle.end != vehicle.start,
+            "max_duration": vehicle.max_duration is not None,
+            "max_trips": vehicle.max_trips != 1,
+            "skills": bool(vehicle.skills),
+            "capacity": isinstance(vehicle.capacity, tuple),
+        }
+        yield from (refuse(f"vehicles[{index}].{key}", f"this {key}") for key in used if used[key])
+    for index, request in enumerate(problem.requests):
+        used = {
+            "release": bool(request.release),
+            "penalty": request.penalty is not None,
+            "skills": bool(request.skills),
+            "load": isinstance(request.load, tuple),
+        }
+        yield from (refuse(f"requests[{index}].{key}", f"this {key}") for key in used if used[key])
+        if len(stops_of(request)) == 1:
+            yield refuse(f"requests[{index}]", "a request with only a pickup or only a delivery")

@@ -1,0 +1,205 @@
+"""The checker's view of one route: its times, loads and cost, and the rules that it breaks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from cg_pdp.model.errors import shown
+from cg_pdp.model.fields import TOLERANCE
+from cg_pdp.model.names import Kind
+from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, stops_of
+from cg_pdp.model.result import Route, Visit
+from cg_pdp.model.travel import Floats, travel
+
+
+class Call(NamedTuple):
+    """A stop on the route. A reload has no request."""
+
+    kind: Kind
+    request: Request | None
+
+    def __str__(self) -> str:
+        return f"the {self.kind} of request {shown(self.request.id)}" if self.request else "the reload"
+
+
+class _Times(NamedTuple):
+    arrival: float
+    start: float
+    departure: float
+
+
+class Timetable:
+    """Sets `route` (`None` if a road is missing) and `broken`, a list of rules with messages.
+
+    Times count from the start of the shift inside, so that clock values as large as Unix time lose no digits.
+    """
+
+    def __init__(self, problem: Problem, places: dict[str, int], vehicle: Vehicle, calls: list[Call]) -> None:
+        self._problem, self._vehicle, self._calls = problem, vehicle, calls
+        self._zero = vehicle.shift[0]
+        reload = Stop(location=vehicle.start, service=vehicle.reload_time)
+        self._stops = [stops_of(call.request)[call.kind] if call.request else reload for call in calls]
+
+        # Each trip's requests, under the position of the reload that starts it; the first trip's is -1.
+        self._trips: dict[int, list[Request]] = {-1: []}
+        for position, call in enumerate(calls):
+            if call.request is None:
+                self._trips[position] = []
+            else:
+                self._trips[next(reversed(self._trips))].append(call.request)
+
+        path = [vehicle.start, *(stop.location for stop in self._stops)]
+        path += [] if vehicle.end is None else [vehicle.end]
+        indices = np.array([places[str(location)] for location in path])
+        distances, durations = travel(problem, indices[:-1], indices[1:])
+        self._distance = math.fsum(distances)
+        self._legs: list[float] = durations.tolist() + ([0.0] if vehicle.end is None else [])
+        self._loads = self._track_loads()
+
+        self.route: Route | None = None
+        self.broken = [*self._trip_rules(), *self._load_rules()]
+        for leg in np.flatnonzero(np.isinf(distances)):
+            self.broken.append(
+                ("no_road", f"there is no road from {shown(path[leg])} to {shown(path[leg + 1])}")
+            )
+        if math.isfinite(self._distance):
+            self.broken += self._time_rules()
+            self._settle()
+
+    def _since(self, time: float | None, default: float) -> float:
+        return default if time is None else time - self._zero
+
+    def _release(self, trip: int) -> float:
+        return max((self._since(request.release, 0) for request in self._trips[trip]), default=0.0)
+
+    def _drive(self, departure: float) -> list[_Times]:
+        """The times at every stop and then at the finish, with nothing done later than it could be."""
+        times, now = [], departure
+        for position, stop in enumerate(self._stops):
+            arrival = now + self._legs[position]
+            start = max(arrival, self._since(stop.window[0], 0))
+            now = max(start + stop.service, self._release(position) if position in self._trips else 0)
+            times.append(_Times(arrival, start, now))
+        finish = now + self._legs[-1]
+        return [*times, _Times(finish, finish, finish)]
+
+    def _earliest_departure(self) -> float:
+        return max(0.0, self._release(-1))
+
+    def _best_departure(self) -> float:
+        """The earliest of the departures that wait least without making anything late, or later."""
+        earliest = self._earliest_departure()
+        if self._problem.objective == "time":
+            return earliest
+        off_duty = self._since(self._vehicle.last_stop_by, math.inf)
+        limits = [min(self._since(stop.window[1], math.inf), off_duty) for stop in self._stops]
+        limits.append(self._since(self._vehicle.shift[1], math.inf))
+        services = [0.0, *(stop.service for stop in self._stops)]
+        busy = list(accumulate(leg + service for leg, service in zip(self._legs, services, strict=True)))
+        times = self._drive(earliest)
+        latest = min(
+            max(limit, at.start) - spent for limit, at, spent in zip(limits, times, busy, strict=True)
+        )
+        without_waiting = times[-1].start - busy[-1]
+        return max(earliest, min(latest, without_waiting, self._since(self._vehicle.leave_by, math.inf)))
+
+    def _time_rules(self) -> Iterator[tuple[str, str]]:
+        vehicle = self._vehicle
+
+        def late(rule: str, event: str, time: float, name: str, limit: float | None) -> list[tuple[str, str]]:
+            if time <= self._since(limit, math.inf) + TOLERANCE:
+                return []
+            return [(rule, f"{event} at {shown(time + self._zero)}, after {name} at {shown(limit)}")]
+
+        departure = self._earliest_departure()
+        yield from late(
+            "leave_by", "the load is released", departure, "the latest departure", vehicle.leave_by
+        )
+        *times, finish = self._drive(departure)
+        for call, stop, at in zip(self._calls, self._stops, times, strict=True):
+            if call.request is not None:
+                event = f"{call} starts"
+                yield from late("time_window", event, at.start, "its window closes", stop.window[1])
+                yield from late(
+                    "last_stop_by", event, at.start, "the driver is off duty", vehicle.last_stop_by
+                )
+        yield from late("shift", "the vehicle finishes", finish.start, "its shift ends", vehicle.shift[1])
+
+    def _track_loads(self) -> dict[int, Floats]:
+        """What is on board on leaving each position, and at -1 on leaving the depot."""
+        loads: dict[int, Floats] = {}
+        for position, call in enumerate([Call("reload", None), *self._calls], -1):
+            if call.request is None:
+                from_depot = [np.atleast_1d(r.load) for r in self._trips[position] if r.pickup is None]
+                loads[position] = sum(from_depot, start=np.zeros(1))
+            else:
+                sign = 1 if call.kind == "pickup" else -1
+                loads[position] = loads[position - 1] + sign * np.atleast_1d(call.request.load)
+        return loads
+
+    def _load_rules(self) -> Iterator[tuple[str, str]]:
+        if self._vehicle.capacity is None:
+            return
+        capacity = np.atleast_1d(self._vehicle.capacity)
+        for position, load in self._loads.items():
+            rose = position in self._trips or self._calls[position].kind == "pickup"
+            if rose and (load > capacity + TOLERANCE).any():
+                where = f"after {self._calls[position]}" if position >= 0 else "at the depot"
+                held, limit = (", ".join(map(shown, amounts.tolist())) for amounts in (load, capacity))
+                yield "capacity", f"the load is {held} {where}, over the capacity of {limit}"
+
+    def _trip_rules(self) -> Iterator[tuple[str, str]]:
+        vehicle = self._vehicle
+        if vehicle.max_trips is not None and len(self._trips) > vehicle.max_trips:
+            yield "max_trips", f"the vehicle makes {len(self._trips)} trips, and may make {vehicle.max_trips}"
+        for number, requests in enumerate(self._trips.values(), 1):
+            if not requests:
+                yield "empty_trip", f"trip {number} has no stop"
+
+    def _settle(self) -> None:
+        """Choose the departure, and cost the route."""
+        vehicle, objective = self._vehicle, self._problem.objective
+        departure = self._best_departure()
+        *times, (finish, _, _) = self._drive(departure)
+        duration = finish - (0.0 if objective == "time" else departure)
+        driving, service = math.fsum(self._legs), math.fsum(stop.service for stop in self._stops)
+        waiting = max(0.0, duration - driving - service)
+        if objective == "distance":
+            cost = self._distance
+        elif objective == "time":
+            cost = driving + waiting
+        else:
+            cost = (
+                vehicle.fixed_cost + vehicle.distance_cost * self._distance + vehicle.driving_cost * driving
+            )
+            cost += vehicle.waiting_cost * waiting + vehicle.service_cost * service
+
+        visits = (
+            Visit(
+                kind=call.kind,
+                request=call.request.id if call.request else None,
+                location=stop.location,
+                arrival=at.arrival + self._zero,
+                start=at.start + self._zero,
+                departure=at.departure + self._zero,
+                load=self._shown_load(self._loads[position]),
+            )
+            for position, (call, stop, at) in enumerate(zip(self._calls, self._stops, times, strict=True))
+        )
+        self.route = Route(
+            vehicle=vehicle.id,
+            departure=departure + self._zero,
+            finish=finish + self._zero,
+            cost=cost,
+            distance=self._distance,
+            stops=tuple(visits),
+        )
+
+    def _shown_load(self, load: Floats) -> float | tuple[float, ...]:
+        # Rounded, so that 0.1 + 0.2 - 0.1 - 0.2 is an empty vehicle.
+        return round(float(load[0]), 9) + 0.0

@@ -1,0 +1,56 @@
+"""Distances and durations between locations, from the matrices or the coordinates."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cg_pdp.model.problem import Problem
+
+EARTH_RADIUS_KM = 6371.0088  # The mean radius.
+
+Floats = NDArray[np.float64]
+
+
+def location_indices(problem: Problem) -> dict[str, int]:
+    return {str(location.id): index for index, location in enumerate(problem.locations)}
+
+
+def is_metric(problem: Problem) -> bool:
+    """Whether travel obeys the triangle inequality by construction."""
+    return problem.distance is None and problem.duration is None and problem.rounding == "none"
+
+
+def travel(problem: Problem, tails: NDArray[np.intp], heads: NDArray[np.intp]) -> tuple[Floats, Floats]:
+    """Distance and duration between two broadcast arrays of location indices; infinite where no road is."""
+    speed = problem.speed or 1.0
+    if problem.distance is not None:
+        distance = problem.distance[tails, heads]
+        duration = distance / speed if problem.duration is None else problem.duration[tails, heads]
+    elif problem.duration is not None:
+        duration = problem.duration[tails, heads]
+        distance = duration * speed
+    elif problem.locations and problem.locations[0].lat is not None:
+        distance = _rounded(problem, _great_circle(problem, tails, heads))
+        duration = distance / speed * 60
+    else:
+        x, y = np.array([(place.x, place.y) for place in problem.locations], dtype=float).reshape(-1, 2).T
+        distance = _rounded(problem, np.sqrt((x[tails] - x[heads]) ** 2 + (y[tails] - y[heads]) ** 2))
+        duration = distance / speed
+    no_road = np.isinf(distance) | np.isinf(duration)
+    return np.where(no_road, np.inf, distance), np.where(no_road, np.inf, duration)
+
+
+def _great_circle(problem: Problem, tails: NDArray[np.intp], heads: NDArray[np.intp]) -> Floats:
+    lat, lon = np.radians(np.array([(place.lat, place.lon) for place in problem.locations], dtype=float)).T
+    haversine = np.sin((lat[heads] - lat[tails]) / 2) ** 2
+    haversine += np.cos(lat[tails]) * np.cos(lat[heads]) * np.sin((lon[heads] - lon[tails]) / 2) ** 2
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+
+
+def _rounded(problem: Problem, distance: Floats) -> Floats:
+    if problem.rounding == "nearest":
+        return np.floor(distance + 0.5)
+    if problem.rounding == "tenths":
+        return np.floor(distance * 10 + 1e-9) / 10  # An exact 0.3 must not become 0.2.
+    return distance

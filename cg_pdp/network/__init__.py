@@ -1,0 +1,1 @@
+"""A problem as the solver sees it: numbered stops, and the arcs between them."""

@@ -1,0 +1,68 @@
+"""Bounds that need no linear program: on the fleet from conflicts and from time, on the cost from arcs."""
+
+from __future__ import annotations
+
+import math
+from itertools import islice
+
+import networkx as nx
+import numpy as np
+
+from cg_pdp import _native
+from cg_pdp.model.travel import Floats
+from cg_pdp.network.network import END, FIRST_STOP, Network
+from cg_pdp.network.tighten import can_share
+
+# Any clique is a bound, so the search may stop anywhere. The fleet's linear program is at least as strong.
+_MOST_CLIQUES = 2000
+
+
+def conflict_graph(network: Network) -> nx.Graph:
+    """Requests, joined where no vehicle can serve both."""
+    conflicts = ~np.logical_or.reduce([can_share(graph) for graph in network.graphs if graph.count])
+    graph = nx.empty_graph(network.stops.requests)
+    graph.add_edges_from(np.argwhere(np.triu(conflicts, 1)).tolist())
+    return graph
+
+
+def conflicting_requests(network: Network, deadline: _native.Deadline) -> list[int]:
+    """A large set of requests that each need a vehicle of their own."""
+    best: list[int] = []
+    if not deadline.expired():
+        for clique in islice(nx.find_cliques(conflict_graph(network)), _MOST_CLIQUES):
+            best = max(best, clique, key=len)
+            if deadline.expired():
+                break
+    return sorted(best)
+
+
+def _cheapest_entries(network: Network, by_time: bool) -> Floats:
+    """For each node, the least cost or time of an arc into it."""
+    entries = [np.where(g.arcs, g.time if by_time else g.cost, np.inf).min(axis=0) for g in network.graphs]
+    return np.asarray(np.min(entries, axis=0))
+
+
+def fleet_by_time(network: Network) -> int:
+    """The vehicles needed to fit the least possible driving and service into their shifts."""
+    entries = _cheapest_entries(network, by_time=True)
+    work = float(entries[FIRST_STOP:].sum())
+    shift = max(float(graph.latest[END]) for graph in network.graphs) - float(entries[END])
+    return max(1, math.ceil(work / shift - 1e-6)) if shift > 0 and math.isfinite(work) else 1
+
+
+def cost_floor(network: Network) -> tuple[float, float]:
+    """What any plan pays to enter every stop, and what it pays at least for each vehicle."""
+    entries = _cheapest_entries(network, by_time=False)
+    return float(entries[FIRST_STOP:].sum()), float(entries[END]) + min(g.fixed_cost for g in network.graphs)
+
+
+def cost_step(network: Network) -> float:
+    """A step of which every plan's cost is a multiple, or 0. Bounds can be rounded up to it."""
+    if any(graph.waiting_cost for graph in network.graphs):
+        return 0.0
+    costs = np.concatenate([np.append(graph.cost[graph.arcs], graph.fixed_cost) for graph in network.graphs])
+    for step in 1, 0.1, 0.01:
+        steps = costs / step
+        if (np.abs(steps - np.round(steps)) <= 1e-13 * steps).all():
+            return step
+    return 0.0

@@ -1,0 +1,108 @@
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+
+#include "network/cpp/deadline.h"
+#include "network/cpp/graph.h"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+namespace cgpdp {
+namespace {
+
+void require(bool holds, const char* name) {
+  if (!holds) throw std::invalid_argument(std::string("the graph's '") + name + "' does not fit its nodes");
+}
+
+template <class Given, class Kept = Given>
+std::vector<Kept> read_vector(nb::handle owner, const char* name, std::size_t size) {
+  const auto array = nb::cast<nb::ndarray<const Given, nb::c_contig, nb::device::cpu>>(owner.attr(name));
+  require(array.size() == size, name);
+  return std::vector<Kept>(array.data(), array.data() + size);
+}
+
+template <class Given, class Kept = Given>
+Matrix<Kept> read_matrix(nb::handle owner, const char* name, int rows, int columns) {
+  Matrix<Kept> matrix;
+  matrix.columns = columns;
+  matrix.cells = read_vector<Given, Kept>(owner, name, std::size_t(rows) * columns);
+  return matrix;
+}
+
+Graph read_graph(nb::handle source) {
+  const nb::object stops = source.attr("stops");
+  Graph g;
+  g.nodes = int(nb::len(nb::object(stops.attr("request"))));
+  g.requests = int(nb::len(nb::object(stops.attr("first"))));
+  g.dimensions = int(nb::len(nb::object(source.attr("capacity"))));
+  g.count = nb::cast<int>(source.attr("count"));
+  g.request = read_vector<std::int64_t, int>(stops, "request", g.nodes);
+  g.first = read_vector<std::int64_t, int>(stops, "first", g.requests);
+  g.last = read_vector<std::int64_t, int>(stops, "last", g.requests);
+  g.load = read_matrix<double>(stops, "load", g.requests, g.dimensions);
+  g.fixed_cost = nb::cast<double>(source.attr("fixed_cost"));
+  g.waiting_cost = nb::cast<double>(source.attr("waiting_cost"));
+  g.leave_by = nb::cast<double>(source.attr("leave_by"));
+  g.capacity = read_vector<double>(source, "capacity", g.dimensions);
+  g.opens = read_vector<double>(source, "opens", g.nodes);
+  g.due = read_vector<double>(source, "due", g.nodes);
+  g.latest = read_vector<double>(source, "latest", g.nodes);
+  g.time = read_matrix<double>(source, "time", g.nodes, g.nodes);
+  g.cost = read_matrix<double>(source, "cost", g.nodes, g.nodes);
+  g.soonest = read_matrix<double>(source, "soonest", g.nodes, g.nodes);
+  g.arcs = read_matrix<bool, std::uint8_t>(source, "arcs", g.nodes, g.nodes);
+  g.serves = read_vector<bool, std::uint8_t>(source, "serves", g.requests);
+
+  require(g.nodes >= kFirstStop, "request");
+  for (int node = kFirstStop; node < g.nodes; ++node) {
+    require(0 <= g.request[node] && g.request[node] < g.requests, "request");
+  }
+  for (int request = 0; request < g.requests; ++request) {
+    require(kFirstStop <= g.first[request] && g.first[request] < g.nodes, "first");
+    require(kFirstStop <= g.last[request] && g.last[request] < g.nodes, "last");
+  }
+  g.last_opening = *std::max_element(g.opens.begin(), g.opens.end());
+  return g;
+}
+
+// Floyd and Warshall's algorithm, in place. False if the deadline cut it short.
+bool shortest_paths(nb::ndarray<double, nb::ndim<2>, nb::c_contig, nb::device::cpu> times,
+                    const Deadline& deadline) {
+  const std::size_t size = times.shape(0);
+  require(times.shape(1) == size, "time");
+  const nb::gil_scoped_release release;
+  for (std::size_t via = 0; via < size; ++via) {
+    if (deadline.expired()) return false;
+    const double* onward = times.data() + via * size;
+    for (std::size_t tail = 0; tail < size; ++tail) {
+      double* row = times.data() + tail * size;
+      const double lead = row[via];
+      if (tail == via || lead == kInfinity) continue;
+      for (std::size_t head = 0; head < size; ++head) row[head] = std::min(row[head], lead + onward[head]);
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+void bind_network(nb::module_& module) {
+  nb::class_<Deadline>(module, "Deadline")
+      .def(nb::init<double>(), "seconds"_a)
+      .def("within", &Deadline::within, "seconds"_a)
+      .def("interrupt", &Deadline::interrupt)
+      .def("interrupted", &Deadline::interrupted)
+      .def("remaining", &Deadline::remaining)
+      .def("expired", &Deadline::expired);
+  nb::class_<Graph>(module, "Graph")
+      .def(
+          "__init__", [](Graph* self, nb::handle source) { new (self) Graph(read_graph(source)); },
+          "graph"_a);
+  module.def("shortest_paths", &shortest_paths, "times"_a.noconvert(), "deadline"_a);
+}
+
+}  // namespace cgpdp

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "network/cpp/resources.h"
+
+namespace cgpdp {
+
+// Gives the cost of a route from the nodes between its start and end, or infinity if it is infeasible.
+// The caller sees to pairing and precedence.
+using Evaluator = std::function<double(std::span<const int>)>;
+
+inline Evaluator make_evaluator(const Graph& graph) {
+  return with_resources(graph, [&]<class Used>() -> Evaluator {
+    const Used resources(graph, 1);
+    std::vector<double> states(2 * resources.size());
+    return [&graph, resources, states](std::span<const int> nodes) mutable {
+      if (nodes.empty()) return 0.0;
+      double *from = states.data(), *to = from + resources.size();
+      resources.start(from);
+      Step step{kStart, kStart, 0, graph.fixed_cost};
+      for (std::size_t at = 0; at <= nodes.size(); ++at, std::swap(from, to)) {
+        step.tail = step.head;
+        step.head = at < nodes.size() ? nodes[at] : kEnd;
+        step.cost += graph.cost[step.tail][step.head];
+        if (!graph.arcs[step.tail][step.head] || !resources.extend(step, from, to)) return kInfinity;
+        if (step.head >= kFirstStop && !graph.serves[graph.request[step.head]]) return kInfinity;
+      }
+      return step.cost;
+    };
+  });
+}
+
+}  // namespace cgpdp

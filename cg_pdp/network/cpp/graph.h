@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+namespace cgpdp {
+
+inline constexpr int kStart = 0, kEnd = 1, kFirstStop = 2;
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+template <class T>
+struct Matrix {
+  int columns = 0;
+  std::vector<T> cells;
+
+  Matrix() = default;
+  Matrix(int rows, int width, T value = {}) : columns(width), cells(std::size_t(rows) * width, value) {}
+
+  T* operator[](int row) { return cells.data() + std::size_t(row) * columns; }
+  const T* operator[](int row) const { return cells.data() + std::size_t(row) * columns; }
+};
+
+// One vehicle type's graph. network.py explains the fields.
+struct Graph {
+  int nodes, requests, dimensions, count;
+  std::vector<int> request, first, last;
+  Matrix<double> load;
+  double fixed_cost, waiting_cost, leave_by;
+  std::vector<double> capacity, opens, due, latest;
+  Matrix<double> time, cost, soonest;
+  Matrix<std::uint8_t> arcs;
+  std::vector<std::uint8_t> serves;
+  double last_opening;  // No vehicle waits after this time.
+
+  bool is_first(int node) const { return node >= kFirstStop && first[request[node]] == node; }
+  bool is_pickup(int node) const { return is_first(node) && last[request[node]] != node; }
+  bool is_delivery(int node) const { return node >= kFirstStop && !is_first(node); }
+};
+
+}  // namespace cgpdp

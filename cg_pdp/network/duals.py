@@ -1,0 +1,19 @@
+"""What the master hands to pricing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from cg_pdp.model.travel import Floats
+
+Arc = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Duals:
+    """For one vehicle type, a route's reduced cost is `weight` * cost + `constant` - its requests' and arcs' duals."""
+
+    weight: float
+    constant: float
+    requests: Floats
+    arcs: dict[Arc, float] = field(default_factory=dict)

@@ -1,0 +1,164 @@
+"""Stops and arcs, with one graph for each vehicle type.
+
+Node 0 is the start and node 1 the end; the stops follow. Times count from the start of each type's shift.
+The objective is folded into the arcs' costs, so no later step asks which objective it is.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cg_pdp import _native
+from cg_pdp.model.fields import TOLERANCE
+from cg_pdp.model.problem import Problem, Stop, Vehicle, stops_of
+from cg_pdp.model.travel import Floats, is_metric, location_indices, travel
+
+START, END, FIRST_STOP = 0, 1, 2
+
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+
+class Column(NamedTuple):
+    """A feasible route: a vehicle type, its nodes between start and end, and its cost."""
+
+    vehicle: int
+    nodes: tuple[int, ...]
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Stops:
+    """What all vehicle types share."""
+
+    request: Ints  # By node; -1 at a depot.
+    first: Ints  # By request: its first node, which earns its dual.
+    last: Ints  # By request: its last node.
+    load: Floats  # By request and dimension.
+
+    @property
+    def requests(self) -> int:
+        return len(self.first)
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """One vehicle type's view. Every upper limit includes the tolerance, except `due`."""
+
+    stops: Stops
+    count: int  # How many vehicles a plan can use.
+    fixed_cost: float
+    waiting_cost: float
+    capacity: Floats
+    leave_by: float
+    time: Floats  # From the start of service at the tail to the arrival at the head; infinite with no road.
+    cost: Floats  # Without the fixed cost and waiting.
+    opens: Floats
+    due: Floats  # The window's end as given, which a vehicle that delays its departure aims at.
+    metric: bool  # No detour is faster than the direct arc.
+    # `tighten` narrows the rest. No feasible route breaks them.
+    latest: Floats
+    soonest: Floats  # The least time between two nodes by any path.
+    arcs: Bools
+    serves: Bools  # By request.
+
+    @cached_property
+    def native(self) -> _native.Graph:
+        return _native.Graph(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    stops: Stops
+    graphs: tuple[Graph, ...]
+    fleet_first: bool  # Fewer vehicles beat any cost.
+
+    @property
+    def largest_fleet(self) -> int:
+        return min(self.stops.requests, sum(graph.count for graph in self.graphs))
+
+    def requests_of(self, column: Column) -> list[int]:
+        earns = self._earns
+        return [earns[node] for node in column.nodes if node in earns]
+
+    @cached_property
+    def _earns(self) -> dict[int, int]:
+        return {node: request for request, node in enumerate(self.stops.first.tolist())}
+
+
+def build_network(problem: Problem) -> Network:
+    """The network with every road as an arc; `tighten` removes those that no route can use."""
+    sizes = np.array([len(stops_of(request)) for request in problem.requests], dtype=np.intp)
+    last = FIRST_STOP + np.cumsum(sizes) - 1
+    loads = [np.atleast_1d(request.load) for request in problem.requests]
+    stops = Stops(
+        request=np.concatenate([np.full(FIRST_STOP, -1), np.repeat(np.arange(len(sizes)), sizes)]),
+        first=last - sizes + 1,
+        last=last,
+        load=np.array(loads, dtype=float).reshape(len(loads), 1),
+    )
+    graphs = tuple(_graph(problem, stops, vehicle) for vehicle in problem.vehicles)
+    return Network(stops, graphs, fleet_first=problem.objective == "vehicles")
+
+
+def _rates(problem: Problem, vehicle: Vehicle) -> Vehicle:
+    """The vehicle with the rates and the departure that the objective implies."""
+    free = dict.fromkeys(("fixed_cost", "distance_cost", "driving_cost", "waiting_cost", "service_cost"), 0.0)
+    if problem.objective == "distance":
+        return vehicle.model_copy(update=free | {"distance_cost": 1.0})
+    if problem.objective == "time":
+        timed = {"driving_cost": 1.0, "waiting_cost": 1.0, "leave_by": vehicle.shift[0]}
+        return vehicle.model_copy(update=free | timed)
+    return vehicle
+
+
+def _graph(problem: Problem, stops: Stops, given: Vehicle) -> Graph:
+    vehicle = _rates(problem, given)
+    zero = vehicle.shift[0]
+
+    def since(time: float | None, default: float = math.inf) -> float:
+        return default if time is None else time - zero
+
+    nodes = [
+        Stop(location=vehicle.start, window=(None, None)),
+        Stop(location=vehicle.start, window=(None, vehicle.shift[1])),
+        *(stop for request in problem.requests for stop in stops_of(request).values()),
+    ]
+    index = location_indices(problem)
+    places = np.array([index[str(node.location)] for node in nodes])
+    distance, duration = travel(problem, places[:, None], places[None, :])
+    service = np.array([node.service for node in nodes])[:, None]
+
+    road = np.isfinite(distance)
+    np.fill_diagonal(road, False)
+    road[:, START] = road[END, :] = road[START, END] = False
+    distance[~road] = duration[~road] = 0
+    time = np.where(road, service + duration, np.inf)
+    cost = vehicle.distance_cost * distance + vehicle.driving_cost * duration + vehicle.service_cost * service
+
+    due = np.array([since(node.window[1]) for node in nodes])
+    due[FIRST_STOP:] = np.minimum(due[FIRST_STOP:], since(vehicle.last_stop_by))
+    capacity = np.atleast_1d(math.inf if vehicle.capacity is None else vehicle.capacity) + TOLERANCE
+    return Graph(
+        stops=stops,
+        count=stops.requests if vehicle.count is None else min(vehicle.count, stops.requests),
+        fixed_cost=vehicle.fixed_cost,
+        waiting_cost=vehicle.waiting_cost,
+        capacity=capacity,
+        leave_by=since(vehicle.leave_by),
+        time=time,
+        cost=np.where(road, cost, np.inf),
+        opens=np.array([max(0.0, since(node.window[0], 0.0)) for node in nodes]),
+        due=due,
+        metric=is_metric(problem),
+        latest=due + TOLERANCE,
+        soonest=np.zeros_like(time),
+        arcs=road,
+        serves=(stops.load <= capacity).all(axis=1),
+    )

@@ -1,0 +1,1 @@
+"""Pricing: duals go in, routes of negative reduced cost come out."""

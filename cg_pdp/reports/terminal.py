@@ -1,0 +1,126 @@
+"""Results and verdicts as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from cg_pdp.model.result import Result, Route, Verdict, Visit
+
+_STOPPED = {
+    "time_limit": "The time limit ended the run.",
+    "interrupt": "The run was interrupted.",
+    "memory": "Exact pricing ran out of memory.",
+    "numerics": "Rounding errors kept the proof from closing.",
+    "gap": "The requested gap was reached.",
+}
+_COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "red"}
+_SIGNS = {"pickup": "+", "delivery": "-"}
+
+
+def plain(text: object) -> str:
+    """Users' text with its control codes spelled out."""
+    return "".join(c if c.isprintable() or c == "\u00a0" else ascii(c)[1:-1] for c in str(text))
+
+
+def make_console(*, stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def amount(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.3g}" if 0 < abs(value) < 0.1 else f"{value:.2f}"
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return "-"
+    return "<0.01%" if 0 < share < 1e-4 else f"{share:.2%}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def show_result(console: Console, result: Result) -> None:
+    if result.duals:
+        rows = [(request, amount(price + 0.0)) for request, price in result.duals.items()]
+        console.print(_table(("Request", ">Dual price"), rows))
+    elif result.routes:
+        _show_routes(console, result.routes)
+    lines = [f"  {reason.message}{_listed(reason.requests)}" for reason in result.reasons]
+    if result.unserved:
+        lines.append(f"Left out: {', '.join(map(str, result.unserved))}")
+    if result.lower_bound is not None:
+        gap = "" if result.gap is None else f", gap {percent(result.gap)}"
+        fleet = counted(result.vehicles_lower_bound or 0, "vehicle")
+        lines.append(f"Lower bound {amount(result.lower_bound)}{gap}. Every plan needs at least {fleet}.")
+    rounding = "" if result.rounding == "none" else f", rounding {result.rounding}"
+    effort = f"{counted(result.stats['nodes'], 'node')}, {result.stats['seconds']:.2f} s"
+    lines.append(
+        f"Objective {result.objective}{rounding}; {effort}. {_STOPPED.get(result.stats['stopped_by'], '')}"
+    )
+
+    headline = "no plan exists" if result.status == "infeasible" else "no plan found"
+    if result.cost is not None:
+        headline = f"cost {amount(result.cost)} with {counted(result.vehicles or 0, 'vehicle')}"
+    _show_summary(console, result.status, _COLOURS[result.status], headline, lines)
+
+
+def show_verdict(console: Console, verdict: Verdict) -> None:
+    if verdict.feasible and verdict.routes:
+        _show_routes(console, verdict.routes)
+    cost = "no cost" if verdict.cost is None else f"cost {amount(verdict.cost)}"
+    lines = [f"  {violation.rule}: {violation.message}" for violation in verdict.violations]
+    word, colour = ("feasible", "green") if verdict.feasible else ("not feasible", "red")
+    _show_summary(console, word, colour, f"{cost} with {counted(verdict.vehicles, 'vehicle')}", lines)
+
+
+def _show_summary(console: Console, word: str, colour: str, headline: str, lines: list[str]) -> None:
+    console.print(Text.assemble((word, f"bold {colour}"), f": {headline}"), soft_wrap=True)
+    for line in lines:
+        console.print(plain(line.rstrip()), soft_wrap=True)
+
+
+def _listed(requests: Sequence[str | int]) -> str:
+    return f" ({', '.join(map(str, requests))})" if 1 < len(requests) <= 30 else ""
+
+
+def _call(visit: Visit) -> str:
+    return "reload" if visit.kind == "reload" else f"{_SIGNS[visit.kind]}{visit.request}"
+
+
+def _show_routes(console: Console, routes: Sequence[Route]) -> None:
+    rows = [
+        (
+            number,
+            r.vehicle,
+            amount(r.departure),
+            amount(r.finish),
+            amount(r.cost),
+            " ".join(map(_call, r.stops)),
+        )
+        for number, r in enumerate(routes, 1)
+    ]
+    console.print(
+        _table((">#", "Vehicle", ">Leaves", ">Ends", ">Cost", "Stops (+ pickup, - delivery)"), rows)
+    )
+
+
+def _table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
+    """A header that begins with > is a column of numbers."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header in headers:
+        numeric = header.startswith(">")
+        table.add_column(
+            header.lstrip(">"), justify="right" if numeric else "left", no_wrap=numeric, overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(plain(cell)) for cell in row))
+    table.caption = " "
+    return table

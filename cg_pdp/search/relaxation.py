@@ -1,0 +1,70 @@
+"""Solving one node's linear relaxation, or proving that it has no solution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from cg_pdp import _native
+from cg_pdp.master.lagrangian import Goal
+from cg_pdp.master.linear import Solution
+from cg_pdp.master.rows import fleet_rows
+from cg_pdp.network.bounds import cost_step
+from cg_pdp.network.network import Network
+from cg_pdp.search.branching import Node
+from cg_pdp.search.columns import ColumnGeneration, Estimate, Stopped
+from cg_pdp.search.standing import CLOSED
+
+# A plan needs no artificial column, so a bound on their sum above rounding error rules every plan out.
+_INFEASIBLE = 1e-6
+
+
+class Relaxation:
+    def __init__(self, network: Network, generation: ColumnGeneration) -> None:
+        self._network, self._generation = network, generation
+        self._step = cost_step(network)
+        self._penalty = 0.0
+
+    def estimates(self, node: Node, deadline: _native.Deadline) -> Iterator[Estimate]:
+        """Ever better estimates of the node's cost. The last has no artificial column, or an infinite bound."""
+        master = self._generation.master
+        master.set_rows([*fleet_rows(self._network, node.fewest, node.most), *node.decisions])
+        self._penalty = self._penalty or self._first_penalty()
+        for _ in range(8):
+            master.set_goal(Goal.COST, self._penalty)
+            for solution, bound in self._generation.estimates(deadline):
+                bound = self._round_up(bound)
+                yield Estimate(solution, bound)
+                if bound >= solution.value * (1 - CLOSED / 10):
+                    break
+            if not solution.artificial:
+                return
+            if (witness := self._refute(deadline)) is not None:
+                yield Estimate(witness, math.inf)
+                return
+            self._penalty *= 100  # Routes can do it, so the artificial columns were too cheap.
+        raise Stopped("numerics")
+
+    def _refute(self, deadline: _native.Deadline) -> Solution | None:
+        """Phase one: minimise the artificial columns, whatever the routes cost."""
+        self._generation.master.set_goal(Goal.FEASIBILITY, 1.0)
+        for solution, bound in self._generation.estimates(deadline):
+            if bound > _INFEASIBLE:
+                return solution
+            if not solution.artificial:
+                return None
+        raise Stopped("numerics")
+
+    def _first_penalty(self) -> float:
+        cost = self._generation.standing.cost
+        if math.isinf(cost):
+            arcs = max(float(graph.cost.max(where=graph.arcs, initial=0)) for graph in self._network.graphs)
+            cost = (
+                arcs + max(graph.fixed_cost for graph in self._network.graphs)
+            ) * self._network.stops.requests
+        return 2 * cost or 1.0
+
+    def _round_up(self, bound: float) -> float:
+        if not self._step or math.isinf(bound):
+            return bound
+        return max(bound, self._step * math.ceil((bound - CLOSED * abs(bound)) / self._step - 1e-6))

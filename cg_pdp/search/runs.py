@@ -1,0 +1,156 @@
+"""The three runs, each from a problem to a finished `Standing`."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+from cg_pdp import _native
+from cg_pdp.heuristics.tbta import TbtaSettings, run_tbta
+from cg_pdp.master.linear import Master
+from cg_pdp.network import bounds
+from cg_pdp.network.network import Network, build_network
+from cg_pdp.network.tighten import tighten
+from cg_pdp.pricing.labelling import Pricing
+from cg_pdp.search import reasons
+from cg_pdp.search.branching import Node
+from cg_pdp.search.columns import ColumnGeneration, Stopped
+from cg_pdp.search.fleet import bound_fleet
+from cg_pdp.search.incumbents import Incumbents
+from cg_pdp.search.relaxation import Relaxation
+from cg_pdp.search.settings import Settings
+from cg_pdp.search.standing import Standing
+from cg_pdp.search.tree import Tree
+
+# The fleet's relaxation may take this share of the time that is left; the rest goes to the cost.
+_FLEET_SHARE = 0.6
+# The heuristic gives up after this many runs in a row that found nothing better.
+_PATIENCE = 3
+
+
+@dataclass(frozen=True)
+class Run:
+    standing: Standing
+    settings: Settings
+    deadline: _native.Deadline
+    executor: Executor
+
+    def solve(self) -> None:
+        if (prepared := self._prepare()) is None:
+            return
+        network, generation = prepared
+        standing = self.standing
+        standing.phase = "search"
+        tree = Tree(self._root(network), Relaxation(network, generation), generation.incumbents, standing)
+        try:
+            tree.search(self.settings.gap, self.deadline)
+        except Stopped as stop:
+            standing.stopped_by = str(stop)
+            self._improve_plan(generation.incumbents)
+        else:
+            standing.stopped_by = standing.stopped_by or "gap"
+            if tree.infeasible:
+                standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
+
+    def bound(self) -> None:
+        if (prepared := self._prepare()) is None:
+            return
+        network, generation = prepared
+        standing = self.standing
+        standing.phase = "bound"
+        standing.counts["nodes"] = 1
+        for solution, bound in Relaxation(network, generation).estimates(self._root(network), self.deadline):
+            if bound == math.inf and not standing.has_plan:
+                standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
+            standing.raise_bound(min(bound, standing.cost))
+            standing.duals = None if standing.reasons else solution.duals.requests.tolist()
+
+    def heuristic(self) -> None:
+        if (network := self._network()) is not None and network.largest_fleet:
+            incumbents = Incumbents(network, self.standing, self.settings, self.executor)
+            self._improve_plan(incumbents)
+            if self.deadline.expired():
+                raise Stopped("time_limit")
+
+    def _network(self) -> Network | None:
+        """The tightened network, or `None` if there is nothing to plan."""
+        standing = self.standing
+        if not standing.problem.requests:
+            standing.offer([])
+            return None
+        with standing.timing("network"):
+            network = build_network(standing.problem)
+        if network.largest_fleet and self.settings.warm_start:
+            with standing.timing("heuristic"):  # A plan first, in case time runs out in the next step.
+                standing.offer(run_tbta(network, TbtaSettings(work=0), self.deadline)[0])
+        with standing.timing("network"):
+            return replace(network, graphs=tuple(tighten(graph, self.deadline) for graph in network.graphs))
+
+    def _prepare(self) -> tuple[Network, ColumnGeneration] | None:
+        """Everything before the root node. `None` if that settles the problem."""
+        standing, settings, deadline = self.standing, self.settings, self.deadline
+        standing.lower_bound, standing.fewest_vehicles = 0.0, 0
+        if (network := self._network()) is None or not self._bound_by_inspection(network):
+            return None
+
+        standing.phase = "heuristic"
+        incumbents = Incumbents(network, standing, settings, self.executor)
+        incumbents.restart(deadline)
+        if deadline.expired():
+            raise Stopped("time_limit")
+        master = Master(network, max(settings.master_columns, 6 * network.stops.requests))
+        master.add(standing.plan)
+        memory = settings.label_bytes // min(settings.threads, len(network.graphs))
+        pricing = Pricing(network, self.executor, routes=settings.routes_per_round, memory=memory)
+        generation = ColumnGeneration(master, pricing, incumbents, standing, settings)
+
+        # Where a vehicle costs something, the relaxation saves by using fractions of one.
+        if network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan:
+            standing.phase = "fleet"
+            try:
+                bound_fleet(network, generation, deadline.within(_FLEET_SHARE * deadline.remaining()))
+            except Stopped:
+                pass  # The bound so far stands, and the tree settles the rest.
+        if (needed := standing.fewest_vehicles) > network.largest_fleet:
+            standing.reasons = [reasons.no_partition(standing.problem, network, needed)]
+            return None
+        return network, generation
+
+    def _bound_by_inspection(self, network: Network) -> bool:
+        """The bounds that need no pricing. False if they prove that there is no plan."""
+        standing = self.standing
+        with standing.timing("network"):
+            if not (found := reasons.unservable(standing.problem, network)):
+                clique = bounds.conflicting_requests(
+                    network, self.deadline.within(0.2 * self.deadline.remaining())
+                )
+                standing.fewest_vehicles = max(len(clique), bounds.fleet_by_time(network))
+                if len(clique) > network.largest_fleet:
+                    found = [reasons.in_conflict(standing.problem, network, clique)]
+                elif standing.fewest_vehicles > network.largest_fleet or math.isinf(
+                    self._root(network).bound
+                ):
+                    found = [reasons.no_partition(standing.problem, network, standing.fewest_vehicles)]
+        standing.reasons = found
+        return not found
+
+    def _root(self, network: Network) -> Node:
+        """The node of all plans that could beat the present one. Its bound is reported at once."""
+        standing = self.standing
+        for_stops, for_each_vehicle = bounds.cost_floor(network)
+        fewest, most = standing.fewest_vehicles or 0, network.largest_fleet
+        standing.raise_bound(for_stops + (fewest and fewest * for_each_vehicle))
+        if standing.has_plan and network.fleet_first:
+            most = int(standing.vehicles)
+        elif standing.has_plan and for_each_vehicle > 0:
+            most = int(
+                min(most, max(standing.vehicles, (standing.cost - for_stops) / for_each_vehicle + 1e-6))
+            )
+        return Node(standing.lower_bound, fewest, most)
+
+    def _improve_plan(self, incumbents: Incumbents) -> None:
+        self.standing.phase = "heuristic"
+        idle = 0
+        while idle < _PATIENCE and not self.deadline.expired():
+            idle = 0 if incumbents.restart(self.deadline) else idle + 1

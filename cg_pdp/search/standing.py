@@ -1,0 +1,134 @@
+"""What a run has established so far. The search writes it; the progress line and the result read it."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from cg_pdp.model.checker import check_plan
+from cg_pdp.model.names import Status
+from cg_pdp.model.plan import Plan
+from cg_pdp.model.problem import Problem, stops_of
+from cg_pdp.model.result import Progress, Reason, Result, Verdict
+from cg_pdp.network.network import FIRST_STOP, Column
+
+# What `optimal` promises.
+_RELATIVE, _ABSOLUTE = 1e-7, 1e-5
+# The search closes gaps ten times finer, and with no absolute part, so that the unit of cost does not matter.
+CLOSED = 1e-8
+
+
+class Standing:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._began = time.monotonic()
+        self._calls = [{"kind": kind, "request": r.id} for r in problem.requests for kind in stops_of(r)]
+        self._verdict: Verdict | None = None
+        self.plan: list[Column] = []
+        self.cost = math.inf
+        self.vehicles = math.inf
+        self.lower_bound = -math.inf
+        self.fewest_vehicles: int | None = None
+        self.reasons: list[Reason] = []  # Given only with a proof of infeasibility.
+        self.duals: list[float] | None = None
+        self.phase = "network"
+        self.stopped_by: str | None = None
+        self.counts = Counter({"nodes": 0, "rounds": 0, "columns": 0, "labels": 0})
+        self._seconds = dict.fromkeys(("network", "heuristic", "pricing", "master", "integer"), 0.0)
+
+    @property
+    def has_plan(self) -> bool:
+        return self._verdict is not None
+
+    @property
+    def fleet_first(self) -> bool:
+        return self.problem.objective == "vehicles"
+
+    @contextmanager
+    def timing(self, part: str) -> Iterator[None]:
+        began = time.monotonic()
+        try:
+            yield
+        finally:
+            self._seconds[part] = self._seconds.get(part, 0.0) + time.monotonic() - began
+
+    def offer(self, columns: Sequence[Column]) -> bool:
+        """Make this the plan if the checker passes it and it is better. Its cost is the checker's."""
+        columns = sorted(columns)
+        routes = [
+            {
+                "vehicle": self.problem.vehicles[c.vehicle].id,
+                "stops": [self._calls[n - FIRST_STOP] for n in c.nodes],
+            }
+            for c in columns
+        ]
+        verdict = check_plan(self.problem, Plan(routes=routes))
+        if not verdict.feasible or verdict.cost is None:
+            return False
+        fewer = self.vehicles - verdict.vehicles if self.fleet_first else 0
+        if fewer < 0 or (fewer == 0 and verdict.cost >= self.cost):
+            return False
+        self._verdict, self.plan, self.cost, self.vehicles = verdict, columns, verdict.cost, verdict.vehicles
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        self.lower_bound = max(self.lower_bound, bound)
+
+    def fleet_settled(self) -> bool:
+        return self.has_plan and (not self.fleet_first or self.vehicles == self.fewest_vehicles)
+
+    def within(self, gap: float) -> bool:
+        """Whether the plan is proved to be within this share of the best."""
+        return self.fleet_settled() and self.lower_bound >= self.cost * (1 - max(gap, CLOSED))
+
+    def progress(self) -> Progress:
+        verdict = self._verdict  # Read once: the search runs on another thread.
+        cost = verdict.cost if verdict else None
+        bound = self.lower_bound if math.isfinite(self.lower_bound) and not self.reasons else None
+        gap = None
+        if cost is not None and bound is not None:
+            bound = cost if bound >= cost * (1 - CLOSED) else bound
+            gap = (cost - bound) / cost if cost else 0.0
+        return Progress(
+            seconds=time.monotonic() - self._began,
+            phase=self.phase,
+            cost=cost,
+            vehicles=verdict.vehicles if verdict else None,
+            lower_bound=bound,
+            vehicles_lower_bound=self.fewest_vehicles,
+            gap=gap,
+            nodes=self.counts["nodes"],
+        )
+
+    def _status(self) -> Status:
+        if not self.has_plan:
+            return "infeasible" if self.reasons else "unknown"
+        closed = self.cost - self.lower_bound <= max(_RELATIVE * self.cost, _ABSOLUTE)
+        return "optimal" if closed and self.fleet_settled() else "feasible"
+
+    def result(self) -> Result:
+        now, status, verdict = self.progress(), self._status(), self._verdict
+        ids = [request.id for request in self.problem.requests]
+        return Result(
+            status=status,
+            objective=self.problem.objective,
+            rounding=self.problem.rounding,
+            cost=now.cost,
+            vehicles=now.vehicles,
+            lower_bound=now.lower_bound,
+            vehicles_lower_bound=now.vehicles_lower_bound,
+            gap=now.gap,
+            unserved=verdict.unserved if verdict else (),
+            reasons=tuple(self.reasons) if status == "infeasible" else (),
+            routes=verdict.routes if verdict else (),
+            duals=None if self.duals is None else dict(zip(ids, self.duals, strict=True)),
+            stats={
+                "seconds": round(now.seconds, 4),
+                "seconds_by_part": {part: round(seconds, 4) for part, seconds in self._seconds.items()},
+                **self.counts,
+                "stopped_by": None if status in ("optimal", "infeasible") else self.stopped_by,
+            },
+        )
