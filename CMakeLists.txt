@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18...3.31)
 project(cg_pdp LANGUAGES CXX)
 
 option(CG_PDP_WERROR "Treat compiler warnings as errors" OFF)
+option(CG_PDP_SYMBOLS "Keep symbols, for a profiler" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -9,9 +10,12 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
+if(CG_PDP_SYMBOLS)
+  set(keep_symbols NOSTRIP)
+endif()
 file(GLOB sources CONFIGURE_DEPENDS cg_pdp/_native.cpp cg_pdp/*/cpp/*.cpp)
 # NOMINSIZE: nanobind would otherwise optimise the inner loops for size.
-nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+nanobind_add_module(_native NOMINSIZE ${keep_symbols} NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_native PRIVATE cg_pdp)
 
 if(NOT MSVC)

@@ -42,9 +42,7 @@ def measure(instance: Instance, time_limit: float) -> dict[str, Any]:
         if not output.exists():
             return row | {"status": "crashed"}
         result = json.loads(output.read_text())
-        checked = subprocess.run(
-            [*COMMAND, "check", *given, str(output), "--json"], capture_output=True, check=False
-        )
+        checked = subprocess.run([*COMMAND, "check", *given, str(output), "--json"], capture_output=True, check=False)
     del result["routes"]
     return row | result | {"checked": checked.returncode == 0}
 
@@ -89,9 +87,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", choices=SETS)
     parser.add_argument("names", nargs="*", default=["*"], help="instances or patterns; all by default")
-    parser.add_argument(
-        "--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "benchmarks"
-    )
+    parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "benchmarks")
     parser.add_argument("--time-limit", type=float, default=20)
     parser.add_argument("--results", type=Path, help="a file of finished rows, kept so that a run can resume")
     args = parser.parse_args()

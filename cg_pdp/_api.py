@@ -75,9 +75,7 @@ def heuristic(
 ) -> Result:
     """A plan with no proof: the status is `feasible` or `unknown`. See `solve` for the options."""
     if method not in get_args(HeuristicMethod):
-        raise InputError(
-            f"expected one of {', '.join(get_args(HeuristicMethod))}, found {shown(method)}", "method"
-        )
+        raise InputError(f"expected one of {', '.join(get_args(HeuristicMethod))}, found {shown(method)}", "method")
     return _run("heuristic", problem, time_limit, objective, threads, seed, progress)
 
 
@@ -102,9 +100,7 @@ def check(
 
 def _with_objective(problem: Problem, objective: Objective | None) -> Problem:
     if not isinstance(problem, Problem):
-        raise TypeError(
-            f"expected a Problem, not {type(problem).__name__}: use cg_pdp.read or cg_pdp.Problem"
-        )
+        raise TypeError(f"expected a Problem, not {type(problem).__name__}: use cg_pdp.read or cg_pdp.Problem")
     return problem if objective in (None, problem.objective) else problem.replace(objective=objective)
 
 

@@ -58,9 +58,7 @@ class Target:
                 show_verdict(make_console(), content)
 
 
-def run(
-    task: Callable[..., Result], source: Source, target: Target, time_limit: float, **options: Any
-) -> None:
+def run(task: Callable[..., Result], source: Source, target: Target, time_limit: float, **options: Any) -> None:
     began = time.monotonic()
     problem = source.read()
     target.check(Result, source.path)

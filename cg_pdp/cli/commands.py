@@ -25,9 +25,7 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _main(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Vehicle routing with a proof or a valid lower bound."""
 
@@ -36,9 +34,7 @@ def _main(
 def solve(
     problem: o.ProblemFile,
     time_limit: o.TimeLimit = 60,
-    gap: Annotated[
-        float, typer.Option(metavar="SHARE", help="Stop once proved within this, such as 0.01.")
-    ] = 0,
+    gap: Annotated[float, typer.Option(metavar="SHARE", help="Stop once proved within this, such as 0.01.")] = 0,
     objective: o.Objective = None,
     rounding: o.Rounding = None,
     threads: o.Threads = None,
@@ -106,9 +102,7 @@ def check(
     """Cost a plan and list the rules that it breaks."""
     from cg_pdp.cli import actions
 
-    actions.check(
-        actions.Source(problem, objective, rounding), plan, actions.Target(output or [], json, quiet)
-    )
+    actions.check(actions.Source(problem, objective, rounding), plan, actions.Target(output or [], json, quiet))
 
 
 @app.command()

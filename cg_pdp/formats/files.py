@@ -54,20 +54,14 @@ def read_plan(path: _Path, problem: Problem) -> Plan:
     """Read a plan for this problem: our JSON, a result included, or a solution file."""
     with in_file(path):
         text = read_text(Path(path))
-        return (
-            own_json.read_plan(text)
-            if own_json.recognises(text)
-            else sintef.read_plan(lines_of(text), problem)
-        )
+        return own_json.read_plan(text) if own_json.recognises(text) else sintef.read_plan(lines_of(text), problem)
 
 
 def check_output(path: _Path, kind: type) -> None:
     """Raise now what `write` would raise after the work is done."""
     with in_file(path):
         if Path(path).suffix.lower() not in _EXTENSIONS[kind]:
-            raise InputError(
-                f"the name must end in {' or '.join(_EXTENSIONS[kind])}, which chooses the format"
-            )
+            raise InputError(f"the name must end in {' or '.join(_EXTENSIONS[kind])}, which chooses the format")
         check_writable(Path(path))
 
 

@@ -19,10 +19,7 @@ def read_problem(lines: list[Line]) -> Problem:
         raise lines[0].error("the depot, with id 0, must follow this header; is the file cut off?")
     locations = [node.location() for node in nodes.values()]
     shift = nodes.pop(0).shift()
+    count = lines[0].whole(header["vehicles"], "vehicles")
     with at_place(lines[0].place):
-        vehicle = Vehicle(
-            id="1", count=header["vehicles"], capacity=header["capacity"], start="0", shift=shift
-        )
-    return Problem(
-        objective="vehicles", locations=locations, vehicles=[vehicle], requests=linked_requests(nodes)
-    )
+        vehicle = Vehicle(id="1", count=count, capacity=header["capacity"], start="0", shift=shift)
+    return Problem(objective="vehicles", locations=locations, vehicles=[vehicle], requests=linked_requests(nodes))

@@ -53,7 +53,7 @@ def pair(pickup: Node, delivery: Node) -> Request:
     if load < 0:
         raise pickup.line.error(f"pickup {pickup.number} has the negative load {shown(load)}")
     if unloaded != -load:
-        cause = f"delivery {delivery.number} has load {shown(unloaded)}, but its pickup {pickup.number} has {shown(load)}"
+        cause = f"delivery {delivery.number} has load {shown(unloaded)}; its pickup {pickup.number} has {shown(load)}"
         raise delivery.line.error(cause)
     stops = pickup.stop(), delivery.stop()
     with at_place(pickup.line.place):
@@ -66,17 +66,13 @@ def linked_requests(stops: dict[int, Node]) -> list[Request]:
     for node in stops.values():
         if bool(node.partner("pickup")) == bool(node.partner("delivery")):
             found = "both" if node.partner("pickup") else "neither"
-            raise node.line.error(
-                f"stop {node.number} must name its pickup or its delivery, and names {found}"
-            )
+            raise node.line.error(f"stop {node.number} must name its pickup or its delivery, and names {found}")
         kind, other = ("pickup", "delivery") if node.partner("delivery") else ("delivery", "pickup")
         if (partner := stops.get(node.partner(other))) is None:
             cause = f"there is no stop {node.partner(other)}; is the file cut off?"
             raise node.line.error(f"{kind} {node.number} has no {other}: {cause}")
         if partner.partner(kind) != node.number:
-            cause = (
-                f"stop {partner.number} on {partner.line.place} names {partner.partner(kind)} as its {kind}"
-            )
+            cause = f"stop {partner.number} on {partner.line.place} names {partner.partner(kind)} as its {kind}"
             raise node.line.error(f"{kind} {node.number} has no {other}: {cause}")
         if kind == "pickup":
             requests.append(pair(node, partner))

@@ -29,9 +29,7 @@ def read_plan(text: str) -> Plan:
     if "requests" in data and "routes" not in data:
         raise InputError("this is a problem, not a plan")
     if (version := data.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InputError(
-            f"this release reads format version {FORMAT_VERSION}, not {shown(version)}", "format_version"
-        )
+        raise InputError(f"this release reads format version {FORMAT_VERSION}, not {shown(version)}", "format_version")
     return Plan(**data)
 
 

@@ -21,9 +21,7 @@ def read_problem(lines: list[Line]) -> Problem:
     nodes = list(read_nodes(lines[1:], "id x y service load earliest latest").values())
     if len(nodes) != 2 * size + 2:
         hint = "; is the file cut off?" if len(nodes) < 2 * size + 2 else ""
-        raise lines[-1].error(
-            f"{size} requests need {2 * size + 2} lines after the header, found {len(nodes)}{hint}"
-        )
+        raise lines[-1].error(f"{size} requests need {2 * size + 2} lines after the header, found {len(nodes)}{hint}")
     for number, node in enumerate(nodes):
         if node.number != number:
             raise node.line.error(f"expected the id {number}, found {node.number}")
@@ -33,9 +31,7 @@ def read_problem(lines: list[Line]) -> Problem:
         start.values["x"],
         start.values["y"],
     ):
-        raise end.line.error(
-            f"the last line must repeat the depot of {start.line.place}; is the file cut off?"
-        )
+        raise end.line.error(f"the last line must repeat the depot of {start.line.place}; is the file cut off?")
 
     # Dial-a-ride files share the layout, and set these two below the length of the day.
     horizon = start.values["latest"] - start.values["earliest"]
@@ -49,7 +45,5 @@ def read_problem(lines: list[Line]) -> Problem:
     return Problem(
         locations=[node.location() for node in (start, *stops)],
         vehicles=[vehicle],
-        requests=[
-            pair(pickup, delivery) for pickup, delivery in zip(stops[:size], stops[size:], strict=True)
-        ],
+        requests=[pair(pickup, delivery) for pickup, delivery in zip(stops[:size], stops[size:], strict=True)],
     )

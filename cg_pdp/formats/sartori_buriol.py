@@ -14,9 +14,7 @@ _KEYS = "NAME LOCATION COMMENT TYPE SIZE DISTRIBUTION DEPOT ROUTE-TIME TIME-WIND
 
 
 def recognises(lines: list[Line]) -> bool:
-    return any(
-        line.text.upper().split(":")[0].strip() in ("NODES", "ROUTE-TIME", "SIZE") for line in lines[:20]
-    )
+    return any(line.text.upper().split(":")[0].strip() in ("NODES", "ROUTE-TIME", "SIZE") for line in lines[:20])
 
 
 def read_problem(lines: list[Line]) -> Problem:

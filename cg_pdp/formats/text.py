@@ -28,9 +28,7 @@ def read_text(path: Path) -> str:
         # In JSON a guessed code page would change ids. The other formats have such bytes only in remarks.
         if encoding != "utf-8" or data.lstrip().startswith(b"{"):
             line = data[: error.start].count(b"\n") + 1
-            raise InputError(
-                "the text is not valid Unicode; save the file as UTF-8", f"line {line}"
-            ) from None
+            raise InputError("the text is not valid Unicode; save the file as UTF-8", f"line {line}") from None
         text = data.decode("cp1252", errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():

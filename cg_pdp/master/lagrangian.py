@@ -65,6 +65,4 @@ class DualPoint:
         if self.goal is Goal.FLEET:  # Farley: the routes to be charged are the very number being bounded.
             return value / (1 - lowest)
         counts = (min(graph.count, fleet) for graph in self.network.graphs)
-        return value + max(
-            fleet * lowest, sum(n * min(0.0, low) for n, low in zip(counts, least, strict=True))
-        )
+        return value + max(fleet * lowest, sum(n * min(0.0, low) for n, low in zip(counts, least, strict=True)))

@@ -28,9 +28,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
         if (vehicle := vehicles.get(str(planned.vehicle))) is None:
             found.append(("unknown_vehicle", f"there is no vehicle type {shown(planned.vehicle)}"))
         elif not found:
-            calls = [
-                Call(s.kind, None if s.kind == "reload" else requests[str(s.request)]) for s in planned.stops
-            ]
+            calls = [Call(s.kind, None if s.kind == "reload" else requests[str(s.request)]) for s in planned.stops]
             timetable = Timetable(problem, places, vehicle, calls)
             found = timetable.broken
             if timetable.route is not None:
@@ -66,9 +64,7 @@ def _visits(routes: dict[int, PlannedRoute]) -> _Visits:
             if stop.kind == "reload":
                 trip += 1
             else:
-                visits.setdefault(str(stop.request), defaultdict(list))[stop.kind].append(
-                    (number, trip, position)
-                )
+                visits.setdefault(str(stop.request), defaultdict(list))[stop.kind].append((number, trip, position))
     return visits
 
 

@@ -31,7 +31,7 @@ def _number(value: Any) -> float:
         raise InputError(f"expected a number, found {shown(value)}{hint}")
     if value != value:
         raise InputError("expected a finite number, found NaN or Infinity")
-    if not abs(value) <= LARGEST:
+    if not value <= LARGEST or value < -LARGEST:
         raise InputError(f"{shown(value)} is out of range: numbers lie within ±{LARGEST:g}")
     return float(value)
 

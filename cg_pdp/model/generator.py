@@ -14,9 +14,7 @@ _SIDE, _DAY, _SERVICE, _CAPACITY = 60, 480, 5, 20
 _MOST_REQUESTS = 100_000
 
 
-def generate(
-    requests: int = 20, *, seed: int = 0, window: float = 60, objective: Objective = "cost"
-) -> Problem:
+def generate(requests: int = 20, *, seed: int = 0, window: float = 60, objective: Objective = "cost") -> Problem:
     """A made-up day of 480 minutes in a square of side 60, with the depot at its centre.
 
     Parameters

@@ -64,9 +64,7 @@ class Timetable:
         self.route: Route | None = None
         self.broken = [*self._trip_rules(), *self._load_rules()]
         for leg in np.flatnonzero(np.isinf(distances)):
-            self.broken.append(
-                ("no_road", f"there is no road from {shown(path[leg])} to {shown(path[leg + 1])}")
-            )
+            self.broken.append(("no_road", f"there is no road from {shown(path[leg])} to {shown(path[leg + 1])}"))
         if math.isfinite(self._distance):
             self.broken += self._time_rules()
             self._settle()
@@ -102,9 +100,7 @@ class Timetable:
         services = [0.0, *(stop.service for stop in self._stops)]
         busy = list(accumulate(leg + service for leg, service in zip(self._legs, services, strict=True)))
         times = self._drive(earliest)
-        latest = min(
-            max(limit, at.start) - spent for limit, at, spent in zip(limits, times, busy, strict=True)
-        )
+        latest = min(max(limit, at.start) - spent for limit, at, spent in zip(limits, times, busy, strict=True))
         without_waiting = times[-1].start - busy[-1]
         return max(earliest, min(latest, without_waiting, self._since(self._vehicle.leave_by, math.inf)))
 
@@ -117,17 +113,13 @@ class Timetable:
             return [(rule, f"{event} at {shown(time + self._zero)}, after {name} at {shown(limit)}")]
 
         departure = self._earliest_departure()
-        yield from late(
-            "leave_by", "the load is released", departure, "the latest departure", vehicle.leave_by
-        )
+        yield from late("leave_by", "the load is released", departure, "the latest departure", vehicle.leave_by)
         *times, finish = self._drive(departure)
         for call, stop, at in zip(self._calls, self._stops, times, strict=True):
             if call.request is not None:
                 event = f"{call} starts"
                 yield from late("time_window", event, at.start, "its window closes", stop.window[1])
-                yield from late(
-                    "last_stop_by", event, at.start, "the driver is off duty", vehicle.last_stop_by
-                )
+                yield from late("last_stop_by", event, at.start, "the driver is off duty", vehicle.last_stop_by)
         yield from late("shift", "the vehicle finishes", finish.start, "its shift ends", vehicle.shift[1])
 
     def _track_loads(self) -> dict[int, Floats]:
@@ -174,9 +166,7 @@ class Timetable:
         elif objective == "time":
             cost = driving + waiting
         else:
-            cost = (
-                vehicle.fixed_cost + vehicle.distance_cost * self._distance + vehicle.driving_cost * driving
-            )
+            cost = vehicle.fixed_cost + vehicle.distance_cost * self._distance + vehicle.driving_cost * driving
             cost += vehicle.waiting_cost * waiting + vehicle.service_cost * service
 
         visits = (

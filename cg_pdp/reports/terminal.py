@@ -62,9 +62,7 @@ def show_result(console: Console, result: Result) -> None:
         lines.append(f"Lower bound {amount(result.lower_bound)}{gap}. Every plan needs at least {fleet}.")
     rounding = "" if result.rounding == "none" else f", rounding {result.rounding}"
     effort = f"{counted(result.stats['nodes'], 'node')}, {result.stats['seconds']:.2f} s"
-    lines.append(
-        f"Objective {result.objective}{rounding}; {effort}. {_STOPPED.get(result.stats['stopped_by'], '')}"
-    )
+    lines.append(f"Objective {result.objective}{rounding}; {effort}. {_STOPPED.get(result.stats['stopped_by'], '')}")
 
     headline = "no plan exists" if result.status == "infeasible" else "no plan found"
     if result.cost is not None:
@@ -107,9 +105,7 @@ def _show_routes(console: Console, routes: Sequence[Route]) -> None:
         )
         for number, r in enumerate(routes, 1)
     ]
-    console.print(
-        _table((">#", "Vehicle", ">Leaves", ">Ends", ">Cost", "Stops (+ pickup, - delivery)"), rows)
-    )
+    console.print(_table((">#", "Vehicle", ">Leaves", ">Ends", ">Cost", "Stops (+ pickup, - delivery)"), rows))
 
 
 def _table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
@@ -117,9 +113,7 @@ def _table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for header in headers:
         numeric = header.startswith(">")
-        table.add_column(
-            header.lstrip(">"), justify="right" if numeric else "left", no_wrap=numeric, overflow="fold"
-        )
+        table.add_column(header.lstrip(">"), justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
     for row in rows:
         table.add_row(*(Text(plain(cell)) for cell in row))
     table.caption = " "

@@ -47,14 +47,10 @@ def branch(node: Node, routes: list[tuple[Column, float]]) -> list[Node]:
             by_arc[None, arc] += value
             by_both[column.vehicle, arc] += value
     for flows in by_type, by_arc, by_both:
-        (vehicle, chosen), flow = max(
-            flows.items(), key=lambda item: _fraction(item[1]), default=((0, None), 0)
-        )
+        (vehicle, chosen), flow = max(flows.items(), key=lambda item: _fraction(item[1]), default=((0, None), 0))
         if _fraction(flow) > _WHOLE:
             limits = (math.ceil(flow), node.most if chosen is None else 1), (0, math.floor(flow))
-            return [
-                replace(node, decisions=(*node.decisions, Flow(vehicle, chosen, *pair))) for pair in limits
-            ]
+            return [replace(node, decisions=(*node.decisions, Flow(vehicle, chosen, *pair))) for pair in limits]
     return []
 
 

@@ -59,9 +59,7 @@ class Relaxation:
         cost = self._generation.standing.cost
         if math.isinf(cost):
             arcs = max(float(graph.cost.max(where=graph.arcs, initial=0)) for graph in self._network.graphs)
-            cost = (
-                arcs + max(graph.fixed_cost for graph in self._network.graphs)
-            ) * self._network.stops.requests
+            cost = (arcs + max(graph.fixed_cost for graph in self._network.graphs)) * self._network.stops.requests
         return 2 * cost or 1.0
 
     def _round_up(self, bound: float) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from cg_pdp import _native
@@ -108,10 +109,8 @@ class Run:
         # Where a vehicle costs something, the relaxation saves by using fractions of one.
         if network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan:
             standing.phase = "fleet"
-            try:
+            with suppress(Stopped):  # The bound so far stands, and the tree settles the rest.
                 bound_fleet(network, generation, deadline.within(_FLEET_SHARE * deadline.remaining()))
-            except Stopped:
-                pass  # The bound so far stands, and the tree settles the rest.
         if (needed := standing.fewest_vehicles) > network.largest_fleet:
             standing.reasons = [reasons.no_partition(standing.problem, network, needed)]
             return None
@@ -122,15 +121,11 @@ class Run:
         standing = self.standing
         with standing.timing("network"):
             if not (found := reasons.unservable(standing.problem, network)):
-                clique = bounds.conflicting_requests(
-                    network, self.deadline.within(0.2 * self.deadline.remaining())
-                )
+                clique = bounds.conflicting_requests(network, self.deadline.within(0.2 * self.deadline.remaining()))
                 standing.fewest_vehicles = max(len(clique), bounds.fleet_by_time(network))
                 if len(clique) > network.largest_fleet:
                     found = [reasons.in_conflict(standing.problem, network, clique)]
-                elif standing.fewest_vehicles > network.largest_fleet or math.isinf(
-                    self._root(network).bound
-                ):
+                elif standing.fewest_vehicles > network.largest_fleet or math.isinf(self._root(network).bound):
                     found = [reasons.no_partition(standing.problem, network, standing.fewest_vehicles)]
         standing.reasons = found
         return not found
@@ -144,9 +139,7 @@ class Run:
         if standing.has_plan and network.fleet_first:
             most = int(standing.vehicles)
         elif standing.has_plan and for_each_vehicle > 0:
-            most = int(
-                min(most, max(standing.vehicles, (standing.cost - for_stops) / for_each_vehicle + 1e-6))
-            )
+            most = int(min(most, max(standing.vehicles, (standing.cost - for_stops) / for_each_vehicle + 1e-6)))
         return Node(standing.lower_bound, fewest, most)
 
     def _improve_plan(self, incumbents: Incumbents) -> None:

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from cg_pdp.heuristics.tbta import TbtaSettings
 
+# Short, because an easy problem is proved sooner than the paper's schedule ends.
+_WARM_START = TbtaSettings(steps=40, most_backtracks=10, work=20_000_000, ejection_work=3_000_000)
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -13,10 +16,7 @@ class Settings:
     threads: int = 2
     gap: float = 0.0
 
-    # Short, because an easy problem is proved sooner than the paper's schedule ends.
-    warm_start: TbtaSettings | None = TbtaSettings(
-        steps=40, most_backtracks=10, work=20_000_000, ejection_work=3_000_000
-    )
+    warm_start: TbtaSettings | None = _WARM_START
     # While the proof is open, the heuristic runs again after this many labels, and then twice as many.
     labels_between_restarts: int = 2_000_000
 

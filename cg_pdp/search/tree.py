@@ -20,9 +20,7 @@ from cg_pdp.search.standing import CLOSED, Standing
 
 
 class Tree:
-    def __init__(
-        self, root: Node, relaxation: Relaxation, incumbents: Incumbents, standing: Standing
-    ) -> None:
+    def __init__(self, root: Node, relaxation: Relaxation, incumbents: Incumbents, standing: Standing) -> None:
         self._relaxation, self._incumbents, self._standing = relaxation, incumbents, standing
         self._open: list[tuple[int, float, int, Node]] = []
         self._order = count()
@@ -71,9 +69,7 @@ class Tree:
         return children
 
     def _offer(self, node: Node, solution: Solution) -> None:
-        whole = not solution.artificial and all(
-            value > 1 - 1e-5 or value < 1e-5 for _, value in solution.routes
-        )
+        whole = not solution.artificial and all(value > 1 - 1e-5 or value < 1e-5 for _, value in solution.routes)
         if whole and solution.value < self._cutoff(node):
             self._standing.offer([column for column, value in solution.routes if value > 0.5])
 
@@ -95,11 +91,7 @@ class Tree:
         """Every better plan lies in a live node, so the least of their bounds holds for the whole problem."""
         standing = self._standing
         waiting = self._open if standing.fleet_first else self._open[:1]
-        live = [
-            node
-            for node in (*in_hand, *self._unsettled, *(e[-1] for e in waiting))
-            if not self._cut_off(node)
-        ]
+        live = [node for node in (*in_hand, *self._unsettled, *(e[-1] for e in waiting)) if not self._cut_off(node)]
         standing.raise_bound(min([standing.cost, *(node.bound for node in live)]))
         if standing.fleet_first and (live or standing.has_plan):
             standing.fewest_vehicles = int(min([standing.vehicles, *(node.fewest for node in live)]))

@@ -22,9 +22,9 @@ void bind_heuristics(nb::module_& module) {
       .def("update", &Threshold::update, "changed"_a);
   module.def(
       "tbta",
-      [](const std::vector<const Graph*>& graphs, bool fleet_first, const Routes& start,
-         double first_threshold, int steps, double backtrack, int most_backtracks, std::uint64_t work,
-         std::uint64_t ejection_work, int fewest_vehicles, std::uint64_t seed, const Deadline& deadline) {
+      [](const std::vector<const Graph*>& graphs, bool fleet_first, const Routes& start, double first_threshold,
+         int steps, double backtrack, int most_backtracks, std::uint64_t work, std::uint64_t ejection_work,
+         int fewest_vehicles, std::uint64_t seed, const Deadline& deadline) {
         const auto alike = [&](const Graph* graph) { return graph && graph->request == graphs[0]->request; };
         if (graphs.empty() || !std::ranges::all_of(graphs, alike)) {
           throw std::invalid_argument("the graphs must be of one problem");

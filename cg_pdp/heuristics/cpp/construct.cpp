@@ -21,8 +21,8 @@ Tour fill(Router& router, std::vector<int> waiting) {
   Tour tour = router.build({});
   // Ties go to the lowest request, as in the paper.
   const auto insert = [&](bool just_one, auto key) {
-    std::ranges::sort(
-        waiting, {}, [&](int request) { return std::pair(key(g.first[request], g.last[request]), request); });
+    std::ranges::sort(waiting, {},
+                      [&](int request) { return std::pair(key(g.first[request], g.last[request]), request); });
     bool done = false;
     std::erase_if(waiting, [&](int request) {
       const Insertion where = done ? Insertion{} : router.best_insertion(tour, request);
@@ -36,8 +36,7 @@ Tour fill(Router& router, std::vector<int> waiting) {
   };
   insert(true, [&](int first, int) { return g.opens[first]; });
   insert(true, [&](int, int last) { return -g.opens[last]; });
-  insert(false,
-         [&](int first, int last) { return g.due[first] - g.opens[first] + g.due[last] - g.opens[last]; });
+  insert(false, [&](int first, int last) { return g.due[first] - g.opens[first] + g.due[last] - g.opens[last]; });
   return tour;
 }
 
@@ -47,13 +46,10 @@ void construct(Plan& plan, const Deadline& deadline) {
   while (!deadline.expired()) {
     const std::vector<int> waiting = left_out(plan);
     Tour best;
-    const auto per_stop = [](const Tour& tour) {
-      return tour.empty() ? kInfinity : tour.cost / tour.stops().size();
-    };
+    const auto per_stop = [](const Tour& tour) { return tour.empty() ? kInfinity : tour.cost / tour.stops().size(); };
     for (int type = 0; type < plan.types(); ++type) {
       if (plan.spare(type) == Plan::kNowhere) continue;
-      if (Tour tour = fill(plan.router(type), waiting); per_stop(tour) < per_stop(best))
-        best = std::move(tour);
+      if (Tour tour = fill(plan.router(type), waiting); per_stop(tour) < per_stop(best)) best = std::move(tour);
     }
     if (best.empty()) return;
     plan.replace({{plan.spare(best.type), best}});
@@ -78,8 +74,7 @@ bool place_all(Plan& plan, Moves& moves, Random& random, std::uint64_t work, con
     int ejected = -1;
     for (int turn = 0, offset = random.below(requests); turn < requests; ++turn) {
       const int other = (turn + offset) % requests;
-      if (plan.slot_of(other) == Plan::kNowhere || (ejected >= 0 && weight[other] >= weight[ejected]))
-        continue;
+      if (plan.slot_of(other) == Plan::kNowhere || (ejected >= 0 && weight[other] >= weight[ejected])) continue;
       if (plan.insertion(plan.rest(other), request).feasible()) ejected = other;
     }
     if (ejected >= 0 && moves.exchange_with(request, ejected)) {

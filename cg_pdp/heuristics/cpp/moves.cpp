@@ -27,8 +27,7 @@ Moves::Moves(Plan& plan) : plan_(plan) {
     std::vector<std::pair<double, int>> others;
     for (int other = 0; other < g.requests; ++other) {
       if (other == request) continue;
-      others.emplace_back(apart(g.first[request], g.first[other]) + apart(g.last[request], g.last[other]),
-                          other);
+      others.emplace_back(apart(g.first[request], g.first[other]) + apart(g.last[request], g.last[other]), other);
     }
     const auto cut = others.begin() + std::min<int>(kNeighbours, others.size());
     std::partial_sort(others.begin(), cut, others.end());
@@ -45,8 +44,7 @@ Score Moves::removal(int request) {
 }
 
 void Moves::take_out(int request, Changes& changes) {
-  if (plan_.slot_of(request) != Plan::kNowhere)
-    changes.emplace_back(plan_.slot_of(request), plan_.rest(request));
+  if (plan_.slot_of(request) != Plan::kNowhere) changes.emplace_back(plan_.slot_of(request), plan_.rest(request));
 }
 
 Moves::Target Moves::best_target(int request, int not_here, int nor_here) {
@@ -65,8 +63,7 @@ Moves::Target Moves::in_place_of(int request, int other) {
   const int slot = plan_.slot_of(other);
   if (slot == Plan::kNowhere) return {plan_.score_left_out(request) + removal(other), slot, {}};
   const Insertion where = plan_.insertion(plan_.rest(other), request);
-  return {where.feasible() ? plan_.score(where.cost) - plan_.score(plan_.tour(slot)) : kImpossible, slot,
-          where};
+  return {where.feasible() ? plan_.score(where.cost) - plan_.score(plan_.tour(slot)) : kImpossible, slot, where};
 }
 
 bool Moves::reorder(int request, Score limit) {
@@ -112,8 +109,7 @@ bool Moves::exchange_with(int request, int other) {
   for (const auto& [in, out] : {std::pair(request, other), std::pair(other, request)}) {
     const Target target = in_place_of(in, out);
     if (target.change == kImpossible) return false;
-    if (target.slot != Plan::kNowhere)
-      changes.emplace_back(target.slot, plan_.with(plan_.rest(out), in, target.where));
+    if (target.slot != Plan::kNowhere) changes.emplace_back(target.slot, plan_.with(plan_.rest(out), in, target.where));
   }
   return plan_.replace(std::move(changes));
 }
@@ -162,8 +158,7 @@ bool Moves::swap_tails(int slot, Score limit) {
         if (a.type == b.type && both_stay) {  // Then the routes' own tables rule most cuts out.
           const double added = g.cost[tail_a][head_b] + g.cost[tail_b][head_a] - g.cost[tail_a][head_a] -
                                g.cost[tail_b][head_b] - a.waiting - b.waiting;
-          if (i + j == 0 || !(Score{0, 0, added} < limit) ||
-              a.earliest[i] + g.time[tail_a][head_b] > b.latest[j + 1] ||
+          if (i + j == 0 || !(Score{0, 0, added} < limit) || a.earliest[i] + g.time[tail_a][head_b] > b.latest[j + 1] ||
               b.earliest[j] + g.time[tail_b][head_a] > a.latest[i + 1]) {
             continue;
           }
@@ -173,8 +168,7 @@ bool Moves::swap_tails(int slot, Score limit) {
         router_a.work += end_a + end_b;
         const std::vector<int> new_a = joined(a, i, b, j + 1), new_b = joined(b, j, a, i + 1);
         const Score change = plan_.score(router_a.cost(new_a), new_a.empty()) +
-                             plan_.score(router_b.cost(new_b), new_b.empty()) - plan_.score(a) -
-                             plan_.score(b);
+                             plan_.score(router_b.cost(new_b), new_b.empty()) - plan_.score(a) - plan_.score(b);
         if (change.cost == kInfinity || !(change < limit)) continue;
         limit = change;
         best = {{slot, router_a.build(new_a)}, {other, router_b.build(new_b)}};

@@ -20,9 +20,7 @@ std::uint64_t Plan::work() const {
   return total;
 }
 
-bool Plan::usable(int slot) const {
-  return !tours_[slot].empty() || (may_open_ && spare_[tours_[slot].type] == slot);
-}
+bool Plan::usable(int slot) const { return !tours_[slot].empty() || (may_open_ && spare_[tours_[slot].type] == slot); }
 
 int Plan::vehicles() const {
   return int(std::ranges::count_if(tours_, [](const Tour& each) { return !each.empty(); }));

@@ -20,12 +20,8 @@ struct Score {
   double cost = 0;
 
   auto operator<=>(const Score&) const = default;
-  Score operator+(const Score& o) const {
-    return {missing + o.missing, vehicles + o.vehicles, cost + o.cost};
-  }
-  Score operator-(const Score& o) const {
-    return {missing - o.missing, vehicles - o.vehicles, cost - o.cost};
-  }
+  Score operator+(const Score& o) const { return {missing + o.missing, vehicles + o.vehicles, cost + o.cost}; }
+  Score operator-(const Score& o) const { return {missing - o.missing, vehicles - o.vehicles, cost - o.cost}; }
 };
 
 class Plan {

@@ -24,7 +24,6 @@ using CostedRoutes = std::vector<std::tuple<int, std::vector<int>, double>>;
 
 // Returns the best plan, which may leave requests out, and the routes of the good plans met on the way.
 std::pair<CostedRoutes, CostedRoutes> tbta(const std::vector<const Graph*>& graphs, bool fleet_first,
-                                           const Routes& start, const TbtaSettings& settings,
-                                           const Deadline& deadline);
+                                           const Routes& start, const TbtaSettings& settings, const Deadline& deadline);
 
 }  // namespace cgpdp

@@ -44,8 +44,7 @@ Tour Router::build(std::span<const int> stops) {
   }
   for (int at = size - 2; at >= 0; --at) {
     const int tail = tour.nodes[at];
-    tour.latest[at] =
-        std::min(graph.latest[tail], tour.latest[at + 1] - graph.time[tail][tour.nodes[at + 1]]);
+    tour.latest[at] = std::min(graph.latest[tail], tour.latest[at + 1] - graph.time[tail][tour.nodes[at + 1]]);
   }
   return tour;
 }
@@ -106,8 +105,7 @@ Insertion Router::best_insertion(const Tour& tour, int request, std::uint64_t av
       const int head = nodes[last + 1];
       if (!tour.empty()) cost -= g.cost[nodes[last]][head];
       const double there = start_at(tail, time, delivery);
-      if (in_time(there, g.latest[delivery]) &&
-          in_time(start_at(delivery, there, head), tour.latest[last + 1])) {
+      if (in_time(there, g.latest[delivery]) && in_time(start_at(delivery, there, head), tour.latest[last + 1])) {
         offer({cost + g.cost[tail][delivery] + g.cost[delivery][head], first, last});
       }
       time = start_at(tail, time, head);

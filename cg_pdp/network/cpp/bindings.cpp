@@ -70,8 +70,7 @@ Graph read_graph(nb::handle source) {
 }
 
 // Floyd and Warshall's algorithm, in place. False if the deadline cut it short.
-bool shortest_paths(nb::ndarray<double, nb::ndim<2>, nb::c_contig, nb::device::cpu> times,
-                    const Deadline& deadline) {
+bool shortest_paths(nb::ndarray<double, nb::ndim<2>, nb::c_contig, nb::device::cpu> times, const Deadline& deadline) {
   const std::size_t size = times.shape(0);
   require(times.shape(1) == size, "time");
   const nb::gil_scoped_release release;
@@ -99,9 +98,7 @@ void bind_network(nb::module_& module) {
       .def("remaining", &Deadline::remaining)
       .def("expired", &Deadline::expired);
   nb::class_<Graph>(module, "Graph")
-      .def(
-          "__init__", [](Graph* self, nb::handle source) { new (self) Graph(read_graph(source)); },
-          "graph"_a);
+      .def("__init__", [](Graph* self, nb::handle source) { new (self) Graph(read_graph(source)); }, "graph"_a);
   module.def("shortest_paths", &shortest_paths, "times"_a.noconvert(), "deadline"_a);
 }
 

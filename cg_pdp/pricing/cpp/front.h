@@ -95,8 +95,7 @@ class Front {
     for (std::size_t at = place; at < rows.size(); at += step) {
       const Word* row = &rows[at];
       bool beaten = true;
-      for (int w = 0; compare_closed_ && w < words(); ++w)
-        beaten &= !(label.closed[w] & ~row[1 + w] & ~lost[w]);
+      for (int w = 0; compare_closed_ && w < words(); ++w) beaten &= !(label.closed[w] & ~row[1 + w] & ~lost[w]);
       for (int k = 0; k < keys_; ++k) beaten &= label.keys[k] <= number(row[1 + words() + k]);
       if (beaten) continue;
       if (kept != at) std::copy_n(row, step, &rows[kept]);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <set>
 #include <stdexcept>
 
@@ -104,10 +103,8 @@ bool Pricer::forbid_cycles(const Path& path, bool everywhere) {
     const int node = path[at], before = std::exchange(position[node], at);
     if (before < 0 || !graph_.is_first(node)) continue;
     found = true;
-    for (int between = before; between < at; ++between)
-      add(tables_.memory[path[between]], graph_.request[node]);
-    for (int other = 0; everywhere && other < graph_.nodes; ++other)
-      add(tables_.memory[other], graph_.request[node]);
+    for (int between = before; between < at; ++between) add(tables_.memory[path[between]], graph_.request[node]);
+    for (int other = 0; everywhere && other < graph_.nodes; ++other) add(tables_.memory[other], graph_.request[node]);
   }
   return found;
 }
@@ -181,12 +178,11 @@ void Pricer::set_costs(const Duals& duals) {
   }
 
   std::vector<double> entering(g.nodes);
-  static const double share = std::getenv("OWED") ? std::atof(std::getenv("OWED")) : 0.5;
   for (int request = 0; request < g.requests; ++request) {
     if (has(tables_.rigid.data(), request)) shift[request] = 0;
     entering[g.first[request]] += shift[request] - duals.requests[request];
     entering[g.last[request]] -= shift[request];
-    tables_.owed[request] = duals.requests[request] * share - shift[request];
+    tables_.owed[request] = duals.requests[request] / 2 - shift[request];
   }
   for (int tail = 0; tail < g.nodes; ++tail) {
     for (int head = 0; head < g.nodes; ++head) reduced[tail][head] += entering[head];
