@@ -149,7 +149,7 @@ bool Pricer::study_deliveries(const Deadline& deadline) {
   return true;
 }
 
-// What skipping a delivery can add is moved from the delivery's arcs to its pickup's. No route's reduced cost
+// What skipping a delivery can add is charged to the delivery and credited to its pickup. No route's reduced cost
 // changes, and skipping becomes free again.
 void Pricer::set_costs(const Duals& duals) {
   const Graph& g = graph_;
@@ -180,9 +180,9 @@ void Pricer::set_costs(const Duals& duals) {
   std::vector<double> entering(g.nodes);
   for (int request = 0; request < g.requests; ++request) {
     if (has(tables_.rigid.data(), request)) shift[request] = 0;
-    entering[g.first[request]] += shift[request] - duals.requests[request];
-    entering[g.last[request]] -= shift[request];
-    tables_.owed[request] = duals.requests[request] / 2 - shift[request];
+    entering[g.first[request]] -= shift[request] + duals.requests[request];
+    entering[g.last[request]] += shift[request];
+    tables_.owed[request] = duals.requests[request] / 2 + shift[request];
   }
   for (int tail = 0; tail < g.nodes; ++tail) {
     for (int head = 0; head < g.nodes; ++head) reduced[tail][head] += entering[head];

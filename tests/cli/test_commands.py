@@ -1,0 +1,119 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import cg_pdp
+from cg_pdp.cli import main
+from tests.support.data import edited, line_problem, plan_of
+
+COMMAND = [sys.executable, "-m", "cg_pdp"]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs a command in a folder that holds `problem.json`, and gives its exit status and both outputs."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(line, problem=None):
+        (tmp_path / "problem.json").write_text(json.dumps(problem or line_problem()))
+        monkeypatch.setattr(sys, "argv", ["cg-pdp", *line.split()])
+        with pytest.raises(SystemExit) as caught:
+            main()
+        return caught.value.code, *capsys.readouterr()
+
+    return command
+
+
+def test_solve_shows_a_table_and_writes_files_that_check(run):
+    code, out, _ = run("solve problem.json -o plan.json -o plan.txt")
+    assert code == 0
+    assert "+a -a +b -b" in out
+    assert "optimal: cost 60.00 with 1 vehicle" in out
+    for plan in "plan.json", "plan.txt":
+        code, out, _ = run(f"check problem.json {plan} --json")
+        assert (code, json.loads(out)["cost"]) == (0, 60)
+
+
+@pytest.mark.parametrize(("command", "key"), [("solve", "cost"), ("bound", "lower_bound"), ("heuristic", "cost")])
+def test_json_stands_alone(run, command, key):
+    code, out, err = run(f"{command} problem.json --json --quiet --objective time --time-limit inf --threads 1")
+    assert (code, json.loads(out)[key], json.loads(out)["objective"], err) == (0, 60, "time", "")
+
+
+@pytest.mark.parametrize(("command", "word"), [("solve", "infeasible"), ("bound", "infeasible"), ("heuristic", "unknown")])
+def test_no_plan_exits_1(run, command, word):
+    code, out, _ = run(f"{command} problem.json", line_problem(capacity=1))
+    assert (code, out.split(":")[0]) == (1, word)
+
+
+def test_a_failed_check_exits_1(run, tmp_path):
+    (tmp_path / "plan.json").write_text(json.dumps(plan_of("+a +b -a -b")))
+    code, out, _ = run("check problem.json plan.json")
+    assert code == 1
+    assert "capacity: route 1: the load is 12" in out
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("solve missing.json", "missing.json: cannot be read: no such file"),
+        ("solve .", "cannot be read"),
+        ("solve problem.json -o nowhere/plan.json", "cannot be written"),
+        ("solve problem.json -o plan.xyz", "must end in .json"),
+        ("solve problem.json -o ./problem.json", "would be overwritten"),
+        ("solve problem.json --time-limit -3", "time_limit"),
+        ("solve problem.json --objective fastest", "fastest"),
+        ("check problem.json problem.json", "this is a problem, not a plan"),
+        ("generate --requests -1", "requests"),
+    ],
+)
+def test_bad_input_exits_2(run, line, message):
+    code, out, err = run(line)
+    assert (code, out) == (2, "")
+    assert message in err
+
+
+def test_users_text_stays_text(run):
+    _, out, _ = run("solve problem.json", edited(line_problem(), "requests.0.id", "[bold]\x1b[2J:cat:"))
+    assert r"+[bold]\x1b[2J:cat:" in out
+
+
+def test_generate(run):
+    _, out, _ = run("generate --requests 5 --seed 2")
+    assert run("generate --requests 5 --seed 2 -o made.json")[:2] == (0, "")
+    assert cg_pdp.read("made.json") == cg_pdp.Problem(**json.loads(out)) == cg_pdp.generate(5, seed=2)
+
+
+def test_help_loads_no_solver():
+    script = "import sys, cg_pdp.cli.commands; print({'numpy', 'pyscipopt', 'networkx'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("terminal", [False, True], ids=["log", "terminal"])
+def test_progress_and_ctrl_c(tmp_path, terminal):
+    cg_pdp.write(tmp_path / "hard.json", cg_pdp.generate(80, window=480))
+    reader, writer = pty.openpty() if terminal else os.pipe()
+    with subprocess.Popen(
+        [*COMMAND, "solve", tmp_path / "hard.json", "--json", "-o", tmp_path / "plan.json"],
+        stdout=subprocess.PIPE,
+        stderr=writer,
+        env={"PATH": os.environ["PATH"], "TERM": "xterm", "COLUMNS": "120"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it.
+    ) as process:
+        os.close(writer)
+        shown = b""
+        while b"%" not in shown:
+            shown += (chunk := os.read(reader, 4096))
+            assert chunk
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate()[0])
+    os.close(reader)
+    assert all(word in shown for word in (b"plan", b"bound", b"gap", b"nodes"))
+    assert (b"\x1b" in shown) == terminal
+    assert (process.returncode, result["status"], result["stats"]["stopped_by"]) == (0, "feasible", "interrupt")
+    assert cg_pdp.check(cg_pdp.read(tmp_path / "hard.json"), tmp_path / "plan.json").feasible

@@ -1,0 +1,91 @@
+"""The solver against known answers and a brute force."""
+
+import random
+
+import pytest
+
+import cg_pdp
+from tests.support.brute_force import optimum
+from tests.support.data import SHARED, needs_shared, shared_cases
+from tests.support.draw import draw_problem
+from tests.support.solver import BARE, solve_with
+
+
+def assert_matches(result, best, problem):
+    if best is None:
+        assert (result.status, result.cost, result.lower_bound) == ("infeasible", None, None)
+        assert result.reasons
+        return
+    assert result.status == "optimal"
+    assert result.cost == pytest.approx(best[1], abs=1e-5)
+    assert result.lower_bound == pytest.approx(best[1], abs=1e-5)
+    assert result.vehicles_lower_bound <= result.vehicles
+    if best[0]:
+        assert result.vehicles == result.vehicles_lower_bound == best[0]
+    assert cg_pdp.check(cg_pdp.Problem(**problem), result).feasible
+
+
+@pytest.mark.parametrize("settings", [{}, BARE], ids=["default", "bare"])
+@pytest.mark.parametrize("case", shared_cases("paired"))
+def test_shared_cases(case, settings):
+    expected = case["expected"]
+    best = (expected.get("vehicles", 0), expected["cost"]) if expected["status"] == "optimal" else None
+    assert_matches(solve_with(case["problem"], **settings), best, case["problem"])
+
+
+@pytest.mark.parametrize("seed", range(250))
+def test_against_brute_force(seed):
+    problem = draw_problem(seed)
+    best = optimum(problem)
+    assert_matches(solve_with(problem), best, problem)
+    assert_matches(solve_with(problem, **BARE), best, problem)
+
+    bounded = cg_pdp.bound(cg_pdp.Problem(**problem))
+    if best is not None:
+        assert bounded.lower_bound <= best[1] + 1e-6 or bounded.cost is None
+        assert bounded.vehicles_lower_bound <= (best[0] or len(problem["requests"]))
+
+
+def test_the_tree_against_brute_force():
+    """Only problems that need branching count, since most are settled at the root."""
+    branched = 0
+    for seed in range(1000, 1400):
+        problem = draw_problem(seed, requests=8)
+        if (result := solve_with(problem, **BARE)).stats["nodes"] > 2:
+            assert_matches(result, optimum(problem), problem)
+            if (branched := branched + 1) == 12:
+                return
+    pytest.fail(f"only {branched} problems needed branching")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_order_clock_and_currency_do_not_matter(seed):
+    problem = draw_problem(seed, requests=7) | {"objective": "cost"}
+    before = solve_with(problem)
+
+    shift, scale = 1_800_000_000, random.Random(seed).choice([1e-7, 0.37, 1e6])
+    random.Random(seed).shuffle(problem["requests"])
+    stops = [request[kind] for request in problem["requests"] for kind in ("pickup", "delivery") if kind in request]
+    for part in *problem["vehicles"], *problem["requests"], *stops:
+        if "shift" in part:
+            part.setdefault("distance_cost", 1)
+        for key, value in part.items():
+            if key in ("window", "shift") and value:
+                part[key] = [None if time is None else time + shift for time in value]
+            elif key in ("leave_by", "last_stop_by", "release"):
+                part[key] = value + shift
+            elif key.endswith("_cost") or key == "penalty":
+                part[key] = value * scale
+    after = solve_with(problem)
+    assert after.status == before.status
+    assert after.cost == (None if before.cost is None else pytest.approx(before.cost * scale, rel=1e-7, abs=0))
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "vehicles", "cost"),
+    [("li_lim/100/lr101.txt", 19, 1650.80), ("li_lim/100/lrc103.txt", 11, 1258.74), ("ropke_cordeau/AA30.txt", 3, 31119.11)],
+)
+def test_published_optima(name, vehicles, cost):
+    result = cg_pdp.solve(cg_pdp.read(SHARED / "benchmarks" / name), time_limit=None)
+    assert (result.status, result.vehicles, round(result.cost, 2)) == ("optimal", vehicles, cost)

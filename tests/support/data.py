@@ -1,0 +1,94 @@
+"""Tiny problems, and the way to the shared data."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder ../shared is not beside the checkout")
+
+
+def shared_cases(name):
+    path = SHARED / "cases" / f"{name}.jsonl"
+    if not path.exists():
+        return [pytest.param(None, marks=needs_shared)]
+    cases = [json.loads(line) for line in path.read_text().splitlines()]
+    return [pytest.param(case, id=case["problem"]["name"]) for case in cases]
+
+
+def line_problem(**vehicle):
+    """Places at 0, 10, 20 and 30 on a line. `a` goes from 10 to 20 and `b` from 20 to 30; the optimum is 60."""
+    return {
+        "locations": [{"id": f"at{x}", "x": x, "y": 0} for x in (0, 10, 20, 30)],
+        "vehicles": [{"id": "van", "start": "at0", "capacity": 10, **vehicle}],
+        "requests": [
+            {"id": "a", "load": 6, "pickup": {"location": "at10"}, "delivery": {"location": "at20"}},
+            {"id": "b", "load": 6, "pickup": {"location": "at20"}, "delivery": {"location": "at30"}},
+        ],
+    }
+
+
+def plan_of(*routes, vehicle="van"):
+    """A plan from routes such as "+a -a | +b -b"; the bar is a reload."""
+    kinds = {"+": "pickup", "-": "delivery", "|": "reload"}
+    return {
+        "routes": [
+            {"vehicle": vehicle, "stops": [{"kind": kinds[word[0]], "request": word[1:] or None} for word in r.split()]}
+            for r in routes
+        ]
+    }
+
+
+def edited(data, path, value):
+    """The data with the value set at a path such as "requests.0.load"."""
+    *steps, last = [int(step) if step.isdigit() else step for step in path.split(".")]
+    inner = data
+    for step in steps:
+        inner = inner[step]
+    inner[last] = value
+    return data
+
+
+LI_LIM = """\
+2 10 1
+0 0 0 0 0 200 0 0 0
+1 10 0 6 0 100 1 0 3
+2 20 0 6 0 100 1 0 4
+3 20 0 -6 0 100 1 1 0
+4 30 0 -6 0 100 1 2 0
+"""
+
+ROPKE_CORDEAU = """\
+7 2 200 10 200
+0 0.0 0.0 0 0 0 200
+1 10.0 0.0 1 6 0 100
+2 20.0 0.0 1 6 0 100
+3 20.0 0.0 1 -6 0 100
+4 30.0 0.0 1 -6 0 100
+5 0.0 0.0 0 0 0 200
+"""
+
+SARTORI_BURIOL = """\
+NAME: tiny
+LOCATION: Nowhere
+TYPE: PDPTW
+SIZE: 5
+ROUTE-TIME: 200
+CAPACITY: 10
+NODES
+0 41.0 2.0 0 0 200 0 0 0
+1 41.1 2.0 6 0 100 1 0 3
+2 41.2 2.0 6 0 100 1 0 4
+3 41.2 2.0 -6 0 100 1 1 0
+4 41.3 2.0 -6 0 100 1 2 0
+EDGES
+0 10 20 20 30
+10 0 10 10 20
+20 10 0 0 10
+20 10 0 0 10
+33 20 10 10 0
+EOF
+"""

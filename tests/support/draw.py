@@ -1,0 +1,59 @@
+"""Seeded random problems, with awkward matrices: zeros, missing roads and no triangle inequality."""
+
+import random
+
+
+def draw_problem(seed, requests=None):
+    rng = random.Random(seed)
+    requests = requests or rng.randint(1, 6)
+    places = rng.randint(2, 2 * requests + 1)
+    problem = {
+        "objective": rng.choice(["cost", "cost", "vehicles", "distance", "time"]),
+        "locations": [{"id": f"L{i}", "x": rng.randint(0, 25), "y": rng.randint(0, 25)} for i in range(places)],
+    }
+    _draw_matrices(rng, problem, places)
+    # Open windows let the brute force list every order of the stops, so only small problems get them.
+    widths = [0, 15, 40, 70] + [None] * (requests <= 3)
+
+    def stop(time):
+        width = rng.choice(widths) if rng.random() < 0.3 else 45
+        window = None if width is None else [time, time + width]
+        return {"location": f"L{rng.randrange(places)}", "window": window, "service": rng.choice([0, 0, 2, 7])}
+
+    problem["requests"] = []
+    for number in range(requests):
+        time = rng.randint(20, 110)
+        request = {"id": f"R{number}", "load": rng.randint(0, 7)}
+        problem["requests"].append(request | {"pickup": stop(time), "delivery": stop(time + rng.randint(15, 50))})
+    problem["vehicles"] = [_draw_vehicle(rng, 0, places, requests)]
+    return problem
+
+
+def _draw_matrices(rng, problem, places):
+    def matrix(missing, zero):
+        def entry(i, j):
+            if i == j:
+                return rng.choice([0] * 8 + [3, None])
+            return None if rng.random() < missing else 0 if rng.random() < zero else rng.randint(1, 35)
+
+        return [[entry(i, j) for j in range(places)] for i in range(places)]
+
+    for name in rng.choice([(), (), ("distance",), ("duration",), ("distance", "duration")]):
+        problem[name] = matrix(rng.choice([0, 0, 0.1]), rng.choice([0, 0.3]))
+
+
+def _draw_vehicle(rng, number, places, requests):
+    opens = rng.choice([0, 0, 10])
+    vehicle = {"id": f"V{number}", "start": f"L{rng.randrange(places)}", "shift": [opens, rng.choice([None, 230])]}
+    sometimes = {
+        "capacity": (0.9, rng.randint(7, 14)),
+        "count": (0.35, rng.randint(1, max(1, requests - 1))),
+        "fixed_cost": (0.5, rng.choice([5, 40, 10_000])),
+        "last_stop_by": (0.2, rng.randint(150, 200)),
+        "leave_by": (0.3, opens + rng.choice([0, 25, 60])),
+        "distance_cost": (0.3, rng.choice([0, 0.5, 2])),
+        "driving_cost": (0.3, rng.choice([0.25, 1])),
+        "waiting_cost": (0.4, rng.choice([0.5, 1, 3])),
+        "service_cost": (0.2, 1),
+    }
+    return vehicle | {key: value for key, (chance, value) in sometimes.items() if rng.random() < chance}
