@@ -9,7 +9,7 @@ example: setup
 	$(BIN)/cg-pdp solve instances/city-50.json
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2
 
 lint: .venv/linters
 	$(BIN)/ruff check .

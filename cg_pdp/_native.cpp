@@ -3,6 +3,7 @@
 namespace cgpdp {
 void bind_network(nanobind::module_&);
 void bind_pricing(nanobind::module_&);
+void bind_master(nanobind::module_&);
 void bind_heuristics(nanobind::module_&);
 }  // namespace cgpdp
 
@@ -11,5 +12,6 @@ NB_MODULE(_native, module) {
   nanobind::set_leak_warnings(false);
   cgpdp::bind_network(module);
   cgpdp::bind_pricing(module);
+  cgpdp::bind_master(module);
   cgpdp::bind_heuristics(module);
 }

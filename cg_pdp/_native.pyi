@@ -30,6 +30,8 @@ class Priced:
     @property
     def least(self) -> float: ...
     @property
+    def found(self) -> float: ...
+    @property
     def ending(self) -> Ending: ...
     @property
     def labels(self) -> int: ...
@@ -49,6 +51,17 @@ class Pricer:
         memory: int,
         deadline: Deadline,
     ) -> Priced: ...
+
+def centred_duals(
+    starts: NDArray[np.int32],
+    rows: NDArray[np.int32],
+    values: NDArray[np.float64],
+    sides: NDArray[np.float64],
+    costs: NDArray[np.float64],
+    value: float,
+    gap: float,
+    deadline: Deadline,
+) -> list[float]: ...
 
 class Threshold:
     def __init__(self, first: float, step: float, backtrack: float, most_backtracks: int) -> None: ...

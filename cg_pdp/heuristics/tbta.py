@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from cg_pdp import _native
 from cg_pdp.network.network import Column, Network
@@ -30,6 +30,8 @@ def run_tbta(
     fewest_vehicles: int = 1,
 ) -> tuple[list[Column], list[Column]]:
     """The best plan found, which may leave requests out, and the routes of the local optima on the way."""
+    # A few requests have few plans, and trying for longer to do without a route finds no more.
+    settings = replace(settings, ejection_work=min(settings.ejection_work, 200 * network.stops.requests**3))
     found = _native.tbta(
         [graph.native for graph in network.graphs],
         fleet_first=network.fleet_first,

@@ -11,6 +11,7 @@ import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
 from cg_pdp import _native
+from cg_pdp.master.centre import SparseColumns, centred_duals
 from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.rows import Flow, arcs_of
 from cg_pdp.network.duals import Arc
@@ -54,6 +55,7 @@ class Master:
         self._rows: list[Flow] = []
         self._goal, self._penalty, self._unit = Goal.FEASIBILITY, 1.0, 1.0
         self._value_at_removal = math.inf
+        self._sparse = SparseColumns()  # The routes' columns again, for `centre`.
 
         self._lp = LP()
         self._lp.setRealParam(SCIP_LPPARAM.FEASTOL, _LP_TOLERANCE)
@@ -84,10 +86,9 @@ class Master:
                 for index, entry in enumerate(self._entries, self._artificials)
                 if row.coefficient(entry.column.vehicle, entry.arcs)
             ]
-            # A side that the request rows imply is left open, or it could get a needless dual.
-            implied = row.upper >= (self._requests if row.arc is None else 1)
-            lp.addRow(entries, row.lower or -lp.infinity(), lp.infinity() if implied else row.upper)
+            lp.addRow(entries, row.lower or -lp.infinity(), row.upper if row.caps(self._requests) else lp.infinity())
         self._rows = list(rows)
+        self._sparse = SparseColumns()
         self._value_at_removal = math.inf
 
     def add(self, columns: Iterable[Column], below: Solution | None = None) -> int:
@@ -97,12 +98,8 @@ class Master:
         for column in columns:
             if column[:2] in self._present:
                 continue
-            entry = _Entry(column, self._network.requests_of(column), arcs_of(column))
-            rows = entry.requests + [
-                index
-                for index, row in enumerate(self._rows, self._requests)
-                if row.coefficient(column.vehicle, entry.arcs)
-            ]
+            entry = _Entry(column, sorted(self._network.requests_of(column)), arcs_of(column))
+            rows = self._rows_of(entry)
             if below and self._cost(column) - sum(duals[row] for row in rows) > -below.noise:
                 continue
             self._present.add(column[:2])
@@ -132,6 +129,16 @@ class Master:
             self._value_at_removal = value
             self._remove_columns()
         return solution
+
+    def centre(self, solution: Solution, gap: float, deadline: _native.Deadline) -> DualPoint:
+        """Duals in the middle of those that the present columns allow within `gap` of the optimum."""
+        for entry in self._entries[len(self._sparse) :]:
+            self._sparse.append(self._rows_of(entry), entry.column.cost)
+        return centred_duals(solution.duals, self._sparse, self._penalty, solution.value, gap, deadline)
+
+    def _rows_of(self, entry: _Entry) -> list[int]:
+        flows = enumerate(self._rows, self._requests)
+        return entry.requests + [index for index, row in flows if row.coefficient(entry.column.vehicle, entry.arcs)]
 
     def _optimise(self, deadline: _native.Deadline) -> float:
         for from_scratch in False, True:
@@ -168,7 +175,7 @@ class Master:
         kept = np.sort(np.argsort(reduced, kind="stable")[: self._most_columns // 2]).tolist()
         columns = [self._entries[at].column for at in kept]
         self._lp.delCols(self._artificials, self._lp.ncols() - 1)
-        self._entries, self._present = [], set()
+        self._entries, self._present, self._sparse = [], set(), SparseColumns()
         self.add(columns)
         statuses = column_status[: self._artificials] + [column_status[self._artificials + at] for at in kept]
         self._lp.setBase(statuses, row_status)

@@ -20,6 +20,10 @@ class Flow(NamedTuple):
     def coefficient(self, vehicle: int, arcs: frozenset[Arc]) -> bool:
         return self.vehicle in (None, vehicle) and (self.arc is None or self.arc in arcs)
 
+    def caps(self, requests: int) -> bool:
+        """Whether the upper limit says more than the request rows do. If not, it could only get a needless dual."""
+        return self.upper < (requests if self.arc is None else 1)
+
 
 def arcs_of(column: Column) -> frozenset[Arc]:
     return frozenset(pairwise((START, *column.nodes, END)))

@@ -10,7 +10,7 @@ import numpy as np
 
 from cg_pdp import _native
 from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import END, FIRST_STOP, Network
+from cg_pdp.network.network import END, FIRST_STOP, START, Network
 from cg_pdp.network.tighten import can_share
 
 # Any clique is a bound, so the search may stop anywhere. The fleet's linear program is at least as strong.
@@ -53,7 +53,9 @@ def fleet_by_time(network: Network) -> int:
 def cost_floor(network: Network) -> tuple[float, float]:
     """What any plan pays to enter every stop, and what it pays at least for each vehicle."""
     entries = _cheapest_entries(network, by_time=False)
-    return float(entries[FIRST_STOP:].sum()), float(entries[END]) + min(g.fixed_cost for g in network.graphs)
+    known = np.where(np.isfinite(entries), entries, 0)
+    leaving = min(g.fixed_cost + np.where(g.arcs[START], g.cost[START] - known, np.inf).min() for g in network.graphs)
+    return float(entries[FIRST_STOP:].sum()), float(entries[END] + leaving)
 
 
 def cost_step(network: Network) -> float:

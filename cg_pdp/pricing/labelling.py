@@ -18,6 +18,7 @@ EXACT = 0
 class Round:
     columns: list[Column]
     least: list[float]  # By type, no route's reduced cost is lower; -inf unless an exact round finished.
+    found: list[float]  # By type, the least reduced cost that this round came across.
     out_of_memory: bool
 
 
@@ -51,5 +52,6 @@ class Pricing:
         return Round(
             columns=[Column(v, tuple(nodes), cost) for v in types for nodes, cost in found[v].routes],
             least=[found[v].least if v in found else math.inf for v in range(len(self._graphs))],
+            found=[found[v].found if v in found else math.inf for v in range(len(self._graphs))],
             out_of_memory=any(priced.ending == _native.Ending.memory for priced in found.values()),
         )

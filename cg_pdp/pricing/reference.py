@@ -30,7 +30,7 @@ def cheapest_route(graph: Graph, duals: Duals) -> tuple[float, tuple[int, ...]]:
     best: tuple[float, tuple[int, ...]] = math.inf, ()
     while queue:
         label = queue.popleft()
-        for head in range(len(graph.arcs)):
+        for head in graph.arcs[label.path[-1]].nonzero()[0].tolist():
             if (child := extend(graph, duals, label, head)) is None:
                 continue
             if head == END:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from cg_pdp import _native
@@ -13,6 +13,7 @@ from cg_pdp.master.linear import LPError, Master, Solution
 from cg_pdp.pricing.labelling import EXACT, Pricing, Round
 from cg_pdp.search.incumbents import Incumbents
 from cg_pdp.search.settings import Settings
+from cg_pdp.search.stabiliser import Stabiliser
 from cg_pdp.search.standing import Standing
 
 
@@ -35,35 +36,34 @@ class ColumnGeneration:
     standing: Standing
     settings: Settings
 
-    def estimates(self, deadline: _native.Deadline) -> Iterator[Estimate]:
-        """Solve the relaxation under the master's goal and rows. The caller stops when it knows enough."""
-        bound, point = -math.inf, None
+    def estimates(self, enough: Callable[[float], float], deadline: _native.Deadline) -> Iterator[Estimate]:
+        """Solve the relaxation under the master's goal and rows, until the bound reaches `enough(LP value)`."""
+        stabiliser = Stabiliser(self.master, self.settings, self.standing)
+        bound = -math.inf
         while True:
             solution = self._solve_master(deadline)
             yield Estimate(solution, bound)
-            for beam, smoothing in self._attempts():
-                point = _blend(point, solution.duals, smoothing)
+            target = enough(solution.value)
+            if bound >= target:
+                return
+            for point, beam in stabiliser.attempts(solution, target, deadline):
                 priced = self._price(point, beam, solution.noise, deadline)
+                with self.standing.timing("master"):
+                    added = stabiliser.learn(priced)
+                self.standing.counts["columns"] += added
                 if beam == EXACT:
                     bound = max(bound, point.bound(priced.least))
                     yield Estimate(solution, bound)
-                with self.standing.timing("master"):
-                    if added := self.master.add(priced.columns, below=solution):
-                        self.standing.counts["columns"] += added
-                        break
-                if priced.out_of_memory:
+                    if bound >= target:
+                        return
+                if priced.out_of_memory and not added:
                     raise Stopped("memory")
                 if deadline.expired():
                     raise Stopped("time_limit")
-            else:
+            if not stabiliser.progressed:
                 return  # Exact pricing at the LP's own duals found nothing.
             if self.incumbents.restart_if_due(self.pricing.labels, deadline):
                 self.master.add(self.standing.plan)
-
-    def _attempts(self) -> list[tuple[int, float]]:
-        """Cheap rounds first. Smoothed duals can miss every improving route, so the LP's own come next."""
-        smoothings = dict.fromkeys((self.settings.smoothing, 0.0))
-        return [(beam, smoothing) for beam in (*self.settings.beams, EXACT) for smoothing in smoothings]
 
     def _solve_master(self, deadline: _native.Deadline) -> Solution:
         try:
@@ -79,10 +79,3 @@ class ColumnGeneration:
         self.standing.counts["rounds"] += 1
         self.standing.counts["labels"] = self.pricing.labels
         return priced
-
-
-def _blend(previous: DualPoint | None, current: DualPoint, share: float) -> DualPoint:
-    """Neame's smoothing: a moving average of the duals."""
-    if previous is None:
-        return current
-    return replace(current, values=share * previous.values + (1 - share) * current.values)

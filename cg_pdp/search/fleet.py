@@ -18,7 +18,11 @@ def bound_fleet(network: Network, generation: ColumnGeneration, deadline: _nativ
     standing, requests = generation.standing, network.stops.requests
     generation.master.set_rows(fleet_rows(network, 0, requests))
     generation.master.set_goal(Goal.FLEET, penalty=requests + 1)
-    for solution, bound in generation.estimates(deadline):
+
+    def enough(value: float) -> float:
+        return min(math.ceil(value - _ROUNDING) - 1, network.largest_fleet) + 2 * _ROUNDING
+
+    for solution, bound in generation.estimates(enough, deadline):
         fewest = standing.fewest_vehicles = math.ceil(max(bound - _ROUNDING, standing.fewest_vehicles or 0))
         if fewest >= min(solution.value - _ROUNDING, standing.vehicles, network.largest_fleet + 1):
             return

@@ -56,10 +56,7 @@ class Incumbents:
             return False
         length, self._length = self._length, min(2 * self._length, _LONGEST)
         tbta = replace(
-            first,
-            steps=first.steps * length,
-            work=first.work * length,
-            ejection_work=first.ejection_work * length,
+            first, steps=first.steps * length, work=first.work * length, ejection_work=first.ejection_work * length
         )
         return self.run_tbta(tbta, deadline.within(_SHARE * deadline.remaining()))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import Goal
@@ -17,6 +17,8 @@ from cg_pdp.search.standing import CLOSED
 
 # A plan needs no artificial column, so a bound on their sum above rounding error rules every plan out.
 _INFEASIBLE = 1e-6
+# A node that will be split anyway is left once its bound is within this share of its gap.
+_TAIL = 0.02
 
 
 class Relaxation:
@@ -25,18 +27,28 @@ class Relaxation:
         self._step = cost_step(network)
         self._penalty = 0.0
 
-    def estimates(self, node: Node, deadline: _native.Deadline) -> Iterator[Estimate]:
-        """Ever better estimates of the node's cost. The last has no artificial column, or an infinite bound."""
+    def estimates(
+        self, node: Node, cutoff: Callable[[], float] | None, deadline: _native.Deadline
+    ) -> Iterator[Estimate]:
+        """Ever better estimates of the node's cost. The last has no artificial column, or an infinite bound.
+
+        Given the cost that the node has to beat, the last digits of the bound are not pursued.
+        """
+
+        def enough(value: float) -> float:
+            if cutoff is None:
+                return value * (1 - CLOSED / 10)
+            # A bound is rounded up to the next step, so just above the step below will do.
+            beaten = cutoff() - 0.99 * self._step if self._step > 1000 * CLOSED * cutoff() else cutoff()
+            return beaten if value > beaten else value - min(_TAIL * (beaten - value), 1e-4 * value)
+
         master = self._generation.master
         master.set_rows([*fleet_rows(self._network, node.fewest, node.most), *node.decisions])
         self._penalty = self._penalty or self._first_penalty()
         for _ in range(8):
             master.set_goal(Goal.COST, self._penalty)
-            for solution, bound in self._generation.estimates(deadline):
-                bound = self._round_up(bound)
-                yield Estimate(solution, bound)
-                if bound >= solution.value * (1 - CLOSED / 10):
-                    break
+            for solution, bound in self._generation.estimates(enough, deadline):
+                yield Estimate(solution, self._round_up(bound))
             if not solution.artificial:
                 return
             if (witness := self._refute(deadline)) is not None:
@@ -48,7 +60,7 @@ class Relaxation:
     def _refute(self, deadline: _native.Deadline) -> Solution | None:
         """Phase one: minimise the artificial columns, whatever the routes cost."""
         self._generation.master.set_goal(Goal.FEASIBILITY, 1.0)
-        for solution, bound in self._generation.estimates(deadline):
+        for solution, bound in self._generation.estimates(lambda _: 2 * _INFEASIBLE, deadline):
             if bound > _INFEASIBLE:
                 return solution
             if not solution.artificial:

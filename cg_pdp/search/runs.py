@@ -61,7 +61,7 @@ class Run:
         standing = self.standing
         standing.phase = "bound"
         standing.counts["nodes"] = 1
-        for solution, bound in Relaxation(network, generation).estimates(self._root(network), self.deadline):
+        for solution, bound in Relaxation(network, generation).estimates(self._root(network), None, self.deadline):
             if bound == math.inf and not standing.has_plan:
                 standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
             standing.raise_bound(min(bound, standing.cost))
@@ -107,7 +107,8 @@ class Run:
         generation = ColumnGeneration(master, pricing, incumbents, standing, settings)
 
         # Where a vehicle costs something, the relaxation saves by using fractions of one.
-        if network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan:
+        counts = network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan
+        if counts and not standing.within(settings.gap):
             standing.phase = "fleet"
             with suppress(Stopped):  # The bound so far stands, and the tree settles the rest.
                 bound_fleet(network, generation, deadline.within(_FLEET_SHARE * deadline.remaining()))

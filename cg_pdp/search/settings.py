@@ -26,6 +26,8 @@ class Settings:
     routes_per_round: int = 100
     # The share of the previous point in the duals that are priced. It damps their swings in a degenerate LP.
     smoothing: float = 0.7
+    # Once the LP's value stalls, price duals from the middle of its optimal face instead.
+    centring: bool = True
     master_columns: int = 3000
     # With everything else, this keeps a run under 2 GB.
     label_bytes: int = 1_300_000_000

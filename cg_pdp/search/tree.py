@@ -9,6 +9,7 @@ from __future__ import annotations
 import heapq
 import math
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from cg_pdp import _native
@@ -48,7 +49,7 @@ class Tree:
         standing.counts["nodes"] += 1
         if standing.fleet_first:
             node = replace(node, most=int(min(node.most, standing.vehicles)))
-        for solution, bound in self._relaxation.estimates(node, deadline):
+        for solution, bound in self._relaxation.estimates(node, partial(self._cutoff, node), deadline):
             self._offer(node, solution)
             if bound > node.bound:
                 node = replace(node, bound=bound)

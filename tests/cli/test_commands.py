@@ -45,7 +45,9 @@ def test_json_stands_alone(run, command, key):
     assert (code, json.loads(out)[key], json.loads(out)["objective"], err) == (0, 60, "time", "")
 
 
-@pytest.mark.parametrize(("command", "word"), [("solve", "infeasible"), ("bound", "infeasible"), ("heuristic", "unknown")])
+@pytest.mark.parametrize(
+    ("command", "word"), [("solve", "infeasible"), ("bound", "infeasible"), ("heuristic", "unknown")]
+)
 def test_no_plan_exits_1(run, command, word):
     code, out, _ = run(f"{command} problem.json", line_problem(capacity=1))
     assert (code, out.split(":")[0]) == (1, word)

@@ -75,7 +75,10 @@ def test_a_file_cut_anywhere_is_refused(saved, name):
         (SARTORI_BURIOL.replace("33 20", "-3 20"), "line 18: a row of the matrix has the negative entry"),
         (SARTORI_BURIOL.replace("CAPACITY", "CAPACTY"), "line 6: unknown key 'CAPACTY'; did you mean 'CAPACITY'?"),
         (OUR_JSON.replace('"load": 6', '"load": NaN'), "requests[0].load (id 'a'): expected a finite number"),
-        (OUR_JSON.replace('"load": 6', '"load": 6, "load": 7'), "the object with id 'a': the key 'load' is given twice"),
+        (
+            OUR_JSON.replace('"load": 6', '"load": 6, "load": 7'),
+            "the object with id 'a': the key 'load' is given twice",
+        ),
         (OUR_JSON.replace("van", "vän").encode("cp1252"), "save the file as UTF-8"),
         ("[" * 100_000, "nested too deeply"),
         (json.dumps(plan_of("+a -a")), "this is a plan"),

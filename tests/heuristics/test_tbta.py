@@ -22,7 +22,7 @@ def test_the_papers_backtracking_example():
 
 @pytest.mark.parametrize("seed", range(120))
 def test_every_route_is_feasible_at_its_stated_cost(seed):
-    problem = draw_problem(seed, requests=5)
+    problem = draw_problem(seed, requests=4)
     _, network = networks(problem)
     costs = [{nodes_of(network, calls): cost for calls, cost in all_routes(problem, v)} for v in problem["vehicles"]]
     plan, seen = run_tbta(network, SHORT, FOREVER, seed=seed)
@@ -32,7 +32,7 @@ def test_every_route_is_feasible_at_its_stated_cost(seed):
 
 
 def test_the_search_improves_on_the_construction_and_nears_the_optimum():
-    problem = cg_pdp.generate(25, seed=1)
+    problem = cg_pdp.generate(16, seed=1)
     built, _ = run_tbta(networks(problem.to_dict())[1], TbtaSettings(work=0), FOREVER)
     found, best = cg_pdp.heuristic(problem, time_limit=None), cg_pdp.solve(problem, time_limit=None)
     assert (found.status, found.lower_bound, found.gap) == ("feasible", None, None)

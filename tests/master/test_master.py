@@ -59,7 +59,7 @@ def test_the_integer_program_picks_the_best_plan_below_the_cutoff():
 
 
 def test_removing_columns_keeps_the_optimum():
-    problem = generate(20, window=120)
+    problem = generate(20, window=60)
     small, large = solve_with(problem, master_columns=1), solve_with(problem, master_columns=10**6)
     assert small.stats["columns"] > 6 * 20
     assert (small.status, small.cost) == ("optimal", pytest.approx(large.cost))

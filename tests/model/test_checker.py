@@ -92,7 +92,9 @@ def test_published_routes_pass_at_their_published_values():
     assert len(cases) > 250
     for problem, plan, vehicles, cost in cases:
         verdict = cg_pdp.check(cg_pdp.read(problem), plan)
-        assert (verdict.violations, verdict.vehicles, verdict.cost) == ((), vehicles, pytest.approx(cost, abs=0.006)), plan
+        assert (verdict.violations, verdict.vehicles, verdict.cost) == ((), vehicles, pytest.approx(cost, abs=0.006)), (
+            plan
+        )
 
 
 MAY_IMPORT = {

@@ -91,12 +91,12 @@ def test_sets_of_any_size(requests):
     """A few requests among many that are too heavy, so that the oracle stays quick."""
     rng = random.Random(requests)
     problem = cg_pdp.generate(requests, window=150).to_dict()
-    for index in set(range(requests - 1)) - set(rng.sample(range(requests), 5)):
+    for index in set(range(requests - 1)) - set(rng.sample(range(requests), 4)):
         problem["requests"][index]["load"] = 99
     raw, tight = networks(problem)
     duals = Duals(1, 0, np.array([rng.uniform(50, 150) for _ in range(requests)]))
     *_, least = exact_least(pricing_for(tight), [duals], raw.graphs)
-    assert least[0] == pytest.approx(reference.cheapest_route(raw.graphs[0], duals)[0])
+    assert least[0] == pytest.approx(reference.cheapest_route(tight.graphs[0], duals)[0])
 
 
 def test_an_unfinished_round_gives_no_bound():

@@ -49,8 +49,8 @@ def test_against_brute_force(seed):
 def test_the_tree_against_brute_force():
     """Only problems that need branching count, since most are settled at the root."""
     branched = 0
-    for seed in range(1000, 1400):
-        problem = draw_problem(seed, requests=8)
+    for seed in range(1000, 3000):
+        problem = draw_problem(seed, requests=8, usual_width=20)
         if (result := solve_with(problem, **BARE)).stats["nodes"] > 2:
             assert_matches(result, optimum(problem), problem)
             if (branched := branched + 1) == 12:
@@ -84,7 +84,11 @@ def test_order_clock_and_currency_do_not_matter(seed):
 @needs_shared
 @pytest.mark.parametrize(
     ("name", "vehicles", "cost"),
-    [("li_lim/100/lr101.txt", 19, 1650.80), ("li_lim/100/lrc103.txt", 11, 1258.74), ("ropke_cordeau/AA30.txt", 3, 31119.11)],
+    [
+        ("li_lim/100/lr101.txt", 19, 1650.80),
+        ("li_lim/100/lrc103.txt", 11, 1258.74),
+        ("ropke_cordeau/AA30.txt", 3, 31119.11),
+    ],
 )
 def test_published_optima(name, vehicles, cost):
     result = cg_pdp.solve(cg_pdp.read(SHARED / "benchmarks" / name), time_limit=None)

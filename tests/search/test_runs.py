@@ -134,9 +134,10 @@ def test_solver_and_checker_share_the_tolerance(late, status):
 @pytest.mark.parametrize("settings", [{}, BARE])
 def test_legs_of_no_time_and_no_cost_do_not_loop(settings):
     here = {"location": "at10"}
-    requests = [{"id": n, "pickup": here, "delivery": here} for n in range(12)]
-    result = solve_with(line_problem() | {"requests": requests}, **settings)
-    assert (result.status, result.cost) == ("optimal", 20)
+    requests = [{"id": n, "pickup": here, "delivery": here} for n in range(6)]
+    result = solve_with(line_problem() | {"requests": [*requests, *line_problem()["requests"]]}, **settings)
+    assert (result.status, result.cost) == ("optimal", 60)
+    assert result.stats["labels"] > 0
 
 
 @pytest.mark.parametrize("option", [{"time_limit": -1}, {"time_limit": float("nan")}, {"gap": 5}, {"threads": 0}])

@@ -76,13 +76,17 @@ class _Driver:
         self.opens, self.closes = vehicle["shift"][0], _limit(vehicle["shift"][1])
         self.index = {place["id"]: number for number, place in enumerate(problem["locations"])}
 
-    def leg(self, tail, head):
+        self.leg = cache(self._leg)
+
+    def _leg(self, tail, head):
         if head is None:
             return 0, 0
         i, j = self.index[tail], self.index[head]
         given = [_limit(self.problem[name][i][j]) for name in ("distance", "duration") if name in self.problem]
         if not given:
-            given = [math.dist(*((self.problem["locations"][k]["x"], self.problem["locations"][k]["y"]) for k in (i, j)))]
+            given = [
+                math.dist(*((self.problem["locations"][k]["x"], self.problem["locations"][k]["y"]) for k in (i, j)))
+            ]
         return (math.inf, math.inf) if math.inf in given else (given[0], given[-1])
 
     def trip(self, calls, start):
@@ -106,10 +110,10 @@ class _Driver:
                 return False
         return True
 
-    def drive(self, calls, departure, home=True, slack=EPSILON):
-        """(finish, distance, driving, service), or None if something is late."""
+    def drive(self, calls, departure, home=True):
+        """(finish, distance, driving, service, the latest departure that works), or None if something is late."""
         vehicle, time, here = self.vehicle, departure, self.vehicle["start"]
-        distance = driving = service = 0
+        distance, driving, service, latest = 0, 0, 0, vehicle.get("leave_by", math.inf)
         for at, (kind, index) in enumerate([*calls, ("end", None)] if home else calls):
             if kind == "end":
                 stop = {"location": vehicle.get("end", vehicle["start"])}
@@ -121,14 +125,15 @@ class _Driver:
             opens, closes = stop.get("window") or (-math.inf, math.inf)
             time = max(time + duration, opens)
             closes = min(closes, self.closes, math.inf if index is None else vehicle.get("last_stop_by", math.inf))
-            if time > closes + slack or time == math.inf:
+            if time > closes + EPSILON or time == math.inf:
                 return None
+            latest = min(latest, closes - driving - service - duration)
             time += stop.get("service", 0)
             if kind == "reload":
                 time = max(time, self.release(calls, at + 1))
             here, distance, driving = stop["location"], distance + length, driving + duration
             service += stop.get("service", 0)
-        return time, distance, driving, service
+        return time, distance, driving, service, latest
 
     def may_begin(self, calls):
         last_trip = max((at + 1 for at, (kind, _) in enumerate(calls) if kind == "reload"), default=0)
@@ -140,19 +145,20 @@ class _Driver:
     def cost(self, calls):
         vehicle, objective = self.vehicle, self.problem["objective"]
         departure = max(self.opens, self.release(calls, 0))
-        if self.drive(calls, departure) is None:
+        if (driven := self.drive(calls, departure)) is None:
             return None
-        if objective != "time" and (vehicle.get("waiting_cost") or "max_duration" in vehicle):
-            # Leaving later never adds waiting, so bisect for the latest departure that works.
-            late = max(departure, min(vehicle.get("leave_by", math.inf), self.opens + 512))
-            for _ in range(40):
-                middle = (departure + late) / 2
-                departure, late = (middle, late) if self.drive(calls, middle, slack=1e-10) else (departure, middle)
-        finish, distance, driving, service = self.drive(calls, departure)
+        if objective != "time":  # Leaving later never adds waiting, and nothing opens after 512.
+            departure = max(departure, min(driven[-1], self.opens + 512))
+        finish, distance, driving, service, _ = self.drive(calls, departure)
         duration = finish - (self.opens if objective == "time" else departure)
         if duration > vehicle.get("max_duration", math.inf) + EPSILON:
             return None
-        amounts = {"distance": distance, "driving": driving, "waiting": duration - driving - service, "service": service}
+        amounts = {
+            "distance": distance,
+            "driving": driving,
+            "waiting": duration - driving - service,
+            "service": service,
+        }
         if objective in ("distance", "time"):
             return distance if objective == "distance" else duration - service
         rated = (vehicle.get(f"{name}_cost", int(name == "distance")) * amount for name, amount in amounts.items())

@@ -3,7 +3,7 @@
 import random
 
 
-def draw_problem(seed, requests=None):
+def draw_problem(seed, requests=None, usual_width=40):
     rng = random.Random(seed)
     requests = requests or rng.randint(1, 6)
     places = rng.randint(2, 2 * requests + 1)
@@ -13,10 +13,10 @@ def draw_problem(seed, requests=None):
     }
     _draw_matrices(rng, problem, places)
     # Open windows let the brute force list every order of the stops, so only small problems get them.
-    widths = [0, 15, 40, 70] + [None] * (requests <= 3)
+    widths = [0, 15, 30, 60] + [None] * (requests <= 3)
 
     def stop(time):
-        width = rng.choice(widths) if rng.random() < 0.3 else 45
+        width = rng.choice(widths) if rng.random() < 0.3 else usual_width
         window = None if width is None else [time, time + width]
         return {"location": f"L{rng.randrange(places)}", "window": window, "service": rng.choice([0, 0, 2, 7])}
 

@@ -13,7 +13,7 @@ from cg_pdp.search.settings import Settings
 FOREVER = _native.Deadline(math.inf)
 
 # With no plan finder and no heuristic pricing, exact pricing and the tree have to do everything.
-BARE = {"warm_start": None, "pool_columns": 0, "beams": (), "smoothing": 0.0}
+BARE = {"warm_start": None, "pool_columns": 0, "beams": (), "smoothing": 0.0, "centring": False}
 
 
 def networks(data):

@@ -18,6 +18,7 @@ void bind_pricing(nb::module_& module) {
   nb::class_<Priced>(module, "Priced")
       .def_ro("routes", &Priced::routes)
       .def_ro("least", &Priced::least)
+      .def_ro("found", &Priced::found)
       .def_ro("ending", &Priced::ending)
       .def_ro("labels", &Priced::labels);
   nb::class_<Pricer>(module, "Pricer")

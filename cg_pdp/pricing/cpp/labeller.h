@@ -9,6 +9,7 @@
 #include "network/cpp/resources.h"
 #include "pricing/cpp/front.h"
 #include "pricing/cpp/pricer.h"
+#include "pricing/cpp/queue.h"
 
 namespace cgpdp {
 
@@ -24,12 +25,14 @@ struct Round {
 template <int Words, class Used>
 class Labeller {
  public:
-  Labeller(const Tables& tables, const Duals& duals, const Effort& effort)
+  Labeller(const Tables& tables, Deliveries& deliveries, const Duals& duals, const Effort& effort)
       : tables_(tables),
         graph_(tables.graph),
+        deliveries_(deliveries),
         effort_(effort),
         resources_(graph_, duals.weight),
         size_(resources_.size()),
+        queue_(tables.horizon),
         fronts_(graph_.nodes, Front<Words>(words(), resources_.key_count(), tables.rigid.data(), exact())),
         beams_(graph_.nodes),
         parent_sets_(2 * words()),
@@ -42,10 +45,9 @@ class Labeller {
   }
 
   Round run(const Deadline& deadline) {
-    for (std::size_t turn = 0; !queue_.empty() && round_.runaway.empty(); ++turn) {
+    for (std::size_t turn = 0; queue_.size() && round_.runaway.empty(); ++turn) {
       if (turn % 256 == 0 && (round_.ending = limit_reached(deadline)) != Ending::finished) break;
-      const int index = queue_.top().label;
-      queue_.pop();
+      const int index = queue_.pop();
       if (keep(index)) {
         extend(index);
       } else {
@@ -62,14 +64,6 @@ class Labeller {
     double cost, time;
     int parent, node, length;
   };
-  struct Queued {
-    double time;
-    float cost;  // Only breaks ties, so that the label that dominates comes first.
-    int label;
-    bool operator<(const Queued& other) const {
-      return std::tie(other.time, other.cost, other.label) < std::tie(time, cost, label);
-    }
-  };
 
   // Routes are chosen for variety among this many times as many as are wanted.
   static constexpr std::size_t kChoice = 10;
@@ -80,7 +74,7 @@ class Labeller {
   Ending limit_reached(const Deadline& deadline) const {
     // A vector that grows holds its old and its new block for a moment, hence twice the size.
     const std::size_t each = sizeof(Label) + 2 * words() * sizeof(Word) + size_ * sizeof(double);
-    const std::size_t bytes = 2 * (labels_.size() * each + queue_.size() * sizeof(Queued)) + front_bytes_;
+    const std::size_t bytes = 2 * (labels_.size() * each + queue_.size() * sizeof(LabelQueue::Entry)) + front_bytes_;
     if (bytes > effort_.bytes) return Ending::memory;
     return deadline.expired() ? Ending::deadline : Ending::finished;
   }
@@ -189,33 +183,16 @@ class Labeller {
     } else {
       remove(open, request);
     }
+    const Candidate candidate = describe(step.cost, open, child_state_.data(), child_open_);
+    if (outside_beam(head, candidate) || step.time > deliveries_.latest(head, child_open_)) return;
+
     const Word* lost = tables_.unreachable(head, step.time);
     for (int w = 0; w < words(); ++w) {
       const Word remembered = exact() ? tables_.memory[head][w] : ~Word{0};
       closed[w] = (parent_sets_[words() + w] & remembered) | open[w] | lost[w];
     }
     add(closed, request);
-
-    const Candidate candidate = describe(step.cost, open, child_state_.data(), child_open_);
-    if (outside_beam(head, candidate) || !pairs_deliverable(head, step.time)) return;
     if (!fronts_[head].dominates(candidate)) push({step.cost, step.time, index, head, label.length + 1});
-  }
-
-  // Whether each two open deliveries can be made in one order or the other.
-  bool pairs_deliverable(int node, double time) {
-    starts_.clear();
-    for (const int request : child_open_) {
-      const int delivery = graph_.last[request];
-      const double start = std::max(time + graph_.soonest[node][delivery], graph_.opens[delivery]);
-      for (const auto& [other, other_start] : starts_) {
-        if (start + graph_.soonest[delivery][other] > graph_.latest[other] &&
-            other_start + graph_.soonest[other][delivery] > graph_.latest[delivery]) {
-          return false;
-        }
-      }
-      starts_.emplace_back(delivery, start);
-    }
-    return true;
   }
 
   Path path(int index) const {
@@ -227,6 +204,7 @@ class Labeller {
 
   const Tables& tables_;
   const Graph& graph_;
+  Deliveries& deliveries_;
   const Effort effort_;
   const Used resources_;
   const int size_;
@@ -235,7 +213,7 @@ class Labeller {
   std::vector<Word> sets_;  // For each label, its open requests and then those that it may not start.
   std::vector<double> states_;
   std::vector<int> free_;
-  std::priority_queue<Queued> queue_;
+  LabelQueue queue_;
   std::vector<Front<Words>> fronts_;
   std::size_t front_bytes_ = 0;
   std::vector<std::priority_queue<double>> beams_;
@@ -245,7 +223,6 @@ class Labeller {
   std::vector<Word> parent_sets_, child_sets_;
   std::vector<double> parent_state_, child_state_, keys_;
   std::vector<int> parent_open_, child_open_;
-  std::vector<std::pair<int, double>> starts_;
 };
 
 }  // namespace cgpdp

@@ -26,11 +26,12 @@ void validate(const Graph& graph, const Duals& duals, const Effort& effort) {
   if (effort.beam < 0 || effort.routes < 1) throw std::invalid_argument("beam or routes is out of range");
 }
 
-Round label(const Tables& tables, const Duals& duals, const Effort& effort, const Deadline& deadline) {
+Round label(const Tables& tables, Deliveries& deliveries, const Duals& duals, const Effort& effort,
+            const Deadline& deadline) {
   return with_resources(tables.graph, [&]<class Used>() {
-    if (tables.words == 1) return Labeller<1, Used>(tables, duals, effort).run(deadline);
-    if (tables.words == 2) return Labeller<2, Used>(tables, duals, effort).run(deadline);
-    return Labeller<0, Used>(tables, duals, effort).run(deadline);
+    if (tables.words == 1) return Labeller<1, Used>(tables, deliveries, duals, effort).run(deadline);
+    if (tables.words == 2) return Labeller<2, Used>(tables, deliveries, duals, effort).run(deadline);
+    return Labeller<0, Used>(tables, deliveries, duals, effort).run(deadline);
   });
 }
 
@@ -71,9 +72,10 @@ Priced Pricer::price(const Duals& duals, const Effort& effort, const Deadline& d
   }
   set_costs(duals);
   for (bool again = true; again;) {
-    Round round = label(tables_, duals, effort, deadline);
+    Round round = label(tables_, deliveries_, duals, effort, deadline);
     priced.labels += round.labels;
     priced.ending = round.ending;
+    priced.found = round.least;
     if (forbid_cycles(round.runaway, true)) continue;
 
     const bool finished = round.ending == Ending::finished;

@@ -8,6 +8,7 @@
 #include "network/cpp/deadline.h"
 #include "network/cpp/graph.h"
 #include "pricing/cpp/bits.h"
+#include "pricing/cpp/deliveries.h"
 
 namespace cgpdp {
 
@@ -32,6 +33,7 @@ enum class Ending { finished, deadline, memory };
 struct Priced {
   std::vector<std::pair<Path, double>> routes;  // With their true costs, least reduced cost first.
   double least = -kInfinity;                    // No route's reduced cost is lower.
+  double found = kInfinity;                     // The least that was seen, on a path that may have cycles.
   Ending ending = Ending::finished;
   std::size_t labels = 0;
 };
@@ -45,6 +47,7 @@ struct Tables {
 
   const Graph& graph;
   int words;
+  double horizon = 0;        // Few labels are later than this.
   Matrix<Word> successors;   // By node: the requests whose first stop an arc leads to.
   Matrix<Word> memory;       // By node: the requests that a label there remembers having served.
   std::vector<Word> rigid;   // Requests whose delivery cannot be skipped, so must be open in both labels.
@@ -60,7 +63,7 @@ struct Tables {
 // Finds routes of negative reduced cost for one vehicle type. It learns between calls which cycles to forbid.
 class Pricer {
  public:
-  explicit Pricer(const Graph& graph) : graph_(graph), tables_(graph) {}
+  explicit Pricer(const Graph& graph) : graph_(graph), tables_(graph), deliveries_(graph) {}
 
   Priced price(const Duals& duals, const Effort& effort, const Deadline& deadline);
 
@@ -73,6 +76,7 @@ class Pricer {
 
   const Graph& graph_;
   Tables tables_;
+  Deliveries deliveries_;
   int studied_ = 0;
   std::vector<double> skip_cost_;  // By request: the most that skipping its delivery adds to a route's cost.
 };

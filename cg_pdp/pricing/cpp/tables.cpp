@@ -20,6 +20,7 @@ Tables::Tables(const Graph& source)
       lost_(graph.nodes * (steps_ + 1), words) {
   std::vector<std::pair<double, int>> order(graph.requests);
   for (int node = 0; node < graph.nodes; ++node) {
+    horizon = std::max(horizon, graph.latest[node] < kInfinity ? graph.latest[node] : graph.opens[node]);
     for (int request = 0; request < graph.requests; ++request) {
       const int first = graph.first[request];
       const double lead = graph.soonest[node][first];
@@ -39,7 +40,9 @@ Tables::Tables(const Graph& source)
 
 const Word* Tables::unreachable(int node, double time) const {
   const double* cutoffs = cutoffs_[node];
-  return lost_[node * (steps_ + 1) + int(std::lower_bound(cutoffs, cutoffs + steps_, time) - cutoffs)];
+  int below = 0;  // A binary search without branches, which would be mispredicted.
+  for (int left = steps_ + 1; left > 1; left -= left / 2) below += (cutoffs[below + left / 2 - 1] < time) * (left / 2);
+  return lost_[node * (steps_ + 1) + below];
 }
 
 }  // namespace cgpdp

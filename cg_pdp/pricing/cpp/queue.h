@@ -1,0 +1,58 @@
+#pragma once
+
+#include <algorithm>
+#include <queue>
+#include <tuple>
+#include <vector>
+
+namespace cgpdp {
+
+// Labels in order of time. Only the current slice of the day is kept sorted, which is far kinder to the cache
+// than one heap of millions.
+class LabelQueue {
+ public:
+  struct Entry {
+    double time;
+    float cost;  // Only breaks ties, so that the label that dominates comes first.
+    int label;
+
+    bool operator<(const Entry& other) const {
+      return std::tie(other.time, other.cost, other.label) < std::tie(time, cost, label);
+    }
+  };
+
+  explicit LabelQueue(double horizon) : per_time_(horizon > 0 ? kSlices / horizon : 0), slices_(kSlices + 1) {}
+
+  std::size_t size() const { return size_; }
+
+  void push(const Entry& entry) {
+    ++size_;
+    const int slice = int(std::clamp<double>(entry.time * per_time_, 0, kSlices));
+    if (slice <= current_) return late_.push(entry);
+    slices_[slice].push_back(entry);
+  }
+
+  int pop() {
+    --size_;
+    while (sorted_.empty() && late_.empty()) {
+      sorted_ = std::move(slices_[++current_]);
+      std::sort(sorted_.begin(), sorted_.end());
+    }
+    const bool late = sorted_.empty() || (!late_.empty() && sorted_.back() < late_.top());
+    const int label = late ? late_.top().label : sorted_.back().label;
+    late ? late_.pop() : sorted_.pop_back();
+    return label;
+  }
+
+ private:
+  static constexpr int kSlices = 1024;
+
+  double per_time_;
+  std::vector<std::vector<Entry>> slices_;
+  std::vector<Entry> sorted_;
+  std::priority_queue<Entry> late_;  // Those that joined the current slice after it was sorted.
+  int current_ = -1;
+  std::size_t size_ = 0;
+};
+
+}  // namespace cgpdp
