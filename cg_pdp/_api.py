@@ -10,7 +10,7 @@ from typing import Any, get_args
 
 from cg_pdp.model.checker import check_plan
 from cg_pdp.model.errors import InputError, shown
-from cg_pdp.model.names import HeuristicMethod, Objective
+from cg_pdp.model.names import HeuristicMethod, Objective, SolveMethod
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Progress, Result, Verdict
@@ -21,6 +21,7 @@ _Callback = Callable[[Progress], object]
 def solve(
     problem: Problem,
     *,
+    method: SolveMethod = "branch-and-price",
     time_limit: float | None = 60,
     gap: float = 0,
     objective: Objective | None = None,
@@ -34,6 +35,8 @@ def solve(
 
     Parameters
     ----------
+    method
+        `compact` solves one mixed-integer model in SCIP instead: a second opinion on small problems.
     time_limit
         Seconds from this call; `None` or `math.inf` for no limit.
     gap
@@ -47,7 +50,10 @@ def solve(
     progress
         Called about ten times a second, on the caller's thread.
     """
-    return _run("solve", problem, time_limit, objective, threads, seed, progress, gap)
+    _check_method(method, SolveMethod)
+    return _run(
+        "compact" if method == "compact" else "solve", problem, time_limit, objective, threads, seed, progress, gap
+    )
 
 
 def bound(
@@ -74,8 +80,7 @@ def heuristic(
     progress: _Callback | None = None,
 ) -> Result:
     """A plan with no proof: the status is `feasible` or `unknown`. See `solve` for the options."""
-    if method not in get_args(HeuristicMethod):
-        raise InputError(f"expected one of {', '.join(get_args(HeuristicMethod))}, found {shown(method)}", "method")
+    _check_method(method, HeuristicMethod)
     return _run("heuristic", problem, time_limit, objective, threads, seed, progress)
 
 
@@ -96,6 +101,11 @@ def check(
     elif not isinstance(plan, Plan):
         raise TypeError(f"expected a plan, a result, a dictionary or a path, not {type(plan).__name__}")
     return check_plan(problem, plan)
+
+
+def _check_method(method: str, known: Any) -> None:
+    if method not in get_args(known):
+        raise InputError(f"expected one of {', '.join(get_args(known))}, found {shown(method)}", "method")
 
 
 def _with_objective(problem: Problem, objective: Objective | None) -> Problem:

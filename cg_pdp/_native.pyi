@@ -45,6 +45,7 @@ class Pricer:
         constant: float,
         requests: Sequence[float],
         arcs: Sequence[tuple[int, int, float]],
+        reloads: Sequence[tuple[int, int, float]],
         beam: int,
         routes: int,
         threshold: float,

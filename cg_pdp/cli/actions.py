@@ -14,8 +14,9 @@ import typer
 
 import cg_pdp
 from cg_pdp.formats import files, own_json
-from cg_pdp.model.errors import InputError
-from cg_pdp.model.names import Objective, Rounding
+from cg_pdp.model.errors import InputError, in_file
+from cg_pdp.model.names import Objective, ProblemFormat, Rounding
+from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Result, Verdict
 from cg_pdp.reports.progress import showing_progress
@@ -38,13 +39,13 @@ class Target:
     json: bool
     quiet: bool
 
-    def check(self, kind: type, *inputs: Path) -> None:
+    def check(self, kind: type | None, *inputs: Path) -> None:
         for path in self.paths:
             files.check_output(path, kind)
             if path.exists() and any(path.samefile(given) for given in inputs):
                 raise InputError("this is an input, and would be overwritten", str(path))
 
-    def deliver(self, content: Problem | Result | Verdict, problem: Problem) -> None:
+    def deliver(self, content: Problem | Plan | Result | Verdict, problem: Problem) -> None:
         """Files first, and the screen even if one fails, so that a long run is not lost to either."""
         try:
             for path in self.paths:
@@ -77,3 +78,18 @@ def check(source: Source, plan: Path, target: Target) -> None:
     target.check(Verdict, source.path, plan)
     target.deliver(verdict, problem)
     raise typer.Exit(int(not verdict.feasible))
+
+
+def convert(source: Source, plan: Path | None, target: Target, to: ProblemFormat | None) -> None:
+    problem = source.read()
+    if plan and to:
+        raise InputError("a plan's format is that of the output's extension", "--to")
+    content = files.read_plan(plan, problem) if plan else problem
+    target.check(None if to else type(content), source.path, *filter(None, [plan]))
+    for path in target.paths:
+        files.write(path, content, problem, format=to)
+    if to and not target.paths and not target.json:
+        with in_file(source.path):
+            sys.stdout.write(files.problem_text(problem, to))
+    elif target.json or not target.paths:
+        Target([], json=True, quiet=True).deliver(content, problem)

@@ -1,5 +1,6 @@
 """The commands' signatures and help. Their work is in `actions`, which loads only when one runs."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -33,6 +34,9 @@ def _main(
 @app.command()
 def solve(
     problem: o.ProblemFile,
+    method: Annotated[
+        names.SolveMethod, typer.Option(help="compact is a second opinion on small problems.")
+    ] = "branch-and-price",
     time_limit: o.TimeLimit = 60,
     gap: Annotated[float, typer.Option(metavar="SHARE", help="Stop once proved within this, such as 0.01.")] = 0,
     objective: o.Objective = None,
@@ -47,7 +51,7 @@ def solve(
     from cg_pdp.cli.actions import Source, Target, run
 
     source, target = Source(problem, objective, rounding), Target(output or [], json, quiet)
-    run(cg_pdp.solve, source, target, time_limit, gap=gap, threads=threads, seed=seed)
+    run(cg_pdp.solve, source, target, time_limit, method=method, gap=gap, threads=threads, seed=seed)
 
 
 @app.command()
@@ -106,8 +110,30 @@ def check(
 
 
 @app.command()
+def convert(
+    problem: o.ProblemFile,
+    target: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="The same as -o FILE.")] = None,
+    to: Annotated[names.ProblemFormat | None, typer.Option(help="The format, if not that of the extension.")] = None,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="FILE", readable=False, help="Convert this plan instead.")
+    ] = None,
+    objective: o.Objective = None,
+    rounding: o.Rounding = None,
+    output: o.Outputs = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Write a problem or a plan in another format. What that cannot hold is refused."""
+    from cg_pdp.cli import actions
+
+    paths = [target, *(output or [])] if target else output or []
+    actions.convert(actions.Source(problem, objective, rounding), plan, actions.Target(paths, json, quiet), to)
+
+
+@app.command()
 def generate(
     requests: Annotated[int, typer.Option("--requests", "-n", metavar="N", help="How many requests.")] = 20,
+    variant: Annotated[names.Variant, typer.Option(help="The kind of problem.")] = "paired",
     window: Annotated[float, typer.Option(metavar="MINUTES", help="The width of the time windows.")] = 60,
     objective: o.Objective = None,
     seed: o.Seed = 0,
@@ -118,5 +144,5 @@ def generate(
     """Make up a problem from a seed. Without -o it goes to standard output."""
     from cg_pdp.cli.actions import Target
 
-    problem = cg_pdp.generate(requests, seed=seed, window=window, objective=objective or "cost")
+    problem = cg_pdp.generate(requests, variant=variant, seed=seed, window=window, objective=objective or "cost")
     Target(output or [], json or not output, quiet).deliver(problem, problem)

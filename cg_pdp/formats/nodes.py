@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from cg_pdp.formats.text import Line
 from cg_pdp.model.errors import at_place, shown
@@ -25,12 +26,18 @@ class Node:
         with at_place(self.line.place):
             return Stop(location=str(self.number), window=window, service=self.values.get("service", 0))
 
+    def single(self, kind: str = "delivery", **more: Any) -> Request:
+        """The request of a node that has no partner. A release or a prize of 0 means none."""
+        more |= {key: self.values.get(key) or None for key in ("release", "penalty")} | {kind: self.stop()}
+        with at_place(self.line.place):
+            return Request(id=str(self.number), load=self.values["load"], **more)
+
     def partner(self, kind: str) -> int:
         return self.line.whole(self.values[kind], kind)
 
     def shift(self) -> tuple[float, float | None]:
         """A depot's window. The model has no place for the rest of its line, so that must be zero."""
-        for name in "load", "service", "pickup", "delivery":
+        for name in "load", "service", "pickup", "delivery", "release", "penalty":
             if self.values.get(name):
                 raise self.line.error(f"a depot's {name} must be 0, found {shown(self.values[name])}")
         opens, closes = self.stop().window

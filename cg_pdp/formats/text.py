@@ -126,3 +126,12 @@ def lines_of(text: str) -> list[Line]:
 
 def starts_with_number(line: Line) -> bool:
     return _NUMBER.fullmatch(line.words[0]) is not None
+
+
+def one_line(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def row(*numbers: float) -> str:
+    """Numbers as a line of text that reads back exactly."""
+    return " ".join(str(int(number)) if float(number).is_integer() else repr(float(number)) for number in numbers)

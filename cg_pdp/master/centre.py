@@ -32,7 +32,8 @@ def centred_duals(
     """`vertex` is the LP's own optimum. A row with two limits keeps the one that binds there."""
     requests = vertex.network.stops.requests
     sides = [1.0] * requests
-    extra = [([(request, 1.0)], penalty) for request in range(requests)]
+    omission = vertex.goal.omission(vertex.network.stops, penalty).tolist()
+    extra = [([(request, 1.0)], cost) for request, cost in enumerate(omission)]
     floors = []
     for index, row in enumerate(vertex.rows, requests):
         from_below = row.lower > 0 and (vertex.values[index] > 0 or not row.caps(requests))

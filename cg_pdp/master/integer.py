@@ -47,14 +47,14 @@ def combine_routes(
     for _, column, requests in chosen:
         for request in requests:
             covers[request].append(column)
-    if not all(covers):
-        return None
-    for cover in covers:
-        model.addCons(quicksum(use[column] for column in cover) == 1)
+    for cover, penalty in zip(covers, duals.network.stops.penalty.tolist(), strict=True):
+        omitted = [model.addVar(vtype="B", obj=penalty / unit)] if penalty < cutoff else []
+        if not cover and not omitted:
+            return None
+        model.addCons(quicksum([*omitted, *(use[column] for column in cover)]) == 1)
     for row in duals.rows:
-        if row.arc is None:
-            fleet = quicksum(x for column, x in use.items() if row.vehicle in (None, column.vehicle))
-            model.addCons(row.lower <= (fleet <= row.upper))
+        if row.arc is None and (fleet := [x for column, x in use.items() if row.vehicle in (None, column.vehicle)]):
+            model.addCons(row.lower <= (quicksum(fleet) <= row.upper))
     if math.isfinite(cutoff):
         model.setObjlimit(cutoff / unit)
     optimise(model, deadline)

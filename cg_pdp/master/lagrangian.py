@@ -10,10 +10,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from cg_pdp.master.rows import Flow
 from cg_pdp.model.travel import Floats
 from cg_pdp.network.duals import Arc, Duals
-from cg_pdp.network.network import Network
+from cg_pdp.network.network import Network, Stops
 
 
 class Goal(enum.Enum):
@@ -22,6 +24,10 @@ class Goal(enum.Enum):
     FEASIBILITY = 0.0, 0.0
     FLEET = 0.0, 1.0
     COST = 1.0, 0.0
+
+    def omission(self, stops: Stops, required: float) -> Floats:
+        """What it costs to leave out each request, given the cost for a required one."""
+        return np.where(stops.required, required, stops.penalty if self is Goal.COST else 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +66,8 @@ class DualPoint:
         if (lowest := min(0.0, *least)) == -math.inf:
             return -math.inf
         sides = [dual * (row.lower if dual > 0 else row.upper) for row, dual in self._row_duals()]
-        value = math.fsum([*self.requests.tolist(), *sides])
+        earned = np.minimum(self.requests, self.goal.omission(self.network.stops, math.inf))
+        value = math.fsum([*earned.tolist(), *sides])
         fleet = self.rows[0].upper
         if self.goal is Goal.FLEET:  # Farley: the routes to be charged are the very number being bounded.
             return value / (1 - lowest)

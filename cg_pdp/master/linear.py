@@ -43,7 +43,10 @@ class Solution:
 
 
 class Master:
-    """Artificial columns keep the LP feasible under any rows: one for each request, and one for all flows."""
+    """Artificial columns keep the LP feasible under any rows: one for each request, and one for all flows.
+
+    That of an optional request is a real choice, at its penalty.
+    """
 
     def __init__(self, network: Network, most_columns: int) -> None:
         self._network = network
@@ -60,9 +63,9 @@ class Master:
         self._lp = LP()
         self._lp.setRealParam(SCIP_LPPARAM.FEASTOL, _LP_TOLERANCE)
         self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _LP_TOLERANCE)
-        for request in range(self._requests):
+        for request, cost in enumerate(self._goal.omission(network.stops, self._penalty).tolist()):
             self._lp.addRow([], 1.0, 1.0)
-            self._lp.addCol([(request, 1.0)], 1.0)
+            self._lp.addCol([(request, 1.0)], cost)
         self._lp.addCol([], 1.0)
 
     def set_goal(self, goal: Goal, penalty: float) -> None:
@@ -121,7 +124,7 @@ class Master:
             value=value,
             duals=DualPoint(self._network, self._goal, self._rows, np.array(self._lp.getDual()) * self._unit),
             routes=[(self._entries[at].column, float(primal[self._artificials + at])) for at in used],
-            artificial=bool(primal[: self._artificials].sum() > 1e-7),
+            artificial=bool(primal[: self._artificials] @ np.append(self._network.stops.required, True) > 1e-7),
             noise=10 * _LP_TOLERANCE * self._unit,
         )
         # Only after progress, or the same columns could leave and return for ever.
@@ -163,7 +166,8 @@ class Master:
 
     def _rescale(self, value: float) -> None:
         self._unit = 2.0 ** round(math.log2(value / _SCALED_VALUE)) if self._goal is Goal.COST else 1.0
-        costs = [self._penalty] * self._artificials + [self._cost(entry.column) for entry in self._entries]
+        costs = [*self._goal.omission(self._network.stops, self._penalty).tolist(), self._penalty]
+        costs += [self._cost(entry.column) for entry in self._entries]
         for index, cost in enumerate(costs):
             self._lp.chgObj(index, self._scaled(cost))
 

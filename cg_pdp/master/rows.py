@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from cg_pdp.network.duals import Arc
-from cg_pdp.network.network import END, START, Column, Network
+from cg_pdp.network.network import END, RELOAD, START, Column, Network
 
 
 class Flow(NamedTuple):
@@ -26,7 +26,10 @@ class Flow(NamedTuple):
 
 
 def arcs_of(column: Column) -> frozenset[Arc]:
-    return frozenset(pairwise((START, *column.nodes, END)))
+    """A reload is one node for all routes, so the way through it from stop to stop is an arc too."""
+    nodes = column.nodes
+    through = [nodes[at - 1 : at + 2] for at, node in enumerate(nodes) if node == RELOAD] if RELOAD in nodes else []
+    return frozenset([*pairwise((START, *nodes, END)), *through])
 
 
 def fleet_rows(network: Network, fewest: int, most: int) -> list[Flow]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from cg_pdp.model.errors import shown
 from cg_pdp.model.plan import Plan, PlannedRoute
-from cg_pdp.model.problem import Problem, Request, stops_of
+from cg_pdp.model.problem import Problem, Request, dimensions, stops_of
 from cg_pdp.model.result import Verdict, Violation
 from cg_pdp.model.timetable import Call, Timetable
 from cg_pdp.model.travel import location_indices
@@ -18,7 +18,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
     """Time and cost the plan, and list every rule that it breaks."""
     vehicles = {str(vehicle.id): vehicle for vehicle in problem.vehicles}
     requests = {str(request.id): request for request in problem.requests}
-    places = location_indices(problem)
+    places, size = location_indices(problem), dimensions(problem)
     used = {number: route for number, route in enumerate(plan.routes, 1) if route.stops}
 
     violations: list[Violation] = []
@@ -29,7 +29,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
             found.append(("unknown_vehicle", f"there is no vehicle type {shown(planned.vehicle)}"))
         elif not found:
             calls = [Call(s.kind, None if s.kind == "reload" else requests[str(s.request)]) for s in planned.stops]
-            timetable = Timetable(problem, places, vehicle, calls)
+            timetable = Timetable(problem, places, size, vehicle, calls)
             found = timetable.broken
             if timetable.route is not None:
                 routes.append(timetable.route)

@@ -82,16 +82,17 @@ def _shift(value: object) -> tuple[float, float | None]:
     return opens or 0.0, _interval((opens or 0.0, closes))[1]
 
 
-def _amounts(value: Any) -> float | tuple[float, ...]:
+def _amounts(value: Any, read: Callable[[object], float] = _amount) -> float | tuple[float, ...]:
     if not _is_list(value):
-        return _amount(value)
+        return read(value)
     if len(value) == 0:
         raise InputError("expected a number, or a list with one for each dimension; found an empty list")
-    return tuple(_amount(entry) for entry in value)
+    return tuple(read(entry) for entry in value)
 
 
 def _capacity(value: object) -> float | tuple[float, ...] | None:
-    return None if value is None or _is_huge(value) else _amounts(value)
+    limits = _amounts(value, lambda entry: math.inf if entry is None or _is_huge(entry) else _amount(entry))
+    return None if limits == math.inf else limits
 
 
 def _skills(value: Any) -> tuple[str | int, ...]:
@@ -150,7 +151,7 @@ TimeLimit = Annotated[float | None, PlainValidator(_upper_limit(_number))]
 DurationLimit = Annotated[float | None, PlainValidator(_upper_limit(_amount))]
 Window = Annotated[tuple[float | None, float | None], PlainValidator(_interval)]
 Shift = Annotated[tuple[float, float | None], PlainValidator(_shift)]
-Load = Annotated[float | tuple[float, ...], PlainValidator(_amounts)]
+Load = Annotated[float | tuple[float, ...], PlainValidator(lambda value: _amounts(value))]
 Capacity = Annotated[float | tuple[float, ...] | None, PlainValidator(_capacity)]
 Skills = Annotated[tuple[str | int, ...], PlainValidator(_skills)]
 Matrix = Annotated[NDArray[np.float64] | None, PlainValidator(_matrix)]

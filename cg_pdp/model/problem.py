@@ -133,7 +133,7 @@ class Problem(fields.Record):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        raise_faults([*_repeated_ids(self), *_unknown_locations(self), *_travel(self), *_unsupported(self)])
+        raise_faults([*_repeated_ids(self), *_unknown_locations(self), *_travel(self), *_contradictions(self)])
         return self
 
     def __eq__(self, other: object) -> bool:
@@ -216,30 +216,24 @@ def _travel(problem: Problem) -> Iterator[Fault]:
             yield Fault(place, "x and y cannot be mixed with lat and lon in one problem")
 
 
-def _unsupported(problem: Problem) -> Iterator[Fault]:
-    def refuse(place: str, feature: str) -> Fault:
-        return Fault(place, f"{feature} is not supported yet")
+def _sized(problem: Problem) -> list[tuple[str, str | int, int]]:
+    """The place, owner and number of dimensions of each capacity and load. No limit and no load fit any number."""
+    amounts = [(f"vehicles[{index}].capacity", v.id, v.capacity) for index, v in enumerate(problem.vehicles)]
+    amounts += [(f"requests[{index}].load", r.id, r.load or None) for index, r in enumerate(problem.requests)]
+    return [(place, owner, len(a) if isinstance(a, tuple) else 1) for place, owner, a in amounts if a is not None]
 
-    if problem.backhauls_last:
-        yield refuse("backhauls_last", "backhauls_last")
-    if len(problem.vehicles) > 1:
-        yield refuse("vehicles", "more than one vehicle type")
-    for index, vehicle in enumerate(problem.vehicles):
-        used = {
-            "end": vehicle.end != vehicle.start,
-            "max_duration": vehicle.max_duration is not None,
-            "max_trips": vehicle.max_trips != 1,
-            "skills": bool(vehicle.skills),
-            "capacity": isinstance(vehicle.capacity, tuple),
-        }
-        yield from (refuse(f"vehicles[{index}].{key}", f"this {key}") for key in used if used[key])
+
+def dimensions(problem: Problem) -> int:
+    return next((size for *_, size in _sized(problem)), 1)
+
+
+def _contradictions(problem: Problem) -> Iterator[Fault]:
+    sized = _sized(problem)
+    for place, owner, size in sized:
+        if size != sized[0][2]:
+            cause = f"has {size} dimension{'s' * (size > 1)}, but {sized[0][0]} has {sized[0][2]}"
+            yield Fault(f"{place} (id {shown(owner)})", cause)
     for index, request in enumerate(problem.requests):
-        used = {
-            "release": bool(request.release),
-            "penalty": request.penalty is not None,
-            "skills": bool(request.skills),
-            "load": isinstance(request.load, tuple),
-        }
-        yield from (refuse(f"requests[{index}].{key}", f"this {key}") for key in used if used[key])
-        if len(stops_of(request)) == 1:
-            yield refuse(f"requests[{index}]", "a request with only a pickup or only a delivery")
+        if request.penalty is not None and problem.objective == "vehicles":
+            cause = "a penalty makes a request optional, but the objective 'vehicles' requires every request"
+            yield Fault(f"requests[{index}].penalty (id {shown(request.id)})", cause)

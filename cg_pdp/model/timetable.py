@@ -39,8 +39,11 @@ class Timetable:
     Times count from the start of the shift inside, so that clock values as large as Unix time lose no digits.
     """
 
-    def __init__(self, problem: Problem, places: dict[str, int], vehicle: Vehicle, calls: list[Call]) -> None:
-        self._problem, self._vehicle, self._calls = problem, vehicle, calls
+    def __init__(
+        self, problem: Problem, places: dict[str, int], size: int, vehicle: Vehicle, calls: list[Call]
+    ) -> None:
+        """`places` gives each location's index, and `size` the number of dimensions of a load."""
+        self._problem, self._size, self._vehicle, self._calls = problem, size, vehicle, calls
         self._zero = vehicle.shift[0]
         reload = Stop(location=vehicle.start, service=vehicle.reload_time)
         self._stops = [stops_of(call.request)[call.kind] if call.request else reload for call in calls]
@@ -53,6 +56,8 @@ class Timetable:
             else:
                 self._trips[next(reversed(self._trips))].append(call.request)
 
+        self._carried = {request.id: request for trip in self._trips.values() for request in trip}.values()
+
         path = [vehicle.start, *(stop.location for stop in self._stops)]
         path += [] if vehicle.end is None else [vehicle.end]
         indices = np.array([places[str(location)] for location in path])
@@ -62,7 +67,7 @@ class Timetable:
         self._loads = self._track_loads()
 
         self.route: Route | None = None
-        self.broken = [*self._trip_rules(), *self._load_rules()]
+        self.broken = [*self._trip_rules(), *self._load_rules(), *self._request_rules()]
         for leg in np.flatnonzero(np.isinf(distances)):
             self.broken.append(("no_road", f"there is no road from {shown(path[leg])} to {shown(path[leg + 1])}"))
         if math.isfinite(self._distance):
@@ -128,7 +133,7 @@ class Timetable:
         for position, call in enumerate([Call("reload", None), *self._calls], -1):
             if call.request is None:
                 from_depot = [np.atleast_1d(r.load) for r in self._trips[position] if r.pickup is None]
-                loads[position] = sum(from_depot, start=np.zeros(1))
+                loads[position] = sum(from_depot, start=np.zeros(self._size))
             else:
                 sign = 1 if call.kind == "pickup" else -1
                 loads[position] = loads[position - 1] + sign * np.atleast_1d(call.request.load)
@@ -153,12 +158,29 @@ class Timetable:
             if not requests:
                 yield "empty_trip", f"trip {number} has no stop"
 
+    def _request_rules(self) -> Iterator[tuple[str, str]]:
+        skills = set(map(str, self._vehicle.skills))
+        for request in self._carried:
+            if lacking := [shown(skill) for skill in request.skills if str(skill) not in skills]:
+                yield "skills", f"request {shown(request.id)} needs {', '.join(lacking)}, which the vehicle lacks"
+        for trip in self._trips.values() if self._problem.backhauls_last else ():
+            backhaul = None
+            for request in trip:
+                if request.delivery is None:
+                    backhaul = request
+                elif request.pickup is None and backhaul:
+                    ids = shown(request.id), shown(backhaul.id)
+                    yield "backhauls_last", f"request {ids[0]} is delivered after the backhaul {ids[1]} is picked up"
+
     def _settle(self) -> None:
         """Choose the departure, and cost the route."""
         vehicle, objective = self._vehicle, self._problem.objective
         departure = self._best_departure()
         *times, (finish, _, _) = self._drive(departure)
         duration = finish - (0.0 if objective == "time" else departure)
+        if vehicle.max_duration is not None and duration > vehicle.max_duration + TOLERANCE:
+            cause = f"the route takes at least {shown(duration)}, and may take {shown(vehicle.max_duration)}"
+            self.broken.append(("max_duration", cause))
         driving, service = math.fsum(self._legs), math.fsum(stop.service for stop in self._stops)
         waiting = max(0.0, duration - driving - service)
         if objective == "distance":
@@ -192,4 +214,6 @@ class Timetable:
 
     def _shown_load(self, load: Floats) -> float | tuple[float, ...]:
         # Rounded, so that 0.1 + 0.2 - 0.1 - 0.2 is an empty vehicle.
-        return round(float(load[0]), 9) + 0.0
+        amounts = tuple(round(amount, 9) + 0.0 for amount in load.tolist())
+        listed = isinstance(self._vehicle.capacity, tuple) or any(isinstance(r.load, tuple) for r in self._carried)
+        return amounts if listed or self._size > 1 else amounts[0]

@@ -1,4 +1,4 @@
-"""Bounds that need no linear program: on the fleet from conflicts and from time, on the cost from arcs."""
+"""Bounds that need no linear program: on the fleet from conflicts, time and load, on the cost from arcs."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from cg_pdp import _native
 from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import END, FIRST_STOP, START, Network
+from cg_pdp.network.network import END, START, Network
 from cg_pdp.network.tighten import can_share
 
 # Any clique is a bound, so the search may stop anywhere. The fleet's linear program is at least as strong.
@@ -18,10 +18,11 @@ _MOST_CLIQUES = 2000
 
 
 def conflict_graph(network: Network) -> nx.Graph:
-    """Requests, joined where no vehicle can serve both."""
+    """Required requests, joined where no vehicle can serve both."""
     conflicts = ~np.logical_or.reduce([can_share(graph) for graph in network.graphs if graph.count])
     graph = nx.empty_graph(network.stops.requests)
     graph.add_edges_from(np.argwhere(np.triu(conflicts, 1)).tolist())
+    graph.remove_nodes_from(np.flatnonzero(~network.stops.required).tolist())
     return graph
 
 
@@ -42,27 +43,38 @@ def _cheapest_entries(network: Network, by_time: bool) -> Floats:
     return np.asarray(np.min(entries, axis=0))
 
 
-def fleet_by_time(network: Network) -> int:
-    """The vehicles needed to fit the least possible driving and service into their shifts."""
+def _by_request(network: Network, by_node: Floats) -> Floats:
+    stops = network.stops
+    return by_node[stops.first] + np.where(stops.last != stops.first, by_node[stops.last], 0)
+
+
+def fleet_by_work(network: Network) -> int:
+    """The vehicles needed to fit the required driving and service into their shifts, and the loads into their trips."""
+    stops, required = network.stops, network.stops.required
     entries = _cheapest_entries(network, by_time=True)
-    work = float(entries[FIRST_STOP:].sum())
-    shift = max(float(graph.latest[END]) for graph in network.graphs) - float(entries[END])
-    return max(1, math.ceil(work / shift - 1e-6)) if shift > 0 and math.isfinite(work) else 1
+    shift = max(min(float(graph.latest[END]), graph.max_duration) for graph in network.graphs) - float(entries[END])
+    needs = [(float(_by_request(network, entries)[required].sum()), shift)]
+    room = np.max([graph.capacity * graph.max_trips for graph in network.graphs], axis=0)
+    for kind in stops.from_depot, stops.to_depot:
+        needs += zip(stops.load[kind & required].sum(axis=0).tolist(), room.tolist(), strict=True)
+    shares = [math.ceil(work / each - 1e-6) for work, each in needs if each > 0 and math.isfinite(work)]
+    return max([int(required.any()), *shares])
 
 
 def cost_floor(network: Network) -> tuple[float, float]:
-    """What any plan pays to enter every stop, and what it pays at least for each vehicle."""
+    """What any plan pays to enter or leave out every stop, and what it pays at least for each vehicle."""
     entries = _cheapest_entries(network, by_time=False)
     known = np.where(np.isfinite(entries), entries, 0)
     leaving = min(g.fixed_cost + np.where(g.arcs[START], g.cost[START] - known, np.inf).min() for g in network.graphs)
-    return float(entries[FIRST_STOP:].sum()), float(entries[END] + leaving)
+    return float(np.minimum(_by_request(network, entries), network.stops.penalty).sum()), float(entries[END] + leaving)
 
 
 def cost_step(network: Network) -> float:
     """A step of which every plan's cost is a multiple, or 0. Bounds can be rounded up to it."""
     if any(graph.waiting_cost for graph in network.graphs):
         return 0.0
-    costs = np.concatenate([np.append(graph.cost[graph.arcs], graph.fixed_cost) for graph in network.graphs])
+    penalties = network.stops.penalty[~network.stops.required]
+    costs = np.concatenate([penalties, *(np.append(g.cost[g.arcs], g.fixed_cost) for g in network.graphs)])
     for step in 1, 0.1, 0.01:
         steps = costs / step
         if (np.abs(steps - np.round(steps)) <= 1e-13 * steps).all():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from cg_pdp.model.travel import Floats
 
-Arc = tuple[int, int]
+Arc = tuple[int, ...]  # Two nodes, or two stops with the reload between them.
 
 
 @dataclass(frozen=True, eq=False)

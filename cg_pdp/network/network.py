@@ -1,6 +1,6 @@
 """Stops and arcs, with one graph for each vehicle type.
 
-Node 0 is the start and node 1 the end; the stops follow. Times count from the start of each type's shift.
+Node 0 is the start, 1 the end and 2 a reload; the stops follow. Times count from the start of each type's shift.
 The objective is folded into the arcs' costs, so no later step asks which objective it is.
 """
 
@@ -16,10 +16,10 @@ from numpy.typing import NDArray
 
 from cg_pdp import _native
 from cg_pdp.model.fields import TOLERANCE
-from cg_pdp.model.problem import Problem, Stop, Vehicle, stops_of
+from cg_pdp.model.problem import Problem, Stop, Vehicle, dimensions, stops_of
 from cg_pdp.model.travel import Floats, is_metric, location_indices, travel
 
-START, END, FIRST_STOP = 0, 1, 2
+START, END, RELOAD, FIRST_STOP = 0, 1, 2, 3
 
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
@@ -41,10 +41,18 @@ class Stops:
     first: Ints  # By request: its first node, which earns its dual.
     last: Ints  # By request: its last node.
     load: Floats  # By request and dimension.
+    from_depot: Bools  # By request: it has only a delivery.
+    to_depot: Bools  # By request: it has only a pickup.
+    penalty: Floats  # By request; infinite if it is required.
+    backhauls_last: bool
 
     @property
     def requests(self) -> int:
         return len(self.first)
+
+    @property
+    def required(self) -> Bools:
+        return np.asarray(np.isinf(self.penalty))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +64,18 @@ class Graph:
     fixed_cost: float
     waiting_cost: float
     capacity: Floats
-    leave_by: float
+    leave_by: float  # The first trip takes nothing that is released later.
+    free_until: float  # The clock for waiting and duration starts at the departure, or at this time if sooner.
+    max_duration: float
+    max_trips: int
+    reload_time: float
+    release: Floats  # By request.
     time: Floats  # From the start of service at the tail to the arrival at the head; infinite with no road.
     cost: Floats  # Without the fixed cost and waiting.
-    opens: Floats
     due: Floats  # The window's end as given, which a vehicle that delays its departure aims at.
     metric: bool  # No detour is faster than the direct arc.
     # `tighten` narrows the rest. No feasible route breaks them.
+    opens: Floats
     latest: Floats
     soonest: Floats  # The least time between two nodes by any path.
     arcs: Bools
@@ -96,25 +109,30 @@ def build_network(problem: Problem) -> Network:
     """The network with every road as an arc; `tighten` removes those that no route can use."""
     sizes = np.array([len(stops_of(request)) for request in problem.requests], dtype=np.intp)
     last = FIRST_STOP + np.cumsum(sizes) - 1
-    loads = [np.atleast_1d(request.load) for request in problem.requests]
+    load = np.zeros((len(sizes), dimensions(problem)))
+    for row, request in zip(load, problem.requests, strict=True):
+        row[:] = request.load
     stops = Stops(
         request=np.concatenate([np.full(FIRST_STOP, -1), np.repeat(np.arange(len(sizes)), sizes)]),
         first=last - sizes + 1,
         last=last,
-        load=np.array(loads, dtype=float).reshape(len(loads), 1),
+        load=load,
+        from_depot=np.array([request.pickup is None for request in problem.requests], dtype=bool),
+        to_depot=np.array([request.delivery is None for request in problem.requests], dtype=bool),
+        penalty=np.array([math.inf if r.penalty is None else r.penalty for r in problem.requests], dtype=float),
+        backhauls_last=problem.backhauls_last,
     )
     graphs = tuple(_graph(problem, stops, vehicle) for vehicle in problem.vehicles)
     return Network(stops, graphs, fleet_first=problem.objective == "vehicles")
 
 
 def _rates(problem: Problem, vehicle: Vehicle) -> Vehicle:
-    """The vehicle with the rates and the departure that the objective implies."""
+    """The vehicle with the rates that the objective implies."""
     free = dict.fromkeys(("fixed_cost", "distance_cost", "driving_cost", "waiting_cost", "service_cost"), 0.0)
     if problem.objective == "distance":
         return vehicle.model_copy(update=free | {"distance_cost": 1.0})
     if problem.objective == "time":
-        timed = {"driving_cost": 1.0, "waiting_cost": 1.0, "leave_by": vehicle.shift[0]}
-        return vehicle.model_copy(update=free | timed)
+        return vehicle.model_copy(update=free | {"driving_cost": 1.0, "waiting_cost": 1.0})
     return vehicle
 
 
@@ -126,8 +144,9 @@ def _graph(problem: Problem, stops: Stops, given: Vehicle) -> Graph:
         return default if time is None else time - zero
 
     nodes = [
-        Stop(location=vehicle.start, window=(None, None)),
-        Stop(location=vehicle.start, window=(None, vehicle.shift[1])),
+        Stop(location=vehicle.start),
+        Stop(location=vehicle.start if vehicle.end is None else vehicle.end, window=(None, vehicle.shift[1])),
+        Stop(location=vehicle.start, window=(None, vehicle.shift[1]), service=vehicle.reload_time),
         *(stop for request in problem.requests for stop in stops_of(request).values()),
     ]
     index = location_indices(problem)
@@ -135,23 +154,36 @@ def _graph(problem: Problem, stops: Stops, given: Vehicle) -> Graph:
     distance, duration = travel(problem, places[:, None], places[None, :])
     service = np.array([node.service for node in nodes])[:, None]
 
+    if vehicle.end is None:
+        distance[:, END] = duration[:, END] = 0
+    max_trips = min(vehicle.max_trips or stops.requests, stops.requests)
+
     road = np.isfinite(distance)
     np.fill_diagonal(road, False)
-    road[:, START] = road[END, :] = road[START, END] = False
+    road[:, START] = road[END, :] = road[:FIRST_STOP, :FIRST_STOP] = False
+    if max_trips <= 1:
+        road[RELOAD, :] = road[:, RELOAD] = False
     distance[~road] = duration[~road] = 0
     time = np.where(road, service + duration, np.inf)
     cost = vehicle.distance_cost * distance + vehicle.driving_cost * duration + vehicle.service_cost * service
 
     due = np.array([since(node.window[1]) for node in nodes])
     due[FIRST_STOP:] = np.minimum(due[FIRST_STOP:], since(vehicle.last_stop_by))
-    capacity = np.atleast_1d(math.inf if vehicle.capacity is None else vehicle.capacity) + TOLERANCE
+    capacity = np.full(stops.load.shape[1], TOLERANCE) + (math.inf if vehicle.capacity is None else vehicle.capacity)
+    skills = set(map(str, vehicle.skills))
+    skilled = np.array([skills.issuperset(map(str, request.skills)) for request in problem.requests], dtype=bool)
     return Graph(
         stops=stops,
         count=stops.requests if vehicle.count is None else min(vehicle.count, stops.requests),
         fixed_cost=vehicle.fixed_cost,
         waiting_cost=vehicle.waiting_cost,
         capacity=capacity,
-        leave_by=since(vehicle.leave_by),
+        leave_by=since(vehicle.leave_by) + TOLERANCE,
+        free_until=0.0 if problem.objective == "time" else since(vehicle.leave_by),
+        max_duration=math.inf if vehicle.max_duration is None else vehicle.max_duration + TOLERANCE,
+        max_trips=max_trips,
+        reload_time=vehicle.reload_time,
+        release=np.array([max(0.0, since(request.release, 0.0)) for request in problem.requests]),
         time=time,
         cost=np.where(road, cost, np.inf),
         opens=np.array([max(0.0, since(node.window[0], 0.0)) for node in nodes]),
@@ -160,5 +192,5 @@ def _graph(problem: Problem, stops: Stops, given: Vehicle) -> Graph:
         latest=due + TOLERANCE,
         soonest=np.zeros_like(time),
         arcs=road,
-        serves=(stops.load <= capacity).all(axis=1),
+        serves=skilled & (stops.load <= capacity).all(axis=1),
     )

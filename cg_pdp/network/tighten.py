@@ -12,7 +12,7 @@ import numpy as np
 
 from cg_pdp import _native
 from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import END, FIRST_STOP, START, Bools, Graph, Ints
+from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Bools, Graph, Ints
 
 # Sums taken in another order differ in their last digits. Times shrink by this share, so that such a
 # difference never removes a feasible route.
@@ -22,7 +22,7 @@ _ROUNDING = 1e-12
 def tighten(graph: Graph, deadline: _native.Deadline) -> Graph:
     soonest = graph.time.copy()
     if graph.metric:
-        soonest[START, END] = 0
+        soonest[START, END] = soonest[START, RELOAD] = soonest[RELOAD, END] = 0
     elif not _native.shortest_paths(soonest, deadline):
         return graph
     np.fill_diagonal(soonest, 0)
@@ -32,10 +32,16 @@ def tighten(graph: Graph, deadline: _native.Deadline) -> Graph:
     latest = graph.latest.copy()
     latest[FIRST_STOP:] = np.minimum(latest, _before(latest[END], soonest[:, END]))[FIRST_STOP:]
     latest[first] = np.minimum(latest[first], _before(latest[last], soonest[first, last]))
-    graph = replace(graph, soonest=soonest, latest=latest)
+    opens = graph.opens.copy()
+    released = (graph.release > 0) & np.isfinite(soonest[START, first])
+    arrival = (graph.release + soonest[START, first]) * (1 - _ROUNDING)
+    opens[first] = np.maximum(opens[first], np.where(released, arrival, 0))
+    graph = replace(graph, soonest=soonest, opens=opens, latest=latest)
 
     earliest = earliest_starts(graph)
     serves = graph.serves & _in_time(earliest[first], latest[first]) & _in_time(earliest[last], latest[last])
+    serves &= soonest[START, first] + soonest[first, last] + soonest[last, END] <= graph.max_duration
+    serves &= (graph.release <= graph.leave_by) | (graph.max_trips > 1)
     graph = replace(graph, serves=serves)
     return replace(graph, arcs=_usable_arcs(graph, earliest))
 
@@ -51,8 +57,9 @@ def can_share(graph: Graph) -> Bools:
     """For each two requests, whether one vehicle of this type might serve both."""
     (p, d), (q, e) = _pairs(graph)
     earliest = earliest_starts(graph)
-    nested = _fits(graph, earliest, (p, q, d, e)) | _fits(graph, earliest, (p, q, e, d))
-    ahead = _fits(graph, earliest, (p, d, q, e)) | (nested & _fit_together(graph))
+    crossed = _fits(graph, earliest, (p, q, d, e)) & (q != e)
+    ahead = _fits(graph, earliest, (p, d, q, e)) & (_may_follow(graph) | (graph.max_trips > 1))
+    ahead |= (crossed | _fits(graph, earliest, (p, q, e, d))) & _fit_together(graph) & (p != d)
     return (ahead | ahead.T) & graph.serves & graph.serves[:, None]
 
 
@@ -76,6 +83,12 @@ def _fit_together(graph: Graph) -> Bools:
     return np.asarray((load[:, None] + load[None, :] <= graph.capacity * (1 + _ROUNDING)).all(axis=2))
 
 
+def _may_follow(graph: Graph) -> Bools:
+    """Whether the load allows one request to begin after another has ended, on the same trip."""
+    kept, brought = graph.stops.to_depot[:, None], graph.stops.from_depot[None, :]
+    return (_fit_together(graph) | ~(kept | brought)) & ~(kept & brought & graph.stops.backhauls_last)
+
+
 def _fits(graph: Graph, earliest: Floats, order: tuple[Ints, ...], direct: int | None = None) -> Bools:
     """Whether the nodes can be served in this order, with leg number `direct` driven as one arc."""
     time, fits = earliest[order[0]], np.array(True)
@@ -87,7 +100,7 @@ def _fits(graph: Graph, earliest: Floats, order: tuple[Ints, ...], direct: int |
 
 
 def _usable_arcs(graph: Graph, earliest: Floats) -> Bools:
-    """An arc between two requests stays if some order of their four stops that contains it is feasible."""
+    """An arc between two requests stays if some order of their stops that contains it is feasible."""
     (p, d), (q, e) = _pairs(graph)
     first, last = graph.stops.first, graph.stops.last
     together = _fit_together(graph)
@@ -96,11 +109,11 @@ def _usable_arcs(graph: Graph, earliest: Floats) -> Bools:
         return _fits(graph, earliest, order, direct) & ~np.eye(len(first), dtype=bool)
 
     arcs = np.zeros_like(graph.arcs)
-    arcs[p, q] |= together & (fits((p, q, d, e), 0) | fits((p, q, e, d), 0))
-    arcs[p, e] |= together & fits((q, p, e, d), 1)
-    arcs[d, q] |= fits((p, d, q, e), 1)
-    arcs[d, e] |= together & (fits((p, q, d, e), 2) | fits((q, p, d, e), 2))
-    arcs[first, last] = arcs[START, first] = arcs[last, END] = True
+    arcs[p, q] |= together & (p != d) & (fits((p, q, d, e), 0) | fits((p, q, e, d), 0))
+    arcs[p, e] |= together & (p != d) & fits((q, p, e, d), 1) & (q != e)
+    arcs[d, q] |= _may_follow(graph) & fits((p, d, q, e), 1)
+    arcs[d, e] |= together & (q != e) & (fits((p, q, d, e), 2) | fits((q, p, d, e), 2))
+    arcs[first, last] = arcs[START, first] = arcs[last, END] = arcs[RELOAD, first] = arcs[last, RELOAD] = True
 
     served = np.ones(len(arcs), dtype=bool)
     served[first] = served[last] = graph.serves

@@ -9,23 +9,36 @@ import math
 from collections import defaultdict, deque
 from typing import NamedTuple
 
+import numpy as np
+
+from cg_pdp.model.travel import Floats
 from cg_pdp.network.duals import Duals
-from cg_pdp.network.network import END, START, Graph
+from cg_pdp.network.network import END, RELOAD, START, Graph
+
+
+class Trip(NamedTuple):
+    number: int
+    under_way: float  # Driving and service since it left the depot.
+    leave_by: float  # The latest that it could have left, so the latest release that it can still take.
+    kept: Floats  # What was picked up for the depot.
+    peak: Floats  # The most that was on board.
+    returning: bool = False  # Something was picked up for the depot.
 
 
 class Label(NamedTuple):
     path: tuple[int, ...]
     cost: float
     time: float  # The earliest start of service.
-    free_until: float  # The latest start that a later departure reaches with no more waiting.
-    served: frozenset[int]
-    open: frozenset[int]
+    duration: float  # The least time since the departure,
+    departure: float  # and the latest departure.
+    trip: Trip
+    served: frozenset[int] = frozenset()
+    open: frozenset[int] = frozenset()
 
 
 def cheapest_route(graph: Graph, duals: Duals) -> tuple[float, tuple[int, ...]]:
     """The least reduced cost of any route, and its nodes."""
-    rate = duals.weight * graph.waiting_cost
-    labels: dict[object, list[Label]] = defaultdict(list)
+    labels: dict[object, list[Floats]] = defaultdict(list)
     queue = deque([first_label(graph, duals)])
     best: tuple[float, tuple[int, ...]] = math.inf, ()
     while queue:
@@ -36,42 +49,73 @@ def cheapest_route(graph: Graph, duals: Duals) -> tuple[float, tuple[int, ...]]:
             if head == END:
                 best = min(best, (child.cost, child.path[1:-1]))
                 continue
-            rivals = labels[head, child.served, child.open]
-            if not any(_dominates(rival, child, rate) for rival in rivals):
-                rivals.append(child)
+            rivals = labels[child.path[-2:] if head == RELOAD else head, child.served, child.open]
+            used = _resources(child, duals.weight * graph.waiting_cost)
+            if not any((rival <= used).all() for rival in rivals):
+                rivals.append(used)
                 queue.append(child)
     return best
 
 
 def first_label(graph: Graph, duals: Duals) -> Label:
-    cost = duals.weight * graph.fixed_cost + duals.constant
-    return Label((START,), cost, 0.0, graph.leave_by, frozenset(), frozenset())
+    nothing = np.zeros_like(graph.capacity)
+    departure = min(graph.free_until, max(*graph.opens, *graph.release))  # Leaving later gains nothing.
+    trip = Trip(1, 0.0, graph.leave_by, nothing, nothing)
+    return Label((START,), duals.weight * graph.fixed_cost + duals.constant, 0.0, 0.0, departure, trip)
 
 
 def extend(graph: Graph, duals: Duals, label: Label, head: int) -> Label | None:
     """The label after driving on to `head`, or `None` if that breaks a rule."""
-    tail, stops = label.path[-1], graph.stops
-    request = int(stops.request[head])
-    time = max(label.time + graph.time[tail, head], graph.opens[head])
-    if not graph.arcs[tail, head] or time > graph.latest[head]:
+    tail, request, trip = label.path[-1], int(graph.stops.request[head]), label.trip
+    begins = request >= 0 and head == graph.stops.first[request]
+    if begins:
+        in_order = graph.serves[request] and request not in label.served and graph.release[request] <= trip.leave_by
+    else:
+        in_order = request in label.open if request >= 0 else not label.open
+    if not in_order or not graph.arcs[tail, head]:
         return None
 
-    waiting = max(0.0, graph.opens[head] - label.free_until - graph.time[tail, head])
-    free_until = max(time, min(label.free_until + graph.time[tail, head], graph.due[head]))
+    leg = graph.time[tail, head]
+    released = graph.release[request] + trip.under_way + leg if begins else 0.0
+    time = max(label.time + leg, graph.opens[head], released)
+    duration = max(label.duration + leg, time - label.departure)
+    if time > graph.latest[head] or duration > graph.max_duration:
+        return None
+    departure = min(label.departure, max(graph.due[head], time) - label.duration - leg)
+    trip = trip._replace(
+        under_way=trip.under_way + leg, leave_by=min(trip.leave_by, graph.latest[head] - trip.under_way - leg)
+    )
+
+    path = (*label.path, head)
+    waiting = duration - label.duration - leg
     cost = label.cost + duals.weight * (graph.cost[tail, head] + graph.waiting_cost * waiting)
-    cost -= duals.arcs.get((tail, head), 0.0)
-    child = label._replace(path=(*label.path, head), cost=cost, time=time, free_until=free_until)
+    cost -= duals.arcs.get(path[-2:], 0.0) + (duals.arcs.get(path[-3:], 0.0) if tail == RELOAD else 0.0)
+    child = Label(path, cost, time, duration, departure, trip, label.served, label.open - {request})
+    if head == RELOAD:
+        trip = Trip(trip.number + 1, -graph.reload_time, math.inf, 0 * trip.kept, 0 * trip.peak)
+        return child._replace(trip=trip) if trip.number <= graph.max_trips else None
+    return _load(graph, child._replace(cost=cost - duals.requests[request]), request) if begins else child
 
-    if head == END:
-        return None if label.open else child
-    if head != stops.first[request]:
-        return child._replace(open=label.open - {request}) if request in label.open else None
-    on_board = label.open | {request}
-    if request in label.served or (stops.load[list(on_board)].sum(axis=0) > graph.capacity).any():
+
+def _load(graph: Graph, label: Label, request: int) -> Label | None:
+    stops, trip, on_board = graph.stops, label.trip, label.open
+    if stops.from_depot[request]:  # It was on board at every stop so far.
+        if trip.returning:
+            return None
+        trip = trip._replace(peak=trip.peak + stops.load[request])
+    elif stops.to_depot[request]:
+        trip = trip._replace(kept=trip.kept + stops.load[request], returning=stops.backhauls_last)
+    else:
+        on_board |= {request}
+    trip = trip._replace(peak=np.maximum(trip.peak, trip.kept + stops.load[list(on_board)].sum(axis=0)))
+    if (trip.peak > graph.capacity).any():
         return None
-    return child._replace(cost=cost - duals.requests[request], served=label.served | {request}, open=on_board)
+    return label._replace(trip=trip, served=label.served | {request}, open=on_board)
 
 
-def _dominates(one: Label, other: Label, rate: float) -> bool:
-    extra_waiting = other.free_until - one.free_until if other.free_until > one.free_until else 0.0
-    return one.time <= other.time and one.cost + (rate and rate * extra_waiting) <= other.cost
+def _resources(label: Label, rate: float) -> Floats:
+    """Less is better in each. The second is there because a label that is earlier may have to wait longer."""
+    trip = label.trip
+    costs = label.cost, label.cost - rate * (label.departure + label.duration)
+    times = label.time, label.duration, -label.departure, trip.under_way, -trip.leave_by
+    return np.array([*costs, *times, trip.number, trip.returning, *trip.kept, *trip.peak])

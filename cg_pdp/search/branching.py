@@ -1,6 +1,7 @@
 """Nodes of the tree, and how one is split.
 
-The rule is complete. Every stop is entered at most once, so whole flows on each type's arcs spell out routes.
+The rule is complete. Every stop is entered at most once, so whole flows on each type's arcs spell out routes,
+provided that the way from one stop to another through a reload counts as an arc.
 """
 
 from __future__ import annotations
@@ -40,13 +41,14 @@ def branch(node: Node, routes: list[tuple[Column, float]]) -> list[Node]:
 
     by_type: _Flows = defaultdict(float)
     by_arc: _Flows = defaultdict(float)
+    by_reload: _Flows = defaultdict(float)
     by_both: _Flows = defaultdict(float)
     for column, value in routes:
         by_type[column.vehicle, None] += value
         for arc in sorted(arcs_of(column)):
-            by_arc[None, arc] += value
+            (by_arc if len(arc) == 2 else by_reload)[None, arc] += value
             by_both[column.vehicle, arc] += value
-    for flows in by_type, by_arc, by_both:
+    for flows in by_type, by_arc, by_reload, by_both:
         (vehicle, chosen), flow = max(flows.items(), key=lambda item: _fraction(item[1]), default=((0, None), 0))
         if _fraction(flow) > _WHOLE:
             limits = (math.ceil(flow), node.most if chosen is None else 1), (0, math.floor(flow))

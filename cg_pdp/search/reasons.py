@@ -20,19 +20,31 @@ def _reason(problem: Problem, requests: Iterable[int], message: str) -> Reason:
     return Reason(requests=tuple(problem.requests[request].id for request in requests), message=message)
 
 
+def _required(network: Network) -> list[int]:
+    return np.flatnonzero(network.stops.required).tolist()
+
+
 def unservable(problem: Problem, network: Network) -> list[Reason]:
     """A reason for each required request that no vehicle can serve, even by way of other stops."""
-    graphs = [graph for graph in network.graphs if graph.count]
-    if not graphs:
-        return [_reason(problem, range(len(problem.requests)), "there are no vehicles")]
+    fleet = [(vehicle, graph) for vehicle, graph in zip(problem.vehicles, network.graphs, strict=True) if graph.count]
+    if not fleet:
+        return [_reason(problem, _required(network), "there are no vehicles")]
     reasons = []
-    for request in np.flatnonzero(~np.logical_or.reduce([graph.serves for graph in graphs])).tolist():
-        if all((network.stops.load[request] > graph.capacity).any() for graph in graphs):
-            cause = "its load is more than any vehicle holds"
+    for index in _required(network):
+        if any(graph.serves[index] for _, graph in fleet):
+            continue
+        request = problem.requests[index]
+        skilled = [graph for vehicle, graph in fleet if set(map(str, request.skills)) <= set(map(str, vehicle.skills))]
+        which = "vehicle with its skills" if request.skills else "vehicle"
+        if not skilled:
+            cause = f"no vehicle has all its skills ({', '.join(map(shown, request.skills))})"
+        elif all((network.stops.load[index] > graph.capacity).any() for graph in skilled):
+            cause = f"its load is more than any {which} holds"
         else:
-            cause = "no vehicle can reach its stops within their windows and finish within its shift"
-        name = shown(problem.requests[request].id)
-        reasons.append(_reason(problem, [request], f"request {name} cannot be served: {cause}"))
+            leave = "" if request.release is None else "leave after its release, "
+            limits = " and max_duration" if any(graph.max_duration < np.inf for graph in skilled) else ""
+            cause = f"no {which} can {leave}reach its stops within their windows and finish within its shift{limits}"
+        reasons.append(_reason(problem, [index], f"request {shown(request.id)} cannot be served: {cause}"))
     return reasons
 
 
@@ -49,5 +61,5 @@ def no_partition(problem: Problem, network: Network, needed: int) -> Reason:
         message = f"the requests need at least {_count(needed, 'vehicle')}, and the fleet has {fleet}"
     else:
         limit = f" with {_count(fleet, 'vehicle')}" if fleet < network.stops.requests else ""
-        message = f"no set of feasible routes serves every request{limit}"
-    return _reason(problem, range(len(problem.requests)), message)
+        message = f"no set of feasible routes serves every required request{limit}"
+    return _reason(problem, _required(network), message)

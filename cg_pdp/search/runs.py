@@ -1,4 +1,4 @@
-"""The three runs, each from a problem to a finished `Standing`."""
+"""The runs, each from a problem to a finished `Standing`."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from cg_pdp.pricing.labelling import Pricing
 from cg_pdp.search import reasons
 from cg_pdp.search.branching import Node
 from cg_pdp.search.columns import ColumnGeneration, Stopped
+from cg_pdp.search.compact import solve_compact
 from cg_pdp.search.fleet import bound_fleet
 from cg_pdp.search.incumbents import Incumbents
 from cg_pdp.search.relaxation import Relaxation
@@ -54,6 +55,19 @@ class Run:
             if tree.infeasible:
                 standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
 
+    def compact(self) -> None:
+        standing = self.standing
+        standing.lower_bound, standing.fewest_vehicles = 0.0, 0
+        if (network := self._network()) is None:
+            return
+        if not standing.has_plan and (found := reasons.unservable(standing.problem, network)):
+            standing.reasons = found
+            return
+        standing.phase, standing.stopped_by = "compact", "gap"
+        with standing.timing("integer"):
+            if not solve_compact(network, standing, self.settings.gap, self.deadline):
+                standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
+
     def bound(self) -> None:
         if (prepared := self._prepare()) is None:
             return
@@ -77,8 +91,7 @@ class Run:
     def _network(self) -> Network | None:
         """The tightened network, or `None` if there is nothing to plan."""
         standing = self.standing
-        if not standing.problem.requests:
-            standing.offer([])
+        if standing.offer([]) and not standing.problem.requests:
             return None
         with standing.timing("network"):
             network = build_network(standing.problem)
@@ -92,7 +105,12 @@ class Run:
         """Everything before the root node. `None` if that settles the problem."""
         standing, settings, deadline = self.standing, self.settings, self.deadline
         standing.lower_bound, standing.fewest_vehicles = 0.0, 0
-        if (network := self._network()) is None or not self._bound_by_inspection(network):
+        if (network := self._network()) is None:
+            return None
+        if standing.has_plan and not any(graph.count and graph.serves.any() for graph in network.graphs):
+            standing.raise_bound(standing.cost)  # Every request is optional, and none can be served.
+            return None
+        if not self._bound_by_inspection(network):
             return None
 
         standing.phase = "heuristic"
@@ -123,7 +141,7 @@ class Run:
         with standing.timing("network"):
             if not (found := reasons.unservable(standing.problem, network)):
                 clique = bounds.conflicting_requests(network, self.deadline.within(0.2 * self.deadline.remaining()))
-                standing.fewest_vehicles = max(len(clique), bounds.fleet_by_time(network))
+                standing.fewest_vehicles = max(len(clique), bounds.fleet_by_work(network))
                 if len(clique) > network.largest_fleet:
                     found = [reasons.in_conflict(standing.problem, network, clique)]
                 elif standing.fewest_vehicles > network.largest_fleet or math.isinf(self._root(network).bound):

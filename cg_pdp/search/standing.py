@@ -13,7 +13,7 @@ from cg_pdp.model.names import Status
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, stops_of
 from cg_pdp.model.result import Progress, Reason, Result, Verdict
-from cg_pdp.network.network import FIRST_STOP, Column
+from cg_pdp.network.network import FIRST_STOP, RELOAD, Column
 
 # What `optimal` promises.
 _RELATIVE, _ABSOLUTE = 1e-7, 1e-5
@@ -25,7 +25,8 @@ class Standing:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._began = time.monotonic()
-        self._calls = [{"kind": kind, "request": r.id} for r in problem.requests for kind in stops_of(r)]
+        calls = [{"kind": kind, "request": r.id} for r in problem.requests for kind in stops_of(r)]
+        self._calls = {RELOAD: {"kind": "reload"}, **dict(enumerate(calls, FIRST_STOP))}
         self._verdict: Verdict | None = None
         self.plan: list[Column] = []
         self.cost = math.inf
@@ -61,7 +62,7 @@ class Standing:
         routes = [
             {
                 "vehicle": self.problem.vehicles[c.vehicle].id,
-                "stops": [self._calls[n - FIRST_STOP] for n in c.nodes],
+                "stops": [self._calls[n] for n in c.nodes],
             }
             for c in columns
         ]
@@ -103,11 +104,14 @@ class Standing:
             nodes=self.counts["nodes"],
         )
 
+    @property
+    def proved(self) -> bool:
+        return self.fleet_settled() and self.cost - self.lower_bound <= max(_RELATIVE * self.cost, _ABSOLUTE)
+
     def _status(self) -> Status:
         if not self.has_plan:
             return "infeasible" if self.reasons else "unknown"
-        closed = self.cost - self.lower_bound <= max(_RELATIVE * self.cost, _ABSOLUTE)
-        return "optimal" if closed and self.fleet_settled() else "feasible"
+        return "optimal" if self.proved else "feasible"
 
     def result(self) -> Result:
         now, status, verdict = self.progress(), self._status(), self._verdict

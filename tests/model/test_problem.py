@@ -42,8 +42,10 @@ SQUARE = [[0, 1, 2, 3], [1, 0, 1, 2], [2, 1, 0, 1], [3, 2, 1, 0]]
         ("objective", "speed", "objective", "'cost', 'vehicles', 'distance' or 'time'"),
         ("speed", 0, "speed", "greater than 0"),
         ("format_version", 2, "format_version", "reads format version 1"),
-        ("requests.0.penalty", 5, "requests[0].penalty", "not supported"),
-        ("vehicles.0.max_trips", 2, "vehicles[0].max_trips", "not supported"),
+        ("requests.1.load", [1, 2], "requests[1].load (id 'b')", "has 2 dimensions, but vehicles[0].capacity has 1"),
+        ("vehicles.0.max_trips", 0, "vehicles[0].max_trips", "at least 1"),
+        ("vehicles.0.end", "home", "vehicles[0].end", "unknown location"),
+        ("requests.0.skills", "lift", "requests[0].skills", "expected a list"),
     ],
 )
 def test_faults_name_their_place_and_cause(path, value, place, cause):
@@ -51,6 +53,12 @@ def test_faults_name_their_place_and_cause(path, value, place, cause):
         cg_pdp.Problem(**edited(line_problem(), path, value))
     assert str(caught.value).startswith(place)
     assert cause in str(caught.value)
+
+
+def test_optional_requests_contradict_fewest_vehicles():
+    problem = cg_pdp.Problem(**edited(line_problem(), "requests.0.penalty", 5))
+    with pytest.raises(cg_pdp.InputError, match=r"requests\[0\].penalty.*'vehicles' requires every request"):
+        cg_pdp.solve(problem, objective="vehicles")
 
 
 def test_all_faults_come_at_once():

@@ -3,15 +3,15 @@
 import math
 import random
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import cg_pdp
 from cg_pdp import _native
+from cg_pdp.master.rows import arcs_of
 from cg_pdp.network.duals import Duals
-from cg_pdp.network.network import END, START
+from cg_pdp.network.network import END, RELOAD, Column
 from cg_pdp.pricing import reference
 from cg_pdp.pricing.labelling import EXACT, Pricing
 from tests.support.brute_force import all_routes
@@ -23,6 +23,8 @@ def draw_duals(rng, graph):
     """Arc duals are what branching decisions come to in pricing; a large negative one bans the arc."""
     arcs = [tuple(arc) for arc in np.argwhere(graph.arcs).tolist()]
     chosen = rng.sample(arcs, min(len(arcs), rng.choice([0, 2, 12])))
+    through = [(i, RELOAD, j) for i, k in arcs if k == RELOAD for j in graph.arcs[RELOAD].nonzero()[0].tolist()]
+    chosen += rng.sample(through, min(len(through), rng.choice([0, 1, 6])))
     return Duals(
         weight=rng.choice([1, 1, 1, 0]),
         constant=rng.uniform(-20, 20) - graph.fixed_cost * rng.choice([0, 1, 1]),
@@ -81,7 +83,7 @@ def test_python_labeller_matches_the_list_of_routes(seed):
         least = math.inf
         for calls, cost in all_routes(problem, vehicle):
             earned = sum(duals.requests[index] for index in {index for _, index in calls} - {None})
-            earned += sum(duals.arcs.get(arc, 0) for arc in pairwise((START, *nodes_of(raw, calls), END)))
+            earned += sum(duals.arcs.get(arc, 0) for arc in arcs_of(Column(0, nodes_of(raw, calls), cost)))
             least = min(least, duals.weight * cost + duals.constant - earned)
         assert reference.cheapest_route(graph, duals)[0] == pytest.approx(least, abs=1e-6)
 

@@ -26,10 +26,11 @@ def assert_matches(result, best, problem):
 
 
 @pytest.mark.parametrize("settings", [{}, BARE], ids=["default", "bare"])
-@pytest.mark.parametrize("case", shared_cases("paired"))
+@pytest.mark.parametrize("case", [case for name in ("paired", "general", "everyday") for case in shared_cases(name)])
 def test_shared_cases(case, settings):
     expected = case["expected"]
-    best = (expected.get("vehicles", 0), expected["cost"]) if expected["status"] == "optimal" else None
+    fleet = expected.get("vehicles", 0) if case["problem"].get("objective") == "vehicles" else 0
+    best = (fleet, expected["cost"]) if expected["status"] == "optimal" else None
     assert_matches(solve_with(case["problem"], **settings), best, case["problem"])
 
 

@@ -26,7 +26,38 @@ def draw_problem(seed, requests=None, usual_width=40):
         request = {"id": f"R{number}", "load": rng.randint(0, 7)}
         problem["requests"].append(request | {"pickup": stop(time), "delivery": stop(time + rng.randint(15, 50))})
     problem["vehicles"] = [_draw_vehicle(rng, 0, places, requests)]
+    if seed % 4:  # The rest stay pairs with one type of vehicle, which has a faster path of its own.
+        _draw_variants(rng, problem, places)
     return problem
+
+
+def _draw_variants(rng, problem, places):
+    requests, vehicles = problem["requests"], problem["vehicles"]
+    vehicles += [_draw_vehicle(rng, number, places, len(requests)) for number in range(1, rng.choice([1, 1, 2, 3]))]
+
+    def sometimes(chance, parts, key, draw):
+        if rng.random() < chance:
+            for part in parts:
+                if rng.random() < 0.6:
+                    part[key] = draw()
+
+    sometimes(0.4, vehicles, "end", lambda: rng.choice([None, f"L{rng.randrange(places)}"]))
+    sometimes(0.5, vehicles, "max_duration", lambda: rng.randint(60, 150))
+    sometimes(0.6, vehicles, "max_trips", lambda: rng.choice([2, 3, None]))
+    sometimes(0.6, vehicles, "reload_time", lambda: rng.choice([1, 6]))
+    sometimes(0.4, requests, "release", lambda: rng.randint(0, 60))
+    sometimes(0.3 * (problem["objective"] != "vehicles"), requests, "penalty", lambda: rng.choice([0, 15, 45.5, 200]))
+    if rng.random() < 0.25:
+        sometimes(1, requests, "skills", lambda: rng.sample(["cold", "lift"], rng.choice([0, 1, 1, 2])))
+        for vehicle in vehicles:
+            vehicle["skills"] = rng.sample(["cold", "lift"], rng.choice([1, 2, 2]))
+    if rng.random() < 0.3:
+        for part, key in [(r, "load") for r in requests] + [(v, "capacity") for v in vehicles if "capacity" in v]:
+            part[key] = [part[key], rng.randint(0, 5) + 5 * (key == "capacity")]
+    dropped = rng.choice([[None], ["pickup"], ["pickup", "delivery"], [None, "pickup", "delivery"]])
+    for request in requests:
+        request.pop(rng.choice(dropped), None)
+    problem["backhauls_last"] = rng.random() < 0.4
 
 
 def _draw_matrices(rng, problem, places):

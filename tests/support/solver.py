@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from cg_pdp import Problem, _native
-from cg_pdp.network.network import build_network
+from cg_pdp.network.network import RELOAD, build_network
 from cg_pdp.network.tighten import tighten
 from cg_pdp.search.driver import drive
 from cg_pdp.search.runs import Run
@@ -30,4 +30,5 @@ def solve_with(problem, **settings):
 def nodes_of(network, calls):
     """The nodes of a route that the brute force gave."""
     stops = network.stops
-    return tuple(int((stops.first if kind == "pickup" else stops.last)[index]) for kind, index in calls)
+    nodes = {"pickup": stops.first, "delivery": stops.last}
+    return tuple(RELOAD if kind == "reload" else int(nodes[kind][index]) for kind, index in calls)

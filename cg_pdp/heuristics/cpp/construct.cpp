@@ -1,6 +1,7 @@
 #include "heuristics/cpp/construct.h"
 
 #include <algorithm>
+#include <tuple>
 
 namespace cgpdp {
 namespace {
@@ -19,10 +20,11 @@ std::vector<int> left_out(const Plan& plan) {
 Tour fill(Router& router, std::vector<int> waiting) {
   const Graph& g = router.graph;
   Tour tour = router.build({});
-  // Ties go to the lowest request, as in the paper.
+  // Required requests come first. Ties go to the lowest request, as in the paper.
   const auto insert = [&](bool just_one, auto key) {
-    std::ranges::sort(waiting, {},
-                      [&](int request) { return std::pair(key(g.first[request], g.last[request]), request); });
+    std::ranges::sort(waiting, {}, [&](int request) {
+      return std::tuple(g.penalty[request] < kInfinity, key(g.first[request], g.last[request]), request);
+    });
     bool done = false;
     std::erase_if(waiting, [&](int request) {
       const Insertion where = done ? Insertion{} : router.best_insertion(tour, request);

@@ -138,6 +138,15 @@ bool Moves::displace(int request, Score limit) {
   return plan_.replace(std::move(changes));
 }
 
+bool Moves::abandon(int slot) {
+  const Tour& tour = plan_.tour(slot);
+  Score instead;
+  for (const int node : tour.stops()) {
+    if (plan_.graph().is_first(node)) instead = instead + plan_.score_left_out(plan_.graph().request[node]);
+  }
+  return instead < plan_.score(tour) && plan_.replace({{slot, plan_.router(tour.type).build({})}});
+}
+
 bool Moves::swap_tails(int slot, Score limit) {
   const Tour& a = plan_.tour(slot);
   if (a.empty()) return false;

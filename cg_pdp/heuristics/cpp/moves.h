@@ -19,6 +19,9 @@ class Moves {
   bool exchange(int request, Score limit);  // 1-1: with a request of another route.
   bool displace(int request, Score limit);  // 1-1-0: in place of one that goes on to a third route.
 
+  // Leaves out a whole route whose requests' penalties are less than its cost.
+  bool abandon(int slot);
+
   // Makes the 1-1 move with this request, whatever it costs, if it is feasible.
   bool exchange_with(int request, int other);
 

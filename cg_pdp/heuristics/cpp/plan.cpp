@@ -61,7 +61,9 @@ bool Plan::replace(std::vector<std::pair<int, Tour>> changes) {
     return false;
   }
   const auto assign = [&](const Tour& tour, int slot) {
-    for (const int node : tour.stops()) slot_of_[graph().request[node]] = slot;
+    for (const int node : tour.stops()) {
+      if (node != kReload) slot_of_[graph().request[node]] = slot;
+    }
   };
   bool fleet_changed = false;
   for (const auto& [slot, tour] : changes) assign(tours_[slot], kNowhere);

@@ -47,7 +47,10 @@ class Plan {
   Score score() const;
   Score score(double cost, bool empty = false) const { return {0, fleet_first_ && !empty, cost}; }
   Score score(const Tour& tour) const { return score(tour.cost, tour.empty()); }
-  Score score_left_out(int) const { return {1, 0, 0}; }
+  Score score_left_out(int request) const {
+    const double penalty = graph().penalty[request];
+    return penalty < kInfinity ? Score{0, 0, penalty} : Score{1, 0, 0};
+  }
   std::uint64_t hash() const;
 
   // The tour of a request, without it.

@@ -57,7 +57,8 @@ class Search {
 
   void descend() {
     // A gain has to exceed the rounding error, or the descent could circle.
-    while (pass(true, -1e-11 * plan_.score().cost)) continue;
+    for (Score now = plan_.score(); pass(true, -1e-11 * now.cost) && plan_.score() < now;) now = plan_.score();
+    for (int slot = 0; slot < plan_.slots(); ++slot) moves_.abandon(slot);
     if (plan_.score() < best_score_) {
       best_score_ = plan_.score();
       best_ = plan_.routes();

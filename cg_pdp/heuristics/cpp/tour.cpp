@@ -1,14 +1,19 @@
 #include "heuristics/cpp/tour.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace cgpdp {
 
 Router::Router(const Graph& source, int type)
-    : graph(source), type_(type), plain_(!Waiting::needed(graph)), evaluate_(make_evaluator(graph)) {}
+    : graph(source),
+      type_(type),
+      plain_(!Schedule::needed(graph) && !Trips::needed(graph) && graph.dimensions == 1 && !graph.backhauls_last),
+      singles_(Cargo::needed(graph)),
+      evaluate_(make_evaluator(graph)) {}
 
 std::uint64_t Router::hash(std::span<const int> stops) const {
-  std::uint64_t value = type_ + 1;
+  std::uint64_t value = (type_ + 1) * 0xc2b2ae3d27d4eb4f;
   for (const int node : stops) {
     value = (value + node) * 0x9e3779b97f4a7c15;
     value ^= value >> 29;
@@ -29,7 +34,7 @@ Tour Router::build(std::span<const int> stops) {
   const int size = int(tour.nodes.size());
   work += size;
   tour.earliest.resize(size);
-  tour.load.resize(size);
+  track_loads(tour);
   tour.open.resize(size);
   tour.latest.assign(size, graph.latest[kEnd]);
   if (stops.empty()) return tour;
@@ -40,7 +45,6 @@ Tour Router::build(std::span<const int> stops) {
     tour.waiting -= graph.cost[tail][head];
     tour.earliest[at] = std::max(tour.earliest[at - 1] + graph.time[tail][head], graph.opens[head]);
     tour.open[at] = tour.open[at - 1] + change;
-    tour.load[at] = tour.load[at - 1] + (change ? change * graph.load[graph.request[head]][0] : 0);
   }
   for (int at = size - 2; at >= 0; --at) {
     const int tail = tour.nodes[at];
@@ -49,11 +53,55 @@ Tour Router::build(std::span<const int> stops) {
   return tour;
 }
 
+void Router::track_loads(Tour& tour) const {
+  const int size = int(tour.nodes.size());
+  tour.load.resize(size);
+  double brought = 0;  // From the depot, for the rest of the trip.
+  for (int at = size - 1; at >= 0; --at) {
+    tour.load[at] = brought;
+    const int request = graph.request[tour.nodes[at]];
+    brought = request < 0 ? 0 : brought + (graph.from_depot[request] ? graph.load[request][0] : 0);
+  }
+  double carried = 0;
+  for (int at = 0; at < size; ++at) {
+    const int node = tour.nodes[at], request = graph.request[node];
+    if (request < 0) {
+      carried = 0;
+    } else if (!graph.from_depot[request]) {
+      carried += graph.is_first(node) ? graph.load[request][0] : -graph.load[request][0];
+    }
+    tour.load[at] += carried;
+  }
+  if (!singles_) return;
+  tour.peak_before = tour.peak_after = tour.load;
+  for (int at = 1, back = size - 1; at < size; ++at, --back) {
+    if (tour.nodes[at] >= kFirstStop) tour.peak_before[at] = std::max(tour.load[at], tour.peak_before[at - 1]);
+    if (tour.nodes[back] >= kFirstStop)
+      tour.peak_after[back - 1] = std::max(tour.load[back - 1], tour.peak_after[back]);
+  }
+}
+
+// Takes out of `scratch_` the reloads of empty trips, and then those that the route is better without.
+void Router::drop_reloads() {
+  const auto twice = [](int a, int b) { return a == kReload && b == kReload; };
+  scratch_.erase(std::unique(scratch_.begin(), scratch_.end(), twice), scratch_.end());
+  if (!scratch_.empty() && scratch_.back() == kReload) scratch_.pop_back();
+  if (!scratch_.empty() && scratch_.front() == kReload) scratch_.erase(scratch_.begin());
+  for (std::size_t at = 0; at < scratch_.size(); ++at) {
+    if (scratch_[at] != kReload) continue;
+    work += 2 * scratch_.size();
+    const double with = evaluate_(scratch_);
+    scratch_.erase(scratch_.begin() + at);
+    if (!(evaluate_(scratch_) < with)) scratch_.insert(scratch_.begin() + at, kReload);
+  }
+}
+
 Tour Router::without(const Tour& tour, int request) {
   scratch_.clear();
   for (const int node : tour.stops()) {
     if (graph.request[node] != request) scratch_.push_back(node);
   }
+  if (graph.max_trips > 1) drop_reloads();
   return build(scratch_);
 }
 
@@ -65,8 +113,10 @@ std::span<const int> Router::spliced(const Tour& tour, int request, const Insert
   scratch_.clear();
   for (int at = 0; at + 1 < int(tour.nodes.size()); ++at) {
     if (at) scratch_.push_back(tour.nodes[at]);
+    if (at == where.first && where.reload == Insertion::before) scratch_.push_back(kReload);
     if (at == where.first) scratch_.push_back(graph.first[request]);
-    if (at == where.last) scratch_.push_back(graph.last[request]);
+    if (at == where.last && graph.last[request] != graph.first[request]) scratch_.push_back(graph.last[request]);
+    if (at == where.last && where.reload == Insertion::after) scratch_.push_back(kReload);
   }
   return scratch_;
 }
@@ -84,7 +134,7 @@ Insertion Router::best_insertion(const Tour& tour, int request, std::uint64_t av
   const auto offer = [&](Insertion where) {
     if (where.cost >= best.cost) return;
     if (avoid && hash(spliced(tour, request, where)) == avoid) return;
-    if (!plain_) {
+    if (!plain_ || where.reload) {
       work += end;
       where.cost = evaluate_(spliced(tour, request, where));
     }
@@ -95,8 +145,34 @@ Insertion Router::best_insertion(const Tour& tour, int request, std::uint64_t av
   };
   const auto in_time = [](double time, double limit) { return time <= limit && time < kInfinity; };
 
+  // The request's stops side by side, with or without a reload next to them.
+  const auto offer_run = [&](int at, Insertion::Reload reload) {
+    int tail = nodes[at];
+    double time = tour.earliest[at], cost = base - (tour.empty() ? 0 : g.cost[tail][nodes[at + 1]]);
+    const auto visit = [&](int head, double limit) {
+      time = start_at(tail, time, head);
+      cost += g.cost[std::exchange(tail, head)][head];
+      return in_time(time, limit);
+    };
+    if ((reload != Insertion::before || visit(kReload, kInfinity)) && visit(pickup, g.latest[pickup]) &&
+        (pickup == delivery || visit(delivery, g.latest[delivery])) &&
+        (reload != Insertion::after || visit(kReload, kInfinity)) && visit(nodes[at + 1], tour.latest[at + 1])) {
+      offer({cost, at, at, reload});
+    }
+  };
+
   for (int first = 0; first < end && tour.earliest[first] <= g.latest[pickup]; ++first) {
     ++work;
+    if (g.max_trips > 1 && !tour.open[first]) {
+      work += 2;
+      offer_run(first, Insertion::before);
+      offer_run(first, Insertion::after);
+    }
+    if (pickup == delivery) {
+      if ((g.from_depot[request] ? tour.peak_before : tour.peak_after)[first] <= room)
+        offer_run(first, Insertion::none);
+      continue;
+    }
     double time = start_at(nodes[first], tour.earliest[first], pickup);
     if (!in_time(time, g.latest[pickup]) || tour.load[first] > room) continue;
     double cost = base + g.cost[nodes[first]][pickup];

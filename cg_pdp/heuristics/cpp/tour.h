@@ -20,8 +20,9 @@ struct Tour {
 
   // By position.
   std::vector<double> earliest, latest;
-  std::vector<double> load;  // Of paired requests, in the first dimension.
-  std::vector<int> open;
+  std::vector<double> load;                     // On leaving, in the first dimension.
+  std::vector<double> peak_before, peak_after;  // The most load on the trip up to here, and from here.
+  std::vector<int> open;                        // Paired requests on board.
 
   bool empty() const { return nodes.size() <= 2; }
   std::span<const int> stops() const { return std::span(nodes).subspan(1, nodes.size() - 2); }
@@ -31,6 +32,7 @@ struct Tour {
 struct Insertion {
   double cost = kInfinity;
   int first = -1, last = -1;
+  enum Reload : char { none, before, after } reload = none;  // A new reload next to them.
 
   bool feasible() const { return cost < kInfinity; }
 };
@@ -52,11 +54,14 @@ class Router {
   std::uint64_t work = 0;  // Positions tried: a clock that gives the same run on every machine.
 
  private:
+  void track_loads(Tour& tour) const;
+  void drop_reloads();
   std::uint64_t hash(std::span<const int> stops) const;
   std::span<const int> spliced(const Tour& tour, int request, const Insertion& where);
 
   int type_;
   bool plain_;  // Windows and the load in `Tour` decide feasibility, and arcs decide the cost.
+  bool singles_;
   Evaluator evaluate_;
   std::vector<int> scratch_;
 };

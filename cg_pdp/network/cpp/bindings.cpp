@@ -2,6 +2,7 @@
 #include <nanobind/ndarray.h>
 
 #include <algorithm>
+#include <set>
 #include <stdexcept>
 #include <string>
 
@@ -44,9 +45,18 @@ Graph read_graph(nb::handle source) {
   g.first = read_vector<std::int64_t, int>(stops, "first", g.requests);
   g.last = read_vector<std::int64_t, int>(stops, "last", g.requests);
   g.load = read_matrix<double>(stops, "load", g.requests, g.dimensions);
+  g.from_depot = read_vector<bool, std::uint8_t>(stops, "from_depot", g.requests);
+  g.to_depot = read_vector<bool, std::uint8_t>(stops, "to_depot", g.requests);
+  g.penalty = read_vector<double>(stops, "penalty", g.requests);
+  g.backhauls_last = nb::cast<bool>(stops.attr("backhauls_last"));
   g.fixed_cost = nb::cast<double>(source.attr("fixed_cost"));
   g.waiting_cost = nb::cast<double>(source.attr("waiting_cost"));
   g.leave_by = nb::cast<double>(source.attr("leave_by"));
+  g.free_until = nb::cast<double>(source.attr("free_until"));
+  g.max_duration = nb::cast<double>(source.attr("max_duration"));
+  g.max_trips = nb::cast<int>(source.attr("max_trips"));
+  g.reload_time = nb::cast<double>(source.attr("reload_time"));
+  g.release = read_vector<double>(source, "release", g.requests);
   g.capacity = read_vector<double>(source, "capacity", g.dimensions);
   g.opens = read_vector<double>(source, "opens", g.nodes);
   g.due = read_vector<double>(source, "due", g.nodes);
@@ -65,7 +75,10 @@ Graph read_graph(nb::handle source) {
     require(kFirstStop <= g.first[request] && g.first[request] < g.nodes, "first");
     require(kFirstStop <= g.last[request] && g.last[request] < g.nodes, "last");
   }
-  g.last_opening = *std::max_element(g.opens.begin(), g.opens.end());
+  std::set<double> releases(g.release.begin(), g.release.end());
+  releases.insert(0);
+  g.releases.assign(releases.begin(), releases.end());
+  g.last_opening = std::max(g.releases.back(), std::ranges::max(g.opens));
   return g;
 }
 

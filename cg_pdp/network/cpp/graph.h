@@ -7,7 +7,7 @@
 
 namespace cgpdp {
 
-inline constexpr int kStart = 0, kEnd = 1, kFirstStop = 2;
+inline constexpr int kStart = 0, kEnd = 1, kReload = 2, kFirstStop = 3;
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 template <class T>
@@ -24,15 +24,18 @@ struct Matrix {
 
 // One vehicle type's graph. network.py explains the fields.
 struct Graph {
-  int nodes, requests, dimensions, count;
+  int nodes, requests, dimensions, count, max_trips;
   std::vector<int> request, first, last;
   Matrix<double> load;
-  double fixed_cost, waiting_cost, leave_by;
-  std::vector<double> capacity, opens, due, latest;
+  std::vector<std::uint8_t> from_depot, to_depot;
+  bool backhauls_last;
+  double fixed_cost, waiting_cost, leave_by, free_until, max_duration, reload_time;
+  std::vector<double> capacity, penalty, release, opens, due, latest;
   Matrix<double> time, cost, soonest;
   Matrix<std::uint8_t> arcs;
   std::vector<std::uint8_t> serves;
-  double last_opening;  // No vehicle waits after this time.
+  double last_opening;           // No window opens and nothing is released after this time.
+  std::vector<double> releases;  // The distinct ones, ascending from 0.
 
   bool is_first(int node) const { return node >= kFirstStop && first[request[node]] == node; }
   bool is_pickup(int node) const { return is_first(node) && last[request[node]] != node; }

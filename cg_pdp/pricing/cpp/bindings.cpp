@@ -26,13 +26,13 @@ void bind_pricing(nb::module_& module) {
       .def(
           "price",
           [](Pricer& self, double weight, double constant, std::vector<double> requests,
-             std::vector<std::tuple<int, int, double>> arcs, int beam, int routes, double threshold, std::size_t memory,
-             const Deadline& deadline) {
-            const Duals duals{weight, constant, std::move(requests), std::move(arcs)};
+             std::vector<std::tuple<int, int, double>> arcs, std::vector<std::tuple<int, int, double>> reloads,
+             int beam, int routes, double threshold, std::size_t memory, const Deadline& deadline) {
+            const Duals duals{weight, constant, std::move(requests), std::move(arcs), std::move(reloads)};
             return self.price(duals, {beam, routes, threshold, memory}, deadline);
           },
-          nb::kw_only(), "weight"_a, "constant"_a, "requests"_a, "arcs"_a, "beam"_a, "routes"_a, "threshold"_a,
-          "memory"_a, "deadline"_a, nb::call_guard<nb::gil_scoped_release>());
+          nb::kw_only(), "weight"_a, "constant"_a, "requests"_a, "arcs"_a, "reloads"_a, "beam"_a, "routes"_a,
+          "threshold"_a, "memory"_a, "deadline"_a, nb::call_guard<nb::gil_scoped_release>());
 }
 
 }  // namespace cgpdp

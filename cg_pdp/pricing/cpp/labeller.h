@@ -33,7 +33,7 @@ class Labeller {
         resources_(graph_, duals.weight),
         size_(resources_.size()),
         queue_(tables.horizon),
-        fronts_(graph_.nodes, Front<Words>(words(), resources_.key_count(), tables.rigid.data(), exact())),
+        fronts_(2 * graph_.nodes, Front<Words>(words(), resources_.key_count(), tables.rigid.data(), exact())),
         beams_(graph_.nodes),
         parent_sets_(2 * words()),
         child_sets_(2 * words()),
@@ -121,14 +121,21 @@ class Labeller {
     return !exact() && int(beams_[node].size()) == effort_.beam && beams_[node].top() <= rank(label);
   }
 
+  // At a reload, labels are not comparable if a dual depends on the stop that they came from.
+  Front<Words>& front(int node, int parent) {
+    const bool apart = node == kReload && !tables_.after_reload[labels_[parent].node].empty();
+    return fronts_[apart ? graph_.nodes + labels_[parent].node : node];
+  }
+
   // Loads a label as the parent and enters it in its node's front, unless it is dominated.
   bool keep(int index) {
     const Label& label = labels_[index];
     std::copy_n(&sets_[std::size_t(index) * 2 * words()], 2 * words(), parent_sets_.data());
     std::copy_n(&states_[std::size_t(index) * size_], size_, parent_state_.data());
     const Candidate candidate = describe(label.cost, parent_sets_.data(), parent_state_.data(), parent_open_);
-    if (outside_beam(label.node, candidate) || fronts_[label.node].dominates(candidate)) return false;
-    front_bytes_ += fronts_[label.node].insert(candidate, tables_.unreachable(label.node, label.time));
+    Front<Words>& kept = front(label.node, label.parent);
+    if (outside_beam(label.node, candidate) || kept.dominates(candidate)) return false;
+    front_bytes_ += kept.insert(candidate, tables_.unreachable(label.node, label.time));
     if (!exact()) {
       beams_[label.node].push(rank(candidate));
       if (int(beams_[label.node].size()) > effort_.beam) beams_[label.node].pop();
@@ -150,10 +157,15 @@ class Labeller {
       if (graph_.arcs[label.node][graph_.last[request]]) extend_to(index, label, graph_.last[request]);
     }
     if (parent_open_.empty() && graph_.arcs[label.node][kEnd]) finish(index, label);
+    if (parent_open_.empty() && graph_.arcs[label.node][kReload]) extend_to(index, label, kReload);
   }
 
   bool drive(const Label& label, int head, Step& step) {
     step = {label.node, head, label.time, label.cost + tables_.reduced[label.node][head]};
+    if (label.node == kReload) {
+      for (const auto& [next, dual] : tables_.after_reload[labels_[label.parent].node])
+        step.cost -= next == head ? dual : 0;
+    }
     return resources_.extend(step, parent_state_.data(), child_state_.data());
   }
 
@@ -180,7 +192,7 @@ class Labeller {
     std::copy_n(parent_sets_.data(), words(), open);
     if (graph_.is_pickup(head)) {
       add(open, request);
-    } else {
+    } else if (request >= 0) {
       remove(open, request);
     }
     const Candidate candidate = describe(step.cost, open, child_state_.data(), child_open_);
@@ -191,8 +203,8 @@ class Labeller {
       const Word remembered = exact() ? tables_.memory[head][w] : ~Word{0};
       closed[w] = (parent_sets_[words() + w] & remembered) | open[w] | lost[w];
     }
-    add(closed, request);
-    if (!fronts_[head].dominates(candidate)) push({step.cost, step.time, index, head, label.length + 1});
+    if (request >= 0) add(closed, request);
+    if (!front(head, index).dominates(candidate)) push({step.cost, step.time, index, head, label.length + 1});
   }
 
   Path path(int index) const {

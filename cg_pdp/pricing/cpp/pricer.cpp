@@ -19,8 +19,10 @@ constexpr int kMostCover = 3;
 void validate(const Graph& graph, const Duals& duals, const Effort& effort) {
   bool sound = int(duals.requests.size()) == graph.requests && duals.weight >= 0;
   for (const double dual : duals.requests) sound &= std::isfinite(dual);
-  for (const auto& [tail, head, dual] : duals.arcs) {
-    sound &= 0 <= std::min(tail, head) && std::max(tail, head) < graph.nodes && std::isfinite(dual);
+  for (const auto* arcs : {&duals.arcs, &duals.reloads}) {
+    for (const auto& [tail, head, dual] : *arcs) {
+      sound &= 0 <= std::min(tail, head) && std::max(tail, head) < graph.nodes && std::isfinite(dual);
+    }
   }
   if (!sound || !std::isfinite(duals.constant)) throw std::invalid_argument("the duals do not fit the graph");
   if (effort.beam < 0 || effort.routes < 1) throw std::invalid_argument("beam or routes is out of range");
@@ -29,8 +31,10 @@ void validate(const Graph& graph, const Duals& duals, const Effort& effort) {
 Round label(const Tables& tables, Deliveries& deliveries, const Duals& duals, const Effort& effort,
             const Deadline& deadline) {
   return with_resources(tables.graph, [&]<class Used>() {
-    if (tables.words == 1) return Labeller<1, Used>(tables, deliveries, duals, effort).run(deadline);
-    if (tables.words == 2) return Labeller<2, Used>(tables, deliveries, duals, effort).run(deadline);
+    if constexpr (Used::kParts == 1) {  // With more resources, the sets are not where the time goes.
+      if (tables.words == 1) return Labeller<1, Used>(tables, deliveries, duals, effort).run(deadline);
+      if (tables.words == 2) return Labeller<2, Used>(tables, deliveries, duals, effort).run(deadline);
+    }
     return Labeller<0, Used>(tables, deliveries, duals, effort).run(deadline);
   });
 }
@@ -177,6 +181,19 @@ void Pricer::set_costs(const Duals& duals) {
       skip(other, tail, head);
       skip(tail, head, other);
     }
+  }
+
+  // Skipping the last delivery of a trip loses its own reload's dual, and meets that of another stop.
+  std::vector<double> lost(g.nodes);
+  double met = 0;
+  for (auto& next : tables_.after_reload) next.clear();
+  for (const auto& [tail, head, dual] : duals.reloads) {
+    tables_.after_reload[tail].emplace_back(head, dual);
+    lost[tail] = std::max(lost[tail], dual);
+    met = std::max(met, -dual);
+  }
+  for (int request = 0; request < g.requests; ++request) {
+    if (g.is_delivery(g.last[request])) shift[request] += lost[g.last[request]] + met;
   }
 
   std::vector<double> entering(g.nodes);

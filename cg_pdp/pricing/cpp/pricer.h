@@ -19,6 +19,7 @@ struct Duals {
   double weight, constant;
   std::vector<double> requests;
   std::vector<std::tuple<int, int, double>> arcs;
+  std::vector<std::tuple<int, int, double>> reloads;  // For going from one stop to another by way of a reload.
 };
 
 struct Effort {
@@ -53,6 +54,7 @@ struct Tables {
   std::vector<Word> rigid;   // Requests whose delivery cannot be skipped, so must be open in both labels.
   Matrix<double> reduced;    // The arcs' reduced costs.
   std::vector<double> owed;  // By request: what a label gains while it is open, in the eyes of the beam.
+  std::vector<std::vector<std::pair<int, double>>> after_reload;  // By the stop before it: duals of the next stop.
 
  private:
   int steps_;

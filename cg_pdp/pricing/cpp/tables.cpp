@@ -15,6 +15,7 @@ Tables::Tables(const Graph& source)
       rigid(words),
       reduced(graph.nodes, graph.nodes),
       owed(graph.requests),
+      after_reload(graph.nodes),
       steps_(std::min(graph.requests, kMostSteps)),
       cutoffs_(graph.nodes, steps_),
       lost_(graph.nodes * (steps_ + 1), words) {

@@ -1,0 +1,93 @@
+"""A problem as the benchmark formats list it: depots, stops and vehicles, with a number wherever ours has no limit."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cg_pdp.formats import numbering
+from cg_pdp.model.problem import Problem, Request, Vehicle, dimensions, stops_of
+from cg_pdp.model.travel import Floats, location_indices, travel
+
+
+class Entry(NamedTuple):
+    place: int  # Its index among the locations.
+    point: tuple[float, float]
+    window: tuple[float, float]
+    service: float
+    load: list[float]  # Negative at the delivery of a pair.
+    kind: str = "depot"
+    request: Request | None = None
+
+
+def kind_of(request: Request) -> str:
+    return "pair" if request.pickup and request.delivery else "pickup" if request.pickup else "delivery"
+
+
+class Listing:
+    def __init__(self, problem: Problem, like: Listing | None = None) -> None:
+        """`like` gives the numbers that stand for no limit, so that two listings can be compared."""
+        self.problem, self.fleet = problem, numbering.fleet(problem)
+        self._places, self._size = location_indices(problem), dimensions(problem)
+        self._total = sum((np.array(r.load) for r in problem.requests), start=np.zeros(self._size))
+        self.day: tuple[float, float] = like.day if like else self._day()
+
+        numbers = numbering.stop_numbers(problem)
+        calls = sorted(
+            (numbers[kind, str(r.id)], kind, at) for at, r in enumerate(problem.requests) for kind in stops_of(r)
+        )
+        self.stops = [self._stop(kind, problem.requests[at]) for _, kind, at in calls]
+        self._order = {(stop.kind, stop.request): at for at, stop in enumerate(self.stops)}
+        self.depots = list({(depot := self.depot(v))[:3]: depot for v in dict.fromkeys(self.fleet)}.values())
+
+    def _day(self) -> tuple[float, float]:
+        """From the first shift's start to a time that no route outlasts."""
+        problem = self.problem
+        start = min(vehicle.shift[0] for vehicle in self.fleet)
+        if (end := max(math.inf if v.shift[1] is None else v.shift[1] for v in self.fleet)) < math.inf:
+            return start, end
+        stops = [stop for request in problem.requests for stop in stops_of(request).values()]
+        opens = [
+            *(v.shift[0] for v in self.fleet),
+            *(s.window[0] or 0 for s in stops),
+            *(r.release or 0 for r in problem.requests),
+        ]
+        legs = self.travel(list(range(len(problem.locations))))[1]
+        end = (
+            max(opens) + sum(stop.service for stop in stops) + 2 * len(stops) * legs.max(where=legs < np.inf, initial=0)
+        )
+        return start, 10.0 ** math.ceil(math.log10(max(end, 1)))
+
+    def _entry(self, location: str | int, window: tuple[float | None, float | None]) -> Entry:
+        place = self.problem.locations[index := self._places[str(location)]]
+        opens = min(self.day[0], math.inf if window[1] is None else window[1]) if window[0] is None else window[0]
+        closes = max(self.day[1], opens) if window[1] is None else window[1]
+        return Entry(index, (place.x or 0, place.y or 0), (opens, closes), 0, [0.0] * self._size)
+
+    def _stop(self, kind: str, request: Request) -> Entry:
+        stop = stops_of(request)[kind]
+        load = np.full(self._size, -1 if kind == "delivery" and request.pickup else 1) * request.load
+        return self._entry(stop.location, stop.window)._replace(
+            service=stop.service, load=load.tolist(), kind=kind, request=request
+        )
+
+    def depot(self, vehicle: Vehicle) -> Entry:
+        return self._entry(vehicle.start, vehicle.shift)
+
+    def capacity(self, vehicle: Vehicle) -> list[float]:
+        limits = np.full(self._size, math.inf if vehicle.capacity is None else vehicle.capacity)
+        return list(np.where(np.isinf(limits), np.ceil(self._total), limits))
+
+    def partners(self, entry: Entry, first: int) -> tuple[int, int]:
+        """The numbers of its pickup and its delivery, or 0 for itself, where the stops count from `first`."""
+        if entry.request is None:
+            return 0, 0
+        if entry.kind == "pickup":
+            return 0, first + self._order["delivery", entry.request]
+        return first + self._order["pickup", entry.request], 0
+
+    def travel(self, places: list[int]) -> tuple[Floats, Floats]:
+        indices = np.array(places, dtype=np.intp)
+        return travel(self.problem, indices[:, None], indices[None, :])

@@ -1,0 +1,212 @@
+"""Reading VRPLIB problems, in TSPLIB's, LKH's and PyVRP's dialects."""
+
+from __future__ import annotations
+
+import re
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from cg_pdp.formats.nodes import Node, linked_requests
+from cg_pdp.formats.text import Line
+from cg_pdp.formats.tsplib import Document
+from cg_pdp.model.errors import at_place, shown
+from cg_pdp.model.problem import Problem, Request, Vehicle
+from cg_pdp.model.travel import Floats
+
+# Each is a key for the whole fleet, or a section with a row for each vehicle.
+VEHICLE_FIELDS = {
+    "CAPACITY": "capacity",
+    "VEHICLES_MAX_DURATION": "max_duration",
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "distance_cost",
+    "VEHICLES_MAX_RELOADS": "max_trips",
+}
+_NODE_COLUMNS = {
+    "NODE_COORD": "x y",
+    "DEMAND": "",
+    "TIME_WINDOW": "earliest latest",
+    "SERVICE_TIME": "service",
+    "RELEASE_TIME": "release",
+    "PRIZE": "penalty",
+    "PICKUP_AND_DELIVERY": "load earliest latest service pickup delivery",
+}
+_KEYS = "NAME COMMENT TYPE DIMENSION VEHICLES SERVICE_TIME DISTANCE EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT"
+_COSMETIC = "NODE_COORD_TYPE DISPLAY_DATA_TYPE DEMAND_DIMENSION SCALE"
+_SECTIONS = "EDGE_WEIGHT DEPOT BACKHAUL VEHICLES_DEPOT VEHICLES_RELOAD_DEPOT DISPLAY_DATA"
+_TYPES = "CVRP ACVRP DCVRP OVRP HFVRP VRPTW CVRPTW PCVRPTW PDPTW VRPBTW MDVRP MDVRPTW MTVRP MTVRPTW MTVRPTWR"
+
+
+def recognises(lines: list[Line]) -> bool:
+    return any(re.match(r"DIMENSION\b|\w+_SECTION\b", line.text, re.IGNORECASE) for line in lines[:40])
+
+
+def read_problem(lines: list[Line]) -> Problem:
+    keys, sections = (
+        " ".join([_KEYS, _COSMETIC, *VEHICLE_FIELDS]),
+        " ".join([_SECTIONS, *_NODE_COLUMNS, *VEHICLE_FIELDS]),
+    )
+    document = Document(lines, keys=keys, sections=sections)
+    kind = _choice(document, "TYPE", _TYPES, "VRP")
+    weights = _choice(document, "EDGE_WEIGHT_TYPE", "EUC_2D EXACT_2D EXPLICIT", "")
+    explicit = weights == "EXPLICIT" or (not weights and "EDGE_WEIGHT" in document.sections)
+    if not explicit and "EDGE_WEIGHT" in document.sections:
+        raise document.sections["EDGE_WEIGHT"].mark.error("a matrix needs the EDGE_WEIGHT_TYPE EXPLICIT")
+    paired = kind == "PDPTW" or "PICKUP_AND_DELIVERY" in document.sections
+    for name, needed in (
+        ("NODE_COORD", not explicit),
+        ("PICKUP_AND_DELIVERY" if paired else "DEMAND", True),
+        ("TIME_WINDOW", "TW" in kind and not paired),
+        ("BACKHAUL", kind == "VRPBTW"),
+        ("VEHICLES_RELOAD_DEPOT", kind.startswith("MT")),
+        ("DEPOT", not document.ended),
+    ):
+        if needed:
+            document.section(name)
+
+    nodes = _nodes(document)
+    locations = [node.location() for node in nodes.values()]
+    first = next(iter(nodes.values()))
+    depots = _named(document, "DEPOT", nodes) if "DEPOT" in document.sections else {first.number: first}
+    stops = {number: node for number, node in nodes.items() if number not in depots}
+    if "SERVICE_TIME" in document.keys:
+        for node in stops.values():
+            node.values.setdefault("service", document.values("SERVICE_TIME")[0])
+    options = {
+        "objective": "vehicles" if kind == "VRPBTW" else "cost",
+        "rounding": "nearest" if kind in ("CVRP", "OVRP", "HFVRP") and weights == "EUC_2D" else "none",
+    }
+    # The format has no key for these two, so `convert` leaves them in the comment.
+    if ours := re.search(r"cg-pdp objective=(\w+) rounding=(\w+)", document.word("COMMENT").lower()):
+        options = {"objective": ours[1], "rounding": ours[2]}
+    return Problem(
+        name=document.keys["NAME"].text if "NAME" in document.keys else "",
+        backhauls_last="BACKHAUL" in document.sections,
+        locations=locations,
+        vehicles=_vehicles(document, depots, open_routes=kind == "OVRP"),
+        requests=_pairs(document, stops) if paired else _singles(document, stops),
+        distance=_matrix(document, len(nodes)) if explicit else None,
+        **options,
+    )
+
+
+def _choice(document: Document, key: str, known: str, default: str) -> str:
+    if (word := document.word(key, default)) not in (default, *known.split()):
+        raise document.keys[key].error(
+            f"the {key} {shown(word)} is not supported; these are: {', '.join(known.split())}"
+        )
+    return word
+
+
+def _nodes(document: Document) -> dict[int, Node]:
+    """Each node with its values from all sections. Its line is that of the last."""
+    size = document.count("DIMENSION")
+    if not size:
+        raise document.keys["DIMENSION"].error("DIMENSION must count the depot, so it is at least 1")
+    nodes: dict[int, Node] = {}
+    for name, columns in _NODE_COLUMNS.items():
+        if name not in document.sections:
+            continue
+        for number, (line, row) in document.table(name, size, len(columns.split())).items():
+            if len(nodes) == size and number not in nodes:
+                raise line.error(f"the sections before this one have no node {number}")
+            values: dict[str, Any] = nodes[number].values if number in nodes else {}
+            given = dict(zip(columns.split(), row, strict=True)) if columns else {"load": _amount(row)}
+            for key in given.keys() & values.keys():
+                if given[key] != values[key] and values[key]:
+                    raise line.error(f"{key} is {shown(given[key])} here, and {shown(values[key])} in another section")
+            nodes[number] = Node(line, number, values | given)
+            if "latest" in given:
+                nodes[number].stop()  # A bad window is reported here, with its own line.
+    return dict(sorted(nodes.items()))
+
+
+def _amount(row: list[float]) -> Any:
+    return row[0] if len(row) == 1 or not any(row) else tuple(row)
+
+
+def _node(line: Line, number: int, nodes: dict[int, Node]) -> Node:
+    # Some files write the first node as 0, go on with 2, and refer to it as 1.
+    if (node := nodes.get(number) or (nodes.get(0) if number == 1 else None)) is None:
+        raise line.error(f"{number} is not one of the nodes that can stand here")
+    return node
+
+
+def _named(document: Document, name: str, nodes: dict[int, Node]) -> dict[int, Node]:
+    named = [_node(line, number, nodes) for line, number in document.listed(name)]
+    if not named and name == "DEPOT":
+        raise document.sections[name].mark.error("DEPOT_SECTION names no depot; is the file cut off?")
+    return {node.number: node for node in named}
+
+
+def _singles(document: Document, stops: dict[int, Node]) -> list[Request]:
+    backhauls = _named(document, "BACKHAUL", stops) if "BACKHAUL" in document.sections else {}
+    return [node.single("pickup" if number in backhauls else "delivery") for number, node in stops.items()]
+
+
+def _pairs(document: Document, stops: dict[int, Node]) -> list[Request]:
+    for name in {"BACKHAUL", "PRIZE", "RELEASE_TIME"} & document.sections.keys():
+        raise document.sections[name].mark.error(f"{name}_SECTION is not supported beside paired requests")
+    return linked_requests(stops)
+
+
+def _vehicles(document: Document, depots: dict[int, Node], *, open_routes: bool) -> list[Vehicle]:
+    """Neighbours that are alike become one type, so that route k of a solution stays with vehicle k."""
+    by_vehicle = [
+        name for name in (*VEHICLE_FIELDS, "VEHICLES_DEPOT", "VEHICLES_RELOAD_DEPOT") if name in document.sections
+    ]
+    count = document.count("VEHICLES") if by_vehicle or "VEHICLES" in document.keys else None
+    tables = {name: document.table(name, None if "RELOAD_DEPOT" in name else count) for name in by_vehicle}
+    for name, table in tables.items():
+        for number, (line, _) in table.items():
+            if not 1 <= number <= (count or 0):
+                raise line.error(f"{name}_SECTION names vehicle {number}, and VEHICLES is {count}")
+    if len(depots) > 1 and count is not None and "VEHICLES_DEPOT" not in tables:
+        raise document.keys["VEHICLES"].error("with several depots, a VEHICLES_DEPOT_SECTION must place the vehicles")
+
+    def describe(number: int, depot: Node) -> Vehicle:
+        given = {name: (document.keys[name], document.values(name)) for name in VEHICLE_FIELDS if name in document.keys}
+        if "DISTANCE" in document.keys:  # TSPLIB's limit counts the service times, so it is one on duration.
+            given["VEHICLES_MAX_DURATION"] = document.keys["DISTANCE"], document.values("DISTANCE")
+        given |= {name: table[number] for name, table in tables.items() if number in table}
+        if "VEHICLES_DEPOT" in given:
+            line, row = given["VEHICLES_DEPOT"]
+            depot = _node(line, line.whole(row[0], "a depot"), depots)
+        line, reloads = given.get("VEHICLES_RELOAD_DEPOT", (depot.line, []))
+        if any(_node(line, line.whole(other, "a depot"), depots) is not depot for other in reloads):
+            raise line.error("reloading at a depot other than the vehicle's own is not supported")
+        start = str(depot.number)
+        fields: dict[str, Any] = {"start": start, "end": None if open_routes else start, "shift": depot.shift()}
+        fields["max_trips"] = None if reloads else 1
+        for name, field in VEHICLE_FIELDS.items():
+            if name in given and (field != "max_trips" or reloads):
+                line, row = given[name]
+                fields[field] = row[0] + 1 if field == "max_trips" else row[0] if len(row) == 1 else row
+                with at_place(line.place):
+                    Vehicle(id="1", **fields)
+        return Vehicle(id="1", **fields)
+
+    if tables and count:
+        each = [describe(number, next(iter(depots.values()))) for number in range(1, count + 1)]
+        types: list[tuple[Vehicle, int | None]] = [(vehicle, len(list(alike))) for vehicle, alike in groupby(each)]
+    else:
+        types = [(describe(0, depot), count) for depot in depots.values()]
+    return [vehicle.model_copy(update={"id": str(k), "count": n}) for k, (vehicle, n) in enumerate(types, 1)]
+
+
+def _matrix(document: Document, size: int) -> Floats:
+    layouts = "FULL_MATRIX LOWER_ROW UPPER_ROW LOWER_DIAG_ROW UPPER_DIAG_ROW"
+    layout = _choice(document, "EDGE_WEIGHT_FORMAT", layouts, "FULL_MATRIX")
+    mark, lines = document.section("EDGE_WEIGHT")
+    entries = [entry for line in lines for entry in line.amounts(len(line.words), "a row of the matrix")]
+    gap = int("DIAG" not in layout)
+    needed = size * size if layout == "FULL_MATRIX" else size * (size + 1) // 2 - gap * size
+    if len(entries) != needed:
+        raise mark.error(f"a {layout} of {size} nodes needs {needed} numbers, found {len(entries)}")
+    if layout == "FULL_MATRIX":
+        return np.reshape(entries, (size, size))
+    matrix = np.zeros((size, size))
+    rows, columns = np.tril_indices(size, -gap) if layout.startswith("LOWER") else np.triu_indices(size, gap)
+    matrix[rows, columns] = matrix[columns, rows] = entries
+    return matrix

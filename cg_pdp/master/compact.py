@@ -1,0 +1,247 @@
+"""The compact mixed-integer model: a variable for each arc and vehicle type, and no routes.
+
+Times, loads and the rest are carried along the arcs in use by big-M rows. A reload is an arc from stop to stop.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyscipopt import quicksum
+
+from cg_pdp import _native
+from cg_pdp.master.scip import optimise, quiet_model
+from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Column, Graph, Network
+
+
+class _Leg(NamedTuple):
+    vehicle: int
+    tail: int
+    head: int
+    reload: bool
+    time: float
+    cost: float
+    used: Any
+
+
+class Outcome(NamedTuple):
+    plan: list[Column] | None  # Without costs, which are the checker's to give.
+    bound: float
+    finished: bool
+    nodes: int
+
+
+class CompactModel:
+    def __init__(self, network: Network, deadline: _native.Deadline) -> None:
+        """Raises `TimeoutError` if the deadline passes before the model is built."""
+        self._network, self._deadline = network, deadline
+        self._model = model = quiet_model()
+        model.setParam("numerics/feastol", 1e-8)  # Big-M rows magnify it.
+        stops = network.stops
+        self._nodes = range(FIRST_STOP, len(stops.request))
+        self._legs = [leg for vehicle, graph in enumerate(network.graphs) for leg in self._legs_of(vehicle, graph)]
+        self._into: dict[int, list[_Leg]] = defaultdict(list)
+        self._out: dict[int, list[_Leg]] = defaultdict(list)
+        for leg in self._legs:
+            self._into[leg.head].append(leg)
+            self._out[leg.tail].append(leg)
+        self._inner = [leg for leg in self._legs if min(leg.tail, leg.head) >= FIRST_STOP]
+
+        self._fleet = quicksum(leg.used for leg in self._out[START])
+        self._cost = quicksum(leg.cost * leg.used for leg in self._legs) + self._add_flows()
+        self._add_order()
+        self._cost += self._add_times()
+        self._add_loads()
+        self._chosen: list[_Leg] = []
+
+    def solve(self, vehicles: int | None, *, count_vehicles: bool, gap: float) -> Outcome:
+        """Minimise the number of vehicles or the cost, with exactly this many vehicles if that is given."""
+        model = self._model
+        model.freeTransform()
+        if vehicles is not None:
+            model.addCons(self._fleet + model.addVar(ub=0) == vehicles)
+        model.setObjective(self._fleet if count_vehicles else self._cost)
+        model.setParam("limits/gap", gap)
+        optimise(model, self._deadline)
+        status, plan = model.getStatus(), None
+        if model.getNSols():
+            self._chosen = [leg for leg in self._legs if model.getVal(leg.used) > 0.5]
+            plan = list(self._routes())
+        bound = math.inf if status == "infeasible" else max(0.0, model.getDualbound())
+        return Outcome(plan, bound, status in ("optimal", "infeasible", "gaplimit"), model.getNTotalNodes())
+
+    def exclude_plan(self) -> None:
+        """Rule out the last plan, for when it passed or was priced only within SCIP's tolerances."""
+        self._model.freeTransform()
+        chosen = {leg[:4] for leg in self._chosen}
+        changes = quicksum(1 - leg.used if leg[:4] in chosen else leg.used for leg in self._legs)
+        self._model.addCons(changes + self._model.addVar(ub=0) >= 1)
+
+    def _routes(self) -> Iterator[Column]:
+        onward = {leg.tail: leg for leg in self._chosen}
+        for leg in [leg for leg in self._chosen if leg.tail == START]:
+            nodes: list[int] = []
+            while leg.head != END:
+                nodes += [RELOAD] * leg.reload + [leg.head]
+                leg = onward[leg.head]
+            yield Column(leg.vehicle, tuple(nodes), 0.0)
+
+    def _legs_of(self, vehicle: int, graph: Graph) -> Iterator[_Leg]:
+        served = np.append(graph.serves, True)[graph.stops.request] & bool(graph.count)
+        arcs = graph.arcs & served & served[:, None]
+        paths = [path for path in np.argwhere(arcs).tolist() if RELOAD not in path]
+        paths += [[i, RELOAD, j] for i, j in np.argwhere(arcs[:, RELOAD, None] & arcs[RELOAD]).tolist() if i != j]
+        for path in paths:
+            self._check_deadline()
+            time, cost = (float(matrix[path[:-1], path[1:]].sum()) for matrix in (graph.time, graph.cost))
+            cost += graph.fixed_cost * (path[0] == START)
+            if graph.opens[path[0]] + time <= graph.latest[path[-1]]:
+                yield _Leg(vehicle, path[0], path[-1], len(path) == 3, time, cost, self._model.addVar(vtype="B"))
+
+    def _check_deadline(self) -> None:
+        if self._deadline.expired():
+            raise TimeoutError
+
+    def _values(self, upper: float) -> dict[int, Any]:
+        return {node: self._model.addVar(ub=upper) for node in self._nodes}
+
+    def _imply(self, leg: _Leg, excess: Any) -> None:
+        """If the leg is used, `excess` is at most 0."""
+        self._check_deadline()
+        excess = excess + 0 * leg.used  # A number becomes an expression.
+        most = sum(
+            weight * math.prod(v.getUbOriginal() if weight > 0 else v.getLbOriginal() for v in term.vartuple)
+            for term, weight in excess.terms.items()
+        )
+        if most > 0:
+            self._model.addCons(excess <= most * (1 - leg.used))
+
+    def _add_flows(self) -> Any:
+        """Each stop is entered once and left by the same type. Returns the penalties."""
+        model, stops = self._model, self._network.stops
+        omitted = [model.addVar(vtype="B", ub=int(not required)) for required in stops.required]
+        for node in self._nodes:
+            model.addCons(omitted[stops.request[node]] + quicksum(leg.used for leg in self._into[node]) == 1)
+        for vehicle, graph in enumerate(self._network.graphs):
+            for node in self._nodes:
+                flow = [
+                    sign * leg.used
+                    for sign, legs in ((1, self._into), (-1, self._out))
+                    for leg in legs[node]
+                    if leg.vehicle == vehicle
+                ]
+                if flow:
+                    model.addCons(quicksum(flow) == 0)
+            if leaving := [leg.used for leg in self._out[START] if leg.vehicle == vehicle]:
+                model.addCons(quicksum(leaving) <= graph.count)
+        return quicksum(p * x for p, x in zip(stops.penalty.tolist(), omitted, strict=True) if p < math.inf)
+
+    def _add_order(self) -> None:
+        """Positions rule out loops, and a trip is known by its first stop (Furtado, Munari and Morabito 2017)."""
+        stops, graphs, size = self._network.stops, self._network.graphs, len(self._nodes) + FIRST_STOP
+        pairs = [(p, d) for p, d in zip(stops.first.tolist(), stops.last.tolist(), strict=True) if p != d]
+        if any(leg.time < 1e-3 for leg in self._inner):  # Otherwise the times do this.
+            position = self._values(size)
+            for leg in self._inner:
+                self._imply(leg, position[leg.tail] + 1 - position[leg.head])
+            for pickup, delivery in pairs:
+                self._model.addCons(position[pickup] + 1 <= position[delivery])
+        if pairs:
+            name = self._values(size)
+            for leg in self._legs:
+                if leg.head != END:
+                    trip = leg.head if leg.tail == START or leg.reload else name[leg.tail]
+                    self._imply(leg, trip - name[leg.head])
+                    self._imply(leg, name[leg.head] - trip)
+            for pickup, delivery in pairs:
+                self._model.addCons(name[pickup] == name[delivery])
+        if any(1 < graph.max_trips < stops.requests for graph in graphs):
+            reloads = self._values(stops.requests)
+            for leg in self._inner:
+                self._imply(leg, reloads[leg.tail] + leg.reload - reloads[leg.head])
+            for leg in self._into[END]:
+                self._imply(leg, reloads[leg.tail] + 1 - graphs[leg.vehicle].max_trips)
+        if stops.backhauls_last:
+            returning = self._values(1)
+            for request, node in enumerate(stops.first.tolist()):
+                self._model.chgVarLb(returning[node], int(stops.to_depot[request]))
+                self._model.chgVarUb(returning[node], int(not stops.from_depot[request]))
+            for leg in self._inner:
+                if not leg.reload:
+                    self._imply(leg, returning[leg.tail] - returning[leg.head])
+
+    def _add_times(self) -> Any:
+        """Windows, releases and durations. Returns the cost of waiting."""
+        model, stops, graphs = self._model, self._network.stops, self._network.graphs
+        opening = max(max(*graph.opens, *graph.release) for graph in graphs)
+        horizon = float(opening + sum(max((leg.time for leg in legs), default=0) for legs in self._into.values()))
+        start = {}
+        for node in self._nodes:
+            windows = [
+                (float(graphs[leg.vehicle].opens[node]), min(horizon, float(graphs[leg.vehicle].latest[node])))
+                for leg in self._into[node]
+            ]
+            if not stops.required[stops.request[node]] or not windows:
+                windows.append((0, horizon))
+            start[node] = model.addVar(lb=min(low for low, _ in windows), ub=max(high for _, high in windows))
+            for leg, (low, high) in zip(self._into[node], windows, strict=False):
+                self._imply(leg, low - start[node])
+                self._imply(leg, start[node] - high)
+        for pickup, delivery in zip(stops.first.tolist(), stops.last.tolist(), strict=True):
+            if pickup != delivery:
+                model.addCons(start[pickup] <= start[delivery])
+
+        # The route's departure as the clock counts it, and the trip's as it is: each carried on from stop to stop.
+        timed = any(graph.waiting_cost or graph.max_duration < math.inf for graph in graphs)
+        released = any(graph.release.any() for graph in graphs)
+        clock, left = self._values(horizon), self._values(horizon)
+        idle_cost = self._values(horizon * max(graph.waiting_cost for graph in graphs))
+        for leg in self._legs:
+            graph, tail, head = graphs[leg.vehicle], leg.tail, leg.head
+            if head == END:
+                self._imply(leg, start[tail] + leg.time - min(horizon, float(graph.latest[END])))
+                self._imply(leg, start[tail] + leg.time - clock[tail] - min(horizon, graph.max_duration))
+                continue
+            idle = start[head] - leg.time - (clock[head] if tail == START else start[tail])
+            self._imply(leg, -idle)
+            if graph.waiting_cost:
+                self._imply(leg, graph.waiting_cost * idle - idle_cost[head])
+            if timed:
+                self._imply(leg, clock[head] - (min(horizon, graph.free_until) if tail == START else clock[tail]))
+            if released:
+                self._imply(leg, float(graph.release[stops.request[head]]) - left[head])
+                drive = float(graph.time[RELOAD, head]) - graph.reload_time if leg.reload else leg.time
+                self._imply(leg, left[head] - (start[head] - drive if tail == START or leg.reload else left[tail]))
+                if tail == START:
+                    self._imply(leg, left[head] - min(horizon, graph.leave_by))
+        return quicksum(idle_cost.values())
+
+    def _add_loads(self) -> None:
+        """On leaving a stop: what is still to be delivered from the depot, and what was picked up."""
+        stops, graphs = self._network.stops, self._network.graphs
+        for dimension, loads in enumerate(stops.load.T.tolist()):
+            total = sum(loads)
+            capacities = [min(total, float(graph.capacity[dimension])) for graph in graphs]
+            if min(capacities) == total:
+                continue
+            ahead, behind = self._values(max(capacities)), self._values(max(capacities))
+            for leg in self._legs:
+                if leg.head == END:
+                    continue
+                request = stops.request[leg.head]
+                brought = loads[request] * bool(stops.from_depot[request])
+                taken = (loads[request] - brought) * (1 if leg.head == stops.first[request] else -1)
+                if leg.tail == START or leg.reload:
+                    self._imply(leg, taken - behind[leg.head])
+                    self._imply(leg, ahead[leg.head] + brought - capacities[leg.vehicle])
+                else:
+                    self._imply(leg, behind[leg.tail] + taken - behind[leg.head])
+                    if stops.from_depot.any():
+                        self._imply(leg, ahead[leg.head] + brought - ahead[leg.tail])
+            for node in self._nodes:
+                spare = quicksum((max(capacities) - capacities[leg.vehicle]) * leg.used for leg in self._into[node])
+                self._model.addCons(ahead[node] + behind[node] + spare <= max(capacities))
