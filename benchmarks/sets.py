@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+_TENTHS = "--rounding", "tenths"
+
 
 @dataclass(frozen=True)
 class Instance:
@@ -48,8 +50,34 @@ def _ropke_cordeau(data: Path) -> Iterator[Instance]:
         yield Instance(row["instance"], path, float(row["upper_bound"]), 2 if row["optimum"] else 1)
 
 
+def _gelinas(data: Path) -> Iterator[Instance]:
+    for row in _rows(folder := data / "gelinas_vrpbtw"):
+        path = folder / f"{row['instance']}.vrpbtw"
+        yield Instance(row["instance"], path, float(row["tour_distance"]), 3, int(row["tour_routes"]))
+
+
+def _solomon(data: Path) -> Iterator[Instance]:
+    for row in _rows(folder := data / "solomon"):
+        yield Instance(row["instance"], folder / f"{row['instance']}.txt", float(row["distance"]), 4, options=_TENTHS)
+
+
+def _cordeau(data: Path) -> Iterator[Instance]:
+    for row in _rows(folder := data / "cordeau_mdvrptw"):
+        yield Instance(row["instance"], folder / f"{row['instance']}.txt", float(row["best_known"]), 2)
+
+
+def _multi_trip(data: Path) -> Iterator[Instance]:
+    for row in _rows(folder := data / "multi_trip"):
+        path = folder / f"{row['instance']}.vrp"
+        yield Instance(row["instance"], path, int(row["cost_times_10"]) / 10, 4, options=_TENTHS)
+
+
 SETS: dict[str, Callable[[Path], Iterator[Instance]]] = {
     **{f"li-lim-{size}": _li_lim(size) for size in (100, 200, 400, 1000)},
     **{f"sartori-buriol-{size}": _sartori_buriol(size) for size in (100, 200, 1000)},
     "ropke-cordeau": _ropke_cordeau,
+    "gelinas": _gelinas,
+    "solomon": _solomon,
+    "cordeau": _cordeau,
+    "multi-trip": _multi_trip,
 }

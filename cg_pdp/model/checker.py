@@ -90,7 +90,7 @@ def _coverage(problem: Problem, visits: _Visits) -> Iterator[tuple[str, str]]:
                 yield "pairing", f"the {kind} of {name} is missing"
             elif len(made[kind]) > 1:
                 yield "duplicate", f"the {kind} of {name} is made {len(made[kind])} times"
-        if len(made["pickup"]) == len(made["delivery"]) == 1:
+        if len(stops_of(request)) == 2 and len(made["pickup"]) == len(made["delivery"]) == 1:
             pickup, delivery = made["pickup"][0], made["delivery"][0]
             if pickup[0] != delivery[0]:
                 yield (

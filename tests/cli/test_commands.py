@@ -91,6 +91,19 @@ def test_generate(run):
     assert cg_pdp.read("made.json") == cg_pdp.Problem(**json.loads(out)) == cg_pdp.generate(5, seed=2)
 
 
+def test_convert(run, tmp_path):
+    assert run("convert problem.json day.vrp")[:2] == run("convert day.vrp -o back.json")[:2] == (0, "")
+    assert (
+        run("solve back.json --method compact -o plan.json")[0]
+        == run("convert back.json --plan plan.json plan.sol")[0]
+        == 0
+    )
+    assert json.loads(run("check day.vrp plan.sol --json")[1])["cost"] == 60
+    assert run("convert problem.json --to li-lim --objective vehicles")[1].startswith("2 10 1\n")
+    code, _, err = run("convert problem.json day.txt")
+    assert (code, "the objective 'cost'" in err, (tmp_path / "day.txt").exists()) == (2, True, False)
+
+
 def test_help_loads_no_solver():
     script = "import sys, cg_pdp.cli.commands; print({'numpy', 'pyscipopt', 'networkx'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

@@ -1,27 +1,33 @@
 import json
 import os
+import re
 
 import pytest
 
 import cg_pdp
-from tests.support.data import LI_LIM, ROPKE_CORDEAU, SARTORI_BURIOL, line_problem, plan_of
+from tests.support.data import CORDEAU, LI_LIM, ROPKE_CORDEAU, SARTORI_BURIOL, SOLOMON, VRPLIB, line_problem, plan_of
 
 OUR_JSON = json.dumps(line_problem(), indent=1)
-SAMPLES = {"json": OUR_JSON, "li-lim": LI_LIM, "ropke-cordeau": ROPKE_CORDEAU, "sartori-buriol": SARTORI_BURIOL}
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="problem.dat"):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tmp_path / name
-
-    return save
+SAMPLES = {
+    "json": OUR_JSON,
+    "li-lim": LI_LIM,
+    "ropke-cordeau": ROPKE_CORDEAU,
+    "sartori-buriol": SARTORI_BURIOL,
+    "solomon": SOLOMON,
+    "cordeau": CORDEAU,
+    "vrplib": VRPLIB,
+}
 
 
 @pytest.mark.parametrize(
     ("text", "objective", "count", "cost"),
-    [(LI_LIM, "vehicles", 2, 60), (ROPKE_CORDEAU, "cost", None, 10060), (SARTORI_BURIOL, "vehicles", None, 63)],
+    [
+        (LI_LIM, "vehicles", 2, 60),
+        (ROPKE_CORDEAU, "cost", None, 10060),
+        (SARTORI_BURIOL, "vehicles", None, 63),
+        (SOLOMON, "cost", 2, 60),
+        (CORDEAU, "cost", 1, 80),
+    ],
 )
 def test_each_format_and_its_defaults(saved, text, objective, count, cost):
     problem = cg_pdp.read(saved(text))
@@ -50,12 +56,21 @@ def test_how_a_file_was_saved_changes_nothing(saved, name, resave):
     assert cg_pdp.read(saved(resave(SAMPLES[name]))) == clean
 
 
+# These formats have no mark at the end, so some cuts leave a whole file.
+WHOLE = {
+    "li-lim": "200 0 0 0$",
+    "solomon": "(200 0|100 1)$",
+    "cordeau": r"\n4( \d+){8}$",
+    "vrplib": r"DEPOT_SECTION\n1(\n-1)?$",
+}
+
+
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_file_cut_anywhere_is_refused(saved, name):
     text = SAMPLES[name].rstrip()
     for length in range(len(text)):
-        if name == "li-lim" and text[:length].strip() == "\n".join(text.split("\n")[:2]):
-            continue  # The header and the depot alone are a whole problem, with no requests.
+        if re.search(WHOLE.get(name, "never"), text[:length].strip()):
+            continue
         with pytest.raises(cg_pdp.InputError, match=r"problem\.dat: "):
             cg_pdp.read(saved(text[:length]))
 
@@ -80,6 +95,19 @@ def test_a_file_cut_anywhere_is_refused(saved, name):
             "the object with id 'a': the key 'load' is given twice",
         ),
         (OUR_JSON.replace("van", "vän").encode("cp1252"), "save the file as UTF-8"),
+        (SOLOMON.replace("6 0 100 1\n2", "6 0 100\n2"), "line 10: expected 7 numbers"),
+        (CORDEAU.replace("6 1 2 2", "5 1 2 2"), "line 1: type 5 (PVRPTW) is not supported"),
+        (CORDEAU.replace("20 0 1 6 1", "20 0 1 6 3"), "line 5: 3 visits to one customer"),
+        (VRPLIB.replace("CVRP", "VRPSPD"), "line 2: the TYPE 'VRPSPD' is not supported"),
+        (VRPLIB.replace("EUC_2D", "GEO"), "line 4: the EDGE_WEIGHT_TYPE 'GEO' is not supported"),
+        (VRPLIB.replace("CAPACITY", "VEHICLES_MAX_DISTANCE"), "line 5: 'VEHICLES_MAX_DISTANCE' is not a supported"),
+        (VRPLIB.replace("CVRP", "VRPTW"), "TIME_WINDOW_SECTION is missing"),
+        (VRPLIB.replace("3 6\n", ""), "line 10: DEMAND_SECTION needs 3 rows, found 2"),
+        (VRPLIB.replace("3 6\n", "4 6\n"), "line 13: the sections before this one have no node 4"),
+        (VRPLIB.replace("3 6\n", "3 nan\n"), "line 13: entry 2 must be a finite number"),
+        (VRPLIB.replace(": 10", ": -10"), "line 5, capacity: must not be negative"),
+        (VRPLIB.replace("1\n-1", "7\n-1"), "line 15: 7 is not one of the nodes"),
+        ("Route #1: 1 2", "this is a plan"),
         ("[" * 100_000, "nested too deeply"),
         (json.dumps(plan_of("+a -a")), "this is a plan"),
         ("hello", "line 1: 'hello' does not begin a problem in a known format"),
@@ -95,7 +123,7 @@ def test_faults_name_the_file_the_place_and_the_cause(saved, content, message):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@pytest.mark.parametrize("extension", [".json", ".txt"])
+@pytest.mark.parametrize("extension", [".json", ".txt", ".sol"])
 def test_plans_round_trip(saved, tmp_path, name, extension):
     problem = cg_pdp.read(saved(SAMPLES[name]))
     result = cg_pdp.solve(problem)
@@ -110,6 +138,7 @@ def test_plans_round_trip(saved, tmp_path, name, extension):
         ("Route 1 : 1 x", "line 1: a stop must be a finite number"),
         ("Route 1 : 1 3\nRoute 2 2 4", "line 2: expected a route"),
         ("nothing here", "not a plan"),
+        ("DIMENSION: 5\nTOUR_SECTION\n1\n2\n4", "line 2: DIMENSION is 5, but the tour has 3 nodes"),
         ('{"routes": [{"vehicle": "1", "stops": [{"kind": "pickup"}]}]}', r"routes\[0\].stops\[0\]: a pickup needs"),
     ],
 )

@@ -1,9 +1,11 @@
 import math
+from typing import get_args
 
 import numpy as np
 import pytest
 
 import cg_pdp
+from cg_pdp.model.names import Variant
 from tests.support.data import ROOT, edited, line_problem, plan_of
 from tests.support.draw import draw_problem
 
@@ -103,10 +105,11 @@ def test_the_json_form_round_trips(seed):
     assert problem.replace(name="other") != problem
 
 
+@pytest.mark.parametrize("variant", get_args(Variant))
 @pytest.mark.parametrize("window", [0, 60, math.inf])
-def test_generated_problems_have_a_plan(window):
-    problem = cg_pdp.generate(6, seed=4, window=window)
-    assert problem == cg_pdp.generate(6, seed=4, window=window) != cg_pdp.generate(6, seed=5, window=window)
+def test_generated_problems_have_a_plan(variant, window):
+    problem, again, other = (cg_pdp.generate(6, variant=variant, seed=seed, window=window) for seed in (4, 4, 5))
+    assert problem == again != other
     assert cg_pdp.solve(problem).status == "optimal"
 
 

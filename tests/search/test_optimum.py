@@ -47,6 +47,13 @@ def test_against_brute_force(seed):
         assert bounded.vehicles_lower_bound <= (best[0] or len(problem["requests"]))
 
 
+@pytest.mark.parametrize("seed", range(160))
+def test_the_compact_model_against_brute_force(seed):
+    problem = draw_problem(seed, requests=1 + seed % 5)
+    result = cg_pdp.solve(cg_pdp.Problem(**problem), method="compact", time_limit=None)
+    assert_matches(result, optimum(problem), problem)
+
+
 def test_the_tree_against_brute_force():
     """Only problems that need branching count, since most are settled at the root."""
     branched = 0
@@ -89,6 +96,8 @@ def test_order_clock_and_currency_do_not_matter(seed):
         ("li_lim/100/lr101.txt", 19, 1650.80),
         ("li_lim/100/lrc103.txt", 11, 1258.74),
         ("ropke_cordeau/AA30.txt", 3, 31119.11),
+        ("gelinas_vrpbtw/BHR101B.vrpbtw", 23, 1959.52),
+        ("vrplib/E-n22-k4.txt", 4, 375),
     ],
 )
 def test_published_optima(name, vehicles, cost):

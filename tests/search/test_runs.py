@@ -113,6 +113,9 @@ def two_places_at_once():
     [
         (edited(line_problem(), "requests.1.load", 11), ("b",), "load"),
         (edited(line_problem(), "requests.1.pickup.window", [0, 19]), ("b",), "windows"),
+        (edited(line_problem(), "requests.0.skills", ["lift"]), ("a",), "skills ('lift')"),
+        (edited(line_problem(leave_by=5), "requests.0.release", 9), ("a",), "release"),
+        (line_problem(max_duration=50), ("b",), "max_duration"),
         (line_problem(count=0), ("a", "b"), "no vehicles"),
         (two_places_at_once(), ("a", "b"), "share a vehicle"),
     ],
