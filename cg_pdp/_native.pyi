@@ -85,3 +85,15 @@ def tbta(
     seed: int,
     deadline: Deadline,
 ) -> tuple[list[tuple[int, list[int], float]], list[tuple[int, list[int], float]]]: ...
+def lns(
+    graphs: Sequence[Graph],
+    *,
+    fleet_first: bool,
+    start: Sequence[tuple[int, Sequence[int]]],
+    work: int,
+    fleet_work: int,
+    heat: float,
+    fewest_vehicles: int,
+    seed: int,
+    deadline: Deadline,
+) -> tuple[list[tuple[int, list[int], float]], list[tuple[int, list[int], float]]]: ...

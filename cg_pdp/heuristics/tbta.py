@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
 from cg_pdp import _native
-from cg_pdp.network.network import Column, Network
+from cg_pdp.network.network import Column, Network, columns_of
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def run_tbta(
     """The best plan found, which may leave requests out, and the routes of the local optima on the way."""
     # A few requests have few plans, and trying for longer to do without a route finds no more.
     settings = replace(settings, ejection_work=min(settings.ejection_work, 200 * network.stops.requests**3))
-    found = _native.tbta(
+    best, seen = _native.tbta(
         [graph.native for graph in network.graphs],
         fleet_first=network.fleet_first,
         start=[(column.vehicle, column.nodes) for column in start],
@@ -41,5 +41,4 @@ def run_tbta(
         deadline=deadline,
         **asdict(settings),
     )
-    best, seen = ([Column(vehicle, tuple(nodes), cost) for vehicle, nodes, cost in part] for part in found)
-    return best, seen
+    return columns_of(best), columns_of(seen)

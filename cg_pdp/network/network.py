@@ -7,6 +7,7 @@ The objective is folded into the arcs' costs, so no later step asks which object
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -31,6 +32,11 @@ class Column(NamedTuple):
     vehicle: int
     nodes: tuple[int, ...]
     cost: float
+
+
+def columns_of(routes: Iterable[tuple[int, Sequence[int], float]]) -> list[Column]:
+    """Routes as a kernel gives them."""
+    return [Column(vehicle, tuple(nodes), cost) for vehicle, nodes, cost in routes]
 
 
 @dataclass(frozen=True, eq=False)

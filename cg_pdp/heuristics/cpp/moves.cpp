@@ -72,7 +72,7 @@ bool Moves::reorder(int request, Score limit) {
   const Tour &tour = plan_.tour(slot), &rest = plan_.rest(request);
   // A descent gains nothing by excluding the present place, and so can use the remembered insertions.
   const Insertion where = limit.cost <= 0 ? plan_.insertion(rest, request)
-                                          : plan_.router(tour.type).best_insertion(rest, request, tour.hash);
+                                          : plan_.router(tour.type).best_insertion(rest, request, {.route = tour.hash});
   if (!where.feasible() || !(plan_.score(where.cost) - plan_.score(tour) < limit)) return false;
   return plan_.replace({{slot, plan_.with(rest, request, where)}});
 }

@@ -106,9 +106,15 @@ void Plan::load(const Routes& routes) {
   }
 }
 
-Routes Plan::routes() const {
+CostedRoutes Plan::costed(const Routes& routes) {
+  CostedRoutes all;
+  for (const auto& [type, stops] : routes) all.emplace_back(type, stops, routers_[type].cost(stops));
+  return all;
+}
+
+Routes routes_of(const std::vector<Tour>& tours) {
   Routes all;
-  for (const Tour& each : tours_) {
+  for (const Tour& each : tours) {
     if (!each.empty()) all.emplace_back(each.type, std::vector(each.stops().begin(), each.stops().end()));
   }
   return all;

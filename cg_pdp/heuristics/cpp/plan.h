@@ -4,6 +4,7 @@
 
 #include <compare>
 #include <cstdint>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -13,16 +14,22 @@ namespace cgpdp {
 
 using Routes = std::vector<std::pair<int, std::vector<int>>>;  // Vehicle types and their stops.
 
+using CostedRoutes = std::vector<std::tuple<int, std::vector<int>, double>>;
+
 // A plan's worth, or a change in it, compared in this order.
 struct Score {
   int missing = 0;
   int vehicles = 0;  // Counted only where fewer vehicles beat any cost.
   double cost = 0;
 
+  static Score left_out(double penalty) { return penalty < kInfinity ? Score{0, 0, penalty} : Score{1, 0, 0}; }
+
   auto operator<=>(const Score&) const = default;
   Score operator+(const Score& o) const { return {missing + o.missing, vehicles + o.vehicles, cost + o.cost}; }
   Score operator-(const Score& o) const { return {missing - o.missing, vehicles - o.vehicles, cost - o.cost}; }
 };
+
+Routes routes_of(const std::vector<Tour>& tours);
 
 class Plan {
  public:
@@ -47,10 +54,7 @@ class Plan {
   Score score() const;
   Score score(double cost, bool empty = false) const { return {0, fleet_first_ && !empty, cost}; }
   Score score(const Tour& tour) const { return score(tour.cost, tour.empty()); }
-  Score score_left_out(int request) const {
-    const double penalty = graph().penalty[request];
-    return penalty < kInfinity ? Score{0, 0, penalty} : Score{1, 0, 0};
-  }
+  Score score_left_out(int request) const { return Score::left_out(graph().penalty[request]); }
   std::uint64_t hash() const;
 
   // The tour of a request, without it.
@@ -63,7 +67,8 @@ class Plan {
   // Replaces tours, all or none. Requests that drop out of them are left out.
   bool replace(std::vector<std::pair<int, Tour>> changes);
   void load(const Routes& routes);
-  Routes routes() const;
+  Routes routes() const { return routes_of(tours_); }
+  CostedRoutes costed(const Routes& routes);
 
  private:
   void find_spares();

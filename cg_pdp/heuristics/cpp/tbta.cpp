@@ -129,14 +129,13 @@ std::pair<CostedRoutes, CostedRoutes> tbta(const std::vector<const Graph*>& grap
   Plan plan(graphs, fleet_first);
   plan.load(start);
   construct(plan, deadline);
-  CostedRoutes best, seen;
+  CostedRoutes seen;
   if (settings.work > 0) {
     Search search(plan, settings, deadline);
     search.run(fleet_first || std::ranges::any_of(graphs, [](const Graph* g) { return g->fixed_cost > 0; }));
     seen = std::move(search.seen);
   }
-  for (auto& [type, stops] : plan.routes()) best.emplace_back(type, stops, plan.router(type).cost(stops));
-  return {std::move(best), std::move(seen)};
+  return {plan.costed(plan.routes()), std::move(seen)};
 }
 
 }  // namespace cgpdp

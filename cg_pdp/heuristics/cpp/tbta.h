@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <tuple>
 #include <vector>
 
 #include "heuristics/cpp/plan.h"
@@ -19,8 +18,6 @@ struct TbtaSettings {
   int fewest_vehicles;
   std::uint64_t seed;
 };
-
-using CostedRoutes = std::vector<std::tuple<int, std::vector<int>, double>>;
 
 // Returns the best plan, which may leave requests out, and the routes of the good plans met on the way.
 std::pair<CostedRoutes, CostedRoutes> tbta(const std::vector<const Graph*>& graphs, bool fleet_first,

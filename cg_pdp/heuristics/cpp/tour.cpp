@@ -23,9 +23,15 @@ std::uint64_t Router::hash(std::span<const int> stops) const {
 
 Tour Router::build(std::span<const int> stops) {
   Tour tour;
-  tour.type = type_;
   tour.nodes.reserve(stops.size() + 2);
-  tour.nodes.push_back(kStart);
+  fill(tour, stops);
+  return tour;
+}
+
+void Router::fill(Tour& tour, std::span<const int> stops) {
+  tour.type = type_;
+  tour.waiting = 0;
+  tour.nodes.assign(1, kStart);
   tour.nodes.insert(tour.nodes.end(), stops.begin(), stops.end());
   tour.nodes.push_back(kEnd);
   tour.cost = evaluate_(stops);
@@ -37,7 +43,7 @@ Tour Router::build(std::span<const int> stops) {
   track_loads(tour);
   tour.open.resize(size);
   tour.latest.assign(size, graph.latest[kEnd]);
-  if (stops.empty()) return tour;
+  if (stops.empty()) return;
   tour.waiting = tour.cost - graph.fixed_cost;
   for (int at = 1; at < size; ++at) {
     const int tail = tour.nodes[at - 1], head = tour.nodes[at];
@@ -50,7 +56,6 @@ Tour Router::build(std::span<const int> stops) {
     const int tail = tour.nodes[at];
     tour.latest[at] = std::min(graph.latest[tail], tour.latest[at + 1] - graph.time[tail][tour.nodes[at + 1]]);
   }
-  return tour;
 }
 
 void Router::track_loads(Tour& tour) const {
@@ -97,12 +102,10 @@ void Router::drop_reloads() {
 }
 
 Tour Router::without(const Tour& tour, int request) {
-  scratch_.clear();
-  for (const int node : tour.stops()) {
-    if (graph.request[node] != request) scratch_.push_back(node);
-  }
-  if (graph.max_trips > 1) drop_reloads();
-  return build(scratch_);
+  Tour rest;
+  rest.nodes = tour.nodes;
+  remove_if(rest, [&](int other) { return other == request; });
+  return rest;
 }
 
 Tour Router::with(const Tour& tour, int request, const Insertion& where) {
@@ -121,7 +124,7 @@ std::span<const int> Router::spliced(const Tour& tour, int request, const Insert
   return scratch_;
 }
 
-Insertion Router::best_insertion(const Tour& tour, int request, std::uint64_t avoid) {
+Insertion Router::best_insertion(const Tour& tour, int request, const Skip& skip) {
   Insertion best;
   if (!graph.serves[request] || tour.cost == kInfinity) return best;
   const Graph& g = graph;
@@ -130,15 +133,17 @@ Insertion Router::best_insertion(const Tour& tour, int request, std::uint64_t av
   const double room = g.capacity[0] - g.load[request][0];
   const double base = tour.empty() ? g.fixed_cost : tour.cost - tour.waiting;
 
+  double below = skip.from;
+
   // The arcs' cost is a lower bound, so only a promising position is walked in full.
   const auto offer = [&](Insertion where) {
-    if (where.cost >= best.cost) return;
-    if (avoid && hash(spliced(tour, request, where)) == avoid) return;
+    if (where.cost >= below || skip.blinks >> ((7 * where.first + where.last) & 63) & 1) return;
+    if (skip.route && hash(spliced(tour, request, where)) == skip.route) return;
     if (!plain_ || where.reload) {
       work += end;
       where.cost = evaluate_(spliced(tour, request, where));
     }
-    if (where.cost < best.cost) best = where;
+    if (where.cost < below) below = (best = where).cost;
   };
   const auto start_at = [&](int tail, double time, int head) {
     return g.arcs[tail][head] ? std::max(time + g.time[tail][head], g.opens[head]) : kInfinity;
@@ -162,6 +167,7 @@ Insertion Router::best_insertion(const Tour& tour, int request, std::uint64_t av
   };
 
   for (int first = 0; first < end && tour.earliest[first] <= g.latest[pickup]; ++first) {
+    if (tour.latest[first + 1] < g.opens[pickup]) continue;
     ++work;
     if (g.max_trips > 1 && !tour.open[first]) {
       work += 2;
@@ -176,6 +182,9 @@ Insertion Router::best_insertion(const Tour& tour, int request, std::uint64_t av
     double time = start_at(nodes[first], tour.earliest[first], pickup);
     if (!in_time(time, g.latest[pickup]) || tour.load[first] > room) continue;
     double cost = base + g.cost[nodes[first]][pickup];
+    // The delivery hardly ever makes up for the pickup's detour.
+    const int next = nodes[first + 1];
+    if (g.arcs[pickup][next] && cost + g.cost[pickup][next] - g.cost[nodes[first]][next] >= below) continue;
     for (int last = first, tail = pickup;; tail = nodes[++last]) {
       ++work;
       const int head = nodes[last + 1];

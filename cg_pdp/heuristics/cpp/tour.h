@@ -37,6 +37,13 @@ struct Insertion {
   bool feasible() const { return cost < kInfinity; }
 };
 
+// Which insertions to pass over.
+struct Skip {
+  std::uint64_t route = 0;   // The one that gives the route with this hash.
+  double from = kInfinity;   // Those that cost this much or more.
+  std::uint64_t blinks = 0;  // Each bit stands for one position in 64.
+};
+
 // Builds and edits the routes of one vehicle type.
 class Router {
  public:
@@ -47,13 +54,25 @@ class Router {
   Tour without(const Tour& tour, int request);
   Tour with(const Tour& tour, int request, const Insertion& where);
 
-  // The cheapest insertion, other than one that gives the route with the hash `avoid`.
-  Insertion best_insertion(const Tour& tour, int request, std::uint64_t avoid = 0);
+  // These two reuse the tour's memory.
+  void insert(Tour& tour, int request, const Insertion& where) { fill(tour, spliced(tour, request, where)); }
+  template <class Test>
+  void remove_if(Tour& tour, Test&& leaves) {
+    scratch_.clear();
+    for (const int node : tour.stops()) {
+      if (node == kReload || !leaves(graph.request[node])) scratch_.push_back(node);
+    }
+    if (graph.max_trips > 1) drop_reloads();
+    fill(tour, scratch_);
+  }
+
+  Insertion best_insertion(const Tour& tour, int request, const Skip& skip = {});
 
   const Graph& graph;
   std::uint64_t work = 0;  // Positions tried: a clock that gives the same run on every machine.
 
  private:
+  void fill(Tour& tour, std::span<const int> stops);
   void track_loads(Tour& tour) const;
   void drop_reloads();
   std::uint64_t hash(std::span<const int> stops) const;
