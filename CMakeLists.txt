@@ -9,6 +9,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
 
 if(CG_PDP_SYMBOLS)
   set(keep_symbols NOSTRIP)
@@ -17,6 +18,7 @@ file(GLOB sources CONFIGURE_DEPENDS cg_pdp/_native.cpp cg_pdp/*/cpp/*.cpp)
 # NOMINSIZE: nanobind would otherwise optimise the inner loops for size.
 nanobind_add_module(_native NOMINSIZE ${keep_symbols} NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_native PRIVATE cg_pdp)
+target_link_libraries(_native PRIVATE Threads::Threads)
 
 if(NOT MSVC)
   # No fused multiply-add, so that a seed gives the same run on every processor.

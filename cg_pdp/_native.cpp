@@ -2,6 +2,9 @@
 
 namespace cgpdp {
 void bind_network(nanobind::module_&);
+void bind_routes(nanobind::module_&);
+void bind_rows(nanobind::module_&);
+void bind_separation(nanobind::module_&);
 void bind_pricing(nanobind::module_&);
 void bind_master(nanobind::module_&);
 void bind_heuristics(nanobind::module_&);
@@ -11,6 +14,9 @@ NB_MODULE(_native, module) {
   // A traceback that is alive at exit holds our objects, which is no leak.
   nanobind::set_leak_warnings(false);
   cgpdp::bind_network(module);
+  cgpdp::bind_routes(module);
+  cgpdp::bind_rows(module);
+  cgpdp::bind_separation(module);
   cgpdp::bind_pricing(module);
   cgpdp::bind_master(module);
   cgpdp::bind_heuristics(module);

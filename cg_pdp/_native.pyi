@@ -19,26 +19,24 @@ class Graph:
 
 def shortest_paths(times: NDArray[np.float64], deadline: Deadline) -> bool: ...
 
+class RouteSet:
+    def __init__(self, columns: Sequence[tuple[int, Sequence[int], float]] = ()) -> None: ...
+    def __len__(self) -> int: ...
+    def take(self, indices: NDArray[np.intp]) -> RouteSet: ...
+    def extend(self, other: RouteSet) -> None: ...
+    def tolist(self) -> list[tuple[int, list[int], float]]: ...
+    def costs(self) -> NDArray[np.float64]: ...
+    def hashes(self, *, ordered: bool) -> NDArray[np.uint64]: ...
+    def feasible(self, graph: Graph, vehicle: int) -> NDArray[np.bool_]: ...
+
 class Ending(enum.Enum):
     finished = 0
     deadline = 1
     memory = 2
+    budget = 3
 
-class Priced:
-    @property
-    def routes(self) -> list[tuple[list[int], float]]: ...
-    @property
-    def least(self) -> float: ...
-    @property
-    def found(self) -> float: ...
-    @property
-    def ending(self) -> Ending: ...
-    @property
-    def labels(self) -> int: ...
-
-class Pricer:
-    def __init__(self, graph: Graph) -> None: ...
-    def price(
+class Duals:
+    def __init__(
         self,
         *,
         weight: float,
@@ -46,23 +44,86 @@ class Pricer:
         requests: Sequence[float],
         arcs: Sequence[tuple[int, int, float]],
         reloads: Sequence[tuple[int, int, float]],
+        crossings: Sequence[tuple[Sequence[int], float]],
+        subsets: Sequence[tuple[Sequence[int], Sequence[int], float]],
+    ) -> None: ...
+
+class Limits:
+    def __init__(self, bytes: int, labels: int) -> None: ...
+
+class Priced:
+    routes: RouteSet
+    least: float
+    found: float
+    ending: Ending
+    labels: int
+    largest: int
+
+class Narrowed:
+    ending: Ending
+    listed: bool
+    routes: RouteSet
+    labels: int
+    def arcs(self) -> NDArray[np.bool_]: ...
+
+class Pricer:
+    def __init__(
+        self, graph: Graph, whole: Graph, *, vehicle: int, nearest: int, both_ways: bool, parallel: bool
+    ) -> None: ...
+    def price(
+        self,
+        duals: Duals,
+        *,
         beam: int,
+        arcs: int,
         routes: int,
         threshold: float,
-        memory: int,
+        limits: Limits,
+        remembered: int,
         deadline: Deadline,
     ) -> Priced: ...
+    def narrow(
+        self,
+        duals: Duals,
+        *,
+        gap: float,
+        marked: Sequence[tuple[int, ...]],
+        limits: Limits,
+        listing: Limits,
+        deadline: Deadline,
+    ) -> Narrowed: ...
+    def set_arcs(self, arcs: NDArray[np.bool_]) -> None: ...
+    def forbid_cycles(self, routes: RouteSet, remembered: int) -> bool: ...
+    def allows(self, routes: RouteSet) -> NDArray[np.bool_]: ...
+
+class RowKind(enum.Enum):
+    flow = 0
+    balance = 1
+    crossing = 2
+    subset = 3
+
+class Rows:
+    def __init__(self, graph: Graph, specs: Sequence[tuple[RowKind, int, Sequence[int], Sequence[int]]]) -> None: ...
+    def by_column(self, routes: RouteSet) -> list[list[tuple[int, float]]]: ...
+    def by_row(self, routes: RouteSet, offset: int) -> list[list[tuple[int, float]]]: ...
+    def earned(self, routes: RouteSet, duals: NDArray[np.float64]) -> NDArray[np.float64]: ...
 
 def centred_duals(
-    starts: NDArray[np.int32],
-    rows: NDArray[np.int32],
-    values: NDArray[np.float64],
+    rows: Rows,
+    routes: RouteSet,
+    extra: Sequence[Sequence[tuple[int, float]]],
     sides: NDArray[np.float64],
     costs: NDArray[np.float64],
     value: float,
     gap: float,
     deadline: Deadline,
 ) -> list[float]: ...
+def find_subsets(
+    graph: Graph, routes: RouteSet, values: Sequence[float], *, most: int, most_each: int, fives: bool, deadline: Deadline
+) -> list[tuple[list[int], list[int]]]: ...
+def find_crossings(
+    graphs: Sequence[Graph], routes: RouteSet, values: Sequence[float], *, most: int, deadline: Deadline
+) -> list[tuple[list[int], int]]: ...
 
 class Threshold:
     def __init__(self, first: float, step: float, backtrack: float, most_backtracks: int) -> None: ...

@@ -2,59 +2,46 @@
 
 from __future__ import annotations
 
-from array import array
-from dataclasses import replace
+import math
 
 import numpy as np
 
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint
-
-
-class SparseColumns:
-    """Columns of ones, with their costs."""
-
-    def __init__(self) -> None:
-        self.starts, self.rows, self.costs = array("i", [0]), array("i"), array("d")
-
-    def __len__(self) -> int:
-        return len(self.costs)
-
-    def append(self, rows: list[int], cost: float) -> None:
-        self.rows.extend(rows)
-        self.starts.append(len(self.rows))
-        self.costs.append(cost)
+from cg_pdp.master.rows import Balance, Rows
 
 
 def centred_duals(
-    vertex: DualPoint, routes: SparseColumns, penalty: float, value: float, gap: float, deadline: _native.Deadline
+    vertex: DualPoint, routes: _native.RouteSet, penalty: float, value: float, gap: float, deadline: _native.Deadline
 ) -> DualPoint:
-    """`vertex` is the LP's own optimum. A row with two limits keeps the one that binds there."""
-    requests = vertex.network.stops.requests
-    sides = [1.0] * requests
-    omission = vertex.goal.omission(vertex.network.stops, penalty).tolist()
+    """`vertex` is the LP's own optimum. A limit that has no dual there gets none, since each one slows pricing."""
+    network, requests = vertex.rows.network, vertex.rows.network.stops.requests
+    kept = [at for at, row in enumerate(vertex.rows.extra) if vertex.extra[at] or row.lower == row.upper]
+    rows = Rows(network, [vertex.rows.extra[at] for at in kept])
+    sides = np.where(vertex.extra[kept] > 0, rows.lower, rows.upper)
+
+    omission = vertex.goal.omission(network.stops, penalty).tolist()
     extra = [([(request, 1.0)], cost) for request, cost in enumerate(omission)]
     floors = []
-    for index, row in enumerate(vertex.rows, requests):
-        from_below = row.lower > 0 and (vertex.values[index] > 0 or not row.caps(requests))
-        sides.append(row.lower if from_below else row.upper)
-        if row.lower:
-            floors.append((index, float(row.lower)))
-        if row.lower < row.upper or row.arc is not None:
-            extra.append(([(index, -1.0 if from_below else 1.0)], 0.0))
+    for index, (row, side) in enumerate(zip(rows.extra, sides, strict=True), requests):
+        lower, upper = rows.sides(row)
+        if lower > 0:
+            floors.append((index, float(lower)))
+        if isinstance(row, Balance):  # Few columns may break the pair, so nothing else keeps this dual finite.
+            extra += [([(index, sign)], penalty) for sign in (-1.0, 1.0)]
+        elif lower < upper:
+            extra.append(([(index, -1.0 if side == lower or upper == math.inf else 1.0)], 0.0))
     extra += [(floors, penalty)] if floors else []
 
-    weight, constant = vertex.goal.value
-    entries = [entry for column, _ in extra for entry in column]
-    ends = len(routes.rows) + np.cumsum([len(column) for column, _ in extra])
-    values = _native.centred_duals(
-        starts=np.concatenate([routes.starts, ends], dtype=np.int32),
-        rows=np.concatenate([routes.rows, [row for row, _ in entries]], dtype=np.int32),
-        values=np.concatenate([np.ones(len(routes.rows)), [entry for _, entry in entries]]),
-        sides=np.array(sides, dtype=float),
-        costs=np.concatenate([weight * np.array(routes.costs) + constant, [cost for _, cost in extra]]),
+    values = np.zeros_like(vertex.values)
+    values[[*range(requests), *(requests + at for at in kept)]] = _native.centred_duals(
+        rows.native,
+        routes,
+        extra=[column for column, _ in extra],
+        sides=np.concatenate([np.ones(requests), sides]),
+        costs=np.concatenate([vertex.goal.costs(routes), [cost for _, cost in extra]]),
         value=value,
         gap=gap,
         deadline=deadline,
     )
-    return replace(vertex, values=np.array(values))
+    return DualPoint.nearest(vertex.goal, vertex.rows, values, 0.0)

@@ -1,61 +1,68 @@
-"""The integer program over the pool, which finds plans and proves nothing."""
+"""The integer program over a set of routes."""
 
 from __future__ import annotations
 
-import heapq
 import math
+from typing import NamedTuple
 
-from pyscipopt import SCIP_PARAMSETTING, quicksum
+import numpy as np
+from pyscipopt import SCIP_PARAMSETTING, Expr, Model
+from pyscipopt.scip import Term
 
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint
-from cg_pdp.master.pool import Pool
 from cg_pdp.master.scip import optimise, quiet_model
-from cg_pdp.network.network import Column
+from cg_pdp.network.network import Column, columns_of
+
+
+class Combination(NamedTuple):
+    plan: list[Column] | None
+    complete: bool  # No other choice of these routes is cheaper, or below the cutoff.
 
 
 def combine_routes(
-    pool: Pool,
-    duals: DualPoint,
-    cutoff: float,
-    deadline: _native.Deadline,
-    *,
-    most_columns: int,
-    most_nodes: int,
-) -> list[Column] | None:
-    """A plan cheaper than `cutoff` within the duals' fleet limits, from the routes that they price lowest."""
-    prices, by_type = duals.requests.tolist(), duals.by_type()
-    value = duals.bound([0.0] * len(by_type))
-    priced = [
-        (column.cost + by_type[column.vehicle].constant - sum(prices[r] for r in requests), column, requests)
-        for column, requests in pool
-    ]
-    chosen = heapq.nsmallest(most_columns, (entry for entry in priced if entry[0] < cutoff - value))
-    if deadline.expired() or not chosen:
-        return None
+    routes: _native.RouteSet, duals: DualPoint, cutoff: float, most_nodes: int, deadline: _native.Deadline
+) -> Combination:
+    """The best plan below `cutoff` that obeys the duals' rows."""
+    rows, stops = duals.rows, duals.rows.network.stops
+    # Taking the requests' duals off every column changes all plans alike, and leaves small numbers.
+    prices = np.concatenate([duals.requests, np.zeros_like(duals.extra)])
+    costs = routes.costs() - rows.native.earned(routes, prices)
+    columns = rows.native.by_column(routes)
+    optional = np.flatnonzero(stops.penalty < cutoff)
+    columns += [[(request, 1.0)] for request in optional.tolist()]
+    unit = float(routes.costs().max(initial=0)) / 10_000 or 1.0
 
+    model = _model(most_nodes)
+    use = [model.addVar(vtype="B", obj=cost / unit) for cost in (*costs, *(stops.penalty - duals.requests)[optional])]
+    terms: list[dict[Term, float]] = [{} for _ in prices]
+    for variable, column in zip(use, columns, strict=True):
+        term = Term(variable)
+        for row, amount in column:
+            terms[row][term] = amount
+    for left, (lower, upper) in zip(terms, [(1, 1)] * stops.requests + [*map(rows.sides, rows.extra)], strict=True):
+        if not left and not lower <= 0 <= upper:
+            return Combination(None, True)
+        if left:
+            model.addCons(max(lower, -model.infinity()) <= (Expr(left) <= min(upper, model.infinity())))
+    if math.isfinite(cutoff):
+        model.setObjlimit((cutoff - math.fsum(duals.requests)) / unit)
+    optimise(model, deadline)
+
+    complete = model.getStatus() in ("optimal", "infeasible")
+    if not model.getNSols() or model.getStatus() == "infeasible":
+        return Combination(None, complete)
+    chosen = np.flatnonzero([model.getVal(variable) > 0.5 for variable in use[: len(routes)]])
+    return Combination(columns_of(routes.take(chosen).tolist()), complete)
+
+
+def _model(most_nodes: int) -> Model:
     model = quiet_model()
     # Presolving and cuts cost more than they save on a search this short.
-    model.setPresolve(SCIP_PARAMSETTING.FAST)
+    model.setPresolve(SCIP_PARAMSETTING.OFF)
     model.setSeparating(SCIP_PARAMSETTING.OFF)
     model.setHeuristics(SCIP_PARAMSETTING.FAST)
     model.setParam("branching/pscost/priority", 100_000)
     model.setParam("limits/totalnodes", most_nodes)
-    unit = max(abs(value), *(column.cost for _, column, _ in chosen)) / 1000 or 1.0
-    use = {column: model.addVar(vtype="B", obj=column.cost / unit) for _, column, _ in chosen}
-    covers: list[list[Column]] = [[] for _ in prices]
-    for _, column, requests in chosen:
-        for request in requests:
-            covers[request].append(column)
-    for cover, penalty in zip(covers, duals.network.stops.penalty.tolist(), strict=True):
-        omitted = [model.addVar(vtype="B", obj=penalty / unit)] if penalty < cutoff else []
-        if not cover and not omitted:
-            return None
-        model.addCons(quicksum([*omitted, *(use[column] for column in cover)]) == 1)
-    for row in duals.rows:
-        if row.arc is None and (fleet := [x for column, x in use.items() if row.vehicle in (None, column.vehicle)]):
-            model.addCons(row.lower <= (quicksum(fleet) <= row.upper))
-    if math.isfinite(cutoff):
-        model.setObjlimit(cutoff / unit)
-    optimise(model, deadline)
-    return [column for column, x in use.items() if model.getVal(x) > 0.5] if model.getNSols() else None
+    model.setParam("numerics/feastol", 1e-8)
+    return model

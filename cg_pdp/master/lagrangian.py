@@ -7,15 +7,17 @@ from __future__ import annotations
 
 import enum
 import math
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cg_pdp.master.rows import Flow
+from cg_pdp import _native
+from cg_pdp.master.rows import Balance, Crossing, Flow, Rows, Subset
 from cg_pdp.model.travel import Floats
 from cg_pdp.network.duals import Arc, Duals
-from cg_pdp.network.network import Network, Stops
+from cg_pdp.network.network import Stops
 
 
 class Goal(enum.Enum):
@@ -25,6 +27,10 @@ class Goal(enum.Enum):
     FLEET = 0.0, 1.0
     COST = 1.0, 0.0
 
+    def costs(self, routes: _native.RouteSet) -> Floats:
+        weight, constant = self.value
+        return weight * routes.costs() + constant
+
     def omission(self, stops: Stops, required: float) -> Floats:
         """What it costs to leave out each request, given the cost for a required one."""
         return np.where(stops.required, required, stops.penalty if self is Goal.COST else 0.0)
@@ -32,44 +38,60 @@ class Goal(enum.Enum):
 
 @dataclass(frozen=True, eq=False)
 class DualPoint:
-    """A dual for each request and then for each of `rows`."""
+    """A dual for each row. None has the sign of a limit that its row lacks."""
 
-    network: Network
     goal: Goal
-    rows: Sequence[Flow]
+    rows: Rows
     values: Floats
+
+    @staticmethod
+    def nearest(goal: Goal, rows: Rows, values: Floats, noise: float) -> DualPoint:
+        """Without the duals of the wrong sign, nor those so small that they would only slow pricing."""
+        extra = values[rows.network.stops.requests :]
+        extra[(np.abs(extra) <= noise) | np.isinf(np.where(extra > 0, rows.lower, rows.upper))] = 0
+        return DualPoint(goal, rows, values)
 
     @property
     def requests(self) -> Floats:
-        return self.values[: self.network.stops.requests]
+        return self.values[: self.rows.network.stops.requests]
 
-    def _row_duals(self) -> list[tuple[Flow, float]]:
-        return list(zip(self.rows, self.values[self.network.stops.requests :].tolist(), strict=True))
+    @property
+    def extra(self) -> Floats:
+        return self.values[self.rows.network.stops.requests :]
+
+    def reduced_costs(self, routes: _native.RouteSet) -> Floats:
+        return self.goal.costs(routes) - self.rows.native.earned(routes, self.values)
 
     def by_type(self) -> list[Duals]:
+        earning = [(row, dual) for row, dual in zip(self.rows.extra, self.extra.tolist(), strict=True) if dual]
+        shared = Duals(
+            *self.goal.value,
+            self.requests,
+            balances={row.request: dual for row, dual in earning if isinstance(row, Balance)},
+            crossings=[(row.nodes, dual) for row, dual in earning if isinstance(row, Crossing)],
+            # The dearest come first, so that a test of dominance fails soonest.
+            subsets=sorted(((r.nodes, r.memory, d) for r, d in earning if isinstance(r, Subset)), key=lambda s: s[2]),
+        )
         duals = []
-        for vehicle in range(len(self.network.graphs)):
-            weight, constant = self.goal.value
-            arcs: dict[Arc, float] = {}
-            for row, dual in self._row_duals():
-                if row.vehicle not in (None, vehicle) or not dual:
-                    continue
-                if row.arc is None:
-                    constant -= dual
-                else:
-                    arcs[row.arc] = arcs.get(row.arc, 0.0) + dual
-            duals.append(Duals(weight, constant, self.requests, arcs))
+        for vehicle in range(len(self.rows.network.graphs)):
+            flows: dict[Arc | None, float] = defaultdict(float)
+            for row, dual in earning:
+                if isinstance(row, Flow) and row.vehicle in (None, vehicle):
+                    flows[row.arc] += dual
+            arcs = {arc: dual for arc, dual in flows.items() if arc}
+            duals.append(replace(shared, constant=shared.constant - flows[None], arcs=arcs))
         return duals
 
     def bound(self, least: Sequence[float]) -> float:
         """A lower bound on the goal, given one on each type's reduced costs."""
         if (lowest := min(0.0, *least)) == -math.inf:
             return -math.inf
-        sides = [dual * (row.lower if dual > 0 else row.upper) for row, dual in self._row_duals()]
-        earned = np.minimum(self.requests, self.goal.omission(self.network.stops, math.inf))
-        value = math.fsum([*earned.tolist(), *sides])
-        fleet = self.rows[0].upper
+        rows, extra = self.rows, self.extra
+        sides = extra * np.where(extra > 0, rows.lower, np.where(extra < 0, rows.upper, 0))
+        earned = np.minimum(self.requests, self.goal.omission(rows.network.stops, math.inf))
+        value = math.fsum([*earned.tolist(), *sides.tolist()])
         if self.goal is Goal.FLEET:  # Farley: the routes to be charged are the very number being bounded.
             return value / (1 - lowest)
-        counts = (min(graph.count, fleet) for graph in self.network.graphs)
+        fleet = rows.most_vehicles
+        counts = (min(graph.count, fleet) for graph in rows.network.graphs)
         return value + max(fleet * lowest, sum(n * min(0.0, low) for n, low in zip(counts, least, strict=True)))

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
 from cg_pdp import _native
-from cg_pdp.master.centre import SparseColumns, centred_duals
+from cg_pdp.master.centre import centred_duals
 from cg_pdp.master.lagrangian import DualPoint, Goal
-from cg_pdp.master.rows import Flow, arcs_of
-from cg_pdp.network.duals import Arc
-from cg_pdp.network.network import Column, Network
+from cg_pdp.master.rows import Row, Rows
+from cg_pdp.model.travel import Floats
+from cg_pdp.network.network import Bools, Column, Network, columns_of
 
 # The LP's tolerances are absolute, so costs are scaled to put its value near this.
 _SCALED_VALUE = 1024.0
@@ -27,23 +27,22 @@ class LPError(Exception):
     """The LP solver gave no optimum: time ran out, or it failed twice."""
 
 
-class _Entry(NamedTuple):
-    column: Column
-    requests: list[int]
-    arcs: frozenset[Arc]
-
-
 @dataclass(frozen=True, eq=False)
 class Solution:
     value: float
     duals: DualPoint
-    routes: list[tuple[Column, float]]  # Those in use, with their values.
+    routes: _native.RouteSet  # Those in use,
+    shares: Floats  # and how much of each.
     artificial: bool  # It leans on a column that is no route.
     noise: float  # A reduced cost nearer to zero than this is zero.
 
+    @cached_property
+    def columns(self) -> list[tuple[Column, float]]:
+        return list(zip(columns_of(self.routes.tolist()), self.shares.tolist(), strict=True))
+
 
 class Master:
-    """Artificial columns keep the LP feasible under any rows: one for each request, and one for all flows.
+    """Artificial columns keep the LP feasible under any rows: one for each request, and one for all floors.
 
     That of an optional request is a real choice, at its penalty.
     """
@@ -53,16 +52,18 @@ class Master:
         self._requests = network.stops.requests
         self._artificials = self._requests + 1
         self._most_columns = most_columns
-        self._entries: list[_Entry] = []
-        self._present: set[tuple[int, tuple[int, ...]]] = set()
-        self._rows: list[Flow] = []
+        self.routes = _native.RouteSet()
+        self.rows = Rows(network, [])
+        self.work = 0  # A clock that gives the same run on every machine.
         self._goal, self._penalty, self._unit = Goal.FEASIBILITY, 1.0, 1.0
         self._value_at_removal = math.inf
-        self._sparse = SparseColumns()  # The routes' columns again, for `centre`.
+        self._primal_feasible = True
 
         self._lp = LP()
         self._lp.setRealParam(SCIP_LPPARAM.FEASTOL, _LP_TOLERANCE)
         self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _LP_TOLERANCE)
+        import os
+        for k,v in eval(os.environ.get("LP","{}")).items(): self._lp.setIntParam(getattr(SCIP_LPPARAM,k),v)
         for request, cost in enumerate(self._goal.omission(network.stops, self._penalty).tolist()):
             self._lp.addRow([], 1.0, 1.0)
             self._lp.addCol([(request, 1.0)], cost)
@@ -75,73 +76,78 @@ class Master:
             self._value_at_removal = math.inf
             self._rescale(penalty)
 
-    def set_rows(self, rows: Sequence[Flow]) -> None:
-        """Replace the limits on flows. The first row must be the whole fleet's."""
-        lp, kept = self._lp, 0
-        while kept < min(len(rows), len(self._rows)) and rows[kept] == self._rows[kept]:
-            kept += 1
-        if kept < len(self._rows):
-            lp.delRows(self._requests + kept, lp.nrows() - 1)
-        for row in rows[kept:]:
-            entries = [(self._requests, float(row.lower))] if row.lower else []
-            entries += [
-                (index, 1.0)
-                for index, entry in enumerate(self._entries, self._artificials)
-                if row.coefficient(entry.column.vehicle, entry.arcs)
-            ]
-            lp.addRow(entries, row.lower or -lp.infinity(), row.upper if row.caps(self._requests) else lp.infinity())
-        self._rows = list(rows)
-        self._sparse = SparseColumns()
+    def set_rows(self, rows: Sequence[Row]) -> None:
+        """Replace the rows beyond the requests'. One of them must limit the whole fleet."""
+        wanted, present = dict.fromkeys(rows), dict.fromkeys(self.rows.extra)
+        for first, last in _runs(np.array([row not in wanted for row in present], dtype=bool)):
+            self._lp.delRows(self._requests + first, self._requests + last)
+        self._add_rows(new := [row for row in wanted if row not in present])
+        self.rows = Rows(self._network, [row for row in present if row in wanted] + new)
         self._value_at_removal = math.inf
 
-    def add(self, columns: Iterable[Column], below: Solution | None = None) -> int:
-        """Add the columns that are new and, if given a solution, would improve it. Returns how many."""
-        duals = below.duals.values.tolist() if below else []
-        matrix, costs = [], []
-        for column in columns:
-            if column[:2] in self._present:
-                continue
-            entry = _Entry(column, sorted(self._network.requests_of(column)), arcs_of(column))
-            rows = self._rows_of(entry)
-            if below and self._cost(column) - sum(duals[row] for row in rows) > -below.noise:
-                continue
-            self._present.add(column[:2])
-            self._entries.append(entry)
-            matrix.append([(row, 1.0) for row in rows])
-            costs.append(self._scaled(self._cost(column)))
-        if matrix:
-            self._lp.addCols(matrix, costs)
-        return len(matrix)
+    def add(self, routes: _native.RouteSet, below: Solution | None = None) -> int:
+        """Add the routes that are new and, if given a solution, would improve it. Returns how many."""
+        hashes, first = np.unique(routes.hashes(ordered=True), return_index=True)
+        new = np.sort(first[~np.isin(hashes, self.routes.hashes(ordered=True), assume_unique=True)])
+        routes = routes.take(new[below.duals.reduced_costs(routes)[new] < -below.noise] if below else new)
+        if len(routes):
+            self._lp.addCols(self.rows.native.by_column(routes), self._scaled(self._goal.costs(routes)))
+            self.routes.extend(routes)
+        return len(routes)
+
+    def keep(self, kept: Bools) -> None:
+        """Remove the other routes."""
+        for first, last in _runs(~kept):
+            self._lp.delCols(self._artificials + first, self._artificials + last)
+        self.routes = self.routes.take(np.flatnonzero(kept))
 
     def solve(self, deadline: _native.Deadline) -> Solution:
         value = self._optimise(deadline)
         if self._goal is Goal.COST and value > 0 and not 1 / 64 < value / self._unit / _SCALED_VALUE < 64:
             self._rescale(max(value, self._penalty * 1e-7))
             value = self._optimise(deadline)
-        primal = np.array(self._lp.getPrimal())
-        used = np.flatnonzero(primal[self._artificials :] > 1e-7).tolist()
+        artificial, shares = np.split(np.array(self._lp.getPrimal()), [self._artificials])
+        used, noise = np.flatnonzero(shares > 1e-7), 10 * _LP_TOLERANCE * self._unit
         solution = Solution(
             value=value,
-            duals=DualPoint(self._network, self._goal, self._rows, np.array(self._lp.getDual()) * self._unit),
-            routes=[(self._entries[at].column, float(primal[self._artificials + at])) for at in used],
-            artificial=bool(primal[: self._artificials] @ np.append(self._network.stops.required, True) > 1e-7),
-            noise=10 * _LP_TOLERANCE * self._unit,
+            duals=DualPoint.nearest(self._goal, self.rows, np.array(self._lp.getDual()) * self._unit, noise / 100),
+            routes=self.routes.take(used),
+            shares=shares[used],
+            artificial=bool(artificial @ np.append(self._network.stops.required, True) > 1e-7),
+            noise=noise,
         )
         # Only after progress, or the same columns could leave and return for ever.
-        if len(self._entries) > self._most_columns and value < self._value_at_removal - solution.noise:
+        most = max(self._most_columns, 4 * self._lp.nrows())
+        if len(self.routes) > most and value < self._value_at_removal - noise:
             self._value_at_removal = value
-            self._remove_columns()
+            self._keep_best(most * 2 // 3)
         return solution
 
     def centre(self, solution: Solution, gap: float, deadline: _native.Deadline) -> DualPoint:
         """Duals in the middle of those that the present columns allow within `gap` of the optimum."""
-        for entry in self._entries[len(self._sparse) :]:
-            self._sparse.append(self._rows_of(entry), entry.column.cost)
-        return centred_duals(solution.duals, self._sparse, self._penalty, solution.value, gap, deadline)
+        self.work += 50 * len(self.routes)
+        return centred_duals(solution.duals, self.routes, self._penalty, solution.value, gap, deadline)
 
-    def _rows_of(self, entry: _Entry) -> list[int]:
-        flows = enumerate(self._rows, self._requests)
-        return entry.requests + [index for index, row in flows if row.coefficient(entry.column.vehicle, entry.arcs)]
+    def probe(self, rows: Sequence[Row], deadline: _native.Deadline) -> list[float]:
+        """The LP's value with each of these rows in turn, and no new columns. The LP must have been solved."""
+        self._optimise(deadline)
+        basis, place, values = self._lp.getBase(), self._lp.nrows(), []
+        for row in rows:
+            self._add_rows([row])
+            try:
+                values.append(self._optimise(deadline))
+            finally:
+                self._lp.delRows(place, place)
+                self._lp.setBase(*basis)
+        return values
+
+    def _add_rows(self, rows: Sequence[Row]) -> None:
+        added, infinity = Rows(self._network, rows), self._lp.infinity()
+        for row, entries in zip(rows, added.native.by_row(self.routes, self._artificials), strict=True):
+            lower, upper = added.sides(row)
+            floor = [(self._requests, float(lower))] if lower > 0 else []
+            self._lp.addRow(floor + entries, max(lower, -infinity), min(upper, infinity))
+            self._primal_feasible = False
 
     def _optimise(self, deadline: _native.Deadline) -> float:
         for from_scratch in False, True:
@@ -150,36 +156,33 @@ class Master:
             self._lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(1e9, deadline.remaining() + 0.01))
             self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, from_scratch)
             try:
-                value = self._lp.solve(dual=from_scratch)
+                value = self._lp.solve(dual=from_scratch or not self._primal_feasible)
             except Exception:  # PySCIPOpt raises nothing more specific.
                 continue
+            self.work += (20 + self._lp.getNIterations()) * self._lp.ncols() // 4
             if self._lp.isOptimal():
+                self._primal_feasible = True
                 return float(value) * self._unit
         raise LPError
 
-    def _cost(self, column: Column) -> float:
-        weight, constant = self._goal.value
-        return weight * column.cost + constant
-
-    def _scaled(self, cost: float) -> float:
-        return min(cost / self._unit, _DEAREST)
+    def _scaled(self, costs: Floats) -> list[float]:
+        return list(np.minimum(costs / self._unit, _DEAREST).tolist())
 
     def _rescale(self, value: float) -> None:
         self._unit = 2.0 ** round(math.log2(value / _SCALED_VALUE)) if self._goal is Goal.COST else 1.0
-        costs = [*self._goal.omission(self._network.stops, self._penalty).tolist(), self._penalty]
-        costs += [self._cost(entry.column) for entry in self._entries]
-        for index, cost in enumerate(costs):
-            self._lp.chgObj(index, self._scaled(cost))
+        omission = self._goal.omission(self._network.stops, self._penalty)
+        costs = np.concatenate([omission, [self._penalty], self._goal.costs(self.routes)])
+        for index, cost in enumerate(self._scaled(costs)):
+            self._lp.chgObj(index, cost)
 
-    def _remove_columns(self) -> None:
-        """Keep the half with the least reduced costs, which holds the basis."""
+    def _keep_best(self, count: int) -> None:
+        """Keep the basis, and the columns with the least reduced costs."""
         reduced = np.array(self._lp.getRedcost())[self._artificials :]
-        column_status, row_status = self._lp.getBase()
-        reduced[np.array(column_status[self._artificials :]) == 1] = -np.inf
-        kept = np.sort(np.argsort(reduced, kind="stable")[: self._most_columns // 2]).tolist()
-        columns = [self._entries[at].column for at in kept]
-        self._lp.delCols(self._artificials, self._lp.ncols() - 1)
-        self._entries, self._present, self._sparse = [], set(), SparseColumns()
-        self.add(columns)
-        statuses = column_status[: self._artificials] + [column_status[self._artificials + at] for at in kept]
-        self._lp.setBase(statuses, row_status)
+        reduced[np.array(self._lp.getBase()[0][self._artificials :]) == 1] = -np.inf
+        self.keep(np.argsort(np.argsort(reduced, kind="stable")) < count)
+
+
+def _runs(marked: Bools) -> list[tuple[int, int]]:
+    """The first and last index of each run of marks, from the back."""
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))[::-1]

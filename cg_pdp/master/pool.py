@@ -2,31 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import numpy as np
 
-from cg_pdp.network.network import Column, Network
+from cg_pdp import _native
+from cg_pdp.network.network import Network
 
 # The oldest routes go first; they come from the duals that were furthest from the final ones.
 _MOST_ROUTES = 200_000
 
 
 class Pool:
-    """Keeps the cheapest route of each type for each set of requests."""
-
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._routes: dict[tuple[int, tuple[int, ...]], Column] = {}
+        self._routes = _native.RouteSet()
 
-    def __len__(self) -> int:
-        return len(self._routes)
+    def add(self, routes: _native.RouteSet) -> None:
+        self._routes.extend(routes)
+        if (size := len(self._routes)) > _MOST_ROUTES:
+            self._routes = self._routes.take(np.arange(size - _MOST_ROUTES // 2, size))
 
-    def __iter__(self) -> Iterator[tuple[Column, tuple[int, ...]]]:
-        return ((column, requests) for (_, requests), column in self._routes.items())
-
-    def add(self, columns: Iterable[Column]) -> None:
-        for column in columns:
-            key = column.vehicle, tuple(sorted(self._network.requests_of(column)))
-            if key not in self._routes or column.cost < self._routes[key].cost:
-                self._routes[key] = column
-        if len(self._routes) > _MOST_ROUTES:
-            self._routes = dict(list(self._routes.items())[-_MOST_ROUTES // 2 :])
+    def routes(self) -> _native.RouteSet:
+        """The cheapest true route of each type for each set of stops."""
+        order = np.argsort(self._routes.costs(), kind="stable")
+        order = order[self._network.feasible(self._routes)[order]]
+        _, first = np.unique(self._routes.hashes(ordered=False)[order], return_index=True)
+        self._routes = self._routes.take(np.sort(order[first]))
+        return self._routes

@@ -1,15 +1,23 @@
-"""Limits on the fleet and on arcs. Branching adds them as rows, so that pricing keeps its graph."""
+"""The master's rows beyond those of the requests. Branching adds rows, so that pricing keeps its graph."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
-from cg_pdp.network.duals import Arc
+import numpy as np
+
+from cg_pdp import _native
+from cg_pdp.model.travel import Floats
+from cg_pdp.network.duals import Arc, Nodes
 from cg_pdp.network.network import END, RELOAD, START, Column, Network
 
 
-class Flow(NamedTuple):
+@dataclass(frozen=True)
+class Flow:
     """The routes of one type (or of all) that use an arc (or all that leave the depot), between two limits."""
 
     vehicle: int | None
@@ -17,19 +25,91 @@ class Flow(NamedTuple):
     lower: int
     upper: int
 
-    def coefficient(self, vehicle: int, arcs: frozenset[Arc]) -> bool:
-        return self.vehicle in (None, vehicle) and (self.arc is None or self.arc in arcs)
 
-    def caps(self, requests: int) -> bool:
-        """Whether the upper limit says more than the request rows do. If not, it could only get a needless dual."""
-        return self.upper < (requests if self.arc is None else 1)
+@dataclass(frozen=True)
+class Balance:
+    """A loosened pair's delivery is made as often as its pickup."""
+
+    request: int
+    lower = upper = 0
 
 
-def arcs_of(column: Column) -> frozenset[Arc]:
+@dataclass(frozen=True)
+class Crossing:
+    """A set of stops is entered at least this often."""
+
+    nodes: Nodes
+    lower: int
+    upper = math.inf
+
+
+@dataclass(frozen=True)
+class Subset:
+    """Of an odd number of stops, each made at most once, the routes make at most half as many twos.
+
+    A route forgets its count at a node outside the memory. An empty memory holds every node.
+    """
+
+    nodes: Nodes
+    memory: Nodes
+    lower = -math.inf
+
+    @property
+    def upper(self) -> int:
+        return len(self.nodes) // 2
+
+
+Cut = Crossing | Subset
+Row = Flow | Balance | Cut
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The requests' rows, and then the `extra` ones."""
+
+    network: Network
+    extra: Sequence[Row]
+
+    @cached_property
+    def native(self) -> _native.Rows:
+        return _native.Rows(self.network.graphs[0].native, [self._spec(row) for row in self.extra])
+
+    @cached_property
+    def lower(self) -> Floats:
+        return np.array([row.lower for row in self.extra], dtype=float)
+
+    @cached_property
+    def upper(self) -> Floats:
+        return np.array([row.upper for row in self.extra], dtype=float)
+
+    @cached_property
+    def most_vehicles(self) -> int:
+        return min(row.upper for row in self.extra if isinstance(row, Flow) and row.vehicle is row.arc is None)
+
+    def sides(self, row: Row) -> tuple[float, float]:
+        """The row's limits, without those that the requests' rows imply: they could only get a needless dual."""
+        if not isinstance(row, Flow):
+            return row.lower, row.upper
+        caps = row.upper < (self.network.stops.requests if row.arc is None else 1)
+        return row.lower or -math.inf, row.upper if caps else math.inf
+
+    def _spec(self, row: Row) -> tuple[_native.RowKind, int, Nodes, Nodes]:
+        kind, stops = _native.RowKind, self.network.stops
+        match row:
+            case Flow(vehicle, arc):
+                return kind.flow, -1 if vehicle is None else vehicle, arc or (), ()
+            case Balance(request):
+                return kind.balance, -1, (int(stops.first[request]), int(stops.last[request])), ()
+            case Crossing(nodes):
+                return kind.crossing, -1, nodes, ()
+        return kind.subset, -1, row.nodes, row.memory
+
+
+def arcs_of(column: Column) -> list[Arc]:
     """A reload is one node for all routes, so the way through it from stop to stop is an arc too."""
     nodes = column.nodes
     through = [nodes[at - 1 : at + 2] for at, node in enumerate(nodes) if node == RELOAD] if RELOAD in nodes else []
-    return frozenset([*pairwise((START, *nodes, END)), *through])
+    return [*pairwise((START, *nodes, END)), *through]
 
 
 def fleet_rows(network: Network, fewest: int, most: int) -> list[Flow]:

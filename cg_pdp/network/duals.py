@@ -6,14 +6,22 @@ from dataclasses import dataclass, field
 
 from cg_pdp.model.travel import Floats
 
-Arc = tuple[int, ...]  # Two nodes, or two stops with the reload between them.
+Nodes = tuple[int, ...]
+Arc = Nodes  # Two nodes, or two stops with the reload between them.
 
 
 @dataclass(frozen=True, eq=False)
 class Duals:
-    """For one vehicle type, a route's reduced cost is `weight` * cost + `constant` - its requests' and arcs' duals."""
+    """For one vehicle type, a route's reduced cost is `weight` * cost + `constant` - the duals that it earns."""
 
     weight: float
     constant: float
-    requests: Floats
+    requests: Floats  # Earned at a request's first stop.
     arcs: dict[Arc, float] = field(default_factory=dict)
+    # By request: how much of its dual is earned at the delivery instead. That matters only for a loosened pair.
+    balances: dict[int, float] = field(default_factory=dict)
+    # Earned on each entry into a set of stops.
+    crossings: list[tuple[Nodes, float]] = field(default_factory=list)
+    # Members, memory and a negative dual, earned at every second member since the last node outside the memory.
+    # An empty memory holds every node.
+    subsets: list[tuple[Nodes, Nodes, float]] = field(default_factory=list)

@@ -57,6 +57,10 @@ class Stops:
         return len(self.first)
 
     @property
+    def paired(self) -> Bools:
+        return np.asarray(self.first != self.last)
+
+    @property
     def required(self) -> Bools:
         return np.asarray(np.isinf(self.penalty))
 
@@ -102,13 +106,9 @@ class Network:
     def largest_fleet(self) -> int:
         return min(self.stops.requests, sum(graph.count for graph in self.graphs))
 
-    def requests_of(self, column: Column) -> list[int]:
-        earns = self._earns
-        return [earns[node] for node in column.nodes if node in earns]
-
-    @cached_property
-    def _earns(self) -> dict[int, int]:
-        return {node: request for request, node in enumerate(self.stops.first.tolist())}
+    def feasible(self, routes: _native.RouteSet) -> Bools:
+        """Which are true routes, and not paths of a relaxation."""
+        return np.asarray(np.any([routes.feasible(graph.native, v) for v, graph in enumerate(self.graphs)], axis=0))
 
 
 def build_network(problem: Problem) -> Network:

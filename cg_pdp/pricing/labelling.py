@@ -3,56 +3,178 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from cg_pdp import _native
-from cg_pdp.network.duals import Duals
-from cg_pdp.network.network import Column, Network
+from cg_pdp.network.duals import Arc, Duals
+from cg_pdp.network.loosen import loosen
+from cg_pdp.network.network import Bools, Network
 
-EXACT = 0
+_T = TypeVar("_T")
+UNLIMITED = 2**62
+
+Arcs = tuple[NDArray[np.uint8], ...]  # For each type that has vehicles, its arcs as packed bits.
+
+
+class Beam(NamedTuple):
+    labels: int  # How many better labels at a node rule a label out; 0 for no limit.
+    arcs: int = 0  # How many of the cheapest arcs from a stop are tried; 0 for all.
+
+
+EXACT = Beam(0)
+
+
+@dataclass(frozen=True)
+class PricingSettings:
+    # Many routes a round save rounds; more than this slows the LP by as much.
+    routes: int = 100
+    # With everything else, this keeps a run under 2 GB.
+    label_bytes: int = 1_300_000_000
+    both_ways: bool = True
+    nearest: int = 6  # How many requests a label remembers at first,
+    remembered: int = 12  # and at most, unless the master's solution needs more.
 
 
 @dataclass(frozen=True)
 class Round:
-    columns: list[Column]
+    routes: _native.RouteSet
     least: list[float]  # By type, no route's reduced cost is lower; -inf unless an exact round finished.
     found: list[float]  # By type, the least reduced cost that this round came across.
-    out_of_memory: bool
+    ending: _native.Ending = _native.Ending.finished
+    largest: int = 0  # The most labels that one pass took.
+
+
+class Narrowed(NamedTuple):
+    arcs: Arcs | None
+    routes: _native.RouteSet | None
 
 
 class Pricing:
-    def __init__(self, network: Network, executor: Executor, *, routes: int, memory: int) -> None:
-        self._graphs = network.graphs
-        self._pricers = [_native.Pricer(graph.native) for graph in network.graphs]
-        self._map = executor.map if len(self._pricers) > 1 else map
-        self._routes, self._memory = routes, memory
+    """Prices a relaxation of the routes: paths may have long cycles, and break the pairs that are loose."""
+
+    def __init__(self, network: Network, settings: PricingSettings, executor: Executor, threads: int) -> None:
+        self._network, self._settings, self._executor, self._threads = network, settings, executor, threads
+        self._types = [vehicle for vehicle, graph in enumerate(network.graphs) if graph.count]
+        self._bytes = settings.label_bytes // max(1, min(threads, len(self._types)))
         self.labels = 0
+        self.set_loose(())
 
-    def price(self, duals: Sequence[Duals], beam: int, threshold: float, deadline: _native.Deadline) -> Round:
-        """Find routes with a reduced cost below `threshold`, keeping `beam` labels a node, or all if `EXACT`."""
-
-        def price_type(vehicle: int) -> _native.Priced:
-            return self._pricers[vehicle].price(
-                weight=duals[vehicle].weight,
-                constant=duals[vehicle].constant,
-                requests=duals[vehicle].requests.tolist(),
-                arcs=[(arc[0], arc[1], dual) for arc, dual in duals[vehicle].arcs.items() if len(arc) == 2],
-                reloads=[(arc[0], arc[2], dual) for arc, dual in duals[vehicle].arcs.items() if len(arc) == 3],
-                beam=beam,
-                routes=self._routes,
-                threshold=threshold,
-                memory=self._memory,
-                deadline=deadline,
+    def set_loose(self, loose: Collection[int]) -> None:
+        self.loose = sorted(loose)
+        self._arcs: Arcs | None = None
+        self._pricers = [
+            _native.Pricer(
+                loosen(self._network.graphs[vehicle], loose).native,
+                self._network.graphs[vehicle].native,
+                vehicle=vehicle,
+                nearest=self._settings.nearest,
+                both_ways=self._settings.both_ways,
+                parallel=self._threads > len(self._types),
             )
+            for vehicle in self._types
+        ]
 
-        types = [vehicle for vehicle, graph in enumerate(self._graphs) if graph.count]
-        found = dict(zip(types, self._map(price_type, types), strict=True))
-        self.labels += sum(priced.labels for priced in found.values())
-        return Round(
-            columns=[Column(v, tuple(nodes), cost) for v in types for nodes, cost in found[v].routes],
-            least=[found[v].least if v in found else math.inf for v in range(len(self._graphs))],
-            found=[found[v].found if v in found else math.inf for v in range(len(self._graphs))],
-            out_of_memory=any(priced.ending == _native.Ending.memory for priced in found.values()),
+    def set_arcs(self, arcs: Arcs | None) -> None:
+        """Use only these arcs, where dominance allows it; `None` for all."""
+        if arcs is not self._arcs:
+            self._arcs, size = arcs, self._network.graphs[0].arcs.size
+            for at, pricer in enumerate(self._pricers):
+                pricer.set_arcs(np.unpackbits(arcs[at], count=size).view(bool) if arcs else np.ones(size, dtype=bool))
+
+    def allows(self, routes: _native.RouteSet) -> Bools:
+        return np.asarray(np.any([pricer.allows(routes) for pricer in self._pricers], axis=0))
+
+    def forbid_cycles(self, routes: _native.RouteSet, remembered: int) -> bool:
+        return bool(sum(pricer.forbid_cycles(routes, remembered) for pricer in self._pricers))
+
+    def price(
+        self, duals: Sequence[Duals], beam: Beam, threshold: float, deadline: _native.Deadline, labels: int = UNLIMITED
+    ) -> Round:
+        """Find paths with a reduced cost below `threshold`, with at most so many labels in each direction."""
+        found = self._each(
+            duals,
+            lambda pricer, prices: pricer.price(
+                prices,
+                beam=beam.labels,
+                arcs=beam.arcs,
+                routes=self._settings.routes,
+                threshold=threshold,
+                limits=_native.Limits(self._bytes, labels),
+                remembered=self._settings.remembered,
+                deadline=deadline,
+            ),
         )
+        self.labels += sum(priced.labels for priced in found)
+        by_type = [dict(zip(self._types, found, strict=True)).get(vehicle) for vehicle in range(len(duals))]
+        return Round(
+            routes=_together([priced.routes for priced in found]),
+            least=[priced.least if priced else math.inf for priced in by_type],
+            found=[priced.found if priced else math.inf for priced in by_type],
+            ending=max((priced.ending for priced in found), key=lambda ending: ending.value),
+            largest=max(priced.largest for priced in found),
+        )
+
+    def narrow(
+        self,
+        duals: Sequence[Duals],
+        gap: float,
+        branched: Collection[Arc],
+        labels: int,
+        listing: int,
+        deadline: _native.Deadline,
+    ) -> Narrowed:
+        """The arcs of the routes with a reduced cost below `gap`, and if `listing` labels do, the routes.
+
+        Of routes that serve the same requests and use the same `branched` arcs, only the cheapest is listed.
+        """
+        if any(len(arc) > 2 for arc in branched) or len(branched) > 64:
+            return Narrowed(self._arcs, None)
+        found = self._each(
+            duals,
+            lambda pricer, prices: pricer.narrow(
+                prices,
+                gap=gap,
+                marked=sorted(branched),
+                limits=_native.Limits(self._bytes, labels),
+                listing=_native.Limits(self._bytes // 2, listing),
+                deadline=deadline,
+            ),
+        )
+        self.labels += sum(narrowed.labels for narrowed in found)
+        if any(narrowed.ending != _native.Ending.finished for narrowed in found):
+            arcs, self._arcs = self._arcs, ()  # Some types may have fixed theirs already.
+            self.set_arcs(arcs)
+            return Narrowed(arcs, None)
+        self._arcs = tuple(np.packbits(narrowed.arcs()) for narrowed in found)
+        listed = all(narrowed.listed for narrowed in found)
+        return Narrowed(self._arcs, _together([narrowed.routes for narrowed in found]) if listed else None)
+
+    def _each(self, duals: Sequence[Duals], call: Callable[[_native.Pricer, _native.Duals], _T]) -> list[_T]:
+        prices = [self._native_duals(duals[vehicle]) for vehicle in self._types]
+        return list((self._executor.map if len(prices) > 1 else map)(call, self._pricers, prices))
+
+    def _native_duals(self, duals: Duals) -> _native.Duals:
+        requests, moved = duals.requests.copy(), [duals.balances.get(request, 0.0) for request in self.loose]
+        requests[self.loose] -= moved
+        return _native.Duals(
+            weight=duals.weight,
+            constant=duals.constant,
+            requests=requests.tolist() + moved,
+            arcs=[(arc[0], arc[1], dual) for arc, dual in duals.arcs.items() if len(arc) == 2],
+            reloads=[(arc[0], arc[2], dual) for arc, dual in duals.arcs.items() if len(arc) == 3],
+            crossings=duals.crossings,
+            subsets=duals.subsets,
+        )
+
+
+def _together(parts: list[_native.RouteSet]) -> _native.RouteSet:
+    whole = _native.RouteSet()
+    for part in parts:
+        whole.extend(part)
+    return whole

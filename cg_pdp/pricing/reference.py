@@ -34,6 +34,7 @@ class Label(NamedTuple):
     trip: Trip
     served: frozenset[int] = frozenset()
     open: frozenset[int] = frozenset()
+    odd: frozenset[int] = frozenset()  # The subset cuts of which it has met, and not forgotten, an odd number.
 
 
 def cheapest_route(graph: Graph, duals: Duals) -> tuple[float, tuple[int, ...]]:
@@ -49,7 +50,7 @@ def cheapest_route(graph: Graph, duals: Duals) -> tuple[float, tuple[int, ...]]:
             if head == END:
                 best = min(best, (child.cost, child.path[1:-1]))
                 continue
-            rivals = labels[child.path[-2:] if head == RELOAD else head, child.served, child.open]
+            rivals = labels[child.path[-2:] if head == RELOAD else head, child.served, child.open, child.odd]
             used = _resources(child, duals.weight * graph.waiting_cost)
             if not any((rival <= used).all() for rival in rivals):
                 rivals.append(used)
@@ -90,7 +91,11 @@ def extend(graph: Graph, duals: Duals, label: Label, head: int) -> Label | None:
     waiting = duration - label.duration - leg
     cost = label.cost + duals.weight * (graph.cost[tail, head] + graph.waiting_cost * waiting)
     cost -= duals.arcs.get(path[-2:], 0.0) + (duals.arcs.get(path[-3:], 0.0) if tail == RELOAD else 0.0)
-    child = Label(path, cost, time, duration, departure, trip, label.served, label.open - {request})
+    cost -= sum(dual for nodes, dual in duals.crossings if head in nodes and tail not in nodes)
+    met = {cut for cut, (members, _, _) in enumerate(duals.subsets) if head in members}
+    odd = frozenset(cut for cut in label.odd if cut in met or head in (duals.subsets[cut][1] or [head]))
+    cost -= sum(duals.subsets[cut][2] for cut in odd & met)
+    child = Label(path, cost, time, duration, departure, trip, label.served, label.open - {request}, odd ^ met)
     if head == RELOAD:
         trip = Trip(trip.number + 1, -graph.reload_time, math.inf, 0 * trip.kept, 0 * trip.peak)
         return child._replace(trip=trip) if trip.number <= graph.max_trips else None

@@ -8,51 +8,82 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from cg_pdp.master.rows import Flow, arcs_of
+from cg_pdp import _native
+from cg_pdp.master.linear import Master, Solution
+from cg_pdp.master.rows import Cut, Flow, arcs_of
 from cg_pdp.network.duals import Arc
-from cg_pdp.network.network import Column
+from cg_pdp.pricing.labelling import Arcs
 
 _WHOLE = 1e-6
 
 _Flows = dict[tuple[int | None, Arc | None], float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Node:
-    """The plans with `fewest` to `most` vehicles that obey the decisions. None of them costs less than `bound`."""
+    """The plans with `fewest` to `most` vehicles that obey the decisions. None of them costs less than `bound`.
+
+    The rest only saves work. Arcs and routes are left out only if no better plan than the best has them.
+    """
 
     bound: float
     fewest: int
     most: int
     decisions: tuple[Flow, ...] = ()
+    cuts: tuple[Cut, ...] = ()
+    arcs: Arcs | None = None
+    listed: _native.RouteSet | None = None
+    start: _native.RouteSet = field(default_factory=_native.RouteSet)  # The routes of its last solution.
 
 
 def split_fleet(node: Node, at: int) -> list[Node]:
     return [replace(node, most=at), replace(node, fewest=at + 1)]
 
 
-def branch(node: Node, routes: list[tuple[Column, float]]) -> list[Node]:
+def branch(
+    node: Node, solution: Solution, master: Master, candidates: int, cutoff: float, deadline: _native.Deadline
+) -> list[Node]:
     """Two nodes that exclude this solution, or none if it is a plan. The fleet comes first, then arcs."""
-    fleet = sum(value for _, value in routes)
+    fleet = float(solution.shares.sum())
     if _fraction(fleet) > _WHOLE:
         return split_fleet(node, math.floor(fleet))
+    if not (choices := _choices(node, solution)[:candidates]):
+        return []
+    chosen = choices[0]
+    if len(choices) > 1:  # Strong branching: the choice that raises the master's value most on both sides.
+        values = master.probe([row for pair in choices for row in pair], deadline)
+        gains = [max(min(value, cutoff) - solution.value, 1e-7 * abs(solution.value)) for value in values]
+        chosen = choices[max(range(len(choices)), key=lambda at: gains[2 * at] * gains[2 * at + 1])]
+    return [replace(node, decisions=(*node.decisions, row)) for row in chosen]
 
+
+def _choices(node: Node, solution: Solution) -> list[tuple[Flow, Flow]]:
+    """The fractional flows of the first kind that has any, nearest to a half first."""
     by_type: _Flows = defaultdict(float)
     by_arc: _Flows = defaultdict(float)
     by_reload: _Flows = defaultdict(float)
     by_both: _Flows = defaultdict(float)
-    for column, value in routes:
-        by_type[column.vehicle, None] += value
-        for arc in sorted(arcs_of(column)):
-            (by_arc if len(arc) == 2 else by_reload)[None, arc] += value
-            by_both[column.vehicle, arc] += value
+    carriers: dict[Arc | None, tuple[int, ...]] = defaultdict(tuple)
+    for number, (column, share) in enumerate(solution.columns):
+        by_type[column.vehicle, None] += share
+        for arc in arcs_of(column):
+            (by_arc if len(arc) == 2 else by_reload)[None, arc] += share
+            by_both[column.vehicle, arc] += share
+            carriers[arc] += (number,)
     for flows in by_type, by_arc, by_reload, by_both:
-        (vehicle, chosen), flow = max(flows.items(), key=lambda item: _fraction(item[1]), default=((0, None), 0))
-        if _fraction(flow) > _WHOLE:
-            limits = (math.ceil(flow), node.most if chosen is None else 1), (0, math.floor(flow))
-            return [replace(node, decisions=(*node.decisions, Flow(vehicle, chosen, *pair))) for pair in limits]
+        # Arcs on the very same routes make the same choice.
+        choices = {
+            (vehicle, carriers[arc]): (vehicle, arc, flow)
+            for (vehicle, arc), flow in flows.items()
+            if _fraction(flow) > _WHOLE
+        }
+        if choices:
+            return [
+                (Flow(vehicle, arc, math.ceil(flow), 1 if arc else node.most), Flow(vehicle, arc, 0, math.floor(flow)))
+                for vehicle, arc, flow in sorted(choices.values(), key=lambda choice: -_fraction(choice[2]))
+            ]
     return []
 
 

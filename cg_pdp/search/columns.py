@@ -3,22 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.linear import LPError, Master, Solution
-from cg_pdp.pricing.labelling import EXACT, Pricing, Round
+from cg_pdp.master.rows import Balance, Row
+from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Beam, Pricing, Round
 from cg_pdp.search.incumbents import Incumbents
 from cg_pdp.search.settings import Settings
 from cg_pdp.search.stabiliser import Stabiliser
 from cg_pdp.search.standing import Standing
+import os
+DEBUG=int(os.environ.get("D",0))
 
 
 class Stopped(Exception):
     """A limit ended the work. The argument names it."""
+
+
+class TooHard(Exception):
+    """A round of pricing ran out of its labels."""
 
 
 class Estimate(NamedTuple):
@@ -26,44 +35,71 @@ class Estimate(NamedTuple):
 
     solution: Solution
     bound: float
+    proof: DualPoint | None  # The duals that gave the bound.
 
 
-@dataclass(frozen=True)
+@dataclass
 class ColumnGeneration:
     master: Master
     pricing: Pricing
     incumbents: Incumbents
     standing: Standing
     settings: Settings
+    listed: _native.RouteSet | None = None  # If given, the only routes there are.
+    most_labels: int = UNLIMITED
+    largest: int = 0  # The labels of the last exact round.
+
+    @property
+    def work(self) -> int:
+        """In the time that a label takes."""
+        return self.pricing.labels + self.master.work
+
+    def set_rows(self, rows: Sequence[Row]) -> None:
+        loose = self.pricing.loose if self.listed is None else []
+        with self.standing.timing("master"):
+            self.master.set_rows([*map(Balance, loose), *rows])
+
+    def purge(self) -> None:
+        """Take out of the master what pricing would no longer give."""
+        routes = self.master.routes
+        with self.standing.timing("master"):
+            if self.listed is None:
+                self.master.keep(self.pricing.allows(routes))
+            else:
+                self.master.keep(np.isin(routes.hashes(ordered=True), self.listed.hashes(ordered=True)))
 
     def estimates(self, enough: Callable[[float], float], deadline: _native.Deadline) -> Iterator[Estimate]:
         """Solve the relaxation under the master's goal and rows, until the bound reaches `enough(LP value)`."""
-        stabiliser = Stabiliser(self.master, self.settings, self.standing)
-        bound = -math.inf
+        stabiliser = Stabiliser(self.master, self.settings, self.standing, plain=self.listed is not None)
+        bound, proof = -math.inf, None
         while True:
             solution = self._solve_master(deadline)
-            yield Estimate(solution, bound)
+            yield Estimate(solution, bound, proof)
             target = enough(solution.value)
             if bound >= target:
                 return
             for point, beam in stabiliser.attempts(solution, target, deadline):
+                before=self.pricing.labels
                 priced = self._price(point, beam, solution.noise, deadline)
                 with self.standing.timing("master"):
                     added = stabiliser.learn(priced)
+                if DEBUG>1: print(f"      {self.standing.progress().seconds:.2f} lp {solution.value:.3f} promise {point.bound(priced.found):.3f} beam {beam.labels} added {added} cols {len(self.master.routes)} labels {self.pricing.labels-before} piv {self.master._lp.getNIterations()}")
                 self.standing.counts["columns"] += added
-                if beam == EXACT:
-                    bound = max(bound, point.bound(priced.least))
-                    yield Estimate(solution, bound)
+                if beam == EXACT and (better := point.bound(priced.least)) > bound:
+                    bound, proof = better, point
+                    yield Estimate(solution, bound, proof)
                     if bound >= target:
                         return
-                if priced.out_of_memory and not added:
-                    raise Stopped("memory")
                 if deadline.expired():
                     raise Stopped("time_limit")
+                if priced.ending == _native.Ending.budget:
+                    raise TooHard
+                if priced.ending == _native.Ending.memory and not added:
+                    raise Stopped("memory") if self.most_labels == UNLIMITED else TooHard
             if not stabiliser.progressed:
                 return  # Exact pricing at the LP's own duals found nothing.
-            if self.incumbents.restart_if_due(self.pricing.labels, deadline):
-                self.master.add(self.standing.plan)
+            if self.incumbents.improve_if_due(self.work, deadline) and self.listed is None:
+                self.master.add(_native.RouteSet(self.standing.plan))
 
     def _solve_master(self, deadline: _native.Deadline) -> Solution:
         try:
@@ -72,10 +108,22 @@ class ColumnGeneration:
         except LPError:
             raise Stopped("time_limit" if deadline.expired() else "numerics") from None
 
-    def _price(self, point: DualPoint, beam: int, noise: float, deadline: _native.Deadline) -> Round:
-        with self.standing.timing("pricing"):
-            priced = self.pricing.price(point.by_type(), beam, -noise, deadline)
-        self.incumbents.pool.add(priced.columns)
+    def _price(self, point: DualPoint, beam: Beam, noise: float, deadline: _native.Deadline) -> Round:
         self.standing.counts["rounds"] += 1
+        with self.standing.timing("pricing"):
+            if self.listed is not None:
+                return self._inspect(self.listed, point, noise)
+            priced = self.pricing.price(point.by_type(), beam, -noise, deadline, self.most_labels)
+        if beam == EXACT:
+            self.largest = priced.largest
+        self.incumbents.pool.add(priced.routes)
         self.standing.counts["labels"] = self.pricing.labels
         return priced
+
+    def _inspect(self, listed: _native.RouteSet, point: DualPoint, noise: float) -> Round:
+        self.master.work += len(listed)
+        reduced = point.reduced_costs(listed)
+        negative = np.flatnonzero(reduced < -noise)
+        best = negative[np.argsort(reduced[negative], kind="stable")[: self.settings.pricing.routes]]
+        least = [float(reduced.min(initial=math.inf))] * len(point.rows.network.graphs)
+        return Round(listed.take(best), least, least)

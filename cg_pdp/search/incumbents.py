@@ -1,23 +1,32 @@
-"""The search's plan finders: TBTA, and the integer program over the pool."""
+"""The search's plan finders: TBTA, ruin and recreate, and the integer program over the pool."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from cg_pdp import _native
-from cg_pdp.heuristics.tbta import TbtaSettings, run_tbta
+from cg_pdp.heuristics.lns import LnsSettings, run_lns
+from cg_pdp.heuristics.tbta import run_tbta
 from cg_pdp.master.integer import combine_routes
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.pool import Pool
+from cg_pdp.master.rows import Flow, Rows
 from cg_pdp.network.network import Column, Network
 from cg_pdp.search.settings import Settings
 from cg_pdp.search.standing import Standing
 
 # Each call may take this share of the time that is left, so that a short limit still leaves some for the bound.
 _SHARE = 0.3
-# Restarts grow until they are about as long as the paper's schedule.
-_LONGEST = 32
+# TBTA's runs grow until they are about as long as the paper's schedule.
+_LONGEST = 640
+# The first run of ruin and recreate has this much work for each request. Each later one has twice the last.
+_LNS_WORK = 40_000
+_POOL_NODES = 100
 
 
 class Incumbents:
@@ -26,58 +35,63 @@ class Incumbents:
         self.pool = Pool(network)
         self._runs = 0
         self._length = 1
-        self._labels_due = settings.labels_between_restarts
+        self._lns_work = min(_LNS_WORK, 20 * network.stops.requests**2) * network.stops.requests
+        self._idle = 0
+        self._due = 0
 
-    def run_tbta(self, tbta: TbtaSettings, deadline: _native.Deadline) -> bool:
-        """One run on each thread, from the best plan. True if that improved."""
-        standing, settings = self._standing, self._settings
-
-        def run(number: int) -> tuple[list[Column], list[Column]]:
-            return run_tbta(
-                self._network,
-                tbta,
-                deadline,
-                seed=settings.seed * 1_000_003 + number,
-                start=standing.plan,
-                fewest_vehicles=standing.fewest_vehicles or 1,
-            )
-
-        improved = False
-        with standing.timing("heuristic"):
-            for plan, seen in list(self._executor.map(run, range(self._runs, self._runs + settings.threads))):
-                improved |= standing.offer(plan)
-                self.pool.add([*plan, *seen])
-        self._runs += settings.threads
-        return improved
-
-    def restart(self, deadline: _native.Deadline) -> bool:
-        """Run TBTA, twice as long as the last time."""
+    def tbta(self, deadline: _native.Deadline) -> bool:
+        """Run TBTA, four times as long as the last time. True if that improved the plan."""
         if (first := self._settings.warm_start) is None:
             return False
-        length, self._length = self._length, min(2 * self._length, _LONGEST)
-        tbta = replace(
-            first, steps=first.steps * length, work=first.work * length, ejection_work=first.ejection_work * length
-        )
-        return self.run_tbta(tbta, deadline.within(_SHARE * deadline.remaining()))
+        length, self._length = self._length, min(4 * self._length, _LONGEST)
+        steps = first.steps * max(1, length // 20)
+        tbta = replace(first, steps=steps, work=first.work * length, ejection_work=first.ejection_work * length)
+        return self._run(partial(run_tbta, self._network, tbta), deadline)
 
-    def restart_if_due(self, labels: int, deadline: _native.Deadline) -> bool:
-        if labels < self._labels_due:
+    def lns(self, deadline: _native.Deadline) -> bool:
+        if not self._settings.lns:
             return False
-        self._labels_due = labels + self._settings.labels_between_restarts * self._length
-        return self.restart(deadline)
+        work, self._lns_work = self._lns_work, min(2 * self._lns_work, 2**40)
+        improved = self._run(partial(run_lns, self._network, LnsSettings(work, work // 2)), deadline)
+        self._idle = 0 if improved else self._idle + 1
+        return improved
 
-    def combine(self, duals: DualPoint, cutoff: float, deadline: _native.Deadline) -> None:
-        settings = self._settings
-        if not settings.pool_columns:
+    def improve_if_due(self, work: int, deadline: _native.Deadline) -> bool:
+        """Give ruin and recreate a share of the search's work, which shrinks while it finds nothing."""
+        if work < self._due + max(self._lns_work * (1 + self._idle) // 3, 100_000):
+            return False
+        self._due = work
+        return self.lns(deadline)
+
+    def combine(self, duals: DualPoint, cutoff: float, routes: _native.RouteSet | None, deadline: _native.Deadline) -> None:
+        """Look for a plan among the routes that the duals price lowest: those given, or else the pool's."""
+        if not self._settings.pool_columns:
             return
         with self._standing.timing("integer"):
-            plan = combine_routes(
-                self.pool,
-                duals,
-                cutoff,
-                deadline.within(_SHARE * deadline.remaining()),
-                most_columns=settings.pool_columns,
-                most_nodes=settings.pool_nodes,
-            )
+            routes = self.pool.routes() if routes is None else routes
+            reduced = duals.reduced_costs(routes)
+            best = np.argsort(reduced, kind="stable")[: self._settings.pool_columns]
+            best = best[reduced[best] < cutoff - duals.bound([0.0] * len(self._network.graphs))]
+            fleet = [row for row in duals.rows.extra if isinstance(row, Flow) and row.arc is None]
+            prices = DualPoint(duals.goal, Rows(self._network, fleet), np.append(duals.requests, [0.0] * len(fleet)))
+            within = deadline.within(_SHARE * deadline.remaining())
+            plan = combine_routes(routes.take(best), prices, cutoff, _POOL_NODES, within).plan
             if plan is not None:
                 self._standing.offer(plan)
+
+    def _run(self, method: Callable[..., tuple[list[Column], list[Column]]], deadline: _native.Deadline) -> bool:
+        """One run on each thread, from the best plan."""
+        standing, settings = self._standing, self._settings
+        within, start = deadline.within(_SHARE * deadline.remaining()), standing.plan
+
+        def run(number: int) -> tuple[list[Column], list[Column]]:
+            seed = settings.seed * 1_000_003 + number
+            return method(within, seed=seed, start=start, fewest_vehicles=standing.fewest_vehicles or 1)
+
+        before = standing.vehicles, standing.cost
+        with standing.timing("heuristic"):
+            for plan, seen in list(self._executor.map(run, range(self._runs, self._runs + settings.threads))):
+                standing.offer(plan)
+                self.pool.add(_native.RouteSet([*plan, *seen]))
+        self._runs += settings.threads
+        return standing.vehicles < before[0] or standing.cost < before[1] * (1 - 1e-9)

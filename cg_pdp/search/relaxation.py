@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import Goal
@@ -13,6 +14,8 @@ from cg_pdp.network.bounds import cost_step
 from cg_pdp.network.network import Network
 from cg_pdp.search.branching import Node
 from cg_pdp.search.columns import ColumnGeneration, Estimate, Stopped
+from cg_pdp.search.ladder import Ladder
+from cg_pdp.pricing.labelling import UNLIMITED
 from cg_pdp.search.standing import CLOSED
 
 # A plan needs no artificial column, so a bound on their sum above rounding error rules every plan out.
@@ -22,13 +25,13 @@ _TAIL = 0.02
 
 
 class Relaxation:
-    def __init__(self, network: Network, generation: ColumnGeneration) -> None:
-        self._network, self._generation = network, generation
+    def __init__(self, network: Network, generation: ColumnGeneration, ladder: Ladder) -> None:
+        self._network, self._generation, self._ladder = network, generation, ladder
         self._step = cost_step(network)
         self._penalty = 0.0
 
     def estimates(
-        self, node: Node, cutoff: Callable[[], float] | None, deadline: _native.Deadline
+        self, node: Node, cutoff: Callable[[], float] | None, deadline: _native.Deadline, most_labels: int = UNLIMITED
     ) -> Iterator[Estimate]:
         """Ever better estimates of the node's cost. The last has no artificial column, or an infinite bound.
 
@@ -38,21 +41,26 @@ class Relaxation:
         def enough(value: float) -> float:
             if cutoff is None:
                 return value * (1 - CLOSED / 10)
-            # A bound is rounded up to the next step, so just above the step below will do.
-            beaten = cutoff() - 0.99 * self._step if self._step > 1000 * CLOSED * cutoff() else cutoff()
-            return beaten if value > beaten else value - min(_TAIL * (beaten - value), 1e-4 * value)
+            beaten = self.to_beat(cutoff())
+            return beaten if value > beaten else value - min(_TAIL * (beaten - value), 1e-3 * value)
 
-        master = self._generation.master
-        master.set_rows([*fleet_rows(self._network, node.fewest, node.most), *node.decisions])
+        rows = [*fleet_rows(self._network, node.fewest, node.most), *node.decisions, *node.cuts]
+        return self._ladder.estimates(rows, partial(self._estimates, enough, deadline), most_labels)
+
+    def to_beat(self, cutoff: float) -> float:
+        """A bound is rounded up to the next step, so just above the step below will do."""
+        return cutoff - 0.99 * self._step if self._step > 1000 * CLOSED * cutoff else cutoff
+
+    def _estimates(self, enough: Callable[[float], float], deadline: _native.Deadline) -> Iterator[Estimate]:
         self._penalty = self._penalty or self._first_penalty()
         for _ in range(8):
-            master.set_goal(Goal.COST, self._penalty)
-            for solution, bound in self._generation.estimates(enough, deadline):
-                yield Estimate(solution, self._round_up(bound))
-            if not solution.artificial:
+            self._generation.master.set_goal(Goal.COST, self._penalty)
+            for estimate in self._generation.estimates(enough, deadline):
+                yield estimate
+            if not estimate.solution.artificial:
                 return
             if (witness := self._refute(deadline)) is not None:
-                yield Estimate(witness, math.inf)
+                yield Estimate(witness, math.inf, None)
                 return
             self._penalty *= 100  # Routes can do it, so the artificial columns were too cheap.
         raise Stopped("numerics")
@@ -60,7 +68,7 @@ class Relaxation:
     def _refute(self, deadline: _native.Deadline) -> Solution | None:
         """Phase one: minimise the artificial columns, whatever the routes cost."""
         self._generation.master.set_goal(Goal.FEASIBILITY, 1.0)
-        for solution, bound in self._generation.estimates(lambda _: 2 * _INFEASIBLE, deadline):
+        for solution, bound, _ in self._generation.estimates(lambda _: 2 * _INFEASIBLE, deadline):
             if bound > _INFEASIBLE:
                 return solution
             if not solution.artificial:
@@ -74,7 +82,7 @@ class Relaxation:
             cost = (arcs + max(graph.fixed_cost for graph in self._network.graphs)) * self._network.stops.requests
         return 2 * cost or 1.0
 
-    def _round_up(self, bound: float) -> float:
+    def round_up(self, bound: float) -> float:
         if not self._step or math.isinf(bound):
             return bound
         return max(bound, self._step * math.ceil((bound - CLOSED * abs(bound)) / self._step - 1e-6))

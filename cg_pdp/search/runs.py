@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -20,13 +21,15 @@ from cg_pdp.search.columns import ColumnGeneration, Stopped
 from cg_pdp.search.compact import solve_compact
 from cg_pdp.search.fleet import bound_fleet
 from cg_pdp.search.incumbents import Incumbents
+from cg_pdp.search.ladder import Ladder
+from cg_pdp.search.nodes import NodeSolver
 from cg_pdp.search.relaxation import Relaxation
 from cg_pdp.search.settings import Settings
 from cg_pdp.search.standing import Standing
 from cg_pdp.search.tree import Tree
 
 # The fleet's relaxation may take this share of the time that is left; the rest goes to the cost.
-_FLEET_SHARE = 0.6
+_FLEET_SHARE = 0.3
 # The heuristic gives up after this many runs in a row that found nothing better.
 _PATIENCE = 3
 
@@ -41,15 +44,15 @@ class Run:
     def solve(self) -> None:
         if (prepared := self._prepare()) is None:
             return
-        network, generation = prepared
+        network, generation, ladder = prepared
         standing = self.standing
         standing.phase = "search"
-        tree = Tree(self._root(network), Relaxation(network, generation), generation.incumbents, standing)
+        tree = Tree(self._root(network), NodeSolver(network, generation, ladder), standing)
         try:
             tree.search(self.settings.gap, self.deadline)
         except Stopped as stop:
             standing.stopped_by = str(stop)
-            self._improve_plan(generation.incumbents)
+            self._improve_plan(generation.incumbents.lns)
         else:
             standing.stopped_by = standing.stopped_by or "gap"
             if tree.infeasible:
@@ -71,20 +74,24 @@ class Run:
     def bound(self) -> None:
         if (prepared := self._prepare()) is None:
             return
-        network, generation = prepared
+        network, generation, ladder = prepared
         standing = self.standing
         standing.phase = "bound"
         standing.counts["nodes"] = 1
-        for solution, bound in Relaxation(network, generation).estimates(self._root(network), None, self.deadline):
-            if bound == math.inf and not standing.has_plan:
-                standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
-            standing.raise_bound(min(bound, standing.cost))
-            standing.duals = None if standing.reasons else solution.duals.requests.tolist()
+        relaxation, root = Relaxation(network, generation, ladder), self._root(network)
+        while True:
+            for solution, bound, _ in relaxation.estimates(root, None, self.deadline):
+                if bound == math.inf and not standing.has_plan:
+                    standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
+                standing.raise_bound(min(relaxation.round_up(bound), standing.cost))
+                standing.duals = None if standing.reasons else solution.duals.requests.tolist()
+            if bound == math.inf or not ladder.climb(solution):
+                return
 
     def heuristic(self) -> None:
         if (network := self._network()) is not None and network.largest_fleet:
             incumbents = Incumbents(network, self.standing, self.settings, self.executor)
-            self._improve_plan(incumbents)
+            self._improve_plan(incumbents.tbta)
             if self.deadline.expired():
                 raise Stopped("time_limit")
 
@@ -101,7 +108,7 @@ class Run:
         with standing.timing("network"):
             return replace(network, graphs=tuple(tighten(graph, self.deadline) for graph in network.graphs))
 
-    def _prepare(self) -> tuple[Network, ColumnGeneration] | None:
+    def _prepare(self) -> tuple[Network, ColumnGeneration, Ladder] | None:
         """Everything before the root node. `None` if that settles the problem."""
         standing, settings, deadline = self.standing, self.settings, self.deadline
         standing.lower_bound, standing.fewest_vehicles = 0.0, 0
@@ -115,25 +122,26 @@ class Run:
 
         standing.phase = "heuristic"
         incumbents = Incumbents(network, standing, settings, self.executor)
-        incumbents.restart(deadline)
+        incumbents.tbta(deadline)
+        incumbents.lns(deadline)
         if deadline.expired():
             raise Stopped("time_limit")
-        master = Master(network, max(settings.master_columns, 6 * network.stops.requests))
-        master.add(standing.plan)
-        memory = settings.label_bytes // min(settings.threads, len(network.graphs))
-        pricing = Pricing(network, self.executor, routes=settings.routes_per_round, memory=memory)
+        master = Master(network, settings.master_columns)
+        master.add(_native.RouteSet(standing.plan))
+        pricing = Pricing(network, settings.pricing, self.executor, settings.threads)
         generation = ColumnGeneration(master, pricing, incumbents, standing, settings)
+        ladder = Ladder(network, generation)
 
         # Where a vehicle costs something, the relaxation saves by using fractions of one.
         counts = network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan
         if counts and not standing.within(settings.gap):
             standing.phase = "fleet"
             with suppress(Stopped):  # The bound so far stands, and the tree settles the rest.
-                bound_fleet(network, generation, deadline.within(_FLEET_SHARE * deadline.remaining()))
+                bound_fleet(network, generation, ladder, deadline.within(_FLEET_SHARE * deadline.remaining()))
         if (needed := standing.fewest_vehicles) > network.largest_fleet:
             standing.reasons = [reasons.no_partition(standing.problem, network, needed)]
             return None
-        return network, generation
+        return network, generation, ladder
 
     def _bound_by_inspection(self, network: Network) -> bool:
         """The bounds that need no pricing. False if they prove that there is no plan."""
@@ -161,8 +169,8 @@ class Run:
             most = int(min(most, max(standing.vehicles, (standing.cost - for_stops) / for_each_vehicle + 1e-6)))
         return Node(standing.lower_bound, fewest, most)
 
-    def _improve_plan(self, incumbents: Incumbents) -> None:
+    def _improve_plan(self, method: Callable[[_native.Deadline], bool]) -> None:
         self.standing.phase = "heuristic"
         idle = 0
         while idle < _PATIENCE and not self.deadline.expired():
-            idle = 0 if incumbents.restart(self.deadline) else idle + 1
+            idle = 0 if method(self.deadline) else idle + 1

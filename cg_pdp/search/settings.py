@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from cg_pdp.heuristics.tbta import TbtaSettings
+from cg_pdp.pricing.labelling import Beam, PricingSettings
 
 # Short, because an easy problem is proved sooner than the paper's schedule ends.
-_WARM_START = TbtaSettings(steps=40, most_backtracks=10, work=20_000_000, ejection_work=3_000_000)
+_WARM_START = TbtaSettings(steps=40, most_backtracks=10, work=1_000_000, ejection_work=300_000)
 
 
 @dataclass(frozen=True)
@@ -17,21 +18,30 @@ class Settings:
     gap: float = 0.0
 
     warm_start: TbtaSettings | None = _WARM_START
-    # While the proof is open, the heuristic runs again after this many labels, and then twice as many.
-    labels_between_restarts: int = 2_000_000
+    lns: bool = True
+    # The integer program over the pool is a heuristic, so it is kept small.
+    pool_columns: int = 1000
 
-    # Labels kept at a node in the heuristic rounds, each tried when the one before finds nothing.
-    beams: tuple[int, ...] = (4, 32, 256)
-    # Many routes a round save rounds; more than this slows the LP by as much.
-    routes_per_round: int = 100
+    pricing: PricingSettings = PricingSettings()
+    # The heuristic rounds, each tried when the one before finds nothing.
+    beams: tuple[Beam, ...] = (Beam(4, 12), Beam(32, 24), Beam(256))
     # The share of the previous point in the duals that are priced. It damps their swings in a degenerate LP.
     smoothing: float = 0.7
     # Once the LP's value stalls, price duals from the middle of its optimal face instead.
     centring: bool = True
-    master_columns: int = 3000
-    # With everything else, this keeps a run under 2 GB.
-    label_bytes: int = 1_300_000_000
+    master_columns: int = 1000
 
-    # The integer program over the pool is a heuristic, so it is kept small.
-    pool_columns: int = 2000
-    pool_nodes: int = 200
+    # Pairs are loosened once a round takes more labels than this.
+    paired_labels: int = 1_000_000
+    crossings: bool = True
+    subsets: bool = True
+    # A round of cuts is taken back if pricing then takes more labels than this, and so many times what it took.
+    cut_labels: int = 1_000_000
+    cut_growth: int = 3
+    narrowing: bool = True
+    # Listing the routes within the gap is given at least this many labels.
+    listing_labels: int = 200_000
+    # A node with no more routes than this is finished by SCIP.
+    integer_routes: int = 1000
+    # How many ways to branch are tried on the master.
+    candidates: int = 8

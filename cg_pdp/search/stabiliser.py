@@ -14,7 +14,7 @@ from functools import cache
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.linear import Master, Solution
-from cg_pdp.pricing.labelling import EXACT, Round
+from cg_pdp.pricing.labelling import EXACT, Beam, Round
 from cg_pdp.search.settings import Settings
 from cg_pdp.search.standing import Standing
 
@@ -23,7 +23,8 @@ _GAP_SHARE = 0.1
 
 
 class Stabiliser:
-    def __init__(self, master: Master, settings: Settings, standing: Standing) -> None:
+    def __init__(self, master: Master, settings: Settings, standing: Standing, *, plain: bool) -> None:
+        self._plain = plain  # Pricing is so quick that only the LP's own duals pay.
         self._master, self._settings, self._standing = master, settings, standing
         self._point: DualPoint | None = None
         self._filter: Solution | None = None
@@ -33,7 +34,7 @@ class Stabiliser:
 
     def attempts(
         self, solution: Solution, target: float, deadline: _native.Deadline
-    ) -> Iterator[tuple[DualPoint, int]]:
+    ) -> Iterator[tuple[DualPoint, Beam]]:
         """Points and beams to try in turn, until one gives the master new columns. Call `learn` after each."""
         settings, value = self._settings, solution.value
         stalled, self._value = value > self._value - solution.noise, value
@@ -48,12 +49,12 @@ class Stabiliser:
         fine = max((value - target) / 2, solution.noise)
         coarse = max(fine, min(_GAP_SHARE * (value - self._promise), 0.05 * value))
         ladder = (*settings.beams, EXACT)
-        steps: list[tuple[float | None, int]] = [(None, beam) for beam in ladder]
+        steps: list[tuple[float | None, Beam]] = [(None, beam) for beam in ladder]
         if settings.centring:
             steps = [(coarse if stalled else None, ladder[0])]
             steps += [(max(fine, coarse / 100), beam) for beam in ladder[:2]]
             steps += [(fine, beam) for beam in ladder]
-        for gap, beam in dict.fromkeys(steps):
+        for gap, beam in dict.fromkeys([] if self._plain else steps):
             self._point = self._smoothed(solution) if gap is None else centre(gap)
             self._filter = solution if gap is None else None
             yield self._point, beam
@@ -71,7 +72,7 @@ class Stabiliser:
         """Give the round's routes to the master, and return how many it took."""
         assert self._point is not None
         self._promise = self._point.bound(priced.found)
-        added = self._master.add(priced.columns, below=self._filter)
+        added = self._master.add(priced.routes, below=self._filter)
         self.progressed |= added > 0
         return added
 

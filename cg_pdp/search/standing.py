@@ -56,17 +56,15 @@ class Standing:
         finally:
             self._seconds[part] = self._seconds.get(part, 0.0) + time.monotonic() - began
 
+    def check(self, columns: Sequence[Column]) -> Verdict:
+        types = self.problem.vehicles
+        routes = [{"vehicle": types[c.vehicle].id, "stops": [self._calls[n] for n in c.nodes]} for c in columns]
+        return check_plan(self.problem, Plan(routes=routes))
+
     def offer(self, columns: Sequence[Column]) -> bool:
         """Make this the plan if the checker passes it and it is better. Its cost is the checker's."""
         columns = sorted(columns)
-        routes = [
-            {
-                "vehicle": self.problem.vehicles[c.vehicle].id,
-                "stops": [self._calls[n] for n in c.nodes],
-            }
-            for c in columns
-        ]
-        verdict = check_plan(self.problem, Plan(routes=routes))
+        verdict = self.check(columns)
         if not verdict.feasible or verdict.cost is None:
             return False
         fewer = self.vehicles - verdict.vehicles if self.fleet_first else 0

@@ -2,13 +2,17 @@ import math
 
 import pytest
 
+from cg_pdp._native import Deadline, RouteSet
 from cg_pdp.master.integer import combine_routes
 from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.linear import Master
 from cg_pdp.master.pool import Pool
-from cg_pdp.master.rows import Flow, fleet_rows
+from cg_pdp.master.rows import Flow, Subset, fleet_rows
 from cg_pdp.model.generator import generate
 from cg_pdp.network.network import Column
+from cg_pdp.search.cuts import next_cuts
+from cg_pdp.search.settings import Settings
+from tests.support.data import line_problem
 from tests.support.solver import FOREVER, networks, solve_with
 
 NETWORK = networks(generate(3).to_dict())[1]
@@ -25,7 +29,7 @@ ROUTES = [route(10, 0, 1), route(10, 1, 2), route(10, 0, 2), route(7, 0), route(
 
 def solved(*rows, fewest=0):
     master = Master(NETWORK, most_columns=100)
-    master.add(ROUTES)
+    master.add(RouteSet(ROUTES))
     master.set_rows([*fleet_rows(NETWORK, fewest, 3), *rows])
     master.set_goal(Goal.COST, 100)
     return master.solve(FOREVER)
@@ -49,17 +53,30 @@ def test_rows_on_the_fleet_and_on_arcs():
     assert solved(Flow(None, arc[::-1], 1, 1)).artificial
 
 
+def test_a_subset_cut_is_found_and_closes_the_gap():
+    (cut,) = next_cuts(NETWORK, solved(), Settings(), False, FOREVER)
+    assert cut == Subset(tuple(NETWORK.stops.first), ())
+    after = solved(cut)
+    assert after.value == pytest.approx(17) == after.duals.bound([0.0])
+
+
 def test_the_integer_program_picks_the_best_plan_below_the_cutoff():
-    pool = Pool(NETWORK)
-    pool.add([route(12, 2, 1), *ROUTES])
-    assert len(pool) == len(ROUTES)
-    limits = {"most_columns": 10, "most_nodes": 10}
-    assert sorted(combine_routes(pool, solved().duals, 18, FOREVER, **limits)) == [route(7, 0), route(10, 1, 2)]
-    assert combine_routes(pool, solved().duals, 16.9, FOREVER, **limits) is None
+    routes, duals = RouteSet(ROUTES), solved().duals
+    plan, complete = combine_routes(routes, duals, 18, 10, FOREVER)
+    assert (sorted(plan), complete) == ([route(7, 0), route(10, 1, 2)], True)
+    assert combine_routes(routes, duals, 16.9, 10, FOREVER) == (None, True)
+    assert not combine_routes(routes, duals, 18, 10, Deadline(0)).complete
+
+
+def test_the_pool_keeps_the_cheapest_true_route_for_each_set():
+    network = networks(line_problem(capacity=99))[1]
+    pool = Pool(network)
+    pool.add(RouteSet([(0, (3, 4, 5, 6), 9), (0, (3, 5, 4, 6), 8), (0, (4, 3, 5, 6), 1), (0, (3, 4), 5)]))
+    assert pool.routes().tolist() == [(0, [3, 5, 4, 6], 8), (0, [3, 4], 5)]
 
 
 def test_removing_columns_keeps_the_optimum():
     problem = generate(20, window=60)
     small, large = solve_with(problem, master_columns=1), solve_with(problem, master_columns=10**6)
-    assert small.stats["columns"] > 6 * 20
+    assert small.stats["columns"] > 10 * 20
     assert (small.status, small.cost) == ("optimal", pytest.approx(large.cost))

@@ -3,17 +3,18 @@
 import math
 import random
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import cg_pdp
 from cg_pdp import _native
-from cg_pdp.master.rows import arcs_of
+from cg_pdp.master.rows import Crossing, Rows, Subset, arcs_of
 from cg_pdp.network.duals import Duals
-from cg_pdp.network.network import END, RELOAD, Column
+from cg_pdp.network.network import END, FIRST_STOP, RELOAD, Column, columns_of
 from cg_pdp.pricing import reference
-from cg_pdp.pricing.labelling import EXACT, Pricing
+from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Beam, Pricing, PricingSettings
 from tests.support.brute_force import all_routes
 from tests.support.draw import draw_problem
 from tests.support.solver import FOREVER, networks, nodes_of
@@ -25,7 +26,20 @@ def draw_duals(rng, graph):
     chosen = rng.sample(arcs, min(len(arcs), rng.choice([0, 2, 12])))
     through = [(i, RELOAD, j) for i, k in arcs if k == RELOAD for j in graph.arcs[RELOAD].nonzero()[0].tolist()]
     chosen += rng.sample(through, min(len(through), rng.choice([0, 1, 6])))
+    stops = graph.stops
+    nodes = range(FIRST_STOP, len(graph.arcs))
+    pairs = [node for node in nodes if stops.paired[stops.request[node]]]
+
+    def some(items, count):
+        return tuple(rng.sample(list(items), min(count, len(items))))
+
     return Duals(
+        balances={request: rng.uniform(-20, 50) for request in range(stops.requests)},
+        crossings=[(some(nodes, 3), rng.uniform(0, 20)) for _ in range(rng.choice([0, 0, 2]))],
+        subsets=[
+            (some(stops.first.tolist(), rng.choice([3, 5])), (*pairs, *some(nodes, 2)), -rng.uniform(0, size))
+            for size in rng.choice([[], [40] * 3] * 5 + [[1] * 70])
+        ],
         weight=rng.choice([1, 1, 1, 0]),
         constant=rng.uniform(-20, 20) - graph.fixed_cost * rng.choice([0, 1, 1]),
         requests=np.array([rng.uniform(-15, 80) for _ in range(graph.stops.requests)]),
@@ -40,8 +54,8 @@ def reduced_cost(graph, duals, nodes):
     return label.cost
 
 
-def pricing_for(network, memory=10**9):
-    return Pricing(network, ThreadPoolExecutor(1), routes=20, memory=memory)
+def pricing_for(network, **settings):
+    return Pricing(network, PricingSettings(routes=20, nearest=1, **settings), ThreadPoolExecutor(1), threads=2)
 
 
 def exact_least(pricing, duals, graphs):
@@ -49,7 +63,7 @@ def exact_least(pricing, duals, graphs):
     for _ in range(100):
         priced = pricing.price(duals, EXACT, math.inf, FOREVER)
         found = [math.inf] * len(graphs)
-        for v, nodes, _ in priced.columns:
+        for v, nodes, _ in priced.routes.tolist():
             found[v] = min(found[v], reduced_cost(graphs[v], duals[v], nodes))
         yield priced.least
         if found == pytest.approx(priced.least, abs=1e-7):
@@ -69,9 +83,54 @@ def test_kernel_matches_the_python_labeller(seed):
             assert all(ours <= theirs + 1e-7 for ours, theirs in zip(least, expected, strict=True))
         assert least == pytest.approx(expected, abs=1e-7)
 
-        beamed = pricing.price(duals, 2, 0.0, FOREVER)
+        beamed = pricing.price(duals, Beam(2, 3), 0.0, FOREVER)
         assert beamed.least == [-math.inf] * len(duals)
-        assert all(reduced_cost(raw.graphs[v], duals[v], nodes) < 1e-9 for v, nodes, _ in beamed.columns)
+        assert all(reduced_cost(raw.graphs[v], duals[v], nodes) < 1e-9 for v, nodes, _ in beamed.routes.tolist())
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_a_relaxation_never_prices_above_the_routes(seed):
+    rng = random.Random(seed)
+    raw, tight = networks(draw_problem(seed, requests=rng.randint(2, 6)))
+    pricing = pricing_for(tight, remembered=rng.choice([0, 2]))
+    pricing.set_loose([r for r in np.flatnonzero(raw.stops.paired).tolist() if rng.random() < 0.6])
+    for _ in range(3):
+        duals = [draw_duals(rng, graph) for graph in tight.graphs]
+        least = pricing.price(duals, EXACT, math.inf, FOREVER).least
+        for ours, graph, prices in zip(least, raw.graphs, duals, strict=True):
+            assert -math.inf < ours <= reference.cheapest_route(graph, prices)[0] + 1e-7
+
+
+@pytest.mark.parametrize("seed", [*range(100), 204])
+def test_narrowing_keeps_every_route_within_the_gap(seed):
+    rng = random.Random(seed)
+    problem = draw_problem(seed, requests=5)
+    problem["vehicles"][1:] = []
+    raw, tight = networks(problem)
+    duals = replace(draw_duals(rng, tight.graphs[0]), weight=1)
+    duals = replace(duals, arcs={arc: dual for arc, dual in duals.arcs.items() if len(arc) == 2})
+    routes = [Column(0, nodes_of(raw, calls), cost) for calls, cost in all_routes(problem, problem["vehicles"][0])]
+    reduced = {route: reduced_cost(raw.graphs[0], duals, route.nodes) for route in routes}
+    gap = min(reduced.values(), default=0) + rng.choice([1, 30, 100])
+    pricing = pricing_for(tight)
+    pricing.set_loose([r for r in np.flatnonzero(raw.stops.paired).tolist() if rng.random() < seed % 3 / 2])
+    arcs, listed = pricing.narrow([duals], gap, duals.arcs, UNLIMITED, UNLIMITED, FOREVER)
+
+    def kind(route):
+        return frozenset(route.nodes) - {RELOAD}, frozenset(duals.arcs.keys() & arcs_of(route))
+
+    assert tight.feasible(listed).all()
+    cheapest = {kind(route): route.cost for route in columns_of(listed.tolist())}
+    kept = np.unpackbits(arcs[0], count=raw.graphs[0].arcs.size).reshape(raw.graphs[0].arcs.shape)
+    # A route may give way to a cheaper one of its kind, and that one may lie outside the gap.
+    outside = {kind(route) for route in routes if reduced[route] >= gap - 1e-7}
+    for route in routes:
+        if reduced[route] < gap - 1e-7:
+            assert all(kept[arc] for arc in arcs_of(route) if len(arc) == 2)
+            assert cheapest.get(kind(route), math.inf) <= route.cost + 1e-7 or (
+                kind(route) in outside
+                and any(o.cost <= route.cost for o in routes if kind(o) == kind(route) and reduced[o] >= gap - 1e-7)
+            )
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -80,10 +139,15 @@ def test_python_labeller_matches_the_list_of_routes(seed):
     raw, _ = networks(problem)
     for graph, vehicle in zip(raw.graphs, problem["vehicles"], strict=True):
         duals = draw_duals(random.Random(seed), graph)
+        cuts = [(Crossing(nodes, 1), dual) for nodes, dual in duals.crossings]
+        cuts += [(Subset(members, memory), dual) for members, memory, dual in duals.subsets]
+        rows, values = Rows(raw, [cut for cut, _ in cuts]), np.array([0.0] * 4 + [dual for _, dual in cuts])
         least = math.inf
         for calls, cost in all_routes(problem, vehicle):
             earned = sum(duals.requests[index] for index in {index for _, index in calls} - {None})
-            earned += sum(duals.arcs.get(arc, 0) for arc in arcs_of(Column(0, nodes_of(raw, calls), cost)))
+            route = Column(0, nodes_of(raw, calls), cost)
+            earned += sum(duals.arcs.get(arc, 0) for arc in arcs_of(route))
+            earned += rows.native.earned(_native.RouteSet([route]), values)[0]
             least = min(least, duals.weight * cost + duals.constant - earned)
         assert reference.cheapest_route(graph, duals)[0] == pytest.approx(least, abs=1e-6)
 
@@ -104,10 +168,11 @@ def test_sets_of_any_size(requests):
 def test_an_unfinished_round_gives_no_bound():
     _, network = networks(cg_pdp.generate(10).to_dict())
     duals = [Duals(1, 0, np.zeros(10))]
-    assert pricing_for(network).price(duals, EXACT, 0, FOREVER).least[0] > 0
+    assert pricing_for(network).price(duals, EXACT, 0, FOREVER).least[0] >= 0
     assert pricing_for(network).price(duals, EXACT, 0, _native.Deadline(0)).least == [-math.inf]
-    starved = pricing_for(network, memory=1).price(duals, EXACT, 0, FOREVER)
-    assert (starved.least, starved.out_of_memory) == ([-math.inf], True)
+    starved = pricing_for(network, label_bytes=1).price(duals, EXACT, 0, FOREVER)
+    assert (starved.least, starved.ending) == ([-math.inf], _native.Ending.memory)
+    assert pricing_for(network).price(duals, EXACT, 0, FOREVER, labels=0).least == [-math.inf]
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import pytest
 
 import cg_pdp
 from cg_pdp.master.linear import LPError, Master
+from cg_pdp.pricing.labelling import PricingSettings
 from tests.support.data import edited, line_problem
 from tests.support.solver import BARE, solve_with
 
@@ -70,9 +71,10 @@ def test_ctrl_c_returns_the_plan_and_leaves_nothing_behind():
 
 def test_running_out_of_labels_is_no_proof():
     problem = cg_pdp.generate(8)
-    result = solve_with(problem, label_bytes=1)
+    starved = {"pricing": PricingSettings(label_bytes=1)}
+    result = solve_with(problem, **starved)
     assert (result.status, result.stats["stopped_by"]) == ("feasible", "memory")
-    assert solve_with(problem, label_bytes=1, **BARE).status == "unknown"
+    assert solve_with(problem, **BARE | starved).status == "unknown"
 
 
 def test_a_failing_lp_is_no_proof(monkeypatch):

@@ -6,14 +6,40 @@ from dataclasses import replace
 from cg_pdp import Problem, _native
 from cg_pdp.network.network import RELOAD, build_network
 from cg_pdp.network.tighten import tighten
+from cg_pdp.heuristics.tbta import TbtaSettings
+from cg_pdp.pricing.labelling import PricingSettings
 from cg_pdp.search.driver import drive
 from cg_pdp.search.runs import Run
 from cg_pdp.search.settings import Settings
 
 FOREVER = _native.Deadline(math.inf)
 
-# With no plan finder and no heuristic pricing, exact pricing and the tree have to do everything.
-BARE = {"warm_start": None, "pool_columns": 0, "beams": (), "smoothing": 0.0, "centring": False}
+# With no plan finder, heuristic pricing, cuts or listing, exact forward pricing and the tree have to do everything.
+BARE = {
+    "warm_start": None,
+    "lns": False,
+    "pool_columns": 0,
+    "pricing": PricingSettings(both_ways=False),
+    "beams": (),
+    "smoothing": 0.0,
+    "centring": False,
+    "crossings": False,
+    "subsets": False,
+    "narrowing": False,
+    "candidates": 1,
+}
+# A tiny problem is settled before a speed-up can act, unless its first plan is poor and nothing else helps.
+_POOR = BARE | {"warm_start": TbtaSettings(work=0, ejection_work=0), "pricing": PricingSettings(nearest=0)}
+FORCED = {
+    "cuts": _POOR | {"crossings": True, "subsets": True, "centring": True},
+    "rollback": _POOR | {"subsets": True, "cut_labels": 0, "cut_growth": 0},
+    "fixing": _POOR | {"narrowing": True, "listing_labels": 0, "subsets": True},
+    "listing": _POOR | {"narrowing": True, "integer_routes": 0, "subsets": True},
+    "integer": _POOR | {"narrowing": True},
+    "branching": _POOR | {"candidates": 8},
+    "ladder": _POOR | {"paired_labels": 0, "pricing": PricingSettings(nearest=0, remembered=0), "subsets": True},
+    "loose listing": _POOR | {"paired_labels": 0, "narrowing": True},
+}
 
 
 def networks(data):

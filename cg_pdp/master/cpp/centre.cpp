@@ -2,7 +2,7 @@
 // (Gondzio, González-Brevis and Munari 2013). They only guide pricing, so a poor answer costs time, not truth.
 
 #include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
 #include <algorithm>
@@ -11,8 +11,9 @@
 #include <stdexcept>
 #include <vector>
 
+#include "master/cpp/rows.h"
+#include "network/cpp/arrays.h"
 #include "network/cpp/deadline.h"
-#include "network/cpp/graph.h"
 
 namespace nb = nanobind;
 using namespace nb::literals;
@@ -21,8 +22,6 @@ namespace cgpdp {
 namespace {
 
 using Vector = std::vector<double>;
-template <class T>
-using Array = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 constexpr int kMostSteps = 60;
 
@@ -143,18 +142,22 @@ Vector centre(const Columns& a, const double* b, const double* c, double value, 
 void bind_master(nb::module_& module) {
   module.def(
       "centred_duals",
-      [](const Array<int>& starts, const Array<int>& rows, const Array<double>& values, const Array<double>& sides,
-         const Array<double>& costs, double value, double gap, const Deadline& deadline) {
-        const Columns a{int(sides.size()), int(costs.size()), starts.data(), rows.data(), values.data()};
-        if (starts.size() != costs.size() + 1 || values.size() != rows.size() || a.starts[0] != 0 ||
-            !std::is_sorted(a.starts, a.starts + a.width + 1) || a.starts[a.width] != int(rows.size()) ||
-            std::any_of(a.rows, a.rows + rows.size(), [&](int row) { return row < 0 || row >= a.height; })) {
+      [](const Rows& rows, const RouteSet& routes, const std::vector<std::vector<std::pair<int, double>>>& extra,
+         const Array<double>& sides, const Array<double>& costs, double value, double gap, const Deadline& deadline) {
+        const nb::gil_scoped_release release;
+        Sparse sparse = rows.columns(routes);
+        for (const auto& column : extra) {
+          for (const auto& [row, amount] : column) sparse.rows.push_back(row), sparse.values.push_back(amount);
+          sparse.starts.push_back(int(sparse.rows.size()));
+        }
+        if (sparse.starts.size() != costs.size() + 1 || int(sides.size()) != rows.size() ||
+            std::ranges::any_of(sparse.rows, [&](int row) { return row < 0 || row >= rows.size(); })) {
           throw std::invalid_argument("the columns do not fit the rows");
         }
-        const nb::gil_scoped_release release;
+        const Columns a{rows.size(), int(costs.size()), sparse.starts.data(), sparse.rows.data(), sparse.values.data()};
         return centre(a, sides.data(), costs.data(), value, gap, deadline);
       },
-      "starts"_a, "rows"_a, "values"_a, "sides"_a, "costs"_a, "value"_a, "gap"_a, "deadline"_a);
+      "rows"_a, "routes"_a, "extra"_a, "sides"_a, "costs"_a, "value"_a, "gap"_a, "deadline"_a);
 }
 
 }  // namespace cgpdp

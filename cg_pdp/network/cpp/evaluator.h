@@ -14,7 +14,7 @@ using Evaluator = std::function<double(std::span<const int>)>;
 
 inline Evaluator make_evaluator(const Graph& graph) {
   return with_resources(graph, [&]<class Used>() -> Evaluator {
-    const Used resources(graph, 1);
+    const Used resources(graph, {});
     std::vector<double> states(2 * resources.size());
     return [&graph, resources, states](std::span<const int> nodes) mutable {
       if (nodes.empty()) return 0.0;

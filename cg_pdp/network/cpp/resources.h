@@ -7,10 +7,16 @@
 // is always better, so dominance needs to know nothing else about it.
 
 #include <algorithm>
+#include <type_traits>
 
 #include "network/cpp/graph.h"
 
 namespace cgpdp {
+
+struct Rules {
+  double weight = 1;  // Of a route's cost.
+  bool cargo = true;  // Without it, the capacity is ignored where requests have only one stop.
+};
 
 // One arc being driven. Resources may add to the cost.
 struct Step {
@@ -23,12 +29,13 @@ struct Step {
 // duration, and charges the waiting that no choice of departure avoids.
 class Schedule {
  public:
-  Schedule(const Graph& graph, double weight)
-      : graph_(graph), rate_(weight * graph.waiting_cost), limited_(graph.max_duration < kInfinity) {}
+  Schedule(const Graph& graph, const Rules& rules)
+      : graph_(graph), rate_(rules.weight * graph.waiting_cost), limited_(graph.max_duration < kInfinity) {}
 
   static bool needed(const Graph& graph) { return graph.waiting_cost > 0 || graph.max_duration < kInfinity; }
   int size() const { return 2; }
   int key_count() const { return (rate_ > 0) + 2 * limited_; }
+  bool first_key_has_cost() const { return rate_ > 0; }
 
   void start(double* state) const {
     state[kDuration] = 0;
@@ -66,12 +73,12 @@ class Schedule {
 // already made on the trip, so it acts as a window that opens that much driving later.
 class Trips {
  public:
-  Trips(const Graph& graph, double)
+  Trips(const Graph& graph, const Rules&)
       : graph_(graph),
         counted_(1 < graph.max_trips && graph.max_trips < graph.requests),
         timed_(graph.releases.size() > 1) {}
 
-  static bool needed(const Graph& graph) { return Trips(graph, 0).key_count() > 0; }
+  static bool needed(const Graph& graph) { return Trips(graph, {}).key_count() > 0; }
   int size() const { return 3; }
   int key_count() const { return counted_ + 2 * timed_; }
 
@@ -123,7 +130,7 @@ class Trips {
 // The load of paired requests. It follows from the open requests, so dominance need not compare it.
 class PairedLoad {
  public:
-  PairedLoad(const Graph& graph, double) : graph_(graph) {}
+  PairedLoad(const Graph& graph, const Rules&) : graph_(graph) {}
 
   int size() const { return graph_.dimensions; }
   int key_count() const { return 0; }
@@ -151,7 +158,7 @@ class PairedLoad {
 // raises the trip's peak; a pickup for the depot is kept to the trip's end.
 class Cargo {
  public:
-  Cargo(const Graph& graph, double)
+  Cargo(const Graph& graph, const Rules& rules)
       : graph_(graph),
         brings_(any(graph.from_depot)),
         keeps_(any(graph.to_depot)),
@@ -159,7 +166,7 @@ class Cargo {
     for (int k = 0; k < graph.dimensions; ++k) {
       double total = 0;
       for (int request = 0; request < graph.requests; ++request) total += graph.load[request][k];
-      if (total > graph.capacity[k]) binding_.push_back(k);
+      if (rules.cargo && total > graph.capacity[k]) binding_.push_back(k);
     }
   }
 
@@ -198,6 +205,16 @@ class Cargo {
     }
   }
 
+  // Whether a state here and one in the mirror graph make one trip. What one half keeps, the other carries too.
+  bool joins(const double* one, const double* other) const {
+    if (ordered_ && *one++ + *other++ > 1) return false;
+    for (const int k : binding_) {
+      if (std::max(one[kPeak] + other[kKept], other[kPeak] + one[kKept]) > graph_.capacity[k] * (1 + 1e-12)) return false;
+      one += kEach, other += kEach;
+    }
+    return true;
+  }
+
  private:
   enum { kPaired, kKept, kPeak, kEach };
 
@@ -214,10 +231,18 @@ class Resources : Parts... {
  public:
   static constexpr int kParts = sizeof...(Parts);
 
-  Resources(const Graph& graph, double weight) : Parts(graph, weight)..., graph_(graph) {}
+  Resources(const Graph& graph, const Rules& rules) : Parts(graph, rules)..., graph_(graph) {}
 
   int size() const { return (Parts::size() + ...); }
   int key_count() const { return (Parts::key_count() + ...); }
+
+  // Which key is made from the cost, or -1.
+  int cost_key() const {
+    if constexpr (std::is_base_of_v<Schedule, Resources>) {
+      if (Schedule::first_key_has_cost()) return key_count() - Schedule::key_count();
+    }
+    return -1;
+  }
 
   void start(double* state) const { ((Parts::start(state), state += Parts::size()), ...); }
 

@@ -3,6 +3,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "network/cpp/arrays.h"
 #include "pricing/cpp/pricer.h"
 
 namespace nb = nanobind;
@@ -14,25 +15,68 @@ void bind_pricing(nb::module_& module) {
   nb::enum_<Ending>(module, "Ending")
       .value("finished", Ending::finished)
       .value("deadline", Ending::deadline)
-      .value("memory", Ending::memory);
+      .value("memory", Ending::memory)
+      .value("budget", Ending::budget);
+  nb::class_<Duals>(module, "Duals")
+      .def(nb::init<double, double, decltype(Duals::requests), decltype(Duals::arcs), decltype(Duals::reloads),
+                    decltype(Duals::crossings), decltype(Duals::subsets)>(),
+           nb::kw_only(), "weight"_a, "constant"_a, "requests"_a, "arcs"_a, "reloads"_a, "crossings"_a, "subsets"_a);
+  nb::class_<Limits>(module, "Limits").def(nb::init<std::size_t, std::size_t>(), "bytes"_a, "labels"_a);
   nb::class_<Priced>(module, "Priced")
       .def_ro("routes", &Priced::routes)
       .def_ro("least", &Priced::least)
       .def_ro("found", &Priced::found)
       .def_ro("ending", &Priced::ending)
-      .def_ro("labels", &Priced::labels);
+      .def_ro("labels", &Priced::labels)
+      .def_ro("largest", &Priced::largest);
+  nb::class_<Narrowed>(module, "Narrowed")
+      .def_ro("ending", &Narrowed::ending)
+      .def_ro("listed", &Narrowed::listed)
+      .def_ro("routes", &Narrowed::routes)
+      .def_ro("labels", &Narrowed::labels)
+      .def("arcs", [](const Narrowed& self) {
+        return tabulate<bool>(self.arcs.cells.size(), [&](std::size_t arc) { return self.arcs.cells[arc]; });
+      });
   nb::class_<Pricer>(module, "Pricer")
-      .def(nb::init<const Graph&>(), "graph"_a, nb::keep_alive<1, 2>())
+      .def(nb::init<const Graph&, const Graph&, int, int, bool, bool>(), "graph"_a, "whole"_a, nb::kw_only(),
+           "vehicle"_a, "nearest"_a, "both_ways"_a, "parallel"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
       .def(
           "price",
-          [](Pricer& self, double weight, double constant, std::vector<double> requests,
-             std::vector<std::tuple<int, int, double>> arcs, std::vector<std::tuple<int, int, double>> reloads,
-             int beam, int routes, double threshold, std::size_t memory, const Deadline& deadline) {
-            const Duals duals{weight, constant, std::move(requests), std::move(arcs), std::move(reloads)};
-            return self.price(duals, {beam, routes, threshold, memory}, deadline);
+          [](Pricer& self, const Duals& duals, int beam, int arcs, int routes, double threshold, const Limits& limits,
+             int remembered, const Deadline& deadline) {
+            return self.price(duals, {beam, arcs, routes, threshold, limits, remembered}, deadline);
           },
-          nb::kw_only(), "weight"_a, "constant"_a, "requests"_a, "arcs"_a, "reloads"_a, "beam"_a, "routes"_a,
-          "threshold"_a, "memory"_a, "deadline"_a, nb::call_guard<nb::gil_scoped_release>());
+          "duals"_a, nb::kw_only(), "beam"_a, "arcs"_a, "routes"_a, "threshold"_a, "limits"_a, "remembered"_a,
+          "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
+      .def("narrow", &Pricer::narrow, "duals"_a, nb::kw_only(), "gap"_a, "marked"_a, "limits"_a, "listing"_a,
+           "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
+      .def(
+          "set_arcs",
+          [](Pricer& self, const Array<bool>& arcs) {
+            Matrix<std::uint8_t> given(self.graph.nodes, self.graph.nodes);
+            if (arcs.size() != given.cells.size()) throw std::invalid_argument("the arcs do not fit the graph");
+            std::copy_n(arcs.data(), arcs.size(), given.cells.begin());
+            self.set_arcs(given);
+          },
+          "arcs"_a)
+      .def(
+          "forbid_cycles",
+          [](Pricer& self, const RouteSet& routes, int remembered) {
+            routes.require_within(self.graph);
+            bool learned = false;
+            for (int at = 0; at < routes.size(); ++at) {
+              learned |= routes.vehicles[at] == self.vehicle && self.forbid_cycles(routes[at], remembered);
+            }
+            return learned;
+          },
+          "routes"_a, "remembered"_a)
+      .def(
+          "allows",
+          [](const Pricer& self, const RouteSet& routes) {
+            routes.require_within(self.graph);
+            return tabulate<bool>(routes.size(), [&](int at) { return routes.vehicles[at] == self.vehicle && self.allows(routes[at]); });
+          },
+          "routes"_a);
 }
 
 }  // namespace cgpdp

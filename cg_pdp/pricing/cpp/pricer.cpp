@@ -2,210 +2,307 @@
 
 #include <algorithm>
 #include <cmath>
+#include <future>
 #include <set>
 #include <stdexcept>
 
-#include "network/cpp/evaluator.h"
-#include "pricing/cpp/labeller.h"
+#include "network/cpp/mirror.h"
+#include "pricing/cpp/lister.h"
 
 namespace cgpdp {
 namespace {
 
 // Each round forbids the cycles of this many of its best paths.
 constexpr int kCyclesLearned = 5;
+// Routes are chosen for variety among this many times as many as are wanted.
+constexpr std::size_t kChoice = 10;
 // The first pass over a round's routes takes none whose requests are all in this many routes already.
 constexpr int kMostCover = 3;
 
-void validate(const Graph& graph, const Duals& duals, const Effort& effort) {
-  bool sound = int(duals.requests.size()) == graph.requests && duals.weight >= 0;
+void validate(const Graph& graph, const Duals& duals) {
+  const auto stops = [&](const std::vector<int>& nodes, int lowest) {
+    return std::ranges::all_of(nodes, [&](int node) { return lowest <= node && node < graph.nodes; });
+  };
+  bool sound = int(duals.requests.size()) == graph.requests && duals.weight >= 0 && std::isfinite(duals.constant);
   for (const double dual : duals.requests) sound &= std::isfinite(dual);
   for (const auto* arcs : {&duals.arcs, &duals.reloads}) {
-    for (const auto& [tail, head, dual] : *arcs) {
-      sound &= 0 <= std::min(tail, head) && std::max(tail, head) < graph.nodes && std::isfinite(dual);
-    }
+    for (const auto& [tail, head, dual] : *arcs) sound &= stops({tail, head}, 0) && std::isfinite(dual);
   }
-  if (!sound || !std::isfinite(duals.constant)) throw std::invalid_argument("the duals do not fit the graph");
-  if (effort.beam < 0 || effort.routes < 1) throw std::invalid_argument("beam or routes is out of range");
+  for (const auto& [nodes, dual] : duals.crossings) sound &= stops(nodes, kFirstStop) && std::isfinite(dual);
+  for (const auto& [members, memory, dual] : duals.subsets) {
+    sound &= stops(members, kFirstStop) && stops(memory, kReload) && std::isfinite(dual) && dual <= 0;
+  }
+  if (!sound) throw std::invalid_argument("the duals do not fit the graph");
 }
 
-Round label(const Tables& tables, Deliveries& deliveries, const Duals& duals, const Effort& effort,
-            const Deadline& deadline) {
-  return with_resources(tables.graph, [&]<class Used>() {
-    if constexpr (Used::kParts == 1) {  // With more resources, the sets are not where the time goes.
-      if (tables.words == 1) return Labeller<1, Used>(tables, deliveries, duals, effort).run(deadline);
-      if (tables.words == 2) return Labeller<2, Used>(tables, deliveries, duals, effort).run(deadline);
-    }
-    return Labeller<0, Used>(tables, deliveries, duals, effort).run(deadline);
-  });
+Duals mirrored(Duals duals) {
+  for (auto& [tail, head, dual] : duals.arcs) std::tie(tail, head) = std::pair(flip(head), flip(tail));
+  return duals;
+}
+
+template <class First, class Second>
+auto run_both(bool parallel, First&& first, Second&& second) {
+  auto later = std::async(parallel ? std::launch::async : std::launch::deferred, second);
+  auto result = first();
+  return std::pair(std::move(result), later.get());
 }
 
 // The best paths tend to differ in a stop or two. The master gains more from ones that cover every request.
-std::vector<std::pair<Path, double>> varied(const Graph& graph, const std::vector<Path>& paths, int wanted) {
+std::vector<Path> varied(const Graph& graph, std::vector<Path> paths, int wanted) {
   std::vector<int> cover(graph.nodes);
-  std::vector<bool> chosen(paths.size());
+  std::vector<Path> chosen;
   std::set<Path> served;
   for (const int most : {kMostCover, wanted}) {
-    for (std::size_t at = 0; at < paths.size() && int(served.size()) < wanted; ++at) {
-      Path stops = paths[at];
-      if (std::ranges::none_of(stops, [&](int node) { return cover[node] < most; })) continue;
-      std::ranges::sort(stops);
-      if (!served.insert(stops).second) continue;
-      chosen[at] = true;
+    for (std::size_t at = 0; at < paths.size() && int(chosen.size()) < wanted; ++at) {
+      if (std::ranges::none_of(paths[at], [&](int node) { return cover[node] < most; })) continue;
+      Path stops = std::exchange(paths[at], {}), sorted = stops;
+      std::ranges::sort(sorted);
+      if (!served.insert(std::move(sorted)).second) continue;
       for (const int node : stops) ++cover[node];
+      chosen.push_back(std::move(stops));
     }
   }
-  Evaluator evaluate = make_evaluator(graph);
-  std::vector<std::pair<Path, double>> routes;
-  for (std::size_t at = 0; at < paths.size(); ++at) {
-    if (chosen[at]) routes.emplace_back(paths[at], evaluate(paths[at]));
-  }
-  return routes;
+  return chosen;
 }
 
 }  // namespace
 
-// An exact round lets a path serve a request again once it has forgotten it, which makes dominance far
-// stronger. That is a relaxation, so its least reduced cost is a bound. Cycles that get in the way are
-// forbidden and the round is repeated, so only true routes come out (Martinelli, Pecin and Poggi 2014).
+struct Pricer::Round {
+  std::vector<std::pair<double, Path>> paths;  // Those below the threshold. They may have cycles.
+  double least = kInfinity;
+  Ending ending = Ending::finished;
+  bool abandoned = false;
+  std::size_t labels = 0;
+
+  template <class Trace>
+  void take(Shortlist& routes, Trace&& trace) {
+    least = std::min(least, routes.least);
+    for (; !routes.entries.empty(); routes.entries.pop()) {
+      const auto& [cost, label, other] = routes.entries.top();
+      paths.emplace_back(cost, trace(label, other));
+    }
+  }
+};
+
+Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bool both_ways, bool parallel)
+    : graph(loose),
+      vehicle(type),
+      whole_(whole),
+      paired_(graph.first != graph.last),
+      both_ways_(both_ways && mirrors_exactly(graph)),
+      parallel_(parallel),
+      end_(end_of_day(graph)),
+      slack_(1e-12 * std::abs(end_)),
+      mirror_(mirror(graph, end_, slack_)),
+      forward_(graph),
+      backward_(mirror_),
+      cycles_(graph, nearest),
+      evaluate_(make_evaluator(graph)) {
+  if (whole.nodes != graph.nodes || whole.requests > graph.requests) throw std::invalid_argument("the graphs must be of one problem");
+  if (!both_ways_) return;
+  middle_ = 0;
+  for (int node = kFirstStop; node < graph.nodes; ++node) {
+    middle_ += std::clamp((graph.opens[node] + graph.latest[node]) / 2, 0.0, std::abs(end_)) / (graph.nodes - kFirstStop);
+  }
+}
+
+void Pricer::set_arcs(const Matrix<std::uint8_t>& arcs) {
+  for (int tail = 0; tail < graph.nodes; ++tail) {
+    for (int head = 0; head < graph.nodes; ++head) {
+      // Dominance by a subset of the open requests needs the arcs that skip a delivery.
+      const bool kept = graph.arcs[tail][head] && (paired_ || arcs[tail][head]);
+      forward_.arcs[tail][head] = backward_.arcs[flip(head)][flip(tail)] = kept;
+    }
+  }
+}
+
+bool Pricer::allows(std::span<const int> path) const {
+  int tail = kStart;
+  for (const int head : path) {
+    if (!forward_.arcs[std::exchange(tail, head)][head]) return false;
+  }
+  return forward_.arcs[tail][kEnd] && in_order(graph, path, &cycles_.memory) && evaluate_(path) < kInfinity;
+}
+
+bool Pricer::abandoned(const Swept& swept) {
+  cycles_.forbid_everywhere(swept.runaway);
+  return !swept.runaway.empty();
+}
+
+void Pricer::move_middle(std::size_t forward, std::size_t backward) {
+  const double imbalance = std::clamp(std::log2(double(forward) / double(backward)), -2.0, 2.0);
+  middle_ = std::clamp(middle_ - 0.015 * end_ * imbalance, 0.0, std::abs(end_));
+}
+
+// Where both directions dominate by subsets of open requests, the best route may survive only as one that skips
+// stops on both sides (Gschwind, Irnich, Rothenbächer and Tilk 2018). For that route to be found, skipping a pickup
+// must not bring a forgotten request back to mind, and its halves must be joined wherever they meet.
+Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Deadline& deadline) {
+  const bool exact = effort.beam == 0;
+  const bool skips_twice = both_ways_ && paired_ && graph.requests == whole_.requests && !getenv("WEAK");
+  const bool meet = both_ways_ && (exact || !paired_);  // A beam seldom keeps halves with the same open requests.
+  Sweep ahead{.memory = cycles_.memory,
+              .rules = {duals.weight, cargo_ || !exact},
+              .limits = {effort.limits.bytes / (both_ways_ ? 3 : 1), effort.limits.labels},
+              .threshold = effort.threshold,
+              .shortlist = kChoice * effort.routes,
+              .beam = effort.beam,
+              .pickups_forget = !skips_twice};
+  Sweep back = ahead;
+  if (meet) ahead.until = middle_, back.until = end_ - middle_ + 2 * slack_;
+  const auto forward = [&] {
+    forward_.choose_successors(effort.arcs);
+    return sweep(forward_, ahead, deadline);
+  };
+  const auto backward = [&] {
+    backward_.set_duals(mirrored(duals), exact && !skips_twice);
+    backward_.choose_successors(effort.arcs);
+    return sweep(backward_, back, deadline);
+  };
+
+  Round found;
+  const auto take = [&](Swept& swept, bool reversed) {
+    found.labels += swept.labels.made;
+    found.ending = std::max(found.ending, swept.ending);
+    found.abandoned |= abandoned(swept);
+    found.take(swept.routes, [&](int label, int) {
+      Path path = swept.labels.path(label);
+      if (reversed) std::ranges::reverse(path);
+      return path;
+    });
+  };
+  if (!both_ways_) {
+    Swept swept = forward();
+    take(swept, false);
+    return found;
+  }
+  auto halves = run_both(parallel_, forward, backward);
+  Swept &first = halves.first, &second = halves.second;
+  take(first, false);
+  take(second, true);
+  if (!meet || found.abandoned) return found;
+
+  if (found.ending == Ending::finished) {
+    const Completions completions(forward_, backward_, second.labels, duals, ahead.rules, end_ + 2 * slack_);
+    const auto share = [&](int offset) {
+      return [&, offset] {
+        Shortlist routes(effort.threshold, ahead.shortlist / 2);
+        routes.least = std::min(found.least, std::max(effort.threshold, 0.0));  // No bound gains from a higher one.
+        const bool whole = join(forward_, first.labels, completions, skips_twice ? -kInfinity : middle_, offset, 2, routes, deadline);
+        return std::pair(std::move(routes), whole);
+      };
+    };
+    auto shares = run_both(parallel_ && found.labels > 2000, share(0), share(1));
+    for (auto* joined : {&shares.first, &shares.second}) {
+      if (!joined->second) found.ending = Ending::deadline;
+      found.take(joined->first, [&](int label, int other) {
+        Path path = first.labels.path(label);
+        second.labels.trace(other, path);
+        return path;
+      });
+    }
+  }
+  if (exact) move_middle(first.labels.made, second.labels.made);
+  return found;
+}
+
+// An exact round is on a relaxation, so its least reduced cost is a bound. Cycles and overloads that get in the
+// way are forbidden and the round is repeated (Martinelli, Pecin and Poggi 2014). A path with a cycle comes out
+// only if that would take too long a memory.
 Priced Pricer::price(const Duals& duals, const Effort& effort, const Deadline& deadline) {
-  validate(graph_, duals, effort);
+  validate(graph, duals);
+  if (effort.beam < 0 || effort.arcs < 0 || effort.routes < 1 || (effort.arcs && !effort.beam)) {
+    throw std::invalid_argument("beam, arcs or routes is out of range");
+  }
   Priced priced;
-  if (!study_deliveries(deadline)) {
+  if (!forward_.study(deadline) || (both_ways_ && !backward_.study(deadline))) {
     priced.ending = Ending::deadline;
     return priced;
   }
-  set_costs(duals);
+  forward_.set_duals(duals, false);
   for (bool again = true; again;) {
-    Round round = label(tables_, deliveries_, duals, effort, deadline);
-    priced.labels += round.labels;
-    priced.ending = round.ending;
-    priced.found = round.least;
-    if (forbid_cycles(round.runaway, true)) continue;
+    Round found = round(duals, effort, deadline);
+    priced.labels += found.labels;
+    priced.largest = std::max(priced.largest, found.labels);
+    priced.ending = found.ending;
+    priced.found = found.least;
+    if (found.abandoned) continue;
 
-    const bool finished = round.ending == Ending::finished;
-    if (finished && effort.beam == 0) priced.least = std::max(priced.least, round.least);
-    const int best = std::min(kCyclesLearned, int(round.paths.size()));
-    for (int at = 0; at < best && forbid_cycles(round.paths[at], false);) ++at;
-    const bool cycles = std::erase_if(round.paths, [&](const Path& path) { return has_cycle(path); });
-    priced.routes = varied(graph_, round.paths, effort.routes);
-    again = finished && cycles && priced.routes.empty();
+    const bool finished = found.ending == Ending::finished;
+    if (finished && effort.beam == 0) priced.least = std::max(priced.least, found.least);
+    std::ranges::sort(found.paths);
+    bool learned = false;
+    int cyclic = 0;
+    std::vector<Path> paths;
+    for (auto& [cost, path] : found.paths) {
+      if (effort.beam == 0 && !in_order(graph, path) && cycles_.can_forbid(path, effort.remembered)) {
+        // Only the cycles of paths that would have come first are worth a longer memory.
+        if (paths.empty() && cyclic < kCyclesLearned && cycles_.forbid(path, effort.remembered)) ++cyclic, learned = true;
+      } else if (effort.beam == 0 && !cargo_ && Cargo::needed(graph) && evaluate_(path) == kInfinity) {
+        learned = cargo_ = true;
+      } else {
+        paths.push_back(std::move(path));
+      }
+    }
+    for (const Path& path : varied(graph, std::move(paths), effort.routes)) {
+      if (const double cost = evaluate_(path); cost < kInfinity) priced.routes.push(vehicle, path, cost);
+    }
+    again = finished && learned && !priced.routes.size();
   }
   return priced;
 }
 
-bool Pricer::has_cycle(const Path& path) const {
-  std::vector<bool> seen(graph_.nodes);
-  for (const int node : path) {
-    if (graph_.is_first(node) && seen[node]) return true;
-    seen[node] = true;
+// The first half of the forward labels prunes the second half of the backward ones, and all of those then prune
+// whatever goes forward.
+Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked,
+                        const Limits& limits, const Limits& listing, const Deadline& deadline) {
+  validate(graph, duals);
+  if (duals.weight != 1 || !duals.reloads.empty() || marked.size() > 64) throw std::invalid_argument("these duals cannot narrow the routes");
+  Narrowed narrowed;
+  if (!forward_.study(deadline) || !backward_.study(deadline)) return narrowed.ending = Ending::deadline, narrowed;
+  forward_.set_duals(duals, false);
+  backward_.set_duals(mirrored(duals), false);
+  forward_.choose_successors(0);
+  backward_.choose_successors(0);
+  const auto run = [&](Side& side, const Sweep& task) {
+    for (;;) {
+    Swept swept = sweep(side, task, deadline);
+    narrowed.labels += swept.labels.made;
+    if (abandoned(swept)) continue;
+    narrowed.ending = std::max(narrowed.ending, swept.ending);
+    return swept;
   }
-  return false;
-}
-
-bool Pricer::forbid_cycles(const Path& path, bool everywhere) {
-  std::vector<int> position(graph_.nodes, -1);
-  bool found = false;
-  for (int at = 0; at < int(path.size()); ++at) {
-    const int node = path[at], before = std::exchange(position[node], at);
-    if (before < 0 || !graph_.is_first(node)) continue;
-    found = true;
-    for (int between = before; between < at; ++between) add(tables_.memory[path[between]], graph_.request[node]);
-    for (int other = 0; everywhere && other < graph_.nodes; ++other) add(tables_.memory[other], graph_.request[node]);
-  }
-  return found;
-}
-
-// Removed arcs count too: skipping one delivery can put any node before the next.
-bool Pricer::may_precede(int tail, int delivery) const {
-  const double arrival = graph_.opens[tail] + graph_.time[tail][delivery];
-  return tail >= kFirstStop && graph_.request[tail] != graph_.request[delivery] && arrival < kInfinity &&
-         arrival <= graph_.latest[delivery];
-}
-
-// A label with fewer open requests dominates by following the other's route without the deliveries that it
-// lacks (Ropke and Cordeau 2009). Where that shortcut can be slower or has no road, the request is rigid.
-// Where it can cost more, counting the waiting that it may add, the excess is recorded.
-bool Pricer::study_deliveries(const Deadline& deadline) {
-  const Graph& g = graph_;
-  skip_cost_.resize(g.requests);
-  for (; studied_ < g.requests; ++studied_) {
-    if (deadline.expired()) return false;
-    const int delivery = g.last[studied_];
-    if (!g.is_delivery(delivery)) continue;
-    std::vector<int> heads;
-    for (int head = 0; head < g.nodes; ++head) {
-      if (g.arcs[delivery][head]) heads.push_back(head);
-    }
-    double excess = 0;
-    for (int tail = 0; tail < g.nodes; ++tail) {
-      if (!may_precede(tail, delivery)) continue;
-      for (const int head : heads) {
-        if (head == tail) continue;
-        const double detour = g.time[tail][delivery] + g.time[delivery][head];
-        if (g.time[tail][head] > detour * (1 + 1e-14)) {
-          add(tables_.rigid.data(), studied_);
-        } else {
-          const double dearer = g.cost[tail][head] - g.cost[tail][delivery] - g.cost[delivery][head];
-          excess = std::max(excess, dearer + g.waiting_cost * (detour - g.time[tail][head]));
-        }
-      }
-    }
-    skip_cost_[studied_] = excess;
-  }
-  return true;
-}
-
-// What skipping a delivery can add is charged to the delivery and credited to its pickup. No route's reduced cost
-// changes, and skipping becomes free again.
-void Pricer::set_costs(const Duals& duals) {
-  const Graph& g = graph_;
-  Matrix<double>& reduced = tables_.reduced;
-  for (std::size_t arc = 0; arc < reduced.cells.size(); ++arc) {
-    reduced.cells[arc] = g.cost.cells[arc] < kInfinity ? duals.weight * g.cost.cells[arc] : kInfinity;
-  }
-  for (const auto& [tail, head, dual] : duals.arcs) reduced[tail][head] -= dual;
-
-  std::vector<double> shift(g.requests);
-  for (int request = 0; request < g.requests; ++request) shift[request] = duals.weight * skip_cost_[request];
-  const auto skip = [&](int tail, int node, int head) {
-    if (!g.is_delivery(node) || tail == head || !g.arcs[node][head] || !may_precede(tail, node)) return;
-    const int request = g.request[node];
-    if (has(tables_.rigid.data(), request)) return;
-    const double saved = g.time[tail][node] + g.time[node][head] - g.time[tail][head];
-    const double dearer = reduced[tail][head] - reduced[tail][node] - reduced[node][head];
-    shift[request] = std::max(shift[request], dearer + duals.weight * g.waiting_cost * saved);
   };
-  for (const auto& [tail, head, dual] : duals.arcs) {
-    for (int other = 0; other < g.nodes; ++other) {
-      skip(tail, other, head);
-      skip(other, tail, head);
-      skip(tail, head, other);
-    }
-  }
 
-  // Skipping the last delivery of a trip loses its own reload's dual, and meets that of another stop.
-  std::vector<double> lost(g.nodes);
-  double met = 0;
-  for (auto& next : tables_.after_reload) next.clear();
-  for (const auto& [tail, head, dual] : duals.reloads) {
-    tables_.after_reload[tail].emplace_back(head, dual);
-    lost[tail] = std::max(lost[tail], dual);
-    met = std::max(met, -dual);
-  }
-  for (int request = 0; request < g.requests; ++request) {
-    if (g.is_delivery(g.last[request])) shift[request] += lost[g.last[request]] + met;
-  }
+  const Rules rules{1, cargo_};
+  const Limits share{limits.bytes / 3, limits.labels};
+  const double end = end_ + 2 * slack_;
+  const Swept backward = [&] {
+    Sweep task{.memory = cycles_.memory, .rules = rules, .limits = share, .until = middle_, .gap = gap};
+    // A mirror that drops waiting or durations skips stops that a forward label cannot, so those bound nothing.
+    if (!both_ways_) return run(backward_, task);
+    const Swept half = run(forward_, task);
+    if (narrowed.ending != Ending::finished) return Swept{{0, 0}, {0, 1}};
+    const Completions bounds(backward_, forward_, half.labels, duals, rules, end);
+    task.until = kInfinity, task.bounds = &bounds, task.from = end - middle_;
+    return run(backward_, task);
+  }();
+  if (narrowed.ending != Ending::finished) return narrowed;
+  const Completions bounds(forward_, backward_, backward.labels, duals, rules, end);
 
-  std::vector<double> entering(g.nodes);
-  for (int request = 0; request < g.requests; ++request) {
-    if (has(tables_.rigid.data(), request)) shift[request] = 0;
-    entering[g.first[request]] -= shift[request] + duals.requests[request];
-    entering[g.last[request]] += shift[request];
-    tables_.owed[request] = duals.requests[request] / 2 + shift[request];
+  narrowed.arcs = forward_.arcs;
+  if (!paired_) {
+    std::ranges::fill(narrowed.arcs.cells, 0);
+    run(forward_, {.memory = cycles_.memory, .rules = rules, .limits = share, .bounds = &bounds, .gap = gap, .used = &narrowed.arcs});
+    if (narrowed.ending != Ending::finished) return narrowed;
+    set_arcs(narrowed.arcs);
+    forward_.choose_successors(0);
   }
-  for (int tail = 0; tail < g.nodes; ++tail) {
-    for (int head = 0; head < g.nodes; ++head) reduced[tail][head] += entering[head];
+  if (listing.labels) {
+    const Listing task{whole_, forward_, bounds, gap, marked, listing, vehicle};
+    narrowed.listed = list_routes(task, narrowed.routes, narrowed.labels, deadline) == Ending::finished;
   }
+  return narrowed;
 }
 
 }  // namespace cgpdp

@@ -1,86 +1,76 @@
 #pragma once
 
 #include <cstddef>
-#include <tuple>
 #include <utility>
 #include <vector>
 
-#include "network/cpp/deadline.h"
-#include "network/cpp/graph.h"
-#include "pricing/cpp/bits.h"
-#include "pricing/cpp/deliveries.h"
+#include "network/cpp/evaluator.h"
+#include "pricing/cpp/cycles.h"
+#include "pricing/cpp/sweep.h"
 
 namespace cgpdp {
 
-using Path = std::vector<int>;  // The nodes between start and end.
-
-// A route's reduced cost is weight * cost + constant - its requests' duals - its arcs' duals.
-struct Duals {
-  double weight, constant;
-  std::vector<double> requests;
-  std::vector<std::tuple<int, int, double>> arcs;
-  std::vector<std::tuple<int, int, double>> reloads;  // For going from one stop to another by way of a reload.
-};
-
+// labelling.py explains these.
 struct Effort {
-  int beam;  // How many better labels at a node rule a label out; 0 for an exact round.
-  int routes;
-  double threshold;  // Only routes with a reduced cost below it are returned.
-  std::size_t bytes;
+  int beam, arcs, routes;
+  double threshold;
+  Limits limits;
+  int remembered;
 };
-
-enum class Ending { finished, deadline, memory };
 
 struct Priced {
-  std::vector<std::pair<Path, double>> routes;  // With their true costs, least reduced cost first.
-  double least = -kInfinity;                    // No route's reduced cost is lower.
-  double found = kInfinity;                     // The least that was seen, on a path that may have cycles.
+  RouteSet routes;            // Least reduced cost first.
+  double least = -kInfinity;  // No route's reduced cost is lower.
+  double found = kInfinity;   // The least that was seen, on a path that may not be a route.
   Ending ending = Ending::finished;
+  std::size_t labels = 0;
+  std::size_t largest = 0;  // The most labels in one sweep.
+};
+
+struct Narrowed {
+  Ending ending = Ending::finished;  // Of the sweeps; unless they finished, nothing else is given.
+  Matrix<std::uint8_t> arcs;         // Those that a route within the gap may use.
+  bool listed = false;
+  RouteSet routes;
   std::size_t labels = 0;
 };
 
-// What a round of labelling reads.
-struct Tables {
-  explicit Tables(const Graph& source);
-
-  // The requests that can no longer be started from this node and time. It may leave some out.
-  const Word* unreachable(int node, double time) const;
-
-  const Graph& graph;
-  int words;
-  double horizon = 0;        // Few labels are later than this.
-  Matrix<Word> successors;   // By node: the requests whose first stop an arc leads to.
-  Matrix<Word> memory;       // By node: the requests that a label there remembers having served.
-  std::vector<Word> rigid;   // Requests whose delivery cannot be skipped, so must be open in both labels.
-  Matrix<double> reduced;    // The arcs' reduced costs.
-  std::vector<double> owed;  // By request: what a label gains while it is open, in the eyes of the beam.
-  std::vector<std::vector<std::pair<int, double>>> after_reload;  // By the stop before it: duals of the next stop.
-
- private:
-  int steps_;
-  Matrix<double> cutoffs_;  // By node, ascending: after each, one more step of `lost_` applies.
-  Matrix<Word> lost_;
-};
-
-// Finds routes of negative reduced cost for one vehicle type. It learns between calls which cycles to forbid.
+// Finds routes of negative reduced cost for one vehicle type. It learns between calls which cycles to forbid,
+// whether the capacity matters, and where the two directions should meet.
 class Pricer {
  public:
-  explicit Pricer(const Graph& graph) : graph_(graph), tables_(graph), deliveries_(graph) {}
+  // `graph` is `whole`, or that with some pairs loosened.
+  Pricer(const Graph& graph, const Graph& whole, int vehicle, int nearest, bool both_ways, bool parallel);
 
   Priced price(const Duals& duals, const Effort& effort, const Deadline& deadline);
 
- private:
-  bool study_deliveries(const Deadline& deadline);
-  void set_costs(const Duals& duals);
-  bool forbid_cycles(const Path& path, bool everywhere);
-  bool has_cycle(const Path& path) const;
-  bool may_precede(int tail, int delivery) const;
+  // Finds what routes with a reduced cost below `gap` there can be: their arcs, and within `listing`, themselves.
+  Narrowed narrow(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked, const Limits& limits,
+                  const Limits& listing, const Deadline& deadline);
 
-  const Graph& graph_;
-  Tables tables_;
-  Deliveries deliveries_;
-  int studied_ = 0;
-  std::vector<double> skip_cost_;  // By request: the most that skipping its delivery adds to a route's cost.
+  void set_arcs(const Matrix<std::uint8_t>& arcs);
+  bool forbid_cycles(std::span<const int> path, int most) { return cycles_.forbid(path, most); }
+  bool allows(std::span<const int> path) const;
+
+  const Graph& graph;
+  const int vehicle;
+
+ private:
+  struct Round;
+
+  Round round(const Duals& duals, const Effort& effort, const Deadline& deadline);
+  bool abandoned(const Swept& swept);
+  void move_middle(std::size_t forward, std::size_t backward);
+
+  const Graph& whole_;
+  const bool paired_, both_ways_, parallel_;
+  const double end_, slack_;
+  const Graph mirror_;
+  Side forward_, backward_;
+  Cycles cycles_;
+  Evaluator evaluate_;
+  bool cargo_ = false;
+  double middle_ = kInfinity;
 };
 
 }  // namespace cgpdp

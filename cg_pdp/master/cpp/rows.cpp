@@ -1,0 +1,125 @@
+#include "master/cpp/rows.h"
+
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <algorithm>
+
+#include "network/cpp/arrays.h"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+namespace cgpdp {
+
+Rows::Rows(const Graph& graph, std::vector<RowSpec> specs)
+    : graph_(graph),
+      specs_(std::move(specs)),
+      words_(words_for(int(specs_.size()))),
+      legs_(graph.nodes),
+      visits_(graph.nodes),
+      inside_(graph.nodes, words_),
+      members_(inside_),
+      memory_(inside_) {
+  for (int request = 0; request < graph.requests; ++request) visits_[graph.first[request]].emplace_back(request, 1);
+  for (int row = 0; row < int(specs_.size()); ++row) {
+    const auto& [kind, vehicle, nodes, memory] = specs_[row];
+    const auto known = [&](int node) { return 0 <= node && node < graph.nodes; };
+    if (!std::ranges::all_of(nodes, known) || !std::ranges::all_of(memory, known) || (kind == RowKind::flow && nodes.size() == 1) ||
+        (kind == RowKind::balance && nodes.size() != 2)) {
+      throw std::invalid_argument("a row does not fit the graph");
+    }
+    switch (kind) {
+      case RowKind::flow:
+        nodes.empty() ? fleets_.push_back(row) : legs_[nodes[0]].push_back({nodes[1], nodes.size() > 2 ? nodes[2] : -1, row});
+        break;
+      case RowKind::balance:
+        visits_[nodes[0]].emplace_back(graph.requests + row, -1);
+        visits_[nodes[1]].emplace_back(graph.requests + row, 1);
+        break;
+      case RowKind::crossing:
+        for (const int node : nodes) add(inside_[node], row);
+        break;
+      case RowKind::subset:
+        for (const int node : nodes) add(members_[node], row), add(memory_[node], row);
+        for (const int node : memory) add(memory_[node], row);
+        for (int node = 0; memory.empty() && node < graph.nodes; ++node) add(memory_[node], row);
+    }
+  }
+}
+
+Sparse Rows::columns(const RouteSet& routes) const {
+  routes.require_within(graph_);
+  Sparse sparse;
+  std::vector<Word> odd, touched(words_for(size()));
+  std::vector<double> sums(size());
+  for (int at = 0; at < routes.size(); ++at) {
+    walk(routes, at, odd, [&](int row, double amount) { sums[row] += amount, add(touched.data(), row); });
+    for (int w = 0; w < int(touched.size()); ++w) {
+      for_each_item(std::exchange(touched[w], 0), w, [&](int row) {
+        if (const double sum = std::exchange(sums[row], 0)) sparse.rows.push_back(row), sparse.values.push_back(sum);
+      });
+    }
+    sparse.starts.push_back(int(sparse.rows.size()));
+  }
+  return sparse;
+}
+
+namespace {
+
+using Entries = std::vector<std::vector<std::pair<int, double>>>;
+
+// In the form that the LP takes.
+Entries by_column(const Rows& rows, const RouteSet& routes) {
+  const Sparse sparse = rows.columns(routes);
+  Entries entries(routes.size());
+  for (int column = 0; column < routes.size(); ++column) {
+    for (int at = sparse.starts[column]; at < sparse.starts[column + 1]; ++at) entries[column].emplace_back(sparse.rows[at], sparse.values[at]);
+  }
+  return entries;
+}
+
+Entries by_row(const Rows& rows, const RouteSet& routes, int offset) {
+  routes.require_within(rows.graph());
+  const int first = rows.graph().requests;
+  Entries entries(rows.size() - first);
+  std::vector<Word> odd;
+  for (int at = 0; at < routes.size(); ++at) {
+    rows.walk(routes, at, odd, [&](int row, double amount) {
+      if (row < first) return;
+      auto& list = entries[row - first];
+      if (list.empty() || list.back().first != offset + at) list.emplace_back(offset + at, 0);
+      if ((list.back().second += amount) == 0) list.pop_back();
+    });
+  }
+  return entries;
+}
+
+auto earned(const Rows& rows, const RouteSet& routes, const Array<double>& duals) {
+  routes.require_within(rows.graph());
+  if (int(duals.size()) != rows.size()) throw std::invalid_argument("the duals do not fit the rows");
+  std::vector<Word> odd;
+  return tabulate<double>(routes.size(), [&, values = duals.data()](int at) {
+    double sum = 0;
+    rows.walk(routes, at, odd, [&](int row, double amount) { sum += amount * values[row]; });
+    return sum;
+  });
+}
+
+}  // namespace
+
+void bind_rows(nb::module_& module) {
+  nb::enum_<RowKind>(module, "RowKind")
+      .value("flow", RowKind::flow)
+      .value("balance", RowKind::balance)
+      .value("crossing", RowKind::crossing)
+      .value("subset", RowKind::subset);
+  nb::class_<Rows>(module, "Rows")
+      .def(nb::init<const Graph&, std::vector<RowSpec>>(), "graph"_a, "specs"_a, nb::keep_alive<1, 2>())
+      .def("by_column", &by_column, "routes"_a)
+      .def("by_row", &by_row, "routes"_a, "offset"_a)
+      .def("earned", &earned, "routes"_a, "duals"_a);
+}
+
+}  // namespace cgpdp

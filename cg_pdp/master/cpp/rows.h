@@ -1,0 +1,74 @@
+#pragma once
+
+// The master's rows, as a way from a route to its coefficients. rows.py explains each kind.
+
+#include <tuple>
+#include <vector>
+
+#include "network/cpp/routes.h"
+
+namespace cgpdp {
+
+enum class RowKind { flow, balance, crossing, subset };
+using RowSpec = std::tuple<RowKind, int, std::vector<int>, std::vector<int>>;  // With vehicle type, nodes and memory.
+
+// Sparse columns.
+struct Sparse {
+  std::vector<int> starts{0}, rows;
+  std::vector<double> values;
+};
+
+// The requests' rows come first.
+class Rows {
+ public:
+  Rows(const Graph& graph, std::vector<RowSpec> specs);
+
+  int size() const { return graph_.requests + int(specs_.size()); }
+
+  // Each column's rows are in ascending order.
+  Sparse columns(const RouteSet& routes) const;
+
+  // Calls `use(row, amount)`, perhaps several times for a row.
+  template <class Use>
+  void walk(const RouteSet& routes, int at, std::vector<Word>& odd, Use&& use) const {
+    const int vehicle = routes.vehicles[at];
+    const std::span<const int> path = routes[at];
+    const auto count = [&](int row) {
+      const int type = std::get<1>(specs_[row]);
+      if (type < 0 || type == vehicle) use(graph_.requests + row, 1.0);
+    };
+    for (const int row : fleets_) count(row);
+    odd.assign(words_, 0);
+    for (int tail = kStart, place = 0, size = int(path.size()); place <= size; ++place) {
+      const int head = place < size ? path[place] : kEnd;
+      for (const Leg& leg : legs_[tail]) {
+        if (leg.head == head && (leg.next < 0 || (place + 1 < size && path[place + 1] == leg.next))) count(leg.row);
+      }
+      for (const auto& [row, amount] : visits_[head]) use(row, amount);
+      for (int w = 0; w < words_; ++w) {
+        odd[w] &= memory_[head][w];
+        const Word met = (odd[w] & members_[head][w]) | (inside_[head][w] & ~inside_[tail][w]);
+        for_each_item(met, w, [&](int row) { use(graph_.requests + row, 1.0); });
+        odd[w] ^= members_[head][w];
+      }
+      tail = head;
+    }
+  }
+
+  const Graph& graph() const { return graph_; }
+
+ private:
+  struct Leg {
+    int head, next, row;
+  };
+
+  const Graph& graph_;
+  std::vector<RowSpec> specs_;
+  int words_;
+  std::vector<int> fleets_;
+  std::vector<std::vector<Leg>> legs_;
+  std::vector<std::vector<std::pair<int, double>>> visits_;
+  Matrix<Word> inside_, members_, memory_;
+};
+
+}  // namespace cgpdp

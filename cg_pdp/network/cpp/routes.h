@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <vector>
+
+#include "network/cpp/bits.h"
+#include "network/cpp/graph.h"
+
+namespace cgpdp {
+
+using Path = std::vector<int>;  // The nodes between start and end.
+
+// Many routes in one block, so that Python never loops over them.
+class RouteSet {
+ public:
+  int size() const { return int(costs.size()); }
+  std::span<const int> operator[](int at) const { return {nodes_.data() + starts_[at], nodes_.data() + starts_[at + 1]}; }
+
+  void push(int vehicle, std::span<const int> nodes, double cost) {
+    for (const int node : nodes) {
+      if (node < kReload) throw std::invalid_argument("a route holds a node that is no stop");
+      highest_ = std::max(highest_, node);
+    }
+    nodes_.insert(nodes_.end(), nodes.begin(), nodes.end());
+    starts_.push_back(nodes_.size());
+    vehicles.push_back(vehicle);
+    costs.push_back(cost);
+  }
+  void push(const RouteSet& other, int at) { push(other.vehicles[at], other[at], other.costs[at]); }
+
+  void require_within(const Graph& graph) const {
+    if (highest_ >= graph.nodes) throw std::invalid_argument("the routes do not fit the graph");
+  }
+
+  std::vector<int> vehicles;
+  std::vector<double> costs;
+
+ private:
+  std::vector<std::size_t> starts_{0};
+  std::vector<int> nodes_;
+  int highest_ = 0;
+};
+
+// Whether each pair's stops come in order and on one trip, and no request is begun while it is remembered.
+// `memory` gives the requests that each node lets a path remember; without it, all are.
+inline bool in_order(const Graph& graph, std::span<const int> path, const Matrix<Word>* memory = nullptr) {
+  const int words = words_for(graph.requests);
+  std::vector<Word> sets(2 * words);
+  Word *open = sets.data(), *served = open + words;
+  int on_board = 0;
+  for (const int node : path) {
+    const int request = graph.request[node];
+    if (request < 0 ? on_board > 0 : graph.is_first(node) ? has(served, request) : !has(open, request)) return false;
+    if (graph.is_pickup(node)) add(open, request), ++on_board;
+    if (graph.is_delivery(node)) remove(open, request), --on_board;
+    for (int w = 0; memory && w < words; ++w) served[w] = (served[w] & (*memory)[node][w]) | open[w];
+    if (request >= 0) add(served, request);
+  }
+  return on_board == 0;
+}
+
+}  // namespace cgpdp

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "network/cpp/bits.h"
+#include "network/cpp/deadline.h"
+#include "network/cpp/graph.h"
+#include "pricing/cpp/cuts.h"
+#include "pricing/cpp/deliveries.h"
+#include "pricing/cpp/duals.h"
+
+namespace cgpdp {
+
+// What labelling reads in one direction of time.
+class Side {
+ public:
+  explicit Side(const Graph& source);
+
+  // Finds which deliveries can be skipped. False if the deadline cut it short; the next call goes on.
+  bool study(const Deadline& deadline);
+  // With `all_rigid`, a label dominates only those with the same open requests.
+  void set_duals(const Duals& duals, bool all_rigid);
+  // Keeps this many arcs from each stop to the first stop of a request, those of least reduced cost; 0 keeps all.
+  void choose_successors(int most);
+
+  // The requests that can no longer be started from this node and time. It may leave some out.
+  const Word* unreachable(int node, double time) const {
+    const double* cutoffs = cutoffs_[node];
+    int below = 0;  // A binary search without branches, which would be mispredicted.
+    for (int left = steps_ + 1; left > 1; left -= left / 2) below += (cutoffs[below + left / 2 - 1] < time) * (left / 2);
+    return lost_[node * (steps_ + 1) + below];
+  }
+
+  const Graph& graph;
+  int words;
+  double horizon = 0;         // Few labels are later than this.
+  Matrix<std::uint8_t> arcs;  // The graph's, less those that are fixed.
+  Deliveries deliveries;
+
+  Matrix<Word> successors;       // By node: the requests whose first stop an arc leads to.
+  std::vector<Word> rigid;       // Requests whose delivery cannot be skipped, so must be open in both labels.
+  double start_cost = 0;
+  Matrix<double> reduced;        // The arcs' reduced costs,
+  std::vector<double> entering;  // and by node, the part of them that is for the head.
+  std::vector<double> owed;      // By request: what a label gains while it is open, in the eyes of the beam.
+  std::vector<std::vector<std::pair<int, double>>> after_reload;  // By the stop before it: duals of the next stop.
+  Cuts cuts;
+
+ private:
+  bool may_precede(int tail, int delivery) const;
+  std::vector<double> shifts(const Duals& duals) const;
+
+  int steps_;
+  Matrix<double> cutoffs_;  // By node, ascending: after each, one more step of `lost_` applies.
+  Matrix<Word> lost_;
+  int studied_ = 0;
+  std::vector<Word> unskippable_;
+  std::vector<double> skip_cost_;  // By request: the most that skipping its delivery adds to a route's cost.
+};
+
+}  // namespace cgpdp

@@ -1,0 +1,46 @@
+"""Choosing the cuts of a node's next round."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cg_pdp import _native
+from cg_pdp.master.linear import Solution
+from cg_pdp.master.rows import Crossing, Cut, Subset
+from cg_pdp.network.network import Network
+from cg_pdp.search.settings import Settings
+
+_CROSSINGS = 50
+_SUBSETS, _SUBSETS_EACH = 60, 5
+
+
+def binding_cuts(solution: Solution) -> tuple[Cut, ...]:
+    duals = solution.duals
+    return tuple(row for row, dual in zip(duals.rows.extra, duals.extra, strict=True) if dual and isinstance(row, Cut))
+
+
+def next_cuts(
+    network: Network, solution: Solution, settings: Settings, listed: bool, deadline: _native.Deadline
+) -> tuple[Cut, ...] | None:
+    """The cuts that bind and some that the solution breaks, or `None` if no more are found."""
+    graphs, shares, kept = [graph.native for graph in network.graphs], solution.shares.tolist(), binding_cuts(solution)
+    paired = bool(network.stops.paired.any())
+    # These cost pricing nothing, unless it skips deliveries.
+    if settings.crossings and not paired:
+        found = _native.find_crossings(graphs, solution.routes, shares, most=_CROSSINGS, deadline=deadline)
+        if found:
+            return *kept, *(Crossing(tuple(nodes), entries) for nodes, entries in found)
+    if not settings.subsets:
+        return None
+    subsets = _native.find_subsets(
+        graphs[0], solution.routes, shares, most=_SUBSETS, most_each=_SUBSETS_EACH, fives=True, deadline=deadline
+    )
+    if not subsets:
+        return None
+    # A cut that is broken again had too short a memory. Pricing skips pairs' stops, so none of those may forget.
+    memories = {cut.nodes: cut.memory for cut in kept if isinstance(cut, Subset)}
+    new = {
+        tuple(nodes): () if listed or paired else tuple(np.union1d(memory, memories.get(tuple(nodes), memory)).tolist())
+        for nodes, memory in subsets
+    }
+    return *(cut for cut in kept if isinstance(cut, Crossing) or cut.nodes not in new), *map(Subset, new, new.values())
