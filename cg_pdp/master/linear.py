@@ -11,7 +11,6 @@ import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
 from cg_pdp import _native
-from cg_pdp.master.centre import centred_duals
 from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.rows import Row, Rows
 from cg_pdp.model.travel import Floats
@@ -55,7 +54,7 @@ class Master:
         self.routes = _native.RouteSet()
         self.rows = Rows(network, [])
         self.work = 0  # A clock that gives the same run on every machine.
-        self._goal, self._penalty, self._unit = Goal.FEASIBILITY, 1.0, 1.0
+        self._goal, self.penalty, self._unit = Goal.FEASIBILITY, 1.0, 1.0
         self._value_at_removal = math.inf
         self._primal_feasible = True
 
@@ -64,15 +63,15 @@ class Master:
         self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _LP_TOLERANCE)
         import os
         for k,v in eval(os.environ.get("LP","{}")).items(): self._lp.setIntParam(getattr(SCIP_LPPARAM,k),v)
-        for request, cost in enumerate(self._goal.omission(network.stops, self._penalty).tolist()):
+        for request, cost in enumerate(self._goal.omission(network.stops, self.penalty).tolist()):
             self._lp.addRow([], 1.0, 1.0)
             self._lp.addCol([(request, 1.0)], cost)
         self._lp.addCol([], 1.0)
 
     def set_goal(self, goal: Goal, penalty: float) -> None:
         """Choose the objective, and what an artificial column costs."""
-        if (goal, penalty) != (self._goal, self._penalty):
-            self._goal, self._penalty = goal, penalty
+        if (goal, penalty) != (self._goal, self.penalty):
+            self._goal, self.penalty = goal, penalty
             self._value_at_removal = math.inf
             self._rescale(penalty)
 
@@ -104,7 +103,7 @@ class Master:
     def solve(self, deadline: _native.Deadline) -> Solution:
         value = self._optimise(deadline)
         if self._goal is Goal.COST and value > 0 and not 1 / 64 < value / self._unit / _SCALED_VALUE < 64:
-            self._rescale(max(value, self._penalty * 1e-7))
+            self._rescale(max(value, self.penalty * 1e-7))
             value = self._optimise(deadline)
         artificial, shares = np.split(np.array(self._lp.getPrimal()), [self._artificials])
         used, noise = np.flatnonzero(shares > 1e-7), 10 * _LP_TOLERANCE * self._unit
@@ -122,11 +121,6 @@ class Master:
             self._value_at_removal = value
             self._keep_best(most * 2 // 3)
         return solution
-
-    def centre(self, solution: Solution, gap: float, deadline: _native.Deadline) -> DualPoint:
-        """Duals in the middle of those that the present columns allow within `gap` of the optimum."""
-        self.work += 50 * len(self.routes)
-        return centred_duals(solution.duals, self.routes, self._penalty, solution.value, gap, deadline)
 
     def probe(self, rows: Sequence[Row], deadline: _native.Deadline) -> list[float]:
         """The LP's value with each of these rows in turn, and no new columns. The LP must have been solved."""
@@ -170,8 +164,8 @@ class Master:
 
     def _rescale(self, value: float) -> None:
         self._unit = 2.0 ** round(math.log2(value / _SCALED_VALUE)) if self._goal is Goal.COST else 1.0
-        omission = self._goal.omission(self._network.stops, self._penalty)
-        costs = np.concatenate([omission, [self._penalty], self._goal.costs(self.routes)])
+        omission = self._goal.omission(self._network.stops, self.penalty)
+        costs = np.concatenate([omission, [self.penalty], self._goal.costs(self.routes)])
         for index, cost in enumerate(self._scaled(costs)):
             self._lp.chgObj(index, cost)
 

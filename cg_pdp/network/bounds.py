@@ -61,6 +61,11 @@ def fleet_by_work(network: Network) -> int:
     return max([int(required.any()), *shares])
 
 
+def entry_costs(network: Network) -> Floats:
+    """For each request, the least that it costs to drive to its stops."""
+    return np.nan_to_num(_by_request(network, _cheapest_entries(network, by_time=False)), posinf=0)
+
+
 def cost_floor(network: Network) -> tuple[float, float]:
     """What any plan pays to enter or leave out every stop, and what it pays at least for each vehicle."""
     entries = _cheapest_entries(network, by_time=False)

@@ -16,7 +16,7 @@ from cg_pdp.master.rows import Balance, Row
 from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Beam, Pricing, Round
 from cg_pdp.search.incumbents import Incumbents
 from cg_pdp.search.settings import Settings
-from cg_pdp.search.stabiliser import Stabiliser
+from cg_pdp.search.ascent import Ascent, Attempts
 from cg_pdp.search.standing import Standing
 import os
 DEBUG=int(os.environ.get("D",0))
@@ -49,10 +49,13 @@ class ColumnGeneration:
     most_labels: int = UNLIMITED
     largest: int = 0  # The labels of the last exact round.
 
+    def __post_init__(self) -> None:
+        self._ascent = Ascent(self.master, self.settings.beams)
+
     @property
     def work(self) -> int:
         """In the time that a label takes."""
-        return self.pricing.labels + self.master.work
+        return self.pricing.labels + self.master.work + self._ascent.work
 
     def set_rows(self, rows: Sequence[Row]) -> None:
         loose = self.pricing.loose if self.listed is None else []
@@ -70,40 +73,56 @@ class ColumnGeneration:
 
     def estimates(self, enough: Callable[[float], float], deadline: _native.Deadline) -> Iterator[Estimate]:
         """Solve the relaxation under the master's goal and rows, until the bound reaches `enough(LP value)`."""
-        stabiliser = Stabiliser(self.master, self.settings, self.standing, plain=self.listed is not None)
-        bound, proof = -math.inf, None
+        bound, proof, last = -math.inf, None, None
         while True:
             solution = self._solve_master(deadline)
             yield Estimate(solution, bound, proof)
-            target = enough(solution.value)
-            if bound >= target:
+            if bound >= (target := enough(solution.value)):
                 return
-            for point, beam in stabiliser.attempts(solution, target, deadline):
-                before=self.pricing.labels
+            # Where the ascent got nowhere, the LP's own duals have the last word.
+            stuck = last is not None and solution.value > last[0] - solution.noise and bound < last[1] + solution.noise
+            plain = stuck or self.listed is not None or not self.settings.stabilised
+            if not plain and last is None:
+                self._ascent.begin(solution)
+            attempts = self._plain(solution) if plain else self._ascent.attempts(solution, enough, deadline)
+            last, columns, priced = (solution.value, bound), len(self.master.routes), None
+            while attempt := self._next(attempts, priced):
+                point, beam = attempt
                 priced = self._price(point, beam, solution.noise, deadline)
-                with self.standing.timing("master"):
-                    added = stabiliser.learn(priced)
-                if DEBUG>1: print(f"      {self.standing.progress().seconds:.2f} lp {solution.value:.3f} promise {point.bound(priced.found):.3f} beam {beam.labels} added {added} cols {len(self.master.routes)} labels {self.pricing.labels-before} piv {self.master._lp.getNIterations()}")
-                self.standing.counts["columns"] += added
-                if beam == EXACT and (better := point.bound(priced.least)) > bound:
+                if DEBUG>1: print(f"      {self.standing.progress().seconds:.2f} lp {solution.value:.3f} model {point.bound([0.]*len(priced.found)):.3f} got {point.bound(priced.found):.3f} centre {getattr(self._ascent,'_promise',0):.3f} reach {getattr(self._ascent,'_reach',0):.3g} beam {beam.labels} new {len(priced.routes)} labels {priced.largest}","plain"*plain)
+                if (better := point.bound(priced.least)) > bound:
                     bound, proof = better, point
                     yield Estimate(solution, bound, proof)
-                    if bound >= target:
-                        return
                 if deadline.expired():
                     raise Stopped("time_limit")
                 if priced.ending == _native.Ending.budget:
                     raise TooHard
-                if priced.ending == _native.Ending.memory and not added:
+                if priced.ending == _native.Ending.memory:
                     raise Stopped("memory") if self.most_labels == UNLIMITED else TooHard
-            if not stabiliser.progressed:
+                if self.incumbents.improve_if_due(self.work, deadline) and self.listed is None:
+                    self.master.add(_native.RouteSet(self.standing.plan))
+                    yield Estimate(solution, bound, proof)
+            if plain and len(self.master.routes) == columns:
                 return  # Exact pricing at the LP's own duals found nothing.
-            if self.incumbents.improve_if_due(self.work, deadline) and self.listed is None:
-                self.master.add(_native.RouteSet(self.standing.plan))
+
+    def _plain(self, solution: Solution) -> Attempts:
+        for beam in *(self.settings.beams if self.listed is None else ()), EXACT:
+            priced = yield solution.duals, beam
+            if self.master.add(priced.routes, below=solution):
+                if self.settings.stabilised and self.listed is None:
+                    self._ascent.bundle.add(priced.routes)
+                return
+
+    def _next(self, attempts: Attempts, priced: Round | None) -> tuple[DualPoint, Beam] | None:
+        with self.standing.timing("master"):
+            try:
+                return next(attempts) if priced is None else attempts.send(priced)
+            except StopIteration:
+                return None
 
     def _solve_master(self, deadline: _native.Deadline) -> Solution:
         try:
-            with self.standing.timing("master"):
+            with self.standing.timing("simplex"):
                 return self.master.solve(deadline)
         except LPError:
             raise Stopped("time_limit" if deadline.expired() else "numerics") from None
@@ -117,6 +136,7 @@ class ColumnGeneration:
         if beam == EXACT:
             self.largest = priced.largest
         self.incumbents.pool.add(priced.routes)
+        self.standing.counts["columns"] += len(priced.routes)
         self.standing.counts["labels"] = self.pricing.labels
         return priced
 

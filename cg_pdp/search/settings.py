@@ -25,10 +25,8 @@ class Settings:
     pricing: PricingSettings = PricingSettings()
     # The heuristic rounds, each tried when the one before finds nothing.
     beams: tuple[Beam, ...] = (Beam(4, 12), Beam(32, 24), Beam(256))
-    # The share of the previous point in the duals that are priced. It damps their swings in a degenerate LP.
-    smoothing: float = 0.7
-    # Once the LP's value stalls, price duals from the middle of its optimal face instead.
-    centring: bool = True
+    # Price duals near the best so far, not the LP's own.
+    stabilised: bool = True
     master_columns: int = 1000
 
     # Pairs are loosened once a round takes more labels than this.

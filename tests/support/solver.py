@@ -21,8 +21,7 @@ BARE = {
     "pool_columns": 0,
     "pricing": PricingSettings(both_ways=False),
     "beams": (),
-    "smoothing": 0.0,
-    "centring": False,
+    "stabilised": False,
     "crossings": False,
     "subsets": False,
     "narrowing": False,
@@ -31,7 +30,7 @@ BARE = {
 # A tiny problem is settled before a speed-up can act, unless its first plan is poor and nothing else helps.
 _POOR = BARE | {"warm_start": TbtaSettings(work=0, ejection_work=0), "pricing": PricingSettings(nearest=0)}
 FORCED = {
-    "cuts": _POOR | {"crossings": True, "subsets": True, "centring": True},
+    "cuts": _POOR | {"crossings": True, "subsets": True, "stabilised": True},
     "rollback": _POOR | {"subsets": True, "cut_labels": 0, "cut_growth": 0},
     "fixing": _POOR | {"narrowing": True, "listing_labels": 0, "subsets": True},
     "listing": _POOR | {"narrowing": True, "integer_routes": 0, "subsets": True},

@@ -49,9 +49,8 @@ Rows::Rows(const Graph& graph, std::vector<RowSpec> specs)
   }
 }
 
-Sparse Rows::columns(const RouteSet& routes) const {
+void Rows::append(const RouteSet& routes, Sparse& sparse) const {
   routes.require_within(graph_);
-  Sparse sparse;
   std::vector<Word> odd, touched(words_for(size()));
   std::vector<double> sums(size());
   for (int at = 0; at < routes.size(); ++at) {
@@ -63,7 +62,6 @@ Sparse Rows::columns(const RouteSet& routes) const {
     }
     sparse.starts.push_back(int(sparse.rows.size()));
   }
-  return sparse;
 }
 
 namespace {
@@ -72,7 +70,8 @@ using Entries = std::vector<std::vector<std::pair<int, double>>>;
 
 // In the form that the LP takes.
 Entries by_column(const Rows& rows, const RouteSet& routes) {
-  const Sparse sparse = rows.columns(routes);
+  Sparse sparse;
+  rows.append(routes, sparse);
   Entries entries(routes.size());
   for (int column = 0; column < routes.size(); ++column) {
     for (int at = sparse.starts[column]; at < sparse.starts[column + 1]; ++at) entries[column].emplace_back(sparse.rows[at], sparse.values[at]);

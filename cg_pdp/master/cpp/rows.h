@@ -25,8 +25,7 @@ class Rows {
 
   int size() const { return graph_.requests + int(specs_.size()); }
 
-  // Each column's rows are in ascending order.
-  Sparse columns(const RouteSet& routes) const;
+  void append(const RouteSet& routes, Sparse& columns) const;
 
   // Calls `use(row, amount)`, perhaps several times for a row.
   template <class Use>

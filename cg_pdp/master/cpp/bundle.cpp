@@ -1,0 +1,220 @@
+// The duals nearest to a given point that no known column prices below zero, by the dual active-set method of
+// Goldfarb and Idnani (1983). They only guide pricing, so a poor answer costs time, not truth.
+
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
+#include <numeric>
+
+#include "master/cpp/cholesky.h"
+#include "master/cpp/rows.h"
+#include "network/cpp/arrays.h"
+#include "network/cpp/deadline.h"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+namespace cgpdp {
+namespace {
+
+using Vector = std::vector<double>;
+
+class Bundle {
+ public:
+  // `extra` are the columns that are no routes. A row with a greater weight moves further for the same distance.
+  Bundle(const Rows& rows, const std::vector<std::vector<std::pair<int, double>>>& extra, Vector costs, Vector weights)
+      : rows_(rows), height_(rows.size()), extra_(int(extra.size())), costs_(std::move(costs)), weights_(std::move(weights)),
+        factor_(height_), dense_(height_), solved_(height_ + 1), direction_(height_ + 1) {
+    for (const auto& column : extra) {
+      for (const auto& [row, amount] : column) a_.rows.push_back(row), a_.values.push_back(amount);
+      a_.starts.push_back(int(a_.rows.size()));
+    }
+    require(costs_.size() == extra.size() && int(weights_.size()) == height_ &&
+            std::ranges::all_of(a_.rows, [&](int row) { return 0 <= row && row < height_; }));
+  }
+
+  void add(const RouteSet& routes, const Array<double>& costs) {
+    require(int(costs.size()) == routes.size());
+    rows_.append(routes, a_);
+    costs_.insert(costs_.end(), costs.data(), costs.data() + costs.size());
+  }
+
+  auto reduced(const Array<double>& duals) {
+    require(int(duals.size()) == height_);
+    work += a_.rows.size();
+    return tabulate<double>(costs_.size() - extra_, [&](int at) { return costs_[extra_ + at] - times(extra_ + at, duals.data()); });
+  }
+
+  // Removes the routes that are neither marked nor in use, and returns which stay.
+  auto keep(const Array<bool>& marked) {
+    require(marked.size() == costs_.size() - extra_);
+    std::vector<int> place(costs_.size(), 1);
+    std::copy_n(marked.data(), marked.size(), place.begin() + extra_);
+    for (const int column : active_) place[column] = 1;
+    auto kept = tabulate<bool>(marked.size(), [&](int at) { return place[extra_ + at]; });
+    Sparse a;
+    Vector costs;
+    for (std::size_t column = 0; column < place.size(); ++column) {
+      if (!std::exchange(place[column], int(costs.size()))) continue;
+      for (int at = a_.starts[column]; at < a_.starts[column + 1]; ++at) a.rows.push_back(a_.rows[at]), a.values.push_back(a_.values[at]);
+      a.starts.push_back(int(a.rows.size()));
+      costs.push_back(costs_[column]);
+    }
+    a_ = std::move(a), costs_ = std::move(costs);
+    for (int& column : active_) column = place[column];
+    return kept;
+  }
+
+  auto project(const Array<double>& aim, double tolerance, const Deadline& deadline) {
+    require(int(aim.size()) == height_);
+    {
+      const nb::gil_scoped_release release;
+      if (pivots_ > 20 * height_) refactor();
+      restart(aim.data());
+      descend(tolerance, deadline);
+    }
+    return tabulate<double>(height_, [&](int row) { return y_[row]; });
+  }
+
+  std::uint64_t work = 0;  // Multiplications.
+
+ private:
+  static constexpr std::size_t kCandidates = 24;
+  static constexpr double kDependent = 1e-10;
+
+  static void require(bool holds) {
+    if (!holds) throw std::invalid_argument("the numbers do not fit the bundle");
+  }
+
+  double times(int column, const double* y) const {
+    double even = 0, odd = 0;
+    int at = a_.starts[column];
+    for (const int end = a_.starts[column + 1] - 1; at < end; at += 2) {
+      even += a_.values[at] * y[a_.rows[at]], odd += a_.values[at + 1] * y[a_.rows[at + 1]];
+    }
+    return even + odd + (at < a_.starts[column + 1] ? a_.values[at] * y[a_.rows[at]] : 0);
+  }
+
+  void push(int column, double amount, Vector& y) const {
+    for (int at = a_.starts[column]; at < a_.starts[column + 1]; ++at) y[a_.rows[at]] += amount * a_.values[at] * weights_[a_.rows[at]];
+  }
+
+  // Leaves the column, in terms of the active ones, in `solved_`, and returns its squared length.
+  double solve(int column) {
+    std::ranges::fill(dense_, 0);
+    push(column, 1, dense_);
+    for (int at = 0; at < factor_.size(); ++at) solved_[at] = times(active_[at], dense_.data());
+    factor_.forward(solved_.data());
+    work += factor_.size() * (factor_.size() / 4 + 2 * a_.rows.size() / costs_.size());
+    return times(column, dense_.data());
+  }
+
+  double pivot(double length) const { return length - Cholesky::dot(solved_.data(), solved_.data(), factor_.size()); }
+
+  void refactor() {
+    factor_.clear();
+    pivots_ = 0;
+    for (const int column : std::exchange(active_, {})) {
+      const double length = solve(column), rest = pivot(length);
+      if (rest > kDependent * length) factor_.append(solved_.data(), rest), active_.push_back(column);
+    }
+  }
+
+  void drop(int at, double* solved) {
+    factor_.remove(at, solved);
+    active_.erase(active_.begin() + at);
+    x_.erase(x_.begin() + at);
+    work += (factor_.size() - at) * (factor_.size() - at) + factor_.size() * factor_.size() / 4;
+  }
+
+  // Projects on the columns that were active, less those that would now pull instead of push.
+  void restart(const double* aim) {
+    for (bool dropped = true; dropped;) {
+      x_.resize(active_.size());
+      for (std::size_t at = 0; at < active_.size(); ++at) x_[at] = times(active_[at], aim) - costs_[active_[at]];
+      factor_.forward(x_.data());
+      factor_.backward(x_.data());
+      dropped = false;
+      for (int at = int(x_.size()) - 1; at >= 0; --at) {
+        if (x_[at] < 0) drop(at, nullptr), dropped = true;
+      }
+    }
+    y_.assign(aim, aim + height_);
+    for (std::size_t at = 0; at < active_.size(); ++at) push(active_[at], -x_[at], y_);
+  }
+
+  void descend(double tolerance, const Deadline& deadline) {
+    std::vector<std::pair<double, int>> broken;
+    std::vector<char> barred(costs_.size());
+    for (int left = 30 * height_ + 100; left > 0 && !deadline.expired();) {
+      broken.clear();
+      for (int column = 0; column < int(costs_.size()); ++column) {
+        const double reduced = costs_[column] - times(column, y_.data());
+        if (reduced < -tolerance && !barred[column]) broken.emplace_back(reduced, column);
+      }
+      work += a_.rows.size();
+      if (broken.empty()) return;
+      const std::size_t most = std::max<std::size_t>(kCandidates, height_ / 2);
+      if (broken.size() > most) std::ranges::nth_element(broken, broken.begin() + most), broken.resize(most);
+      for (const double first = std::ranges::min(broken).first; left > 0; --left) {
+        const auto [reduced, column] = std::ranges::min(broken);
+        if (reduced >= std::min(-tolerance, first / 16)) break;
+        barred[column] = !enter(column, -reduced);
+        for (auto& [value, other] : broken) value = barred[other] ? 0 : costs_[other] - times(other, y_.data());
+      }
+    }
+  }
+
+  // False if rounding error keeps the column from coming in.
+  bool enter(int column, double excess) {
+    if (std::ranges::find(active_, column) != active_.end()) return false;
+    ++pivots_;
+    const double length = solve(column);
+    for (double amount = 0;;) {
+      const int size = factor_.size();
+      const double rest = pivot(length);
+      std::copy_n(solved_.data(), size, direction_.data());
+      factor_.backward(direction_.data());
+      double step = rest > kDependent * length && size < height_ ? excess / rest : kInfinity;
+      int blocking = -1;
+      for (int at = 0; at < size; ++at) {
+        if (direction_[at] > 1e-9 && x_[at] < step * direction_[at]) step = x_[at] / direction_[at], blocking = at;
+      }
+      if (step == kInfinity) return false;
+      push(column, -step, y_);
+      for (int at = 0; at < size; ++at) push(active_[at], step * direction_[at], y_), x_[at] -= step * direction_[at];
+      amount += step, excess -= step * rest;
+      if (blocking >= 0) {
+        drop(blocking, solved_.data());
+        continue;
+      }
+      factor_.append(solved_.data(), rest);
+      active_.push_back(column), x_.push_back(amount);
+      return true;
+    }
+  }
+
+  const Rows& rows_;
+  const int height_, extra_;
+  Sparse a_;
+  Vector costs_, weights_;
+  Cholesky factor_;
+  std::vector<int> active_;
+  Vector x_, y_, dense_, solved_, direction_;
+  int pivots_ = 0;
+};
+
+}  // namespace
+
+void bind_master(nb::module_& module) {
+  nb::class_<Bundle>(module, "Bundle")
+      .def(nb::init<const Rows&, const std::vector<std::vector<std::pair<int, double>>>&, Vector, Vector>(), "rows"_a,
+           "extra"_a, "costs"_a, "weights"_a, nb::keep_alive<1, 2>())
+      .def("add", &Bundle::add, "routes"_a, "costs"_a)
+      .def("reduced", &Bundle::reduced, "duals"_a)
+      .def("keep", &Bundle::keep, "marked"_a)
+      .def("project", &Bundle::project, "aim"_a, "tolerance"_a, "deadline"_a)
+      .def_ro("work", &Bundle::work);
+}
+
+}  // namespace cgpdp
