@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Generator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,17 @@ from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.linear import Master, Solution
 from cg_pdp.master.rows import Balance, Rows
 from cg_pdp.network.bounds import entry_costs
-from cg_pdp.pricing.labelling import EXACT, Beam, Round
+from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Beam, Round
 import os
 P=lambda k,v: float(os.environ.get(k,v))
 
-Attempts = Generator[tuple[DualPoint, Beam], Round, None]
+class Attempt(NamedTuple):
+    point: DualPoint
+    beam: Beam
+    labels: int = UNLIMITED  # A round may be given up after this many.
+
+
+Attempts = Generator[Attempt, Round, None]
 
 # A round with no more labels than this costs about as much as the step before it.
 _CHEAP = P("CHEAP",10_000)
@@ -33,6 +40,8 @@ class Ascent:
         self._centres: dict[Goal, DualPoint] = {}
         self._labels = dict.fromkeys(self._beams, math.inf)  # What each beam's last round took.
         self.work = 0
+        self._spent = 0.0  # The labels since the last exact round,
+        self._due = float(_CHEAP)  # and how many it takes for the next.
 
     def begin(self, solution: Solution, start: DualPoint | None = None) -> None:
         """Take the master's present goal, rows and routes."""
@@ -55,13 +64,15 @@ class Ascent:
             if self._checked < 0:
                 yield from self._check(self._working())
                 continue
+            if self._checked < exact and self._spent >= self._due:
+                yield from self._check(exact, int(self._spent / 3))
+                continue
             before = bundle.work
-            for _ in range(8):
-                step = bundle.step(self._centre, self._reach, noise / 2, deadline)
+            for boost in range(8):
+                step = bundle.step(self._centre, self._reach * 3**boost, noise / 2, deadline)
                 margin = max(min(step.value - enough(step.value), 1e-4 * abs(step.value)), 100 * noise)
                 if step.settled or step.value - self._promise > margin * P("MG",1) or self._promise >= target:
                     break
-                self._reach *= 3
             self.work += bundle.work - before + 2000
             idle = step.settled and self._promise >= min(enough(step.value), step.value - 100 * noise)
             if idle or self._promise >= target:
@@ -71,8 +82,7 @@ class Ascent:
                 continue
 
             level = self._working()
-            priced = yield step.point, self._beams[level]
-            self._labels[self._beams[level]] = priced.largest
+            priced = yield from self._price(Attempt(step.point, self._beams[level]))
             added, value = bundle.add(priced.routes), step.point.bound(priced.found)
             gain = (value - self._promise) / max(step.value - self._promise, noise)
             if value > self._promise:
@@ -92,14 +102,21 @@ class Ascent:
         allowed = _CHEAP + P("ALLOW",2) * min(self._labels[self._beams[self._level]], 1e9)
         return max(at for at, beam in enumerate(self._beams) if at == self._level or self._labels[beam] <= allowed)
 
-    def _check(self, level: int) -> Attempts:
-        priced = yield self._centre, self._beams[level]
-        self._labels[self._beams[level]] = priced.largest
-        if self.bundle.add(priced.routes) and self._checked >= 0:
+    def _check(self, level: int, labels: int = UNLIMITED) -> Attempts:
+        priced = yield from self._price(Attempt(self._centre, self._beams[level], labels))
+        if self.bundle.add(priced.routes) and self._checked >= 0 and labels == UNLIMITED:
             self._level = max(self._level, level - 1)
-        self._promise, self._checked = min(self._promise, self._centre.bound(priced.found)), level
-        if priced.largest < _CHEAP and level + 1 < len(self._beams) and math.isinf(self._labels[self._beams[level + 1]]):
-            yield from self._check(level + 1)
+        if priced.ending == _native.Ending.finished:
+            self._promise, self._checked = min(self._promise, self._centre.bound(priced.found)), level
+
+    def _price(self, attempt: Attempt) -> Generator[Attempt, Round, Round]:
+        priced = yield attempt
+        finished = priced.ending == _native.Ending.finished
+        self._labels[attempt.beam] = priced.largest if finished else math.inf
+        self._spent += priced.largest + 2000
+        if attempt.beam == EXACT:
+            self._spent, self._due = 0, priced.largest * (3 if finished else 4) + _CHEAP
+        return priced
 
 
 def _first(goal: Goal, rows: Rows, value: float) -> DualPoint:

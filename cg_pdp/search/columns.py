@@ -16,7 +16,7 @@ from cg_pdp.master.rows import Balance, Row
 from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Beam, Pricing, Round
 from cg_pdp.search.incumbents import Incumbents
 from cg_pdp.search.settings import Settings
-from cg_pdp.search.ascent import Ascent, Attempts
+from cg_pdp.search.ascent import Ascent, Attempt, Attempts
 from cg_pdp.search.standing import Standing
 import os
 DEBUG=int(os.environ.get("D",0))
@@ -87,15 +87,15 @@ class ColumnGeneration:
             attempts = self._plain(solution) if plain else self._ascent.attempts(solution, enough, deadline)
             last, columns, priced = (solution.value, bound), len(self.master.routes), None
             while attempt := self._next(attempts, priced):
-                point, beam = attempt
-                priced = self._price(point, beam, solution.noise, deadline)
+                point, beam, labels = attempt
+                priced = self._price(attempt, solution.noise, deadline)
                 if DEBUG>1: print(f"      {self.standing.progress().seconds:.2f} lp {solution.value:.3f} model {point.bound([0.]*len(priced.found)):.3f} got {point.bound(priced.found):.3f} centre {getattr(self._ascent,'_promise',0):.3f} reach {getattr(self._ascent,'_reach',0):.3g} beam {beam.labels} new {len(priced.routes)} labels {priced.largest}","plain"*plain)
                 if (better := point.bound(priced.least)) > bound:
                     bound, proof = better, point
                     yield Estimate(solution, bound, proof)
                 if deadline.expired():
                     raise Stopped("time_limit")
-                if priced.ending == _native.Ending.budget:
+                if priced.ending == _native.Ending.budget and labels >= self.most_labels:
                     raise TooHard
                 if priced.ending == _native.Ending.memory:
                     raise Stopped("memory") if self.most_labels == UNLIMITED else TooHard
@@ -107,13 +107,13 @@ class ColumnGeneration:
 
     def _plain(self, solution: Solution) -> Attempts:
         for beam in *(self.settings.beams if self.listed is None else ()), EXACT:
-            priced = yield solution.duals, beam
+            priced = yield Attempt(solution.duals, beam)
             if self.master.add(priced.routes, below=solution):
                 if self.settings.stabilised and self.listed is None:
                     self._ascent.bundle.add(priced.routes)
                 return
 
-    def _next(self, attempts: Attempts, priced: Round | None) -> tuple[DualPoint, Beam] | None:
+    def _next(self, attempts: Attempts, priced: Round | None) -> Attempt | None:
         with self.standing.timing("master"):
             try:
                 return next(attempts) if priced is None else attempts.send(priced)
@@ -127,13 +127,14 @@ class ColumnGeneration:
         except LPError:
             raise Stopped("time_limit" if deadline.expired() else "numerics") from None
 
-    def _price(self, point: DualPoint, beam: Beam, noise: float, deadline: _native.Deadline) -> Round:
+    def _price(self, attempt: Attempt, noise: float, deadline: _native.Deadline) -> Round:
+        point, beam, labels = attempt
         self.standing.counts["rounds"] += 1
         with self.standing.timing("pricing"):
             if self.listed is not None:
                 return self._inspect(self.listed, point, noise)
-            priced = self.pricing.price(point.by_type(), beam, -noise, deadline, self.most_labels)
-        if beam == EXACT:
+            priced = self.pricing.price(point.by_type(), beam, -noise, deadline, min(labels, self.most_labels))
+        if beam == EXACT and priced.ending == _native.Ending.finished:
             self.largest = priced.largest
         self.incumbents.pool.add(priced.routes)
         self.standing.counts["columns"] += len(priced.routes)

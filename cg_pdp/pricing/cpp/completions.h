@@ -64,6 +64,8 @@ class Completions {
 
   // False only if there is no such route. The label that stands for the rest of it may have fewer open requests.
   bool possible(const Half& half, int head, double time, double limit) const {
+    // That label may also have skipped the head, and so be at another node.
+    if (side_.graph.is_delivery(head) && !has(side_.rigid.data(), side_.graph.request[head])) return true;
     const double most = limit - cost_to(half, head);
     if (least_[head] >= most) return false;
     Open open = half.open;

@@ -252,8 +252,8 @@ Priced Pricer::price(const Duals& duals, const Effort& effort, const Deadline& d
   return priced;
 }
 
-// The first half of the forward labels prunes the second half of the backward ones, and all of those then prune
-// whatever goes forward.
+// Forward labels prune the backward ones, which keep every set of open requests, and those then prune whatever
+// goes forward. Without pairs, forward labels for the first half of the day are enough.
 Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked,
                         const Limits& limits, const Limits& listing, const Deadline& deadline) {
   validate(graph, duals);
@@ -261,7 +261,7 @@ Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::p
   Narrowed narrowed;
   if (!forward_.study(deadline) || !backward_.study(deadline)) return narrowed.ending = Ending::deadline, narrowed;
   forward_.set_duals(duals, false);
-  backward_.set_duals(mirrored(duals), false);
+  backward_.set_duals(mirrored(duals), true);
   forward_.choose_successors(0);
   backward_.choose_successors(0);
   const auto run = [&](Side& side, const Sweep& task) {
@@ -278,13 +278,13 @@ Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::p
   const Limits share{limits.bytes / 3, limits.labels};
   const double end = end_ + 2 * slack_;
   const Swept backward = [&] {
-    Sweep task{.memory = cycles_.memory, .rules = rules, .limits = share, .until = middle_, .gap = gap};
+    Sweep task{.memory = cycles_.memory, .rules = rules, .limits = share, .until = paired_ && !getenv("HALF") ? kInfinity : middle_, .gap = gap};
     // A mirror that drops waiting or durations skips stops that a forward label cannot, so those bound nothing.
     if (!both_ways_) return run(backward_, task);
     const Swept half = run(forward_, task);
     if (narrowed.ending != Ending::finished) return Swept{{0, 0}, {0, 1}};
     const Completions bounds(backward_, forward_, half.labels, duals, rules, end);
-    task.until = kInfinity, task.bounds = &bounds, task.from = end - middle_;
+    task.bounds = &bounds, task.from = end - std::exchange(task.until, kInfinity);
     return run(backward_, task);
   }();
   if (narrowed.ending != Ending::finished) return narrowed;
