@@ -88,7 +88,7 @@ class Ascent:
             if value > self._promise:
                 self._centre, self._promise, self._checked, nulls = step.point, value, level, 0
                 self._centres[step.point.goal] = step.point
-                self._reach *= P("UP",2) if gain > P("GOOD",0.5) else 1
+                self._reach *= P("UP",2) if gain > P("GOOD",0.5) and not step.settled else 1
             elif not added:
                 break
             elif (nulls := nulls + 1) >= P("NULLS",2) and gain < -P("BAD",3):

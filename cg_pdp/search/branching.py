@@ -11,6 +11,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from cg_pdp import _native
+from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.linear import Master, Solution
 from cg_pdp.master.rows import Cut, Flow, arcs_of
 from cg_pdp.network.duals import Arc
@@ -47,7 +48,7 @@ def branch(
 ) -> list[Node]:
     """Two nodes that exclude this solution, or none if it is a plan. The fleet comes first, then arcs."""
     fleet = float(solution.shares.sum())
-    if _fraction(fleet) > _WHOLE:
+    if _fraction(fleet) > _WHOLE and solution.duals.goal is Goal.COST:
         return split_fleet(node, math.floor(fleet))
     if not (choices := _choices(node, solution)[:candidates]):
         return []

@@ -11,6 +11,7 @@ import numpy as np
 
 from cg_pdp import _native
 from cg_pdp.master.integer import combine_routes
+from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.linear import LPError, Solution
 from cg_pdp.master.rows import Subset
 from cg_pdp.network.network import Network
@@ -37,6 +38,7 @@ class NodeSolver:
         self._last: Estimate  # Of the node in hand.
         self._listed_at = 0  # The work done when listing was last tried.
         self._combine_at = 0
+        self._offered: Solution | None = None
 
     def cutoff(self, node: Node) -> float:
         """The cost that a plan in this node has to beat."""
@@ -58,7 +60,7 @@ class NodeSolver:
         while True:
             solution, bound, _ = self._last
             if DEBUG: print(f"   {standing.progress().seconds:.2f} node {standing.counts['nodes']} {node.fewest}-{node.most} depth {len(node.decisions)} lp {solution.value:.3f} bound {bound:.3f} ub {standing.cost:.3f} cuts {len(node.cuts)} listed {node.listed and len(node.listed)} arcs {node.arcs and int(np.unpackbits(node.arcs[0]).sum())} loose {len(generation.pricing.loose)} largest {generation.largest} rounds {standing.counts['rounds']}", *(f"{k[:3]} {v:.1f}" for k,v in standing._seconds.items()))
-            if generation.work >= self._combine_at and self._gap(node) > 0.002 * solution.value - 0.002 * self._fixed(node):
+            if solution.duals.goal is Goal.COST and generation.work >= self._combine_at and self._gap(node) > 0.002 * solution.value - 0.002 * self._fixed(node):
                 self._combine_at = 3 * generation.work + 3_000_000
                 generation.incumbents.combine(solution.duals, self.cutoff(node), node.listed, deadline)
                 yield node
@@ -84,7 +86,8 @@ class NodeSolver:
             except TooHard:
                 node = yield from self._solve(before, UNLIMITED, deadline)
                 weak = _MOST_WEAK
-            gap = min(self.cutoff(node), 1.02 * solution.value) - solution.value
+            aim = node.most if solution.duals.goal is Goal.FLEET else self.cutoff(node)
+            gap = min(aim, 1.02 * solution.value) - solution.value
             weak += self._last.solution.value - solution.value < _WEAK * gap and isinstance(cuts[-1], Subset)
             weak += 0.2 * (self._last.solution.value - solution.value < _WEAK * gap)
         yield self._finish(node, deadline)
@@ -96,8 +99,11 @@ class NodeSolver:
         """Children of the node that was last tightened; none if its solution is a plan."""
         solution = self._last.solution
         node = replace(node, cuts=binding_cuts(solution), start=solution.routes)
-        if self._standing.fleet_first and node.fewest < node.most:
+        if self._standing.fleet_first and node.fewest < node.most and not self._counts(node):
             return split_fleet(node, node.most - 1)
+        counted = solution.duals.goal is Goal.FLEET
+        if counted and not self._counts(node):
+            return [node]  # A plan with that few vehicles has turned up, so the cost matters again.
         try:
             with self._standing.timing("branching"):
                 return branch(node, solution, self._generation.master, self._settings.candidates, self.cutoff(node), deadline)
@@ -108,7 +114,7 @@ class NodeSolver:
         """Then splitting on the fleet gains more than any cut."""
         fleet = float(self._last.solution.shares.sum())
         if self._standing.fleet_first:
-            return node.fewest < node.most
+            return node.fewest < node.most and not self._counts(node) and fleet < node.most - 1e-6
         return abs(fleet - round(fleet)) > 1e-6 and any(graph.fixed_cost for graph in self._network.graphs)
 
     def _enter(self, node: Node) -> None:
@@ -121,18 +127,30 @@ class NodeSolver:
     def _solve(self, node: Node, labels: int, deadline: _native.Deadline) -> Generator[Node, None, Node]:
         if self._standing.fleet_first:
             node = replace(node, most=int(min(node.most, self._standing.vehicles)))
-        for self._last in self._relaxation.estimates(node, partial(self.cutoff, node), deadline, labels):
-            improved = self._offer(node, self._last.solution)
-            if (bound := self._relaxation.round_up(self._last.bound)) > node.bound or improved or self.cut_off(node):
-                node = replace(node, bound=max(bound, node.bound))
-                yield node
+        if not self._counts(node):
+            for self._last in self._relaxation.estimates(node, partial(self.cutoff, node), deadline, labels):
+                node = yield from self._take(node)
+                if self._counts(node):
+                    break
+        if self._counts(node):
+            for self._last in self._relaxation.fleet_estimates(node, deadline, labels):
+                node = yield from self._take(node)
         return node
 
-    def _offer(self, node: Node, solution: Solution) -> bool:
+    def _counts(self, node: Node) -> bool:
+        """Whether all that is left to ask is if the node's few vehicles can do."""
+        standing = self._standing
+        return standing.fleet_first and node.most < standing.vehicles and node.bound >= standing.cost * (1 - CLOSED)
+
+    def _take(self, node: Node) -> Generator[Node, None, Node]:
+        solution = self._last.solution
         whole = not solution.artificial and bool((np.abs(solution.shares - 0.5) > 0.5 - 1e-5).all())
-        if not whole or solution.value >= self.cutoff(node):
-            return False
-        return self._standing.offer([column for column, share in solution.columns if share > 0.5])
+        if whole and solution.value < self.cutoff(node) and solution is not self._offered:
+            self._offered = solution
+            self._standing.offer([column for column, share in solution.columns if share > 0.5])
+        node = replace(node, bound=max(node.bound, self._relaxation.round_up(self._last.bound)))
+        yield node
+        return node
 
     def _gap(self, node: Node) -> float:
         """No better plan in the node has a route whose reduced cost, under the last proof, reaches this."""

@@ -47,6 +47,19 @@ class Relaxation:
         rows = [*fleet_rows(self._network, node.fewest, node.most), *node.decisions, *node.cuts]
         return self._ladder.estimates(rows, partial(self._estimates, enough, deadline), most_labels)
 
+    def fleet_estimates(self, node: Node, deadline: _native.Deadline, most_labels: int) -> Iterator[Estimate]:
+        """The same, with the vehicles counted instead. The bound is infinite once the node has too few."""
+        requests, limit = self._network.stops.requests, node.most + _INFEASIBLE
+
+        def enough(value: float) -> float:
+            return limit + _INFEASIBLE if value > limit + _INFEASIBLE else value - _TAIL * max(limit - value, 0)
+
+        self._generation.master.set_goal(Goal.FLEET, requests + 1)
+        rows = [*fleet_rows(self._network, 0, requests), *node.decisions, *node.cuts]
+        run = partial(self._generation.estimates, enough, deadline)
+        for solution, bound, _ in self._ladder.estimates(rows, run, most_labels):
+            yield Estimate(solution, math.inf if bound > limit else -math.inf, None)
+
     def to_beat(self, cutoff: float) -> float:
         """A bound is rounded up to the next step, so just above the step below will do."""
         return cutoff - 0.99 * self._step if self._step > 1000 * CLOSED * cutoff else cutoff

@@ -7,12 +7,13 @@ is therefore never cut off by its cost, only by infeasibility, and no big-M is n
 from __future__ import annotations
 
 import heapq
+from dataclasses import replace
 from itertools import count
 
 from cg_pdp import _native
 from cg_pdp.search.branching import Node
 from cg_pdp.search.nodes import NodeSolver
-from cg_pdp.search.standing import Standing
+from cg_pdp.search.standing import CLOSED, Standing
 
 
 class Tree:
@@ -40,12 +41,17 @@ class Tree:
 
     def _process(self, node: Node, gap: float, deadline: _native.Deadline) -> None:
         standing = self._standing
+        reported = node.bound
         for node in self._solver.tighten(node, deadline):
-            self._report(node)
+            if node.bound > reported:
+                reported = node.bound
+                self._report(node)
             if self._solver.cut_off(node):
                 return
+            if node.fewest < node.most == standing.vehicles and standing.fleet_first and self._reaches_cost(node):
+                return self._push(replace(node, most=node.most - 1))
             # A node with a smaller fleet waits while others hold the bound on the cost down.
-            waits = self._open and self._open[0][0] < standing.cost <= node.bound
+            waits = self._open and self._reaches_cost(node) and not self._reaches_cost(self._open[0][-1])
             if waits or standing.within(gap):
                 return self._push(node)
         children = self._solver.split(node, deadline)
@@ -53,6 +59,9 @@ class Tree:
             self._unsettled.append(node)
         for child in children:
             self._push(child)
+
+    def _reaches_cost(self, node: Node) -> bool:
+        return node.bound >= self._standing.cost * (1 - CLOSED)
 
     def _push(self, node: Node) -> None:
         heapq.heappush(self._open, (node.bound, -next(self._order), node))

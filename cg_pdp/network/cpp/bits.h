@@ -2,6 +2,7 @@
 
 // Sets of requests as arrays of words. Callers pass the length as a constant where they can, so loops unroll.
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 
@@ -18,6 +19,21 @@ inline bool is_subset(const Word* part, const Word* whole, int words) {
   Word outside = 0;
   for (int w = 0; w < words; ++w) outside |= part[w] & ~whole[w];
   return !outside;
+}
+
+// For a word or two, a call to memmove costs more than the copy.
+template <class T>
+void copy_few(const T* from, int count, T* to) {
+  switch (count) {
+    default: std::copy_n(from + 6, count - 6, to + 6); [[fallthrough]];
+    case 6: to[5] = from[5]; [[fallthrough]];
+    case 5: to[4] = from[4]; [[fallthrough]];
+    case 4: to[3] = from[3]; [[fallthrough]];
+    case 3: to[2] = from[2]; [[fallthrough]];
+    case 2: to[1] = from[1]; [[fallthrough]];
+    case 1: to[0] = from[0]; [[fallthrough]];
+    case 0:;
+  }
 }
 
 // Calls `use` with each item of word number `w` of a set.

@@ -56,15 +56,15 @@ class Front {
       for (int w = 0; w < words(); ++w) beaten &= !(label.memory[w] & ~row[1 + w] & ~label.lost[w]);
       for (int k = 0; k < keys_; ++k) beaten &= label.keys[k] <= number(row[1 + words() + k]);
       if (beaten && side_->cuts.covers(lead(row, label, -1), label.cuts, row + 1 + words() + keys_)) continue;
-      if (kept != at) std::copy_n(row, step, &rows[kept]);
+      if (kept != at) copy_few(row, stride_, &rows[kept]);
       kept += step;
     }
     rows.resize(kept);
     Word* row = &*rows.insert(rows.begin() + place, step, 0);
     *row++ = std::bit_cast<Word>(label.cost);
-    row = std::copy_n(label.memory, words(), row);
+    for (int w = 0; w < words(); ++w) *row++ = label.memory[w];
     for (int k = 0; k < keys_; ++k) *row++ = std::bit_cast<Word>(label.keys[k]);
-    std::copy_n(label.cuts, side_->cuts.words, row);
+    copy_few(label.cuts, side_->cuts.words, row);
     return trie_.bytes() - trie_bytes + (rows.capacity() - capacity) * sizeof(Word);
   }
 

@@ -31,7 +31,9 @@ class Labeller {
         parent_state_(resources_.size()),
         child_state_(parent_state_),
         keys_(resources_.key_count()),
-        compared_(words()) {
+        rival_keys_(keys_),
+        compared_(words()),
+ champions_(graph_.nodes * Side::kBuckets) {
     resources_.start(child_state_.data());
     push({side.start_cost, 0, -1, kStart, 0});
   }
@@ -46,6 +48,11 @@ class Labeller {
   }
 
  private:
+  struct Champion {
+    double rank = kInfinity;
+    int label = -1;
+  };
+
   int words() const { return Words ? Words : side_.words; }
   bool exact() const { return task_.beam == 0; }
 
@@ -55,8 +62,40 @@ class Labeller {
     return deadline.expired() ? Ending::deadline : Ending::finished;
   }
 
-  void push(const Label& label) {
-    queue_.push({label.time, float(label.cost), labels_.store(label, child_sets_.data(), child_state_.data())});
+  int push(const Label& label) {
+    const int index = labels_.store(label, child_sets_.data(), child_state_.data());
+    queue_.push({label.time, float(label.cost), index});
+    return index;
+  }
+
+  // Most labels would wait in the queue only to be dominated by one that is waiting too. So each bucket knows
+  // its cheapest label so far, and a new label meets that one before anything else is done for it.
+  bool beaten(int champion, const Step& step, const Word* lost) {
+    if (champion < 0 || labels_[champion].cost > step.cost || labels_[champion].time > step.time) return false;
+    const Word *theirs = labels_.sets(champion), *ours = child_sets_.data();
+    Word more = 0;
+    for (int w = 0; w < words(); ++w) {
+      const Word memory = theirs[words() + w] & (exact() ? ~Word{0} : task_.memory[step.head][w]);
+      more |= (theirs[w] & ~ours[w]) | (ours[w] & ~theirs[w] & side_.rigid[w]) | (memory & ~ours[words() + w] & ~lost[w]);
+    }
+    if (more) return false;
+    double lead = step.cost - labels_[champion].cost;
+    if (!keys_.empty()) {
+      resources_.keys(step.cost, child_state_.data(), keys_.data());
+      resources_.keys(labels_[champion].cost, labels_.state(champion), rival_keys_.data());
+      for (std::size_t k = 0; k < keys_.size(); ++k) {
+        if (rival_keys_[k] > keys_[k]) return false;
+      }
+      if (const int k = resources_.cost_key(); k >= 0) lead = std::min(lead, keys_[k] - rival_keys_[k]);
+    }
+    return side_.cuts.covers(lead, theirs + 2 * words(), ours + 2 * words());
+  }
+
+  void crown(int index, int bucket, double rank) {
+    for (const int end = (labels_[index].node + 1) * Side::kBuckets; bucket < end && rank < champions_[bucket].rank; ++bucket) {
+      champions_[bucket] = {rank, index};
+      labels_.pin(index);
+    }
   }
 
   // A beam remembers every request, so that its paths are routes, but compares only those that others would.
@@ -86,11 +125,11 @@ class Labeller {
   // Loads a label as the parent and enters it in its node's front, unless it is dominated.
   bool keep(int index) {
     const Label& label = labels_[index];
-    std::copy_n(labels_.sets(index), parent_sets_.size(), parent_sets_.data());
-    std::copy_n(labels_.state(index), parent_state_.size(), parent_state_.data());
+    copy_few(labels_.sets(index), int(parent_sets_.size()), parent_sets_.data());
+    copy_few(labels_.state(index), int(parent_state_.size()), parent_state_.data());
     const Open open = Open::of(parent_sets_.data(), side_.rigid.data(), words(), parent_open_);
     if (!exact() && outside_beam(label.node, parent_rank_ = rank(label.cost, parent_open_))) return false;
-    lost_ = side_.unreachable(label.node, label.time);
+    lost_ = side_.unreachable(side_.bucket(label.node, label.time));
     const Candidate candidate = describe(label.node, label.cost, open, parent_state_.data(), lost_);
     Front<Words>& kept = front(label.node, label.parent);
     if (kept.dominates(candidate)) return false;
@@ -144,6 +183,7 @@ class Labeller {
     Step step = step_to(label, head);
     const int request = graph_.request[head], change = graph_.is_pickup(head) - graph_.is_delivery(head);
     if (!exact() && outside_beam(head, parent_rank_ - label.cost + step.cost + (change ? change * side_.owed[request] : 0))) return;
+    if (label.time + graph_.time[label.node][head] > task_.until) return;
     if (!resources_.extend(step, parent_state_.data(), child_state_.data()) || step.time > task_.until) return;
     for (const int other : parent_open_) {
       const int delivery = graph_.last[other];
@@ -151,15 +191,8 @@ class Labeller {
     }
 
     Word* sets = child_sets_.data();
-    std::copy_n(parent_sets_.data(), words(), sets);
+    copy_few(parent_sets_.data(), words(), sets);
     if (change) change > 0 ? add(sets, request) : remove(sets, request);
-    const Open open = Open::of(sets, side_.rigid.data(), words(), child_open_);
-    if (!child_open_.empty() && step.time > side_.deliveries.latest(head, child_open_)) return;
-    if (task_.bounds && step.time >= task_.from) {
-      if (!task_.bounds->possible(half_, head, step.time, task_.gap)) return;
-      if (task_.used) (*task_.used)[label.node][head] = true;
-    }
-
     const bool forgets = exact() && (change <= 0 || task_.pickups_forget);
     Word* memory = sets + words();
     for (int w = 0; w < words(); ++w) {
@@ -167,8 +200,26 @@ class Labeller {
     }
     if (request >= 0) add(memory, request);
     step.cost += side_.cuts.visit(head, step.time, parent_sets_.data() + 2 * words(), memory + words());
-    const Candidate candidate = describe(head, step.cost, open, child_state_.data(), side_.unreachable(head, step.time));
-    if (!front(head, index).dominates(candidate)) push({step.cost, step.time, index, head, label.length + 1});
+
+    // An arc has to be marked even where another label dominates, since that one may have come by another.
+    const auto hopeless = [&] {
+      return task_.bounds && step.time >= task_.from && !task_.bounds->possible(half_, head, step.time, task_.gap);
+    };
+    if (task_.used) {
+      if (hopeless()) return;
+      (*task_.used)[label.node][head] = true;
+    }
+    const int bucket = side_.bucket(head, step.time);
+    const Word* lost = side_.unreachable(bucket);
+    if (head != kReload) {
+      const int own = champions_[bucket].label, earlier = bucket % Side::kBuckets ? champions_[bucket - 1].label : own;
+      if (beaten(own, step, lost) || (earlier != own && beaten(earlier, step, lost))) return;
+    }
+    const Open open = Open::of(sets, side_.rigid.data(), words(), child_open_);
+    if (front(head, index).dominates(describe(head, step.cost, open, child_state_.data(), lost))) return;
+    if (!child_open_.empty() && step.time > side_.deliveries.latest(head, child_open_)) return;
+    if (!task_.used && hopeless()) return;
+    crown(push({step.cost, step.time, index, head, label.length + 1}), bucket, rank(step.cost, child_open_));
   }
 
   Side& side_;
@@ -184,8 +235,9 @@ class Labeller {
   std::vector<std::priority_queue<double>> beams_;
 
   std::vector<Word> parent_sets_, child_sets_;
-  std::vector<double> parent_state_, child_state_, keys_;
+  std::vector<double> parent_state_, child_state_, keys_, rival_keys_;
   std::vector<Word> compared_;
+  std::vector<Champion> champions_;
   std::vector<int> parent_open_, child_open_;
   double parent_rank_ = 0;
   const Word* lost_ = nullptr;

@@ -18,6 +18,7 @@ struct Limits {
 struct Label {
   double cost, time;
   int parent, node, length;
+  bool pinned = false;  // Something refers to it, so its place is not reused.
 };
 
 // The labels of one direction, stored by field.
@@ -32,20 +33,22 @@ class Labels {
 
   int store(const Label& label, const Word* sets, const double* state) {
     ++made;
+    int index = size_;
     if (free_.empty()) {
-      labels_.push_back(label);
-      sets_.insert(sets_.end(), sets, sets + set_words_);
-      states_.insert(states_.end(), state, state + state_size_);
-      return int(labels_.size()) - 1;
+      if (size_++ == int(labels_.size())) grow();
+    } else {
+      index = free_.back();
+      free_.pop_back();
     }
-    const int index = free_.back();
-    free_.pop_back();
     labels_[index] = label;
-    std::copy_n(sets, set_words_, sets_.data() + std::size_t(index) * set_words_);
-    std::copy_n(state, state_size_, states_.data() + std::size_t(index) * state_size_);
+    copy_few(sets, set_words_, sets_.data() + std::size_t(index) * set_words_);
+    copy_few(state, state_size_, states_.data() + std::size_t(index) * state_size_);
     return index;
   }
-  void release(int index) { free_.push_back(index); }
+  void release(int index) {
+    if (!labels_[index].pinned) free_.push_back(index);
+  }
+  void pin(int index) { labels_[index].pinned = true; }
 
   // From this label's node back to the start.
   void trace(int index, Path& nodes) const {
@@ -59,13 +62,19 @@ class Labels {
   }
 
   // A vector that grows holds its old and its new block for a moment, hence twice the size.
-  std::size_t bytes() const { return 2 * labels_.size() * (sizeof(Label) + 8 * (set_words_ + state_size_)); }
+  std::size_t bytes() const { return 2 * std::size_t(size_) * (sizeof(Label) + 8 * (set_words_ + state_size_)); }
 
   std::vector<int> kept;  // In order of time.
   std::size_t made = 0;
 
  private:
-  int set_words_, state_size_;
+  void grow() {
+    labels_.resize(labels_.size() + 4096);
+    sets_.resize(labels_.size() * set_words_);
+    states_.resize(labels_.size() * state_size_);
+  }
+
+  int set_words_, state_size_, size_ = 0;
   std::vector<Label> labels_;
   std::vector<Word> sets_;
   std::vector<double> states_;

@@ -91,8 +91,8 @@ class Lister {
 
   void extend(int index) {
     const Label label = labels_[index];
-    std::copy_n(labels_.sets(index), parent_sets_.size(), parent_sets_.data());
-    std::copy_n(labels_.state(index), size_ + 1, parent_state_.data());
+    copy_few(labels_.sets(index), int(parent_sets_.size()), parent_sets_.data());
+    copy_few(labels_.state(index), size_ + 1, parent_state_.data());
     const Word *open = parent_sets_.data(), *served = open + words_;
     Open::of(open, side_.rigid.data(), words_, parent_open_);
     std::ranges::fill(paired_, 0);
@@ -102,7 +102,7 @@ class Lister {
     const Open paired = Open::of(paired_.data(), side_.rigid.data(), words_, paired_open_);
     const Half half{label.cost + task_.bounds.adjustment(paired_open_), label.node, paired, served, open + same_, &side_.graph == &graph_ ? parent_state_.data() : nullptr};
 
-    const Word* lost = side_.unreachable(label.node, label.time);
+    const Word* lost = side_.unreachable(side_.bucket(label.node, label.time));
     for (int w = 0; w < words_; ++w) {
       for_each_item(side_.successors[label.node][w] & ~served[w] & ~lost[w], w, [&](int request) {
         if (request < graph_.requests) extend_to(index, label, half, graph_.first[request]);
@@ -125,7 +125,7 @@ class Lister {
     child_state_[size_] = parent_state_[size_] + graph_.cost[label.node][head] + step.cost;
 
     Word* open = child_sets_.data();
-    std::copy_n(parent_sets_.data(), same_, open);
+    copy_few(parent_sets_.data(), same_, open);
     if (graph_.is_pickup(head)) add(open, graph_.request[head]);
     if (graph_.is_delivery(head)) remove(open, graph_.request[head]);
     if (head >= kFirstStop) add(open + words_, side_.graph.request[head]);

@@ -162,7 +162,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Dead
 
   Round found;
   const auto take = [&](Swept& swept, bool reversed) {
-    found.labels += swept.labels.made;
+    found.labels += swept.labels.made; if (getenv("K")) printf("made %zu kept %zu\n", swept.labels.made, swept.labels.kept.size());
     found.ending = std::max(found.ending, swept.ending);
     found.abandoned |= abandoned(swept);
     found.take(swept.routes, [&](int label, int) {

@@ -5,9 +5,6 @@
 
 namespace cgpdp {
 
-// More requests than this share steps, which keeps the table of lost requests quadratic in size.
-constexpr int kMostSteps = 128;
-
 Side::Side(const Graph& source)
     : graph(source),
       words(words_for(graph.requests)),
@@ -19,26 +16,26 @@ Side::Side(const Graph& source)
       entering(graph.nodes),
       owed(graph.requests),
       after_reload(graph.nodes),
-      steps_(std::min(graph.requests, kMostSteps)),
-      cutoffs_(graph.nodes, steps_),
-      lost_(graph.nodes * (steps_ + 1), words),
+      per_time_(graph.nodes),
+      lost_(graph.nodes * kBuckets, words),
  unskippable_(words),
  skip_cost_(graph.requests) {
-  std::vector<std::pair<double, int>> order(graph.requests);
   for (int node = 0; node < graph.nodes; ++node) {
     horizon = std::max(horizon, graph.latest[node] < kInfinity ? graph.latest[node] : graph.opens[node]);
+  }
+  for (int node = 0; node < graph.nodes; ++node) {
+    const double width = std::min(graph.latest[node], horizon) - graph.opens[node];
+    per_time_[node] = width > 1e-100 ? kBuckets / width : 0;
     for (int request = 0; request < graph.requests; ++request) {
       const int first = graph.first[request];
       const double lead = graph.soonest[node][first];
-      const bool ever = graph.serves[request] && lead < kInfinity;
-      order[request] = {ever ? graph.latest[first] - lead : -kInfinity, request};
+      const double cutoff = graph.serves[request] && lead < kInfinity ? graph.latest[first] - lead : -kInfinity;
+      if (cutoff == kInfinity) continue;
+      const int from = cutoff < graph.opens[node] ? node * kBuckets : bucket(node, cutoff) + 1;
+      if (from < (node + 1) * kBuckets) add(lost_[from], request);
     }
-    std::sort(order.begin(), order.end());
-    for (int step = 0, next = 0; step < steps_; ++step) {
-      Word* set = lost_[node * (steps_ + 1) + step + 1];
-      std::copy_n(set - words, words, set);
-      for (; next < (step + 1) * graph.requests / steps_; ++next) add(set, order[next].second);
-      cutoffs_[node][step] = order[next - 1].first;
+    for (int at = node * kBuckets + 1; at < (node + 1) * kBuckets; ++at) {
+      for (int w = 0; w < words; ++w) lost_[at][w] |= lost_[at - 1][w];
     }
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
@@ -24,13 +25,14 @@ class Side {
   // Keeps this many arcs from each stop to the first stop of a request, those of least reduced cost; 0 keeps all.
   void choose_successors(int most);
 
-  // The requests that can no longer be started from this node and time. It may leave some out.
-  const Word* unreachable(int node, double time) const {
-    const double* cutoffs = cutoffs_[node];
-    int below = 0;  // A binary search without branches, which would be mispredicted.
-    for (int left = steps_ + 1; left > 1; left -= left / 2) below += (cutoffs[below + left / 2 - 1] < time) * (left / 2);
-    return lost_[node * (steps_ + 1) + below];
+  // Each node's window is cut into this many parts.
+  static constexpr int kBuckets = 64;
+
+  int bucket(int node, double time) const {
+    return node * kBuckets + int(std::clamp((time - graph.opens[node]) * per_time_[node], 0.0, kBuckets - 1.0));
   }
+  // The requests that can no longer be started from there. It may leave some out.
+  const Word* unreachable(int bucket) const { return lost_[bucket]; }
 
   const Graph& graph;
   int words;
@@ -51,8 +53,7 @@ class Side {
   bool may_precede(int tail, int delivery) const;
   std::vector<double> shifts(const Duals& duals) const;
 
-  int steps_;
-  Matrix<double> cutoffs_;  // By node, ascending: after each, one more step of `lost_` applies.
+  std::vector<double> per_time_;
   Matrix<Word> lost_;
   int studied_ = 0;
   std::vector<Word> unskippable_;

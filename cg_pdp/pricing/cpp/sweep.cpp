@@ -24,7 +24,7 @@ bool join(const Side& side, const Labels& labels, const Completions& completions
     if (++turn % 256 == 0 && deadline.expired()) return false;
     const int index = labels.kept[at];
     const Label& label = labels[index];
-    const Word *sets = labels.sets(index), *lost = side.unreachable(label.node, label.time);
+    const Word *sets = labels.sets(index), *lost = side.unreachable(side.bucket(label.node, label.time));
     const Open open = Open::of(sets, side.rigid.data(), words, list);
     const Half half{label.cost + completions.adjustment(list), label.node, open, sets + words, sets + 2 * words, labels.state(index)};
     const auto through = [&](int head) {
