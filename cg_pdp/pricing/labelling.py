@@ -63,9 +63,12 @@ class Pricing:
         self._types = [vehicle for vehicle, graph in enumerate(network.graphs) if graph.count]
         self._bytes = settings.label_bytes // max(1, min(threads, len(self._types)))
         self.labels = 0
+        self.loose: list[int] = []
+        self._pricers: list[_native.Pricer] = []
         self.set_loose(())
 
     def set_loose(self, loose: Collection[int]) -> None:
+        before = self._pricers if self.loose else []
         self.loose = sorted(loose)
         self._arcs: Arcs | None = None
         self._pricers = [
@@ -79,6 +82,8 @@ class Pricing:
             )
             for vehicle in self._types
         ]
+        for pricer, other in zip(self._pricers, before, strict=False):
+            pricer.inherit(other)
 
     def set_arcs(self, arcs: Arcs | None) -> None:
         """Use only these arcs, where dominance allows it; `None` for all."""

@@ -16,7 +16,9 @@ from cg_pdp.master.integer import combine_routes
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.pool import Pool
 from cg_pdp.master.rows import Flow, Rows
-from cg_pdp.network.network import Column, Network
+from cg_pdp.network.network import RELOAD, Column, Network
+from cg_pdp.master.linear import Solution
+import os
 from cg_pdp.search.settings import Settings
 from cg_pdp.search.standing import Standing
 
@@ -36,6 +38,7 @@ class Incumbents:
         self._runs = 0
         self._length = 1
         self._lns_work = min(_LNS_WORK, 20 * network.stops.requests**2) * network.stops.requests
+        self._first_work = self._lns_work
         self._idle = 0
         self._due = 0
 
@@ -63,6 +66,22 @@ class Incumbents:
         self._due = work
         return self.lns(deadline)
 
+    def round(self, solution: Solution, deadline: _native.Deadline) -> None:
+        """Keep the solution's routes that fit together, the most used first, and let ruin and recreate do the rest."""
+        if not (self._settings.lns and self._settings.rounding):
+            return
+        network, start, taken = self._network, [], {RELOAD}
+        for at in np.argsort(-solution.shares * network.feasible(solution.routes), kind="stable")[
+            : network.feasible(solution.routes).sum()
+        ]:
+            column = solution.columns[at][0]
+            spare = sum(other.vehicle == column.vehicle for other in start) < network.graphs[column.vehicle].count
+            if spare and taken.isdisjoint({*column.nodes} - {RELOAD}):
+                start.append(column)
+                taken.update(column.nodes)
+        work = self._first_work
+        self._run(partial(run_lns, network, LnsSettings(work, work // 2, heat=float(os.environ.get("HEAT",0.3)))), deadline, start)
+
     def combine(self, duals: DualPoint, cutoff: float, routes: _native.RouteSet | None, deadline: _native.Deadline) -> None:
         """Look for a plan among the routes that the duals price lowest: those given, or else the pool's."""
         if not self._settings.pool_columns:
@@ -79,10 +98,10 @@ class Incumbents:
             if plan is not None:
                 self._standing.offer(plan)
 
-    def _run(self, method: Callable[..., tuple[list[Column], list[Column]]], deadline: _native.Deadline) -> bool:
-        """One run on each thread, from the best plan."""
+    def _run(self, method: Callable[..., tuple[list[Column], list[Column]]], deadline: _native.Deadline, start: list[Column] | None = None) -> bool:
+        """One run on each thread, by default from the best plan."""
         standing, settings = self._standing, self._settings
-        within, start = deadline.within(_SHARE * deadline.remaining()), standing.plan
+        within, start = deadline.within(_SHARE * deadline.remaining()), start or standing.plan
 
         def run(number: int) -> tuple[list[Column], list[Column]]:
             seed = settings.seed * 1_000_003 + number

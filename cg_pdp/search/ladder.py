@@ -17,7 +17,8 @@ from cg_pdp.pricing.labelling import UNLIMITED
 from cg_pdp.search.columns import ColumnGeneration, Estimate, TooHard
 
 # A rung restores this many pairs, or this share of those that hold already.
-_STEP, _GROWTH = 4, 0.3
+import os
+_STEP, _GROWTH = int(os.environ.get("STEP",4)), 0.3
 
 
 class Ladder:
@@ -58,10 +59,11 @@ class Ladder:
         blame: Counter[int] = Counter()
         for column, share in (solution.columns[at] for at in false):
             blame.update(dict.fromkeys(sorted(broken_pairs(self._network, column) & {*pricing.loose}), share))
-        if not pricing.forbid_cycles(paths, generation.settings.pricing.remembered * 2) and blame:
+        # A longer memory slows every round, so that waits until no pair is broken.
+        if not pricing.forbid_cycles(paths, generation.settings.pricing.remembered) and not blame:
+            pricing.forbid_cycles(paths, 2**30)
+        if blame:
             count = max(_STEP, int(_GROWTH * (len(self._pairs) - len(pricing.loose))))
             pricing.set_loose({*pricing.loose} - {request for request, _ in blame.most_common(count)})
-        else:
-            pricing.forbid_cycles(paths, 2**30)
         generation.purge()
         return True

@@ -37,7 +37,7 @@ class NodeSolver:
         self._relaxation = Relaxation(network, generation, ladder)
         self._last: Estimate  # Of the node in hand.
         self._listed_at = 0  # The work done when listing was last tried.
-        self._combine_at = 0
+        self._round_at, self._combine_at = 0.0, 4_000_000
         self._offered: Solution | None = None
 
     def cutoff(self, node: Node) -> float:
@@ -60,7 +60,11 @@ class NodeSolver:
         while True:
             solution, bound, _ = self._last
             if DEBUG: print(f"   {standing.progress().seconds:.2f} node {standing.counts['nodes']} {node.fewest}-{node.most} depth {len(node.decisions)} lp {solution.value:.3f} bound {bound:.3f} ub {standing.cost:.3f} cuts {len(node.cuts)} listed {node.listed and len(node.listed)} arcs {node.arcs and int(np.unpackbits(node.arcs[0]).sum())} loose {len(generation.pricing.loose)} largest {generation.largest} rounds {standing.counts['rounds']}", *(f"{k[:3]} {v:.1f}" for k,v in standing._seconds.items()))
-            if solution.duals.goal is Goal.COST and generation.work >= self._combine_at and self._gap(node) > 0.002 * solution.value - 0.002 * self._fixed(node):
+            if solution.duals.goal is Goal.COST and generation.work >= self._round_at:
+                self._round_at = 1.5 * generation.work + 200_000
+                generation.incumbents.round(solution, deadline)
+                yield node
+            if solution.duals.goal is Goal.COST and generation.work >= self._combine_at:
                 self._combine_at = 3 * generation.work + 3_000_000
                 generation.incumbents.combine(solution.duals, self.cutoff(node), node.listed, deadline)
                 yield node
@@ -91,9 +95,6 @@ class NodeSolver:
             weak += self._last.solution.value - solution.value < _WEAK * gap and isinstance(cuts[-1], Subset)
             weak += 0.2 * (self._last.solution.value - solution.value < _WEAK * gap)
         yield self._finish(node, deadline)
-
-    def _fixed(self, node: Node) -> float:
-        return node.fewest * min(graph.fixed_cost for graph in self._network.graphs)
 
     def split(self, node: Node, deadline: _native.Deadline) -> list[Node]:
         """Children of the node that was last tightened; none if its solution is a plan."""

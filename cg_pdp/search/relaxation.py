@@ -21,7 +21,8 @@ from cg_pdp.search.standing import CLOSED
 # A plan needs no artificial column, so a bound on their sum above rounding error rules every plan out.
 _INFEASIBLE = 1e-6
 # A node that will be split anyway is left once its bound is within this share of its gap.
-_TAIL = 0.02
+import os
+_TAIL, _LOOSE_TAIL = float(os.environ.get("TAIL",0.02)), float(os.environ.get("LT",0.1))
 
 
 class Relaxation:
@@ -42,7 +43,10 @@ class Relaxation:
             if cutoff is None:
                 return value * (1 - CLOSED / 10)
             beaten = self.to_beat(cutoff())
-            return beaten if value > beaten else value - min(_TAIL * (beaten - value), 1e-3 * value)
+            if value > beaten:
+                return beaten
+            gap = min(abs(self._generation.standing.cost - value), beaten - value, 0.05 * value)
+            return value - gap * (_LOOSE_TAIL if self._generation.pricing.loose else _TAIL)
 
         rows = [*fleet_rows(self._network, node.fewest, node.most), *node.decisions, *node.cuts]
         return self._ladder.estimates(rows, partial(self._estimates, enough, deadline), most_labels)

@@ -19,18 +19,19 @@ class Settings:
 
     warm_start: TbtaSettings | None = _WARM_START
     lns: bool = True
+    rounding: bool = True  # Also start it from the master's solution.
     # The integer program over the pool is a heuristic, so it is kept small.
     pool_columns: int = 1000
 
     pricing: PricingSettings = PricingSettings()
     # The heuristic rounds, each tried when the one before finds nothing.
-    beams: tuple[Beam, ...] = (Beam(4, 12), Beam(32, 24), Beam(256))
+    beams: tuple[Beam, ...] = (Beam(4, 12), Beam(32, 24))
     # Price duals near the best so far, not the LP's own.
     stabilised: bool = True
     master_columns: int = 1000
 
     # Pairs are loosened once a round takes more labels than this.
-    paired_labels: int = 1_000_000
+    paired_labels: int = 100_000
     crossings: bool = True
     subsets: bool = True
     # A round of cuts is taken back if pricing then takes more labels than this, and so many times what it took.

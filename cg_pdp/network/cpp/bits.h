@@ -23,7 +23,7 @@ inline bool is_subset(const Word* part, const Word* whole, int words) {
 
 // For a word or two, a call to memmove costs more than the copy.
 template <class T>
-void copy_few(const T* from, int count, T* to) {
+[[gnu::always_inline]] inline void copy_few(const T* from, int count, T* to) {
   switch (count) {
     default: std::copy_n(from + 6, count - 6, to + 6); [[fallthrough]];
     case 6: to[5] = from[5]; [[fallthrough]];

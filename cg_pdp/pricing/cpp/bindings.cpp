@@ -48,6 +48,7 @@ void bind_pricing(nb::module_& module) {
           },
           "duals"_a, nb::kw_only(), "beam"_a, "arcs"_a, "routes"_a, "threshold"_a, "limits"_a, "remembered"_a,
           "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
+      .def("inherit", &Pricer::inherit, "other"_a)
       .def("narrow", &Pricer::narrow, "duals"_a, nb::kw_only(), "gap"_a, "marked"_a, "limits"_a, "listing"_a,
            "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
       .def(

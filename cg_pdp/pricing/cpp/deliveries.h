@@ -19,7 +19,7 @@ class Deliveries {
 
  private:
   // Larger sets are judged by the deliveries that are due first, since the work can double with each one.
-  static constexpr std::size_t kLargest = 7;
+  static constexpr std::size_t kLargest = 5;
 
   struct Key {
     std::uint64_t low = 0, high = 0;  // The node and the requests, 16 bits each.

@@ -106,6 +106,19 @@ Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bo
   }
 }
 
+void Pricer::inherit(const Pricer& other) {
+  if (&other.whole_ != &whole_) throw std::invalid_argument("the graphs must be of one problem");
+  cargo_ = other.cargo_, middle_ = other.middle_;
+  for (int node = 0; node < graph.nodes; ++node) {
+    for (int w = 0; w < other.forward_.words; ++w) {
+      for_each_item(other.cycles_.memory[node][w], w, [&](int request) {
+        const int stop = other.graph.first[request];
+        if (graph.is_first(stop)) add(cycles_.memory[node], graph.request[stop]);
+      });
+    }
+  }
+}
+
 void Pricer::set_arcs(const Matrix<std::uint8_t>& arcs) {
   for (int tail = 0; tail < graph.nodes; ++tail) {
     for (int head = 0; head < graph.nodes; ++head) {
@@ -139,7 +152,7 @@ void Pricer::move_middle(std::size_t forward, std::size_t backward) {
 // must not bring a forgotten request back to mind, and its halves must be joined wherever they meet.
 Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Deadline& deadline) {
   const bool exact = effort.beam == 0;
-  const bool skips_twice = both_ways_ && paired_ && graph.requests == whole_.requests && !getenv("WEAK");
+  const bool skips_twice = both_ways_ && paired_ && graph.requests == whole_.requests;
   const bool meet = both_ways_ && (exact || !paired_);  // A beam seldom keeps halves with the same open requests.
   Sweep ahead{.memory = cycles_.memory,
               .rules = {duals.weight, cargo_ || !exact},
@@ -162,7 +175,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Dead
 
   Round found;
   const auto take = [&](Swept& swept, bool reversed) {
-    found.labels += swept.labels.made; if (getenv("K")) printf("made %zu kept %zu\n", swept.labels.made, swept.labels.kept.size());
+    found.labels += swept.labels.made;
     found.ending = std::max(found.ending, swept.ending);
     found.abandoned |= abandoned(swept);
     found.take(swept.routes, [&](int label, int) {
@@ -278,7 +291,7 @@ Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::p
   const Limits share{limits.bytes / 3, limits.labels};
   const double end = end_ + 2 * slack_;
   const Swept backward = [&] {
-    Sweep task{.memory = cycles_.memory, .rules = rules, .limits = share, .until = paired_ && !getenv("HALF") ? kInfinity : middle_, .gap = gap};
+    Sweep task{.memory = cycles_.memory, .rules = rules, .limits = share, .until = paired_ ? kInfinity : middle_, .gap = gap};
     // A mirror that drops waiting or durations skips stops that a forward label cannot, so those bound nothing.
     if (!both_ways_) return run(backward_, task);
     const Swept half = run(forward_, task);

@@ -48,6 +48,8 @@ class Pricer {
   Narrowed narrow(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked, const Limits& limits,
                   const Limits& listing, const Deadline& deadline);
 
+  // Takes over what a pricer with other pairs loosened has learned.
+  void inherit(const Pricer& other);
   void set_arcs(const Matrix<std::uint8_t>& arcs);
   bool forbid_cycles(std::span<const int> path, int most) { return cycles_.forbid(path, most); }
   bool allows(std::span<const int> path) const;
