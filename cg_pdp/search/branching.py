@@ -11,7 +11,10 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from cg_pdp import _native
-from cg_pdp.master.lagrangian import Goal
+from cg_pdp.master.lagrangian import DualPoint, Goal
+from cg_pdp.master.bundle import Bundle
+from cg_pdp.search.ascent import scale
+import os
 from cg_pdp.master.linear import Master, Solution
 from cg_pdp.master.rows import Cut, Flow, arcs_of
 from cg_pdp.network.duals import Arc
@@ -36,16 +39,15 @@ class Node:
     cuts: tuple[Cut, ...] = ()
     arcs: Arcs | None = None
     listed: _native.RouteSet | None = None
-    start: _native.RouteSet = field(default_factory=_native.RouteSet)  # The routes of its last solution.
+    start: _native.RouteSet = field(default_factory=_native.RouteSet)  # The routes of its last solution,
+    duals: DualPoint | None = None  # and the duals.
 
 
 def split_fleet(node: Node, at: int) -> list[Node]:
     return [replace(node, most=at), replace(node, fewest=at + 1)]
 
 
-def branch(
-    node: Node, solution: Solution, master: Master, candidates: int, cutoff: float, deadline: _native.Deadline
-) -> list[Node]:
+def branch(node: Node, solution: Solution, master: Master, candidates: int, deadline: _native.Deadline) -> list[Node]:
     """Two nodes that exclude this solution, or none if it is a plan. The fleet comes first, then arcs."""
     fleet = float(solution.shares.sum())
     if _fraction(fleet) > _WHOLE and solution.duals.goal is Goal.COST:
@@ -54,8 +56,10 @@ def branch(
         return []
     chosen = choices[0]
     if len(choices) > 1:  # Strong branching: the choice that raises the master's value most on both sides.
-        values = master.probe([row for pair in choices for row in pair], deadline)
-        gains = [max(min(value, cutoff) - solution.value, 1e-7 * abs(solution.value)) for value in values]
+        bundle, centre = Bundle(master, [row for pair in choices for row in pair]), solution.duals
+        bundle.trim(centre, 200 + 4 * len(centre.values))
+        reach, noise = scale(centre, master.penalty) * float(os.environ.get("SB",1)), 1000 * master.noise(solution.value)
+        gains = [max(bundle.trial(at, centre, reach, noise, deadline), noise) for at in range(2 * len(choices))]
         chosen = choices[max(range(len(choices)), key=lambda at: gains[2 * at] * gains[2 * at + 1])]
     return [replace(node, decisions=(*node.decisions, row)) for row in chosen]
 

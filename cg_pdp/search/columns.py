@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +14,16 @@ import numpy as np
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.linear import LPError, Master, Solution
-from cg_pdp.master.rows import Balance, Row
-from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Beam, Pricing, Round
+from cg_pdp.master.rows import Balance, Row, Rows
+from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Pricing, Round
 from cg_pdp.search.incumbents import Incumbents
 from cg_pdp.search.settings import Settings
 from cg_pdp.search.ascent import Ascent, Attempt, Attempts
 from cg_pdp.search.standing import Standing
 import os
 DEBUG=int(os.environ.get("D",0))
+
+_ASCENTS = 3
 
 
 class Stopped(Exception):
@@ -33,84 +37,104 @@ class TooHard(Exception):
 class Estimate(NamedTuple):
     """The linear relaxation's value lies between `bound` and `solution.value`."""
 
-    solution: Solution
+    solution: Solution | None
     bound: float
     proof: DualPoint | None  # The duals that gave the bound.
 
 
-@dataclass
 class ColumnGeneration:
-    master: Master
-    pricing: Pricing
-    incumbents: Incumbents
-    standing: Standing
-    settings: Settings
-    listed: _native.RouteSet | None = None  # If given, the only routes there are.
-    most_labels: int = UNLIMITED
-    largest: int = 0  # The labels of the last exact round.
-
-    def __post_init__(self) -> None:
-        self._ascent = Ascent(self.master, self.settings.beams)
+    def __init__(self, master: Master, pricing: Pricing, incumbents: Incumbents, standing: Standing, settings: Settings) -> None:
+        self.master, self.pricing, self.incumbents = master, pricing, incumbents
+        self.standing, self.settings = standing, settings
+        self.ascent = Ascent(master, settings.beams)
+        self.listed: _native.RouteSet | None = None  # If given, the only routes there are.
+        self.most_labels = UNLIMITED
+        self.largest = 0  # The labels of the last exact round.
+        self.other_work = 0
 
     @property
     def work(self) -> int:
-        """In the time that a label takes."""
-        return self.pricing.labels + self.master.work + self._ascent.work
+        """A clock that gives the same run on every machine. It counts in the time that a label takes."""
+        return self.pricing.labels + self.ascent.work + self.other_work
 
     def set_rows(self, rows: Sequence[Row]) -> None:
         loose = self.pricing.loose if self.listed is None else []
-        with self.standing.timing("master"):
-            self.master.set_rows([*map(Balance, loose), *rows])
+        self.master.rows = Rows(self.master.rows.network, [*map(Balance, loose), *rows])
 
     def purge(self) -> None:
         """Take out of the master what pricing would no longer give."""
         routes = self.master.routes
         with self.standing.timing("master"):
             if self.listed is None:
-                self.master.keep(self.pricing.allows(routes))
+                kept = self.pricing.allows(routes)
             else:
-                self.master.keep(np.isin(routes.hashes(ordered=True), self.listed.hashes(ordered=True)))
+                kept = np.isin(routes.hashes(ordered=True), self.listed.hashes(ordered=True))
+            self.master.routes = routes.take(np.flatnonzero(kept))
 
     def estimates(self, enough: Callable[[float], float], deadline: _native.Deadline) -> Iterator[Estimate]:
-        """Solve the relaxation under the master's goal and rows, until the bound reaches `enough(LP value)`."""
-        bound, proof, last = -math.inf, None, None
-        while True:
-            solution = self._solve_master(deadline)
-            yield Estimate(solution, bound, proof)
-            if bound >= (target := enough(solution.value)):
+        """Solve the relaxation under the master's goal and rows, until the bound reaches `enough(LP value)`.
+
+        The last estimate has a solution, unless its bound is enough for any value.
+        """
+        now = Estimate(None, -math.inf, None)
+        if self.settings.stabilised:
+            with self.standing.timing("master"):
+                self.ascent.begin(exact_only=self.listed is not None)
+        for turn in count():
+            # Where the ascent gets nowhere, the LP's own duals have the last word.
+            if ascending := self.settings.stabilised and turn < _ASCENTS:
+                now = yield from self._pursue(self.ascent.attempts(enough, deadline), now, deadline)
+                if now.bound >= enough(math.inf):
+                    return
+            routes = self.ascent.bundle.in_use() if ascending and not turn else self.master.routes
+            guess = now.solution.value if now.solution else self.ascent.value if ascending else self.master.penalty
+            solution = self._solve_master(routes, guess, deadline)
+            # The LP over so few routes has the right value, but not the right duals.
+            if ascending:
+                solution = replace(solution, duals=self.ascent.centre)
+            if DEBUG and turn: print("      turn",turn,solution.value,now.bound,enough(solution.value))
+            yield (now := now._replace(solution=solution))
+            if now.bound >= enough(solution.value):
                 return
-            # Where the ascent got nowhere, the LP's own duals have the last word.
-            stuck = last is not None and solution.value > last[0] - solution.noise and bound < last[1] + solution.noise
-            plain = stuck or self.listed is not None or not self.settings.stabilised
-            if not plain and last is None:
-                self._ascent.begin(solution)
-            attempts = self._plain(solution) if plain else self._ascent.attempts(solution, enough, deadline)
-            last, columns, priced = (solution.value, bound), len(self.master.routes), None
+            if not ascending:
+                known = len(self.master.routes)
+                now = yield from self._pursue(self._plain(solution), now, deadline)
+                if len(self.master.routes) == known:
+                    return  # Exact pricing at the LP's own duals found nothing.
+
+    def _pursue(
+        self, attempts: Attempts, now: Estimate, deadline: _native.Deadline
+    ) -> Generator[Estimate, None, Estimate]:
+        priced = None
+        with closing(attempts):
             while attempt := self._next(attempts, priced):
                 point, beam, labels = attempt
-                priced = self._price(attempt, solution.noise, deadline)
-                if DEBUG>1: print(f"      {self.standing.progress().seconds:.2f} lp {solution.value:.3f} model {point.bound([0.]*len(priced.found)):.3f} got {point.bound(priced.found):.3f} centre {getattr(self._ascent,'_promise',0):.3f} reach {getattr(self._ascent,'_reach',0):.3g} beam {beam.labels} new {len(priced.routes)} labels {priced.largest}","plain"*plain)
-                if (better := point.bound(priced.least)) > bound:
-                    bound, proof = better, point
-                    yield Estimate(solution, bound, proof)
-                if deadline.expired():
-                    raise Stopped("time_limit")
+                noise = self.master.noise(point.bound([0.0] * len(point.rows.network.graphs)))
+                priced = self.price(attempt, noise, deadline)
+                if DEBUG>1: print(f"      {self.standing.progress().seconds:.2f} model {point.bound([0.]*len(priced.found)):.3f} got {point.bound(priced.found):.3f} centre {getattr(self.ascent,'_promise',0):.3f} reach {getattr(self.ascent,'_reach',0):.3g} beam {beam.labels} new {len(priced.routes)} labels {priced.largest}",priced.ending.name)
+                if (bound := point.bound(priced.least)) > now.bound:
+                    yield (now := Estimate(now.solution, bound, point))
                 if priced.ending == _native.Ending.budget and labels >= self.most_labels:
                     raise TooHard
                 if priced.ending == _native.Ending.memory:
                     raise Stopped("memory") if self.most_labels == UNLIMITED else TooHard
-                if self.incumbents.improve_if_due(self.work, deadline) and self.listed is None:
-                    self.master.add(_native.RouteSet(self.standing.plan))
-                    yield Estimate(solution, bound, proof)
-            if plain and len(self.master.routes) == columns:
-                return  # Exact pricing at the LP's own duals found nothing.
+                if deadline.expired():
+                    break
+                if self._improve(deadline):
+                    if self.listed is None:
+                        self.master.add(_native.RouteSet(self.standing.plan))
+                    yield now
+        if deadline.expired():
+            raise Stopped("time_limit")
+        return now
+
+    def _improve(self, deadline: _native.Deadline) -> bool:
+        return self.incumbents.improve_if_due(self.work, deadline)
 
     def _plain(self, solution: Solution) -> Attempts:
         for beam in *(self.settings.beams if self.listed is None else ()), EXACT:
             priced = yield Attempt(solution.duals, beam)
-            if self.master.add(priced.routes, below=solution):
-                if self.settings.stabilised and self.listed is None:
-                    self._ascent.bundle.add(priced.routes)
+            if self.master.add(priced.routes):
                 return
 
     def _next(self, attempts: Attempts, priced: Round | None) -> Attempt | None:
@@ -120,14 +144,15 @@ class ColumnGeneration:
             except StopIteration:
                 return None
 
-    def _solve_master(self, deadline: _native.Deadline) -> Solution:
+    def _solve_master(self, routes: _native.RouteSet, guess: float, deadline: _native.Deadline) -> Solution:
+        self.other_work += (len(self.master.rows.extra) + 50) * len(routes)
         try:
             with self.standing.timing("simplex"):
-                return self.master.solve(deadline)
+                return self.master.solve(routes, guess, deadline)
         except LPError:
             raise Stopped("time_limit" if deadline.expired() else "numerics") from None
 
-    def _price(self, attempt: Attempt, noise: float, deadline: _native.Deadline) -> Round:
+    def price(self, attempt: Attempt, noise: float, deadline: _native.Deadline) -> Round:
         point, beam, labels = attempt
         self.standing.counts["rounds"] += 1
         with self.standing.timing("pricing"):
@@ -142,7 +167,7 @@ class ColumnGeneration:
         return priced
 
     def _inspect(self, listed: _native.RouteSet, point: DualPoint, noise: float) -> Round:
-        self.master.work += len(listed)
+        self.other_work += len(listed) // 3
         reduced = point.reduced_costs(listed)
         negative = np.flatnonzero(reduced < -noise)
         best = negative[np.argsort(reduced[negative], kind="stable")[: self.settings.pricing.routes]]

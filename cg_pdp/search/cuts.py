@@ -15,28 +15,31 @@ _SUBSETS, _SUBSETS_EACH = 60, 5
 
 
 def binding_cuts(solution: Solution) -> tuple[Cut, ...]:
-    duals = solution.duals
-    return tuple(row for row, dual in zip(duals.rows.extra, duals.extra, strict=True) if dual and isinstance(row, Cut))
+    """Those with a dual, and those that the solution meets with no slack."""
+    rows, requests = solution.duals.rows, len(solution.duals.requests)
+    used = rows.native.used(solution.routes, solution.shares)[requests:]
+    binding = (solution.duals.extra != 0) | (np.minimum(used - rows.lower, rows.upper - used) < 1e-6)
+    return tuple(row for row, binds in zip(rows.extra, binding, strict=True) if binds and isinstance(row, Cut))
 
 
 def next_cuts(
-    network: Network, solution: Solution, settings: Settings, listed: bool, deadline: _native.Deadline
+    network: Network, solution: Solution, settings: Settings, listed: bool, stalled: bool, deadline: _native.Deadline
 ) -> tuple[Cut, ...] | None:
     """The cuts that bind and some that the solution breaks, or `None` if no more are found."""
     graphs, shares, kept = [graph.native for graph in network.graphs], solution.shares.tolist(), binding_cuts(solution)
     paired = bool(network.stops.paired.any())
+    found = []
     # These cost pricing nothing, unless it skips deliveries.
     if settings.crossings and not paired:
         found = _native.find_crossings(graphs, solution.routes, shares, most=_CROSSINGS, deadline=deadline)
-        if found:
-            return *kept, *(Crossing(tuple(nodes), entries) for nodes, entries in found)
-    if not settings.subsets:
-        return None
+    kept += tuple(Crossing(tuple(nodes), entries) for nodes, entries in found)
+    if not settings.subsets or (found and not stalled):
+        return kept if found else None
     subsets = _native.find_subsets(
         graphs[0], solution.routes, shares, most=_SUBSETS, most_each=_SUBSETS_EACH, fives=True, deadline=deadline
     )
     if not subsets:
-        return None
+        return kept if found else None
     # A cut that is broken again had too short a memory. Pricing skips pairs' stops, so none of those may forget.
     memories = {cut.nodes: cut.memory for cut in kept if isinstance(cut, Subset)}
     new = {

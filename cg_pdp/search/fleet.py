@@ -18,13 +18,13 @@ _ROUNDING = 1e-6
 def bound_fleet(network: Network, generation: ColumnGeneration, ladder: Ladder, deadline: _native.Deadline) -> None:
     """Raise `fewest_vehicles` as far as the relaxation can, or until it exceeds the fleet."""
     standing, requests = generation.standing, network.stops.requests
-    generation.master.set_goal(Goal.FLEET, penalty=requests + 1)
+    generation.master.goal, generation.master.penalty = Goal.FLEET, requests + 1
 
     def enough(value: float) -> float:
-        return min(math.ceil(value - _ROUNDING) - 1, network.largest_fleet) + 2 * _ROUNDING
+        return math.ceil(min(value - _ROUNDING, standing.vehicles, network.largest_fleet + 1)) - 1 + 2 * _ROUNDING
 
     run = partial(generation.estimates, enough, deadline)
     for solution, bound, _ in ladder.estimates(fleet_rows(network, 0, requests), run):
         fewest = standing.fewest_vehicles = math.ceil(max(bound - _ROUNDING, standing.fewest_vehicles or 0))
-        if fewest >= min(solution.value - _ROUNDING, standing.vehicles, network.largest_fleet + 1):
+        if fewest >= min(solution.value - _ROUNDING if solution else math.inf, standing.vehicles, network.largest_fleet + 1):
             return

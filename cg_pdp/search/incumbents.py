@@ -16,9 +16,7 @@ from cg_pdp.master.integer import combine_routes
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.pool import Pool
 from cg_pdp.master.rows import Flow, Rows
-from cg_pdp.network.network import RELOAD, Column, Network
-from cg_pdp.master.linear import Solution
-import os
+from cg_pdp.network.network import Column, Network
 from cg_pdp.search.settings import Settings
 from cg_pdp.search.standing import Standing
 
@@ -66,21 +64,12 @@ class Incumbents:
         self._due = work
         return self.lns(deadline)
 
-    def round(self, solution: Solution, deadline: _native.Deadline) -> None:
-        """Keep the solution's routes that fit together, the most used first, and let ruin and recreate do the rest."""
-        if not (self._settings.lns and self._settings.rounding):
-            return
-        network, start, taken = self._network, [], {RELOAD}
-        for at in np.argsort(-solution.shares * network.feasible(solution.routes), kind="stable")[
-            : network.feasible(solution.routes).sum()
-        ]:
-            column = solution.columns[at][0]
-            spare = sum(other.vehicle == column.vehicle for other in start) < network.graphs[column.vehicle].count
-            if spare and taken.isdisjoint({*column.nodes} - {RELOAD}):
-                start.append(column)
-                taken.update(column.nodes)
-        work = self._first_work
-        self._run(partial(run_lns, network, LnsSettings(work, work // 2, heat=float(os.environ.get("HEAT",0.3)))), deadline, start)
+    def complete(self, start: list[Column], deadline: _native.Deadline) -> None:
+        """Let a short, cool run of ruin and recreate finish these routes."""
+        self._standing.offer(start)
+        if self._settings.lns:
+            work = self._first_work // 2
+            self._run(partial(run_lns, self._network, LnsSettings(work, work, heat=0.3)), deadline, start)
 
     def combine(self, duals: DualPoint, cutoff: float, routes: _native.RouteSet | None, deadline: _native.Deadline) -> None:
         """Look for a plan among the routes that the duals price lowest: those given, or else the pool's."""

@@ -12,19 +12,21 @@ import numpy as np
 from cg_pdp import _native
 from cg_pdp.master.integer import combine_routes
 from cg_pdp.master.lagrangian import Goal
-from cg_pdp.master.linear import LPError, Solution
+from cg_pdp.master.linear import Solution
 from cg_pdp.master.rows import Subset
 from cg_pdp.network.network import Network
 from cg_pdp.pricing.labelling import UNLIMITED
 from cg_pdp.search.branching import Node, branch, split_fleet
-from cg_pdp.search.columns import DEBUG, ColumnGeneration, Estimate, Stopped, TooHard
+from cg_pdp.search.columns import DEBUG, ColumnGeneration, Estimate, TooHard
 from cg_pdp.search.cuts import binding_cuts, next_cuts
+from cg_pdp.search.diving import dive
 from cg_pdp.search.ladder import Ladder
 from cg_pdp.search.relaxation import Relaxation
 from cg_pdp.search.standing import CLOSED
 
 # A round of cuts is weak if it closes less of the gap than this. A node is split after so many weak rounds.
-_WEAK, _MOST_WEAK = 0.03, 2
+import os
+_WEAK, _MOST_WEAK = float(os.environ.get("WEAK",0.05)), int(os.environ.get("MW",2))
 # Arcs and routes are narrowed again once the gap has shrunk to this share.
 _NARROWER = 0.8
 _INTEGER_NODES = 500
@@ -38,7 +40,8 @@ class NodeSolver:
         self._last: Estimate  # Of the node in hand.
         self._listed_at = 0  # The work done when listing was last tried.
         self._round_at, self._combine_at = 0.0, 4_000_000
-        self._offered: Solution | None = None
+        self._dives = 0
+        self._solution: Solution | None = None
 
     def cutoff(self, node: Node) -> float:
         """The cost that a plan in this node has to beat."""
@@ -56,13 +59,16 @@ class NodeSolver:
         self._enter(node)
         node = yield from self._solve(node, UNLIMITED, deadline)
         self._ladder.settle()
-        weak, narrowed_at = 0, math.inf
+        weak, narrowed_at, stalled = 0, math.inf, False
         while True:
             solution, bound, _ = self._last
             if DEBUG: print(f"   {standing.progress().seconds:.2f} node {standing.counts['nodes']} {node.fewest}-{node.most} depth {len(node.decisions)} lp {solution.value:.3f} bound {bound:.3f} ub {standing.cost:.3f} cuts {len(node.cuts)} listed {node.listed and len(node.listed)} arcs {node.arcs and int(np.unpackbits(node.arcs[0]).sum())} loose {len(generation.pricing.loose)} largest {generation.largest} rounds {standing.counts['rounds']}", *(f"{k[:3]} {v:.1f}" for k,v in standing._seconds.items()))
-            if solution.duals.goal is Goal.COST and generation.work >= self._round_at:
-                self._round_at = 1.5 * generation.work + 200_000
-                generation.incumbents.round(solution, deadline)
+            if solution.duals.goal is Goal.COST and generation.work >= self._round_at and self._settings.diving and not generation.pricing.loose:
+                before, cost = generation.work, standing.cost
+                generation.incumbents.complete(dive(generation, solution, self.cutoff(node), deadline), deadline)
+                self._dives = 0 if standing.cost < cost else self._dives + 1
+                self._round_at = generation.work + (generation.work - before + 100_000) * (1 + self._dives)**2
+                if DEBUG: print("      dive",cost,standing.cost,generation.work-before)
                 yield node
             if solution.duals.goal is Goal.COST and generation.work >= self._combine_at:
                 self._combine_at = 3 * generation.work + 3_000_000
@@ -81,7 +87,7 @@ class NodeSolver:
             if weak >= _MOST_WEAK or self._fleet_is_open(node):
                 break
             with standing.timing("cuts"):
-                cuts = next_cuts(self._network, solution, self._settings, node.listed is not None, deadline)
+                cuts = next_cuts(self._network, solution, self._settings, node.listed is not None, stalled, deadline)
             if cuts is None:
                 break
             before, labels = node, max(self._settings.cut_labels, self._settings.cut_growth * generation.largest)
@@ -92,24 +98,22 @@ class NodeSolver:
                 weak = _MOST_WEAK
             aim = node.most if solution.duals.goal is Goal.FLEET else self.cutoff(node)
             gap = min(aim, 1.02 * solution.value) - solution.value
-            weak += self._last.solution.value - solution.value < _WEAK * gap and isinstance(cuts[-1], Subset)
-            weak += 0.2 * (self._last.solution.value - solution.value < _WEAK * gap)
+            slight = self._last.solution.value - solution.value < _WEAK * gap
+            weak += slight and (stalled or isinstance(cuts[-1], Subset))
+            stalled |= slight
         yield self._finish(node, deadline)
 
     def split(self, node: Node, deadline: _native.Deadline) -> list[Node]:
         """Children of the node that was last tightened; none if its solution is a plan."""
         solution = self._last.solution
-        node = replace(node, cuts=binding_cuts(solution), start=solution.routes)
+        node = replace(node, cuts=binding_cuts(solution), start=solution.routes, duals=solution.duals)
         if self._standing.fleet_first and node.fewest < node.most and not self._counts(node):
             return split_fleet(node, node.most - 1)
         counted = solution.duals.goal is Goal.FLEET
         if counted and not self._counts(node):
             return [node]  # A plan with that few vehicles has turned up, so the cost matters again.
-        try:
-            with self._standing.timing("branching"):
-                return branch(node, solution, self._generation.master, self._settings.candidates, self.cutoff(node), deadline)
-        except LPError:
-            raise Stopped("time_limit" if deadline.expired() else "numerics") from None
+        with self._standing.timing("branching"):
+            return branch(node, solution, self._generation.master, self._settings.candidates, deadline)
 
     def _fleet_is_open(self, node: Node) -> bool:
         """Then splitting on the fleet gains more than any cut."""
@@ -123,6 +127,8 @@ class NodeSolver:
         generation.listed = node.listed
         generation.pricing.set_arcs(node.arcs)
         generation.master.add(node.start)
+        if node.duals:
+            generation.ascent.centres[node.duals.goal] = node.duals
         generation.purge()
 
     def _solve(self, node: Node, labels: int, deadline: _native.Deadline) -> Generator[Node, None, Node]:
@@ -144,11 +150,11 @@ class NodeSolver:
         return standing.fleet_first and node.most < standing.vehicles and node.bound >= standing.cost * (1 - CLOSED)
 
     def _take(self, node: Node) -> Generator[Node, None, Node]:
-        solution = self._last.solution
-        whole = not solution.artificial and bool((np.abs(solution.shares - 0.5) > 0.5 - 1e-5).all())
-        if whole and solution.value < self.cutoff(node) and solution is not self._offered:
-            self._offered = solution
-            self._standing.offer([column for column, share in solution.columns if share > 0.5])
+        if (solution := self._last.solution) and solution is not self._solution:
+            self._solution = solution
+            whole = not solution.artificial and bool((np.abs(solution.shares - 0.5) > 0.5 - 1e-5).all())
+            if whole and solution.value < self.cutoff(node):
+                self._standing.offer([column for column, share in solution.columns if share > 0.5])
         node = replace(node, bound=max(node.bound, self._relaxation.round_up(self._last.bound)))
         yield node
         return node

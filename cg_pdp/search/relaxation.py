@@ -43,7 +43,7 @@ class Relaxation:
             if cutoff is None:
                 return value * (1 - CLOSED / 10)
             beaten = self.to_beat(cutoff())
-            if value > beaten:
+            if value >= beaten:
                 return beaten
             gap = min(abs(self._generation.standing.cost - value), beaten - value, 0.05 * value)
             return value - gap * (_LOOSE_TAIL if self._generation.pricing.loose else _TAIL)
@@ -58,7 +58,7 @@ class Relaxation:
         def enough(value: float) -> float:
             return limit + _INFEASIBLE if value > limit + _INFEASIBLE else value - _TAIL * max(limit - value, 0)
 
-        self._generation.master.set_goal(Goal.FLEET, requests + 1)
+        self._set_goal(Goal.FLEET, requests + 1)
         rows = [*fleet_rows(self._network, 0, requests), *node.decisions, *node.cuts]
         run = partial(self._generation.estimates, enough, deadline)
         for solution, bound, _ in self._ladder.estimates(rows, run, most_labels):
@@ -71,26 +71,30 @@ class Relaxation:
     def _estimates(self, enough: Callable[[float], float], deadline: _native.Deadline) -> Iterator[Estimate]:
         self._penalty = self._penalty or self._first_penalty()
         for _ in range(8):
-            self._generation.master.set_goal(Goal.COST, self._penalty)
+            self._set_goal(Goal.COST, self._penalty)
+            estimate = Estimate(None, -math.inf, None)
             for estimate in self._generation.estimates(enough, deadline):
                 yield estimate
-            if not estimate.solution.artificial:
+            if estimate.solution is None or not estimate.solution.artificial:
                 return
-            if (witness := self._refute(deadline)) is not None:
-                yield Estimate(witness, math.inf, None)
+            if self._refute(deadline):
+                yield Estimate(None, math.inf, None)
                 return
             self._penalty *= 100  # Routes can do it, so the artificial columns were too cheap.
         raise Stopped("numerics")
 
-    def _refute(self, deadline: _native.Deadline) -> Solution | None:
+    def _refute(self, deadline: _native.Deadline) -> bool:
         """Phase one: minimise the artificial columns, whatever the routes cost."""
-        self._generation.master.set_goal(Goal.FEASIBILITY, 1.0)
+        self._set_goal(Goal.FEASIBILITY, 1.0)
         for solution, bound, _ in self._generation.estimates(lambda _: 2 * _INFEASIBLE, deadline):
             if bound > _INFEASIBLE:
-                return solution
-            if not solution.artificial:
-                return None
+                return True
+            if solution and not solution.artificial:
+                return False
         raise Stopped("numerics")
+
+    def _set_goal(self, goal: Goal, penalty: float) -> None:
+        self._generation.master.goal, self._generation.master.penalty = goal, penalty
 
     def _first_penalty(self) -> float:
         cost = self._generation.standing.cost

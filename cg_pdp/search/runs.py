@@ -80,12 +80,12 @@ class Run:
         standing.counts["nodes"] = 1
         relaxation, root = Relaxation(network, generation, ladder), self._root(network)
         while True:
-            for solution, bound, _ in relaxation.estimates(root, None, self.deadline):
+            for solution, bound, proof in relaxation.estimates(root, None, self.deadline):
                 if bound == math.inf and not standing.has_plan:
                     standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
                 standing.raise_bound(min(relaxation.round_up(bound), standing.cost))
-                standing.duals = None if standing.reasons else solution.duals.requests.tolist()
-            if bound == math.inf or not ladder.climb(solution):
+                standing.duals = None if standing.reasons else proof.requests.tolist() if proof else standing.duals
+            if solution is None or bound == math.inf or not ladder.climb(solution):
                 return
 
     def heuristic(self) -> None:
@@ -126,7 +126,7 @@ class Run:
         incumbents.lns(deadline)
         if deadline.expired():
             raise Stopped("time_limit")
-        master = Master(network, settings.master_columns)
+        master = Master(network)
         master.add(_native.RouteSet(standing.plan))
         pricing = Pricing(network, settings.pricing, self.executor, settings.threads)
         generation = ColumnGeneration(master, pricing, incumbents, standing, settings)

@@ -19,7 +19,7 @@ class Settings:
 
     warm_start: TbtaSettings | None = _WARM_START
     lns: bool = True
-    rounding: bool = True  # Also start it from the master's solution.
+    diving: bool = True
     # The integer program over the pool is a heuristic, so it is kept small.
     pool_columns: int = 1000
 
@@ -28,7 +28,6 @@ class Settings:
     beams: tuple[Beam, ...] = (Beam(4, 12), Beam(32, 24))
     # Price duals near the best so far, not the LP's own.
     stabilised: bool = True
-    master_columns: int = 1000
 
     # Pairs are loosened once a round takes more labels than this.
     paired_labels: int = 100_000

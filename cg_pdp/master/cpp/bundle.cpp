@@ -65,6 +65,12 @@ class Bundle {
     return kept;
   }
 
+  auto in_use() const {
+    std::vector<char> used(costs_.size());
+    for (const int column : active_) used[column] = true;
+    return tabulate<bool>(costs_.size() - extra_, [&](int at) { return used[extra_ + at]; });
+  }
+
   auto project(const Array<double>& aim, double tolerance, const Deadline& deadline) {
     require(int(aim.size()) == height_);
     {
@@ -213,6 +219,7 @@ void bind_master(nb::module_& module) {
       .def("add", &Bundle::add, "routes"_a, "costs"_a)
       .def("reduced", &Bundle::reduced, "duals"_a)
       .def("keep", &Bundle::keep, "marked"_a)
+      .def("in_use", &Bundle::in_use)
       .def("project", &Bundle::project, "aim"_a, "tolerance"_a, "deadline"_a)
       .def_ro("work", &Bundle::work);
 }

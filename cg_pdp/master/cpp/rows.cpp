@@ -79,22 +79,6 @@ Entries by_column(const Rows& rows, const RouteSet& routes) {
   return entries;
 }
 
-Entries by_row(const Rows& rows, const RouteSet& routes, int offset) {
-  routes.require_within(rows.graph());
-  const int first = rows.graph().requests;
-  Entries entries(rows.size() - first);
-  std::vector<Word> odd;
-  for (int at = 0; at < routes.size(); ++at) {
-    rows.walk(routes, at, odd, [&](int row, double amount) {
-      if (row < first) return;
-      auto& list = entries[row - first];
-      if (list.empty() || list.back().first != offset + at) list.emplace_back(offset + at, 0);
-      if ((list.back().second += amount) == 0) list.pop_back();
-    });
-  }
-  return entries;
-}
-
 auto earned(const Rows& rows, const RouteSet& routes, const Array<double>& duals) {
   routes.require_within(rows.graph());
   if (int(duals.size()) != rows.size()) throw std::invalid_argument("the duals do not fit the rows");
@@ -104,6 +88,17 @@ auto earned(const Rows& rows, const RouteSet& routes, const Array<double>& duals
     rows.walk(routes, at, odd, [&](int row, double amount) { sum += amount * values[row]; });
     return sum;
   });
+}
+
+auto used(const Rows& rows, const RouteSet& routes, const Array<double>& shares) {
+  routes.require_within(rows.graph());
+  if (int(shares.size()) != routes.size()) throw std::invalid_argument("the shares do not fit the routes");
+  std::vector<Word> odd;
+  std::vector<double> sums(rows.size());
+  for (int at = 0; at < routes.size(); ++at) {
+    rows.walk(routes, at, odd, [&](int row, double amount) { sums[row] += amount * shares(at); });
+  }
+  return tabulate<double>(sums.size(), [&](int row) { return sums[row]; });
 }
 
 }  // namespace
@@ -117,7 +112,7 @@ void bind_rows(nb::module_& module) {
   nb::class_<Rows>(module, "Rows")
       .def(nb::init<const Graph&, std::vector<RowSpec>>(), "graph"_a, "specs"_a, nb::keep_alive<1, 2>())
       .def("by_column", &by_column, "routes"_a)
-      .def("by_row", &by_row, "routes"_a, "offset"_a)
+      .def("used", &used, "routes"_a, "shares"_a)
       .def("earned", &earned, "routes"_a, "duals"_a);
 }
 
