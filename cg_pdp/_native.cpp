@@ -2,6 +2,7 @@
 
 namespace cgpdp {
 void bind_network(nanobind::module_&);
+void bind_assignment(nanobind::module_&);
 void bind_routes(nanobind::module_&);
 void bind_rows(nanobind::module_&);
 void bind_separation(nanobind::module_&);
@@ -14,6 +15,7 @@ NB_MODULE(_native, module) {
   // A traceback that is alive at exit holds our objects, which is no leak.
   nanobind::set_leak_warnings(false);
   cgpdp::bind_network(module);
+  cgpdp::bind_assignment(module);
   cgpdp::bind_routes(module);
   cgpdp::bind_rows(module);
   cgpdp::bind_separation(module);

@@ -75,6 +75,9 @@ class Bundle:
     def least(self, point: DualPoint) -> float:
         return float(self._native.reduced(self._split(point)).min(initial=math.inf))
 
+    def warm(self, point: DualPoint, noise: float) -> None:
+        self._native.warm(self._split(point), 100 * noise)
+
     def in_use(self) -> _native.RouteSet:
         return self.routes.take(np.flatnonzero(self._native.in_use()))
 

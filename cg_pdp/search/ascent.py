@@ -53,6 +53,7 @@ class Ascent:
         self._promise, self._checked = math.inf, -1  # The centre's bound, by the widest beam that has priced it.
         self._level = len(self._beams) - 1 if exact_only else 0
         self.value = self.centre.bound([0.0] * len(master.rows.network.graphs))  # The last guess at the LP's.
+        if not os.environ.get("COLD"): self.bundle.warm(self.centre, master.noise(self.value))
 
     def attempts(self, enough: Callable[[float], float], deadline: _native.Deadline) -> Attempts:
         """Points to price, until the bound is `enough` for the LP's value. Send the result of each."""

@@ -59,6 +59,7 @@ def branch(node: Node, solution: Solution, master: Master, candidates: int, dead
         bundle, centre = Bundle(master, [row for pair in choices for row in pair]), solution.duals
         bundle.trim(centre, 200 + 4 * len(centre.values))
         reach, noise = scale(centre, master.penalty) * float(os.environ.get("SB",1)), 1000 * master.noise(solution.value)
+        bundle.warm(centre, master.noise(solution.value))
         gains = [max(bundle.trial(at, centre, reach, noise, deadline), noise) for at in range(2 * len(choices))]
         chosen = choices[max(range(len(choices)), key=lambda at: gains[2 * at] * gains[2 * at + 1])]
     return [replace(node, decisions=(*node.decisions, row)) for row in chosen]

@@ -116,7 +116,7 @@ class ColumnGeneration:
                     yield (now := Estimate(now.solution, bound, point))
                 if priced.ending == _native.Ending.budget and labels >= self.most_labels:
                     raise TooHard
-                if priced.ending == _native.Ending.memory:
+                if priced.ending == _native.Ending.memory and labels == UNLIMITED:
                     raise Stopped("memory") if self.most_labels == UNLIMITED else TooHard
                 if deadline.expired():
                     break

@@ -33,7 +33,7 @@ class Ladder:
         """What `run` gives under these rows. Given a limit of labels, it is for the caller to deal with."""
         generation = self._generation
         if self._may_fall and most_labels == UNLIMITED:
-            generation.most_labels = generation.settings.paired_labels
+            generation.most_labels = generation.settings.paired_labels * self._network.stops.requests
             generation.set_rows(rows)
             try:
                 yield from run()
@@ -63,7 +63,7 @@ class Ladder:
         if not pricing.forbid_cycles(paths, generation.settings.pricing.remembered) and not blame:
             pricing.forbid_cycles(paths, 2**30)
         if blame:
-            count = max(_STEP, int(_GROWTH * (len(self._pairs) - len(pricing.loose))))
+            count = max(_STEP, len(self._pairs) // 12, int(_GROWTH * (len(self._pairs) - len(pricing.loose))))
             pricing.set_loose({*pricing.loose} - {request for request, _ in blame.most_common(count)})
         generation.purge()
         return True

@@ -132,6 +132,11 @@ class Run:
         generation = ColumnGeneration(master, pricing, incumbents, standing, settings)
         ladder = Ladder(network, generation)
 
+        with standing.timing("network"):
+            root = self._root(network)
+            if math.isfinite(floor := bounds.assignment_bound(network, root.fewest, root.most, deadline)):
+                standing.raise_bound(min(floor, standing.cost))
+
         # Where a vehicle costs something, the relaxation saves by using fractions of one.
         counts = network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan
         if counts and not standing.within(settings.gap):

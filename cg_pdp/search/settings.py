@@ -29,8 +29,8 @@ class Settings:
     # Price duals near the best so far, not the LP's own.
     stabilised: bool = True
 
-    # Pairs are loosened once a round takes more labels than this.
-    paired_labels: int = 100_000
+    # Pairs are loosened once a round takes more labels than this for each request.
+    paired_labels: int = 2000
     crossings: bool = True
     subsets: bool = True
     # A round of cuts is taken back if pricing then takes more labels than this, and so many times what it took.

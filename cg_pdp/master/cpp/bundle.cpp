@@ -65,6 +65,17 @@ class Bundle {
     return kept;
   }
 
+  // Starts from the columns that bind at these duals.
+  void warm(const Array<double>& duals, double tolerance) {
+    require(int(duals.size()) == height_);
+    const nb::gil_scoped_release release;
+    active_.clear();
+    for (int column = 0; column < int(costs_.size()); ++column) {
+      if (std::abs(costs_[column] - times(column, duals.data())) <= tolerance) active_.push_back(column);
+    }
+    refactor();
+  }
+
   auto in_use() const {
     std::vector<char> used(costs_.size());
     for (const int column : active_) used[column] = true;
@@ -122,7 +133,7 @@ class Bundle {
     pivots_ = 0;
     for (const int column : std::exchange(active_, {})) {
       const double length = solve(column), rest = pivot(length);
-      if (rest > kDependent * length) factor_.append(solved_.data(), rest), active_.push_back(column);
+      if (rest > 1e-7 * length && factor_.size() < height_) factor_.append(solved_.data(), rest), active_.push_back(column);
     }
   }
 
@@ -219,6 +230,7 @@ void bind_master(nb::module_& module) {
       .def("add", &Bundle::add, "routes"_a, "costs"_a)
       .def("reduced", &Bundle::reduced, "duals"_a)
       .def("keep", &Bundle::keep, "marked"_a)
+      .def("warm", &Bundle::warm, "duals"_a, "tolerance"_a)
       .def("in_use", &Bundle::in_use)
       .def("project", &Bundle::project, "aim"_a, "tolerance"_a, "deadline"_a)
       .def_ro("work", &Bundle::work);
