@@ -77,6 +77,7 @@ class Pricer:
         *,
         beam: int,
         arcs: int,
+        elementary: bool,
         routes: int,
         threshold: float,
         limits: Limits,

@@ -25,6 +25,7 @@ Arcs = tuple[NDArray[np.uint8], ...]  # For each type that has vehicles, its arc
 class Beam(NamedTuple):
     labels: int  # How many better labels at a node rule a label out; 0 for no limit.
     arcs: int = 0  # How many of the cheapest arcs from a stop are tried; 0 for all.
+    elementary: bool = False  # No cycles at all, where otherwise the long ones pass.
 
 
 EXACT = Beam(0)
@@ -108,6 +109,7 @@ class Pricing:
                 prices,
                 beam=beam.labels,
                 arcs=beam.arcs,
+                elementary=beam.elementary,
                 routes=self._settings.routes,
                 threshold=threshold,
                 limits=_native.Limits(self._bytes, labels),

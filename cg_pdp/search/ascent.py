@@ -40,6 +40,7 @@ class Ascent:
         self.centres: dict[Goal, DualPoint] = {}
         self._labels = dict.fromkeys(self._beams, math.inf)  # What each beam's last round took.
         self.work = 0
+        self._wider = 5.0 * _CHEAP
         self._spent = 0.0  # The labels since the last exact round,
         self._due = float(_CHEAP)  # and how many it takes for the next.
 
@@ -55,11 +56,11 @@ class Ascent:
         self.value = self.centre.bound([0.0] * len(master.rows.network.graphs))  # The last guess at the LP's.
         if not os.environ.get("COLD"): self.bundle.warm(self.centre, master.noise(self.value))
 
-    def attempts(self, enough: Callable[[float], float], deadline: _native.Deadline) -> Attempts:
+    def attempts(self, enough: Callable[[float], float], lasting: _native.RouteSet, deadline: _native.Deadline) -> Attempts:
         """Points to price, until the bound is `enough` for the LP's value. Send the result of each."""
         bundle, types = self.bundle, len(self._master.rows.network.graphs)
         exact, nulls = len(self._beams) - 1, 0
-        self._master.routes = _native.RouteSet()  # It takes only what others find meanwhile.
+        self._master.routes = lasting  # With what others find meanwhile, these are never trimmed away.
         try:
             while not deadline.expired():
                 bundle.add(self._master.routes)
@@ -68,6 +69,10 @@ class Ascent:
                     yield from self._check(self._working())
                 elif self._checked < exact and self._spent >= self._due:
                     yield from self._check(exact, int(self._spent / 3))
+                elif self._checked == self._working() < exact - 1 and self._spent >= self._wider:
+                    self._wider = self._spent
+                    yield from self._check(self._checked + 1)
+                    self._wider = self._spent + P("WID",3) * (self._spent - self._wider)
                 elif (step := self._step(enough, deadline)) is None:
                     if self._checked == exact:
                         return
@@ -77,12 +82,15 @@ class Ascent:
                     priced = yield from self._price(Attempt(step.point, self._beams[level]))
                     added, value = bundle.add(priced.routes), step.point.bound(priced.found)
                     gain = (value - self._promise) / max(step.value - self._promise, self._master.noise(step.value))
-                    if value > self._promise:
+                    if gain > 0.01 or (level == exact and gain > 0):
                         self.centre, self._promise, self._checked, nulls = step.point, value, level, 0
                         self.centres[step.point.goal] = step.point
-                        self._reach *= P("UP",2) if gain > P("GOOD",0.5) and not step.settled else 1
-                    elif not added:
+                        if gain > P("GOOD",0.5) and not step.settled:
+                            self._reach = min(2 * self._reach, P("CAP",3) * scale(step.point, self._master.penalty))
+                    elif not added and level == exact:
                         return
+                    elif not added:
+                        self._level = level + 1
                     elif (nulls := nulls + 1) >= P("NULLS",2) and gain < -P("BAD",3):
                         self._reach *= P("DOWN",0.7)
                     if len(bundle.routes) > (most := 1000 + 10 * len(step.point.values)):
@@ -109,7 +117,7 @@ class Ascent:
 
     def _check(self, level: int, labels: int = UNLIMITED) -> Attempts:
         priced = yield from self._price(Attempt(self.centre, self._beams[level], labels))
-        if self.bundle.add(priced.routes) and self._checked >= 0 and labels == UNLIMITED:
+        if self.bundle.add(priced.routes) and self._checked >= 0:
             self._level = max(self._level, level - 1)
         if priced.ending == _native.Ending.finished:
             self._promise, self._checked = min(self._promise, self.centre.bound(priced.found)), level
@@ -120,6 +128,7 @@ class Ascent:
         self._labels[attempt.beam] = priced.largest if finished else math.inf
         self._spent += priced.largest + 2000
         if attempt.beam == EXACT:
+            self._wider -= self._spent
             self._spent, self._due = 0, priced.largest * (3 if finished else 4) + _CHEAP
         return priced
 

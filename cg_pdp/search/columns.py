@@ -49,6 +49,7 @@ class ColumnGeneration:
         self.ascent = Ascent(master, settings.beams)
         self.listed: _native.RouteSet | None = None  # If given, the only routes there are.
         self.most_labels = UNLIMITED
+        self.most_work = math.inf
         self.largest = 0  # The labels of the last exact round.
         self.other_work = 0
 
@@ -83,7 +84,7 @@ class ColumnGeneration:
         for turn in count():
             # Where the ascent gets nowhere, the LP's own duals have the last word.
             if ascending := self.settings.stabilised and turn < _ASCENTS:
-                now = yield from self._pursue(self.ascent.attempts(enough, deadline), now, deadline)
+                now = yield from self._pursue(self.ascent.attempts(enough, self._lasting(), deadline), now, deadline)
                 if now.bound >= enough(math.inf):
                     return
             routes = self.ascent.bundle.in_use() if ascending and not turn else self.master.routes
@@ -120,6 +121,8 @@ class ColumnGeneration:
                     raise Stopped("memory") if self.most_labels == UNLIMITED else TooHard
                 if deadline.expired():
                     break
+                if self.work > self.most_work:
+                    raise Stopped("work")
                 if self._improve(deadline):
                     if self.listed is None:
                         self.master.add(_native.RouteSet(self.standing.plan))
@@ -127,6 +130,10 @@ class ColumnGeneration:
         if deadline.expired():
             raise Stopped("time_limit")
         return now
+
+    def _lasting(self) -> _native.RouteSet:
+        """The best plan's routes keep the duals from promising more than it costs."""
+        return _native.RouteSet(self.standing.plan if self.listed is None else [])
 
     def _improve(self, deadline: _native.Deadline) -> bool:
         return self.incumbents.improve_if_due(self.work, deadline)

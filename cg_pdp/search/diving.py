@@ -35,11 +35,14 @@ class _Rest(ColumnGeneration):
         self.taken[requests[requests >= 0]] = 1
         shared = rows.native.earned(self.master.routes, np.pad(self.taken, (0, len(rows.extra))))
         self.master.routes = self.master.routes.take(np.flatnonzero(shared == 0))
-        self.master.add(_native.RouteSet(routes))
+        self._fixed = routes
 
     def take_work(self) -> int:
         work, self.other_work, self.ascent.work = self.other_work + self.ascent.work, 0, 0
         return work
+
+    def _lasting(self) -> _native.RouteSet:
+        return _native.RouteSet(self._fixed)
 
     def _improve(self, deadline: _native.Deadline) -> bool:
         return False

@@ -17,6 +17,7 @@ from cg_pdp.pricing.labelling import UNLIMITED
 from cg_pdp.search.columns import ColumnGeneration, Estimate, TooHard
 
 # A rung restores this many pairs, or this share of those that hold already.
+_MEMORY_STEP = 4
 import os
 _STEP, _GROWTH = int(os.environ.get("STEP",4)), 0.3
 
@@ -25,6 +26,7 @@ class Ladder:
     def __init__(self, network: Network, generation: ColumnGeneration) -> None:
         self._network, self._generation = network, generation
         self._pairs = np.flatnonzero(network.stops.paired).tolist()
+        self._remembered = generation.settings.pricing.remembered
         self._may_fall = bool(self._pairs)
 
     def estimates(
@@ -59,8 +61,9 @@ class Ladder:
         blame: Counter[int] = Counter()
         for column, share in (solution.columns[at] for at in false):
             blame.update(dict.fromkeys(sorted(broken_pairs(self._network, column) & {*pricing.loose}), share))
-        # A longer memory slows every round, so that waits until no pair is broken.
-        if not pricing.forbid_cycles(paths, generation.settings.pricing.remembered) and not blame:
+        # A longer memory slows every round, so it grows slowly while there are pairs to restore.
+        self._remembered += 1 if blame else _MEMORY_STEP
+        if not pricing.forbid_cycles(paths, self._remembered) and not blame:
             pricing.forbid_cycles(paths, 2**30)
         if blame:
             count = max(_STEP, len(self._pairs) // 12, int(_GROWTH * (len(self._pairs) - len(pricing.loose))))

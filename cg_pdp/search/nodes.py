@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from cg_pdp.search.branching import Node, branch, split_fleet
 from cg_pdp.search.columns import DEBUG, ColumnGeneration, Estimate, TooHard
 from cg_pdp.search.cuts import binding_cuts, next_cuts
 from cg_pdp.search.diving import dive
+from cg_pdp.search.fleet import bound_fleet
 from cg_pdp.search.ladder import Ladder
 from cg_pdp.search.relaxation import Relaxation
 from cg_pdp.search.standing import CLOSED
@@ -30,6 +30,7 @@ _WEAK, _MOST_WEAK = float(os.environ.get("WEAK",0.05)), int(os.environ.get("MW",
 # Arcs and routes are narrowed again once the gap has shrunk to this share.
 _NARROWER = 0.8
 _INTEGER_NODES = 500
+_FLEET_SHARE = 0.15
 
 
 class NodeSolver:
@@ -40,12 +41,14 @@ class NodeSolver:
         self._last: Estimate  # Of the node in hand.
         self._listed_at = 0  # The work done when listing was last tried.
         self._round_at, self._combine_at = 0.0, 4_000_000
-        self._dives = 0
+        self._dives = self._fleet_at = 0
         self._solution: Solution | None = None
 
     def cutoff(self, node: Node) -> float:
         """The cost that a plan in this node has to beat."""
         standing = self._standing
+        if standing.fleet_first and node.most < (standing.fewest_vehicles or 0):
+            return -math.inf
         if standing.fleet_first and node.fewest != standing.vehicles:
             return math.inf if node.fewest < standing.vehicles else -math.inf
         return standing.cost * (1 - CLOSED)
@@ -82,6 +85,7 @@ class NodeSolver:
                     node = yield from self._solve(node, UNLIMITED, deadline)
                     continue
             if self._ladder.climb(solution):
+                self._bound_fleet(node, deadline)
                 node = yield from self._solve(node, UNLIMITED, deadline)
                 continue
             if weak >= _MOST_WEAK or self._fleet_is_open(node):
@@ -115,6 +119,14 @@ class NodeSolver:
         with self._standing.timing("branching"):
             return branch(node, solution, self._generation.master, self._settings.candidates, deadline)
 
+    def _bound_fleet(self, node: Node, deadline: _native.Deadline) -> None:
+        """While the root climbs the ladder, the fleet's bound gets a share of the work."""
+        generation, standing = self._generation, self._standing
+        root = standing.counts["nodes"] == 1 and node.listed is node.arcs is None
+        if root and standing.fleet_first and not standing.fleet_settled():
+            bound_fleet(self._network, generation, self._ladder, _FLEET_SHARE * (generation.work - self._fleet_at), deadline)
+            self._fleet_at = generation.work
+
     def _fleet_is_open(self, node: Node) -> bool:
         """Then splitting on the fleet gains more than any cut."""
         fleet = float(self._last.solution.shares.sum())
@@ -133,9 +145,10 @@ class NodeSolver:
 
     def _solve(self, node: Node, labels: int, deadline: _native.Deadline) -> Generator[Node, None, Node]:
         if self._standing.fleet_first:
-            node = replace(node, most=int(min(node.most, self._standing.vehicles)))
+            fewest = min(max(node.fewest, self._standing.fewest_vehicles or 0), node.most)
+            node = replace(node, fewest=fewest, most=int(min(node.most, self._standing.vehicles)))
         if not self._counts(node):
-            for self._last in self._relaxation.estimates(node, partial(self.cutoff, node), deadline, labels):
+            for self._last in self._relaxation.estimates(node, lambda: self._standing.cost * (1 - CLOSED), deadline, labels):
                 node = yield from self._take(node)
                 if self._counts(node):
                     break

@@ -45,7 +45,7 @@ class Relaxation:
             beaten = self.to_beat(cutoff())
             if value >= beaten:
                 return beaten
-            gap = min(abs(self._generation.standing.cost - value), beaten - value, 0.05 * value)
+            gap = min(beaten - value, 0.05 * value)
             return value - gap * (_LOOSE_TAIL if self._generation.pricing.loose else _TAIL)
 
         rows = [*fleet_rows(self._network, node.fewest, node.most), *node.decisions, *node.cuts]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from cg_pdp import _native
@@ -29,7 +28,8 @@ from cg_pdp.search.standing import Standing
 from cg_pdp.search.tree import Tree
 
 # The fleet's relaxation may take this share of the time that is left; the rest goes to the cost.
-_FLEET_SHARE = 0.3
+_FLEET_SHARE = 0.4
+_FLEET_WORK = 15_000
 # The heuristic gives up after this many runs in a row that found nothing better.
 _PATIENCE = 3
 
@@ -138,11 +138,13 @@ class Run:
                 standing.raise_bound(min(floor, standing.cost))
 
         # Where a vehicle costs something, the relaxation saves by using fractions of one.
-        counts = network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan
-        if counts and not standing.within(settings.gap):
+        if not standing.within(settings.gap) and (
+            network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan
+        ):
             standing.phase = "fleet"
-            with suppress(Stopped):  # The bound so far stands, and the tree settles the rest.
-                bound_fleet(network, generation, ladder, deadline.within(_FLEET_SHARE * deadline.remaining()))
+            # With fewest vehicles first, the plan's own fleet is enough to bound the cost by.
+            work = _FLEET_WORK * network.stops.requests if network.fleet_first and standing.has_plan else math.inf
+            bound_fleet(network, generation, ladder, work, deadline.within(_FLEET_SHARE * deadline.remaining()))
         if (needed := standing.fewest_vehicles) > network.largest_fleet:
             standing.reasons = [reasons.no_partition(standing.problem, network, needed)]
             return None

@@ -73,4 +73,5 @@ class Tree:
         live = [node for node in (*in_hand, *self._unsettled, *(e[-1] for e in waiting)) if not self._solver.cut_off(node)]
         standing.raise_bound(min([standing.cost, *(node.bound for node in live)]))
         if standing.fleet_first and (live or standing.has_plan):
-            standing.fewest_vehicles = int(min([standing.vehicles, *(node.fewest for node in live)]))
+            fewest = int(min([standing.vehicles, *(node.fewest for node in live)]))
+            standing.fewest_vehicles = max(fewest, standing.fewest_vehicles or 0)

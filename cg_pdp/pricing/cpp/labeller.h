@@ -75,7 +75,7 @@ class Labeller {
     const Word *theirs = labels_.sets(champion), *ours = child_sets_.data();
     Word more = 0;
     for (int w = 0; w < words(); ++w) {
-      const Word memory = theirs[words() + w] & (exact() ? ~Word{0} : task_.memory[step.head][w]);
+      const Word memory = theirs[words() + w] & (task_.elementary ? task_.memory[step.head][w] : ~Word{0});
       more |= (theirs[w] & ~ours[w]) | (ours[w] & ~theirs[w] & side_.rigid[w]) | (memory & ~ours[words() + w] & ~lost[w]);
     }
     if (more) return false;
@@ -98,12 +98,11 @@ class Labeller {
     }
   }
 
-  // A beam remembers every request, so that its paths are routes, but compares only those that others would.
   Candidate describe(int node, double cost, const Open& open, const double* state, const Word* lost) {
     resources_.keys(cost, state, keys_.data());
     const Word* memory = open.set + words();
-    for (int w = 0; !exact() && w < words(); ++w) compared_[w] = memory[w] & task_.memory[node][w];
-    return {cost, keys_.data(), open, exact() ? memory : compared_.data(), lost, memory + words()};
+    for (int w = 0; task_.elementary && w < words(); ++w) compared_[w] = memory[w] & task_.memory[node][w];
+    return {cost, keys_.data(), open, task_.elementary ? compared_.data() : memory, lost, memory + words()};
   }
 
   // The beam compares labels with different open requests, so it discounts the duals not yet worked for.
@@ -193,7 +192,7 @@ class Labeller {
     Word* sets = child_sets_.data();
     copy_few(parent_sets_.data(), words(), sets);
     if (change) change > 0 ? add(sets, request) : remove(sets, request);
-    const bool forgets = exact() && (change <= 0 || task_.pickups_forget);
+    const bool forgets = !task_.elementary && (change <= 0 || task_.pickups_forget);
     Word* memory = sets + words();
     for (int w = 0; w < words(); ++w) {
       memory[w] = (parent_sets_[words() + w] & (forgets ? task_.memory[head][w] : ~Word{0})) | sets[w];

@@ -12,7 +12,9 @@ namespace cgpdp {
 
 // labelling.py explains these.
 struct Effort {
-  int beam, arcs, routes;
+  int beam, arcs;
+  bool elementary;
+  int routes;
   double threshold;
   Limits limits;
   int remembered;
