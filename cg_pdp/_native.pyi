@@ -77,7 +77,6 @@ class Pricer:
         *,
         beam: int,
         arcs: int,
-        elementary: bool,
         routes: int,
         threshold: float,
         limits: Limits,

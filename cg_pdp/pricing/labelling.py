@@ -25,7 +25,6 @@ Arcs = tuple[NDArray[np.uint8], ...]  # For each type that has vehicles, its arc
 class Beam(NamedTuple):
     labels: int  # How many better labels at a node rule a label out; 0 for no limit.
     arcs: int = 0  # How many of the cheapest arcs from a stop are tried; 0 for all.
-    elementary: bool = False  # No cycles at all, where otherwise the long ones pass.
 
 
 EXACT = Beam(0)
@@ -38,8 +37,8 @@ class PricingSettings:
     # With everything else, this keeps a run under 2 GB.
     label_bytes: int = 1_300_000_000
     both_ways: bool = True
-    nearest: int = 6  # How many requests a label remembers at first,
-    remembered: int = 12  # and at most, unless the master's solution needs more.
+    nearest: int = 4  # How many requests a label remembers at first,
+    remembered: int = 6  # and at most, unless the master's solution needs more.
 
 
 @dataclass(frozen=True)
@@ -109,7 +108,6 @@ class Pricing:
                 prices,
                 beam=beam.labels,
                 arcs=beam.arcs,
-                elementary=beam.elementary,
                 routes=self._settings.routes,
                 threshold=threshold,
                 limits=_native.Limits(self._bytes, labels),

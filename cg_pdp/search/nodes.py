@@ -185,8 +185,8 @@ class NodeSolver:
             if node.listed is not None:
                 node = replace(node, listed=node.listed.take(np.flatnonzero(proof.reduced_costs(node.listed) < gap)))
             else:
-                listing = settings.listing_labels and max(settings.listing_labels, (generation.work - self._listed_at) // 4)
-                labels = max(settings.cut_labels, 10 * generation.largest)
+                listing = settings.listing_labels and max(settings.listing_labels, (generation.work - self._listed_at) // 6)
+                labels = max(100_000, (generation.work - self._listed_at) // 12)
                 branched = {row.arc for row in node.decisions if row.arc}
                 arcs, listed = generation.pricing.narrow(proof.by_type(), gap, branched, labels, listing, deadline)
                 self._listed_at = generation.work

@@ -25,7 +25,7 @@ class Settings:
 
     pricing: PricingSettings = PricingSettings()
     # The heuristic rounds, each tried when the one before finds nothing.
-    beams: tuple[Beam, ...] = (Beam(4, 12, elementary=True), Beam(32, 24))
+    beams: tuple[Beam, ...] = (Beam(4, 12), Beam(32, 24))
     # Price duals near the best so far, not the LP's own.
     stabilised: bool = True
 

@@ -42,11 +42,11 @@ void bind_pricing(nb::module_& module) {
            "vehicle"_a, "nearest"_a, "both_ways"_a, "parallel"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
       .def(
           "price",
-          [](Pricer& self, const Duals& duals, int beam, int arcs, bool elementary, int routes, double threshold, const Limits& limits,
+          [](Pricer& self, const Duals& duals, int beam, int arcs, int routes, double threshold, const Limits& limits,
              int remembered, const Deadline& deadline) {
-            return self.price(duals, {beam, arcs, elementary, routes, threshold, limits, remembered}, deadline);
+            return self.price(duals, {beam, arcs, routes, threshold, limits, remembered}, deadline);
           },
-          "duals"_a, nb::kw_only(), "beam"_a, "arcs"_a, "elementary"_a, "routes"_a, "threshold"_a, "limits"_a, "remembered"_a,
+          "duals"_a, nb::kw_only(), "beam"_a, "arcs"_a, "routes"_a, "threshold"_a, "limits"_a, "remembered"_a,
           "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
       .def("inherit", &Pricer::inherit, "other"_a)
       .def("narrow", &Pricer::narrow, "duals"_a, nb::kw_only(), "gap"_a, "marked"_a, "limits"_a, "listing"_a,

@@ -32,7 +32,6 @@ class Labeller {
         child_state_(parent_state_),
         keys_(resources_.key_count()),
         rival_keys_(keys_),
-        compared_(words()),
  champions_(graph_.nodes * Side::kBuckets) {
     resources_.start(child_state_.data());
     push({side.start_cost, 0, -1, kStart, 0});
@@ -75,8 +74,8 @@ class Labeller {
     const Word *theirs = labels_.sets(champion), *ours = child_sets_.data();
     Word more = 0;
     for (int w = 0; w < words(); ++w) {
-      const Word memory = theirs[words() + w] & (task_.elementary ? task_.memory[step.head][w] : ~Word{0});
-      more |= (theirs[w] & ~ours[w]) | (ours[w] & ~theirs[w] & side_.rigid[w]) | (memory & ~ours[words() + w] & ~lost[w]);
+      more |= (theirs[w] & ~ours[w]) | (ours[w] & ~theirs[w] & side_.rigid[w]);
+      more |= theirs[words() + w] & ~ours[words() + w] & ~lost[w];
     }
     if (more) return false;
     double lead = step.cost - labels_[champion].cost;
@@ -98,11 +97,9 @@ class Labeller {
     }
   }
 
-  Candidate describe(int node, double cost, const Open& open, const double* state, const Word* lost) {
+  Candidate describe(double cost, const Open& open, const double* state, const Word* lost) {
     resources_.keys(cost, state, keys_.data());
-    const Word* memory = open.set + words();
-    for (int w = 0; task_.elementary && w < words(); ++w) compared_[w] = memory[w] & task_.memory[node][w];
-    return {cost, keys_.data(), open, task_.elementary ? compared_.data() : memory, lost, memory + words()};
+    return {cost, keys_.data(), open, open.set + words(), lost, open.set + 2 * words()};
   }
 
   // The beam compares labels with different open requests, so it discounts the duals not yet worked for.
@@ -129,7 +126,7 @@ class Labeller {
     const Open open = Open::of(parent_sets_.data(), side_.rigid.data(), words(), parent_open_);
     if (!exact() && outside_beam(label.node, parent_rank_ = rank(label.cost, parent_open_))) return false;
     lost_ = side_.unreachable(side_.bucket(label.node, label.time));
-    const Candidate candidate = describe(label.node, label.cost, open, parent_state_.data(), lost_);
+    const Candidate candidate = describe(label.cost, open, parent_state_.data(), lost_);
     Front<Words>& kept = front(label.node, label.parent);
     if (kept.dominates(candidate)) return false;
     front_bytes_ += kept.insert(candidate);
@@ -192,7 +189,7 @@ class Labeller {
     Word* sets = child_sets_.data();
     copy_few(parent_sets_.data(), words(), sets);
     if (change) change > 0 ? add(sets, request) : remove(sets, request);
-    const bool forgets = !task_.elementary && (change <= 0 || task_.pickups_forget);
+    const bool forgets = change <= 0 || task_.pickups_forget;
     Word* memory = sets + words();
     for (int w = 0; w < words(); ++w) {
       memory[w] = (parent_sets_[words() + w] & (forgets ? task_.memory[head][w] : ~Word{0})) | sets[w];
@@ -215,7 +212,7 @@ class Labeller {
       if (beaten(own, step, lost) || (earlier != own && beaten(earlier, step, lost))) return;
     }
     const Open open = Open::of(sets, side_.rigid.data(), words(), child_open_);
-    if (front(head, index).dominates(describe(head, step.cost, open, child_state_.data(), lost))) return;
+    if (front(head, index).dominates(describe(step.cost, open, child_state_.data(), lost))) return;
     if (!child_open_.empty() && step.time > side_.deliveries.latest(head, child_open_)) return;
     if (!task_.used && hopeless()) return;
     crown(push({step.cost, step.time, index, head, label.length + 1}), bucket, rank(step.cost, child_open_));
@@ -235,7 +232,6 @@ class Labeller {
 
   std::vector<Word> parent_sets_, child_sets_;
   std::vector<double> parent_state_, child_state_, keys_, rival_keys_;
-  std::vector<Word> compared_;
   std::vector<Champion> champions_;
   std::vector<int> parent_open_, child_open_;
   double parent_rank_ = 0;

@@ -160,7 +160,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Dead
               .threshold = effort.threshold,
               .shortlist = kChoice * effort.routes,
               .beam = effort.beam,
-              .elementary = effort.elementary, .pickups_forget = !(skips_twice && exact)};
+              .pickups_forget = !(skips_twice && exact)};
   Sweep back = ahead;
   if (meet) ahead.until = middle_, back.until = end_ - middle_ + 2 * slack_;
   const auto forward = [&] {
@@ -224,7 +224,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Dead
 // only if that would take too long a memory.
 Priced Pricer::price(const Duals& duals, const Effort& effort, const Deadline& deadline) {
   validate(graph, duals);
-  if (effort.beam < 0 || effort.arcs < 0 || effort.routes < 1 || ((effort.arcs || effort.elementary) && !effort.beam)) {
+  if (effort.beam < 0 || effort.arcs < 0 || effort.routes < 1 || (effort.arcs && !effort.beam)) {
     throw std::invalid_argument("beam, arcs or routes is out of range");
   }
   Priced priced;
@@ -248,7 +248,7 @@ Priced Pricer::price(const Duals& duals, const Effort& effort, const Deadline& d
     int cyclic = 0;
     std::vector<Path> paths;
     for (auto& [cost, path] : found.paths) {
-      if (!effort.elementary && !in_order(graph, path) && cycles_.can_forbid(path, effort.remembered)) {
+      if (!in_order(graph, path) && cycles_.can_forbid(path, effort.remembered)) {
         // Only the cycles of paths that would have come first are worth a longer memory.
         if (paths.empty() && cyclic < kCyclesLearned && cycles_.forbid(path, effort.remembered)) ++cyclic, learned = true;
       } else if (effort.beam == 0 && !cargo_ && Cargo::needed(graph) && evaluate_(path) == kInfinity) {

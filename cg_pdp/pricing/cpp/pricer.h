@@ -12,9 +12,7 @@ namespace cgpdp {
 
 // labelling.py explains these.
 struct Effort {
-  int beam, arcs;
-  bool elementary;
-  int routes;
+  int beam, arcs, routes;
   double threshold;
   Limits limits;
   int remembered;

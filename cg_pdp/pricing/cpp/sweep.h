@@ -12,7 +12,6 @@ struct Sweep {
   double threshold = -kInfinity;  // Routes below it are shortlisted,
   std::size_t shortlist = 1;      // up to this many.
   int beam = 0;                   // How many better labels at a node rule a label out; 0 for an exact sweep.
-  bool elementary = false;  // Labels remember every request, but compare only those of `memory`.
   bool pickups_forget = true;
   double until = kInfinity;  // Later labels are left to the other direction.
 
