@@ -59,7 +59,7 @@ class Incumbents:
 
     def improve_if_due(self, work: int, deadline: _native.Deadline) -> bool:
         """Give ruin and recreate a share of the search's work, which shrinks while it finds nothing."""
-        if work < self._due + max(self._lns_work * (1 + self._idle) // 3, 100_000):
+        if work < self._due + max(self._lns_work * (1 + self._idle) // 12, 100_000):
             return False
         self._due = work
         return self.lns(deadline)

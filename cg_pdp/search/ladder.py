@@ -1,5 +1,9 @@
-"""The ladder of relaxations. Where exact pricing is too hard, every pair is loosened, and the pairs and cycles
-that the master's solution then breaks are restored a few at a time. Each rung gives a bound."""
+"""The ladder of relaxations.
+
+Where exact pricing is too hard, every pair is loosened, and the pairs and cycles that the master's solution then
+breaks are restored a few at a time. Each rung gives a bound. Which way is quicker cannot be told beforehand, so the
+two take turns, with more work each time.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from cg_pdp import _native
+from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.linear import Solution
 from cg_pdp.master.rows import Row
 from cg_pdp.network.loosen import broken_pairs
@@ -16,10 +20,11 @@ from cg_pdp.network.network import Network
 from cg_pdp.pricing.labelling import UNLIMITED
 from cg_pdp.search.columns import ColumnGeneration, Estimate, TooHard
 
-# A rung restores this many pairs, or this share of those that hold already.
+# A rung restores at least this many pairs, this share of all, and this share of those that hold already.
+_STEP, _SHARE, _GROWTH = 4, 0.08, 0.3
 _MEMORY_STEP = 4
-import os
-_STEP, _GROWTH = int(os.environ.get("STEP",4)), 0.3
+# The ladder gives way once it has had this many times the labels that exact pricing was allowed a round.
+_TURN = 25
 
 
 class Ladder:
@@ -27,29 +32,35 @@ class Ladder:
         self._network, self._generation = network, generation
         self._pairs = np.flatnonzero(network.stops.paired).tolist()
         self._remembered = generation.settings.pricing.remembered
-        self._may_fall = bool(self._pairs)
+        self._allowed = generation.settings.paired_labels * network.stops.requests
+        self._fell_at = 0
+        # Where the way that is not in use had got to.
+        self._other_loose = self._pairs
+        self._other_centres: dict[Goal, DualPoint] = {}
 
     def estimates(
         self, rows: Sequence[Row], run: Callable[[], Iterator[Estimate]], most_labels: int = UNLIMITED
     ) -> Iterator[Estimate]:
         """What `run` gives under these rows. Given a limit of labels, it is for the caller to deal with."""
         generation = self._generation
-        if self._may_fall and most_labels == UNLIMITED:
-            generation.most_labels = generation.settings.paired_labels * self._network.stops.requests
-            generation.set_rows(rows)
-            try:
-                yield from run()
-                return
-            except TooHard:
-                self._may_fall = False
-                generation.pricing.set_loose(self._pairs)
+        if self._pairs and most_labels == UNLIMITED and generation.listed is None:
+            if generation.pricing.loose and generation.work - self._fell_at > _TURN * self._allowed > 0:
+                self._allowed = max(4 * self._allowed, (generation.work - self._fell_at) // 4)
+                self._switch([])
+            if not generation.pricing.loose:
+                generation.most_labels = self._allowed
+                generation.set_rows(rows)
+                try:
+                    yield from run()
+                except TooHard:
+                    self._fell_at = generation.work
+                    self._switch(self._other_loose)
+                else:
+                    self._allowed = max(self._allowed, 3 * generation.largest)
+                    return
         generation.most_labels = most_labels
         generation.set_rows(rows)
         yield from run()
-
-    def settle(self) -> None:
-        """Exact pricing has proved possible, so the pairs stay."""
-        self._may_fall = False
 
     def climb(self, solution: Solution) -> bool:
         """Rule out some of the solution's paths that are no routes. False if it has none."""
@@ -64,9 +75,20 @@ class Ladder:
         # A longer memory slows every round, so it grows slowly while there are pairs to restore.
         self._remembered += 1 if blame else _MEMORY_STEP
         if not pricing.forbid_cycles(paths, self._remembered) and not blame:
-            pricing.forbid_cycles(paths, 2**30)
+            pricing.forbid_cycles(paths, self._network.stops.requests * 2)
         if blame:
-            count = max(_STEP, len(self._pairs) // 12, int(_GROWTH * (len(self._pairs) - len(pricing.loose))))
+            held = len(self._pairs) - len(pricing.loose)
+            count = int(max(_STEP, _SHARE * len(self._pairs), _GROWTH * held))
             pricing.set_loose({*pricing.loose} - {request for request, _ in blame.most_common(count)})
+            if not pricing.loose:
+                self._allowed = UNLIMITED  # Nothing is left to fall back on.
         generation.purge()
         return True
+
+    def _switch(self, loose: list[int]) -> None:
+        generation, ascent = self._generation, self._generation.ascent
+        self._other_loose = generation.pricing.loose
+        self._other_centres, ascent.centres = ascent.centres, ascent.centres | self._other_centres
+        generation.pricing.set_loose(loose)
+        if not loose:
+            generation.purge()

@@ -61,7 +61,6 @@ class NodeSolver:
         generation, standing = self._generation, self._standing
         self._enter(node)
         node = yield from self._solve(node, UNLIMITED, deadline)
-        self._ladder.settle()
         weak, narrowed_at, stalled = 0, math.inf, False
         while True:
             solution, bound, _ = self._last
@@ -70,7 +69,7 @@ class NodeSolver:
                 before, cost = generation.work, standing.cost
                 generation.incumbents.complete(dive(generation, solution, self.cutoff(node), deadline), deadline)
                 self._dives = 0 if standing.cost < cost else self._dives + 1
-                self._round_at = generation.work + (generation.work - before + 100_000) * (1 + self._dives)**2
+                self._round_at = generation.work + (generation.work - before + 100_000) * min(2 + 2 * self._dives, 8)
                 if DEBUG: print("      dive",cost,standing.cost,generation.work-before)
                 yield node
             if solution.duals.goal is Goal.COST and generation.work >= self._combine_at:
