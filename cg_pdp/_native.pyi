@@ -123,7 +123,14 @@ class Bundle:
     def project(self, aim: NDArray[np.float64], tolerance: float, deadline: Deadline) -> NDArray[np.float64]: ...
 
 def find_subsets(
-    graph: Graph, routes: RouteSet, values: Sequence[float], *, most: int, most_each: int, fives: bool, deadline: Deadline
+    graph: Graph,
+    routes: RouteSet,
+    values: Sequence[float],
+    *,
+    most: int,
+    most_each: int,
+    fives: bool,
+    deadline: Deadline,
 ) -> list[tuple[list[int], list[int]]]: ...
 def find_crossings(
     graphs: Sequence[Graph], routes: RouteSet, values: Sequence[float], *, most: int, deadline: Deadline

@@ -14,8 +14,8 @@ import numpy as np
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.linear import Master
-from cg_pdp.model.travel import Floats
 from cg_pdp.master.rows import Flow, Rows
+from cg_pdp.model.travel import Floats
 
 # The fleet's dual is hardly held back, since the bound itself settles it.
 _FLEET_WEIGHT = 100.0
@@ -90,10 +90,10 @@ class Bundle:
     def steps(self, centre: DualPoint, reach: float, noise: float, deadline: _native.Deadline) -> Iterator[Step]:
         """Ever longer steps towards the LP's optimum, each from the end of the last."""
         for values, settled in self._walk(self._split(centre), self._sides, reach, noise, deadline):
-            merged = np.bincount(self._source, values)[: len(centre.values)]
-            merged = np.pad(merged, (0, len(centre.values) - len(merged)))
+            merged = np.zeros_like(centre.values)
+            np.add.at(merged, self._source, values)
             point = DualPoint.nearest(self._goal, self._rows, merged, noise)
-            yield Step(point, point.bound([0.0] * len(self._rows.network.graphs)), settled)
+            yield Step(point, point.value, settled)
 
     def trial(self, at: int, centre: DualPoint, reach: float, noise: float, deadline: _native.Deadline) -> float:
         """About how much the LP's value rises under one of the trial rows."""

@@ -59,6 +59,11 @@ class DualPoint:
     def extra(self) -> Floats:
         return self.values[self.rows.network.stops.requests :]
 
+    @property
+    def value(self) -> float:
+        """The bound, if no route has a negative reduced cost."""
+        return self.bound([0.0] * len(self.rows.network.graphs))
+
     def reduced_costs(self, routes: _native.RouteSet) -> Floats:
         return self.goal.costs(routes) - self.rows.native.earned(routes, self.values)
 

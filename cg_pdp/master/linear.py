@@ -33,6 +33,10 @@ class Solution:
     shares: Floats  # and how much of each.
     artificial: bool  # It leans on a column that is no route.
 
+    @property
+    def whole(self) -> bool:
+        return not self.artificial and bool((np.abs(self.shares - 0.5) > 0.5 - 1e-5).all())
+
     @cached_property
     def columns(self) -> list[tuple[Column, float]]:
         return list(zip(columns_of(self.routes.tolist()), self.shares.tolist(), strict=True))
@@ -87,12 +91,16 @@ class Master:
         lp, stops = LP(), self.rows.network.stops
         lp.setRealParam(SCIP_LPPARAM.FEASTOL, _LP_TOLERANCE)
         lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _LP_TOLERANCE)
-        import os
-        for k,v in eval(os.environ.get("LP","{}")).items(): lp.setIntParam(getattr(SCIP_LPPARAM,k),v)
-        sides = np.clip([(1, 1)] * stops.requests + [*map(self.rows.sides, self.rows.extra)], -lp.infinity(), lp.infinity())
+        sides = np.clip(
+            [(1, 1)] * stops.requests + [*map(self.rows.sides, self.rows.extra)], -lp.infinity(), lp.infinity()
+        )
         lp.addRows([[] for _ in sides], sides[:, 0].tolist(), sides[:, 1].tolist())
         floors = [(row, lower) for row, lower in enumerate(sides[:, 0].tolist()) if row >= stops.requests and lower > 0]
-        columns = [*([(request, 1.0)] for request in range(stops.requests)), floors, *self.rows.native.by_column(routes)]
+        columns = [
+            *([(request, 1.0)] for request in range(stops.requests)),
+            floors,
+            *self.rows.native.by_column(routes),
+        ]
         costs = np.concatenate([self.goal.omission(stops, self.penalty), [self.penalty], self.goal.costs(routes)])
         lp.addCols(columns, np.minimum(costs / unit, _DEAREST).tolist())
         return lp

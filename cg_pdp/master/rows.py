@@ -84,7 +84,7 @@ class Rows:
 
     @cached_property
     def most_vehicles(self) -> int:
-        return min(row.upper for row in self.extra if isinstance(row, Flow) and row.vehicle is row.arc is None)
+        return min(row.upper for row in self.extra if isinstance(row, Flow) and row.vehicle is None and not row.arc)
 
     def sides(self, row: Row) -> tuple[float, float]:
         """The row's limits, without those that the requests' rows imply: they could only get a needless dual."""

@@ -19,8 +19,7 @@ from cg_pdp.master.linear import Master
 from cg_pdp.master.rows import Balance, Rows
 from cg_pdp.network.bounds import entry_costs
 from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Beam, Round
-import os
-P=lambda k,v: float(os.environ.get(k,v))
+
 
 class Attempt(NamedTuple):
     point: DualPoint
@@ -31,35 +30,43 @@ class Attempt(NamedTuple):
 Attempts = Generator[Attempt, Round, None]
 
 # A round with no more labels than this costs about as much as the step before it.
-_CHEAP = P("CHEAP",10_000)
+_CHEAP = 10_000
+# The reach, in usual duals: from a first guess, from a centre of like rows, and at most.
+_FIRST_REACH, _NEXT_REACH, _LONGEST_REACH = 0.3, 0.1, 3.0
+# A step is judged by the share of its predicted gain that came true.
+_SOME, _GOOD, _BAD = 0.01, 0.5, -3.0
+# Between two wider rounds at the centre, the narrow ones get this many times their labels.
+_BETWEEN = 3
 
 
 class Ascent:
     def __init__(self, master: Master, beams: tuple[Beam, ...]) -> None:
-        self._master, self._beams = master, (*beams, EXACT)
+        self._master, self._beams, self._exact = master, (*beams, EXACT), len(beams)
         self.centres: dict[Goal, DualPoint] = {}
-        self._labels = dict.fromkeys(self._beams, math.inf)  # What each beam's last round took.
         self.work = 0
-        self._wider = 5.0 * _CHEAP
-        self._spent = 0.0  # The labels since the last exact round,
-        self._due = float(_CHEAP)  # and how many it takes for the next.
+        self._labels = dict.fromkeys(self._beams, math.inf)  # What each beam's last round took.
+        self._spent = 0  # All labels so far,
+        self._exact_at = 0  # those at the last exact round,
+        self._exact_due, self._wider_due = _CHEAP, 5 * _CHEAP  # and when the centre is next priced harder.
 
     def begin(self, exact_only: bool) -> None:
         """Take the master's present goal, rows and routes."""
         master = self._master
         known = self.centres.get(master.goal)
         self.centre = _carried(known or _first(master.goal, master.rows), master.rows)
+        self.value = self.centre.value  # The last guess at the LP's.
         self.bundle = Bundle(master)
-        self._reach = scale(self.centre, master.penalty) * (P("R1",0.1) if known else P("R0",0.3))
+        self.bundle.warm(self.centre, master.noise(self.value))
+        self._reach = scale(self.centre, master.penalty) * (_NEXT_REACH if known else _FIRST_REACH)
         self._promise, self._checked = math.inf, -1  # The centre's bound, by the widest beam that has priced it.
-        self._level = len(self._beams) - 1 if exact_only else 0
-        self.value = self.centre.bound([0.0] * len(master.rows.network.graphs))  # The last guess at the LP's.
-        if not os.environ.get("COLD"): self.bundle.warm(self.centre, master.noise(self.value))
+        self._level = self._exact if exact_only else 0  # No narrower beam is of use any more.
+        self._failures = 0
 
-    def attempts(self, enough: Callable[[float], float], lasting: _native.RouteSet, deadline: _native.Deadline) -> Attempts:
+    def attempts(
+        self, enough: Callable[[float], float], lasting: _native.RouteSet, deadline: _native.Deadline
+    ) -> Attempts:
         """Points to price, until the bound is `enough` for the LP's value. Send the result of each."""
         bundle, types = self.bundle, len(self._master.rows.network.graphs)
-        exact, nulls = len(self._beams) - 1, 0
         self._master.routes = lasting  # With what others find meanwhile, these are never trimmed away.
         try:
             while not deadline.expired():
@@ -67,36 +74,43 @@ class Ascent:
                 self._promise = min(self._promise, self.centre.bound([bundle.least(self.centre)] * types))
                 if self._checked < 0:
                     yield from self._check(self._working())
-                elif self._checked < exact and self._spent >= self._due:
-                    yield from self._check(exact, int(self._spent / 3))
-                elif self._checked == self._working() < exact - 1 and self._spent >= self._wider:
-                    self._wider = self._spent
+                elif self._checked < self._exact and self._spent >= self._exact_due:  # For a bound on the way.
+                    yield from self._check(self._exact, (self._spent - self._exact_at) // _BETWEEN)
+                elif self._checked == self._working() < self._exact - 1 and self._spent >= self._wider_due:
+                    before = self._spent  # A narrow beam promises too much, and would lead the centre astray.
                     yield from self._check(self._checked + 1)
-                    self._wider = self._spent + P("WID",3) * (self._spent - self._wider)
-                elif (step := self._step(enough, deadline)) is None:
-                    if self._checked == exact:
+                    self._wider_due = self._spent + _BETWEEN * (self._spent - before)
+                elif (step := self._step(enough, deadline)) is not None:
+                    if not (yield from self._try(step)):
                         return
+                elif self._checked < self._exact:
                     yield from self._check(max(self._checked + 1, self._working()))
                 else:
-                    level = self._working()
-                    priced = yield from self._price(Attempt(step.point, self._beams[level]))
-                    added, value = bundle.add(priced.routes), step.point.bound(priced.found)
-                    gain = (value - self._promise) / max(step.value - self._promise, self._master.noise(step.value))
-                    if gain > 0.01 or (level == exact and gain > 0):
-                        self.centre, self._promise, self._checked, nulls = step.point, value, level, 0
-                        self.centres[step.point.goal] = step.point
-                        if gain > P("GOOD",0.5) and not step.settled:
-                            self._reach = min(2 * self._reach, P("CAP",3) * scale(step.point, self._master.penalty))
-                    elif not added and level == exact:
-                        return
-                    elif not added:
-                        self._level = level + 1
-                    elif (nulls := nulls + 1) >= P("NULLS",2) and gain < -P("BAD",3):
-                        self._reach *= P("DOWN",0.7)
-                    if len(bundle.routes) > (most := 1000 + 10 * len(step.point.values)):
-                        bundle.trim(step.point, most // 2)
+                    return
         finally:
             self._master.routes = bundle.routes.take(np.arange(len(bundle.routes)))
+
+    def _try(self, step: Step) -> Generator[Attempt, Round, bool]:
+        """False if rounding error leaves nothing to gain."""
+        level = self._working()
+        priced = yield from self._price(Attempt(step.point, self._beams[level]))
+        added, value = self.bundle.add(priced.routes), step.point.bound(priced.found)
+        gain = (value - self._promise) / max(step.value - self._promise, self._master.noise(step.value))
+        if gain > (0 if level == self._exact else _SOME):
+            self.centre = self.centres[step.point.goal] = step.point
+            self._promise, self._checked, self._failures = value, level, 0
+            if gain > _GOOD and not step.settled:
+                self._reach = min(2 * self._reach, _LONGEST_REACH * scale(step.point, self._master.penalty))
+        elif added:
+            self._failures += 1
+            self._reach *= 0.7 if self._failures > 1 and gain < _BAD else 1
+        elif level < self._exact:
+            self._level = level + 1
+        else:
+            return False
+        if len(self.bundle.routes) > (most := 1000 + 10 * len(step.point.values)):
+            self.bundle.trim(step.point, most // 2)
+        return True
 
     def _step(self, enough: Callable[[float], float], deadline: _native.Deadline) -> Step | None:
         """The first step that is worth pricing, or `None` if the centre's promise would do."""
@@ -112,7 +126,7 @@ class Ascent:
 
     def _working(self) -> int:
         """The widest beam that costs little more than the one that is needed."""
-        allowed = _CHEAP + P("ALLOW",2) * min(self._labels[self._beams[self._level]], 1e9)
+        allowed = _CHEAP + 2 * min(self._labels[self._beams[self._level]], 1e9)
         return max(at for at, beam in enumerate(self._beams) if at == self._level or self._labels[beam] <= allowed)
 
     def _check(self, level: int, labels: int = UNLIMITED) -> Attempts:
@@ -128,8 +142,8 @@ class Ascent:
         self._labels[attempt.beam] = priced.largest if finished else math.inf
         self._spent += priced.largest + 2000
         if attempt.beam == EXACT:
-            self._wider -= self._spent
-            self._spent, self._due = 0, priced.largest * (3 if finished else 4) + _CHEAP
+            self._exact_at = self._spent
+            self._exact_due = self._spent + priced.largest * (_BETWEEN + (not finished)) + _CHEAP
         return priced
 
 

@@ -11,14 +11,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from cg_pdp import _native
-from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.bundle import Bundle
-from cg_pdp.search.ascent import scale
-import os
+from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.linear import Master, Solution
 from cg_pdp.master.rows import Cut, Flow, arcs_of
 from cg_pdp.network.duals import Arc
 from cg_pdp.pricing.labelling import Arcs
+from cg_pdp.search.ascent import scale
 
 _WHOLE = 1e-6
 
@@ -58,7 +57,7 @@ def branch(node: Node, solution: Solution, master: Master, candidates: int, dead
     if len(choices) > 1:  # Strong branching: the choice that raises the master's value most on both sides.
         bundle, centre = Bundle(master, [row for pair in choices for row in pair]), solution.duals
         bundle.trim(centre, 200 + 4 * len(centre.values))
-        reach, noise = scale(centre, master.penalty) * float(os.environ.get("SB",1)), 1000 * master.noise(solution.value)
+        reach, noise = scale(centre, master.penalty), 1000 * master.noise(solution.value)
         bundle.warm(centre, master.noise(solution.value))
         gains = [max(bundle.trial(at, centre, reach, noise, deadline), noise) for at in range(2 * len(choices))]
         chosen = choices[max(range(len(choices)), key=lambda at: gains[2 * at] * gains[2 * at + 1])]

@@ -16,14 +16,12 @@ from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.linear import LPError, Master, Solution
 from cg_pdp.master.rows import Balance, Row, Rows
 from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Pricing, Round
+from cg_pdp.search.ascent import Ascent, Attempt, Attempts
 from cg_pdp.search.incumbents import Incumbents
 from cg_pdp.search.settings import Settings
-from cg_pdp.search.ascent import Ascent, Attempt, Attempts
 from cg_pdp.search.standing import Standing
-import os
-DEBUG=int(os.environ.get("D",0))
 
-_ASCENTS = 3
+_ASCENTS = 3  # So many tries, before the LP's own duals are priced.
 
 
 class Stopped(Exception):
@@ -43,7 +41,9 @@ class Estimate(NamedTuple):
 
 
 class ColumnGeneration:
-    def __init__(self, master: Master, pricing: Pricing, incumbents: Incumbents, standing: Standing, settings: Settings) -> None:
+    def __init__(
+        self, master: Master, pricing: Pricing, incumbents: Incumbents, standing: Standing, settings: Settings
+    ) -> None:
         self.master, self.pricing, self.incumbents = master, pricing, incumbents
         self.standing, self.settings = standing, settings
         self.ascent = Ascent(master, settings.beams)
@@ -82,7 +82,6 @@ class ColumnGeneration:
             with self.standing.timing("master"):
                 self.ascent.begin(exact_only=self.listed is not None)
         for turn in count():
-            # Where the ascent gets nowhere, the LP's own duals have the last word.
             if ascending := self.settings.stabilised and turn < _ASCENTS:
                 now = yield from self._pursue(self.ascent.attempts(enough, self._lasting(), deadline), now, deadline)
                 if now.bound >= enough(math.inf):
@@ -93,7 +92,6 @@ class ColumnGeneration:
             # The LP over so few routes has the right value, but not the right duals.
             if ascending:
                 solution = replace(solution, duals=self.ascent.centre)
-            if DEBUG and turn: print("      turn",turn,solution.value,now.bound,enough(solution.value))
             yield (now := now._replace(solution=solution))
             if now.bound >= enough(solution.value):
                 return
@@ -109,10 +107,8 @@ class ColumnGeneration:
         priced = None
         with closing(attempts):
             while attempt := self._next(attempts, priced):
-                point, beam, labels = attempt
-                noise = self.master.noise(point.bound([0.0] * len(point.rows.network.graphs)))
-                priced = self.price(attempt, noise, deadline)
-                if DEBUG>1: print(f"      {self.standing.progress().seconds:.2f} model {point.bound([0.]*len(priced.found)):.3f} got {point.bound(priced.found):.3f} centre {getattr(self.ascent,'_promise',0):.3f} reach {getattr(self.ascent,'_reach',0):.3g} beam {beam.labels} new {len(priced.routes)} labels {priced.largest}",priced.ending.name)
+                point, _, labels = attempt
+                priced = self.price(attempt, self.master.noise(point.value), deadline)
                 if (bound := point.bound(priced.least)) > now.bound:
                     yield (now := Estimate(now.solution, bound, point))
                 if priced.ending == _native.Ending.budget and labels >= self.most_labels:

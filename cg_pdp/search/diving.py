@@ -17,6 +17,8 @@ from cg_pdp.search.columns import ColumnGeneration
 
 # Each step fixes at least this share of the routes, and solves the rest to this share of the first gap.
 _STRIDE, _TAIL = 0.15, 0.1
+# The integer program over the pool costs about this much work.
+_COMBINE_WORK = 4_000_000
 
 
 class _Rest(ColumnGeneration):
@@ -55,7 +57,27 @@ class _Rest(ColumnGeneration):
         return replace(priced, least=priced.found)
 
 
-def dive(generation: ColumnGeneration, solution: Solution, cutoff: float, deadline: _native.Deadline) -> list[Column]:
+class Diver:
+    """Looks for plans near the master's solution, with a share of the work that shrinks while it finds none."""
+
+    def __init__(self, generation: ColumnGeneration) -> None:
+        self._generation = generation
+        self._dive_at, self._combine_at = 0, _COMBINE_WORK
+        self._idle = 0
+
+    def seek_plans(self, solution: Solution, cutoff: float, deadline: _native.Deadline) -> None:
+        generation, incumbents = self._generation, self._generation.incumbents
+        if generation.settings.diving and generation.work >= self._dive_at and not generation.pricing.loose:
+            began, cost = generation.work, generation.standing.cost
+            incumbents.complete(_dive(generation, solution, cutoff, deadline), deadline)
+            self._idle = self._idle + 1 if generation.standing.cost == cost else 0
+            self._dive_at = generation.work + (generation.work - began + 100_000) * min(2 + 2 * self._idle, 8)
+        if generation.work >= self._combine_at:
+            self._combine_at = 3 * generation.work + _COMBINE_WORK
+            incumbents.combine(solution.duals, cutoff, generation.listed, deadline)
+
+
+def _dive(generation: ColumnGeneration, solution: Solution, cutoff: float, deadline: _native.Deadline) -> list[Column]:
     """Routes that fit together. They are a whole plan only if the dive stayed below the cutoff."""
     rest, network = _Rest(generation), generation.master.rows.network
     tail = _TAIL * min(cutoff - solution.value, 0.01 * solution.value)
@@ -80,7 +102,9 @@ def _fitting(network: Network, solution: Solution, fixed: list[Column]) -> list[
     fitting = []
     true = np.flatnonzero(network.feasible(solution.routes))
     for column, share in sorted((solution.columns[at] for at in true), key=lambda entry: -entry[1]):
-        if types.count(column.vehicle) < network.graphs[column.vehicle].count and not taken & {*column.nodes} - {RELOAD}:
+        if types.count(column.vehicle) < network.graphs[column.vehicle].count and not taken & {*column.nodes} - {
+            RELOAD
+        }:
             fitting.append((column, share))
             taken.update(column.nodes)
             types.append(column.vehicle)

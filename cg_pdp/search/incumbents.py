@@ -71,7 +71,9 @@ class Incumbents:
             work = self._first_work // 2
             self._run(partial(run_lns, self._network, LnsSettings(work, work, heat=0.3)), deadline, start)
 
-    def combine(self, duals: DualPoint, cutoff: float, routes: _native.RouteSet | None, deadline: _native.Deadline) -> None:
+    def combine(
+        self, duals: DualPoint, cutoff: float, routes: _native.RouteSet | None, deadline: _native.Deadline
+    ) -> None:
         """Look for a plan among the routes that the duals price lowest: those given, or else the pool's."""
         if not self._settings.pool_columns:
             return
@@ -79,7 +81,7 @@ class Incumbents:
             routes = self.pool.routes() if routes is None else routes
             reduced = duals.reduced_costs(routes)
             best = np.argsort(reduced, kind="stable")[: self._settings.pool_columns]
-            best = best[reduced[best] < cutoff - duals.bound([0.0] * len(self._network.graphs))]
+            best = best[reduced[best] < cutoff - duals.value]
             fleet = [row for row in duals.rows.extra if isinstance(row, Flow) and row.arc is None]
             prices = DualPoint(duals.goal, Rows(self._network, fleet), np.append(duals.requests, [0.0] * len(fleet)))
             within = deadline.within(_SHARE * deadline.remaining())
@@ -87,7 +89,12 @@ class Incumbents:
             if plan is not None:
                 self._standing.offer(plan)
 
-    def _run(self, method: Callable[..., tuple[list[Column], list[Column]]], deadline: _native.Deadline, start: list[Column] | None = None) -> bool:
+    def _run(
+        self,
+        method: Callable[..., tuple[list[Column], list[Column]]],
+        deadline: _native.Deadline,
+        start: list[Column] | None = None,
+    ) -> bool:
         """One run on each thread, by default from the best plan."""
         standing, settings = self._standing, self._settings
         within, start = deadline.within(_SHARE * deadline.remaining()), start or standing.plan

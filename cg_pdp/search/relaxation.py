@@ -8,21 +8,19 @@ from functools import partial
 
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import Goal
-from cg_pdp.master.linear import Solution
 from cg_pdp.master.rows import fleet_rows
 from cg_pdp.network.bounds import cost_step
 from cg_pdp.network.network import Network
+from cg_pdp.pricing.labelling import UNLIMITED
 from cg_pdp.search.branching import Node
 from cg_pdp.search.columns import ColumnGeneration, Estimate, Stopped
 from cg_pdp.search.ladder import Ladder
-from cg_pdp.pricing.labelling import UNLIMITED
 from cg_pdp.search.standing import CLOSED
 
 # A plan needs no artificial column, so a bound on their sum above rounding error rules every plan out.
 _INFEASIBLE = 1e-6
 # A node that will be split anyway is left once its bound is within this share of its gap.
-import os
-_TAIL, _LOOSE_TAIL = float(os.environ.get("TAIL",0.02)), float(os.environ.get("LT",0.1))
+_TAIL, _LOOSE_TAIL = 0.02, 0.1
 
 
 class Relaxation:

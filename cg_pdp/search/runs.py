@@ -29,7 +29,7 @@ from cg_pdp.search.tree import Tree
 
 # The fleet's relaxation may take this share of the time that is left; the rest goes to the cost.
 _FLEET_SHARE = 0.4
-_FLEET_WORK = 15_000
+_FLEET_WORK = 15_000  # For each request, where the search can start without it.
 # The heuristic gives up after this many runs in a row that found nothing better.
 _PATIENCE = 3
 
@@ -80,12 +80,19 @@ class Run:
         standing.counts["nodes"] = 1
         relaxation, root = Relaxation(network, generation, ladder), self._root(network)
         while True:
-            for solution, bound, proof in relaxation.estimates(root, None, self.deadline):
-                if bound == math.inf and not standing.has_plan:
-                    standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
-                standing.raise_bound(min(relaxation.round_up(bound), standing.cost))
-                standing.duals = None if standing.reasons else proof.requests.tolist() if proof else standing.duals
-            if solution is None or bound == math.inf or not ladder.climb(solution):
+            began, last = generation.work, None
+            for last in relaxation.estimates(root, None, self.deadline):
+                if last.bound == math.inf and not standing.has_plan:
+                    standing.reasons, standing.duals = [reasons.no_partition(standing.problem, network, 0)], None
+                    return
+                standing.raise_bound(min(relaxation.round_up(last.bound), standing.cost))
+                if last.proof:
+                    standing.duals = last.proof.requests.tolist()
+            climbed = last is not None and last.solution is not None and ladder.climb(last.solution)
+            if network.fleet_first and not standing.fleet_settled():
+                work = _FLEET_SHARE * (generation.work - began) if climbed else math.inf
+                bound_fleet(network, generation, ladder, work, self.deadline)
+            if not climbed:
                 return
 
     def heuristic(self) -> None:

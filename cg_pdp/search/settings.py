@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cg_pdp.heuristics.tbta import TbtaSettings
 from cg_pdp.pricing.labelling import Beam, PricingSettings
@@ -23,7 +23,7 @@ class Settings:
     # The integer program over the pool is a heuristic, so it is kept small.
     pool_columns: int = 1000
 
-    pricing: PricingSettings = PricingSettings()
+    pricing: PricingSettings = field(default_factory=PricingSettings)
     # The heuristic rounds, each tried when the one before finds nothing.
     beams: tuple[Beam, ...] = (Beam(4, 12), Beam(32, 24))
     # Price duals near the best so far, not the LP's own.

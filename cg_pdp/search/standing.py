@@ -48,6 +48,11 @@ class Standing:
     def fleet_first(self) -> bool:
         return self.problem.objective == "vehicles"
 
+    @property
+    def cutoff(self) -> float:
+        """A bound of this much closes the gap to the plan's cost."""
+        return self.cost * (1 - CLOSED)
+
     @contextmanager
     def timing(self, part: str) -> Iterator[None]:
         began = time.monotonic()

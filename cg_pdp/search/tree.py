@@ -13,7 +13,7 @@ from itertools import count
 from cg_pdp import _native
 from cg_pdp.search.branching import Node
 from cg_pdp.search.nodes import NodeSolver
-from cg_pdp.search.standing import CLOSED, Standing
+from cg_pdp.search.standing import Standing
 
 
 class Tree:
@@ -34,34 +34,31 @@ class Tree:
             node = heapq.heappop(self._open)[-1]
             if not self._solver.cut_off(node):
                 self._standing.counts["nodes"] += 1
-                self._process(node, gap, deadline)
+                for child in self._process(node, gap, deadline):
+                    self._push(child)
             self._report()
         if self._unsettled and not self._open:
             self._standing.stopped_by = "numerics"
 
-    def _process(self, node: Node, gap: float, deadline: _native.Deadline) -> None:
-        standing = self._standing
-        reported = node.bound
-        for node in self._solver.tighten(node, deadline):
+    def _process(self, node: Node, gap: float, deadline: _native.Deadline) -> list[Node]:
+        standing, reported = self._standing, node.bound
+        steps = self._solver.tighten(node, deadline)
+        for node in steps:
             if node.bound > reported:
                 reported = node.bound
                 self._report(node)
             if self._solver.cut_off(node):
-                return
-            if node.fewest < node.most == standing.vehicles and standing.fleet_first and self._reaches_cost(node):
-                return self._push(replace(node, most=node.most - 1))
-            # A node with a smaller fleet waits while others hold the bound on the cost down.
-            waits = self._open and self._reaches_cost(node) and not self._reaches_cost(self._open[0][-1])
-            if waits or standing.within(gap):
-                return self._push(node)
-        children = self._solver.split(node, deadline)
-        if not children:
+                return []
+            if standing.within(gap):
+                return [node]
+            if node.bound >= standing.cutoff:  # Only fewer vehicles keep it alive.
+                if node.most == standing.vehicles:
+                    return [replace(node, most=node.most - 1)]
+                if self._open and self._open[0][0] < standing.cutoff:
+                    return [node]  # It waits while others hold the bound on the cost down.
+        if not (children := self._solver.split(node, deadline)):
             self._unsettled.append(node)
-        for child in children:
-            self._push(child)
-
-    def _reaches_cost(self, node: Node) -> bool:
-        return node.bound >= self._standing.cost * (1 - CLOSED)
+        return children
 
     def _push(self, node: Node) -> None:
         heapq.heappush(self._open, (node.bound, -next(self._order), node))
@@ -70,7 +67,9 @@ class Tree:
         """Every better plan lies in a live node, so the least of their bounds holds for the whole problem."""
         standing = self._standing
         waiting = self._open if standing.fleet_first else self._open[:1]
-        live = [node for node in (*in_hand, *self._unsettled, *(e[-1] for e in waiting)) if not self._solver.cut_off(node)]
+        live = [
+            node for node in (*in_hand, *self._unsettled, *(e[-1] for e in waiting)) if not self._solver.cut_off(node)
+        ]
         standing.raise_bound(min([standing.cost, *(node.bound for node in live)]))
         if standing.fleet_first and (live or standing.has_plan):
             fewest = int(min([standing.vehicles, *(node.fewest for node in live)]))

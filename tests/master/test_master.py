@@ -1,19 +1,22 @@
 import math
+import random
 
+import numpy as np
 import pytest
 
 from cg_pdp._native import Deadline, RouteSet
+from cg_pdp.master.bundle import Bundle
 from cg_pdp.master.integer import combine_routes
-from cg_pdp.master.lagrangian import Goal
+from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.linear import Master
 from cg_pdp.master.pool import Pool
-from cg_pdp.master.rows import Flow, Subset, fleet_rows
+from cg_pdp.master.rows import Flow, Rows, Subset, fleet_rows
 from cg_pdp.model.generator import generate
 from cg_pdp.network.network import Column
 from cg_pdp.search.cuts import next_cuts
 from cg_pdp.search.settings import Settings
 from tests.support.data import line_problem
-from tests.support.solver import FOREVER, networks, solve_with
+from tests.support.solver import FOREVER, networks
 
 NETWORK = networks(generate(3).to_dict())[1]
 
@@ -27,12 +30,17 @@ def route(cost, *requests):
 ROUTES = [route(10, 0, 1), route(10, 1, 2), route(10, 0, 2), route(7, 0), route(8, 1), route(9, 2)]
 
 
-def solved(*rows, fewest=0):
-    master = Master(NETWORK, most_columns=100)
+def master_with(*rows, fewest=0):
+    master = Master(NETWORK)
     master.add(RouteSet(ROUTES))
-    master.set_rows([*fleet_rows(NETWORK, fewest, 3), *rows])
-    master.set_goal(Goal.COST, 100)
-    return master.solve(FOREVER)
+    master.rows = Rows(NETWORK, [*fleet_rows(NETWORK, fewest, 3), *rows])
+    master.goal, master.penalty = Goal.COST, 100
+    return master
+
+
+def solved(*rows, fewest=0):
+    master = master_with(*rows, fewest=fewest)
+    return master.solve(master.routes, 10, FOREVER)
 
 
 def test_value_duals_and_bound():
@@ -54,7 +62,7 @@ def test_rows_on_the_fleet_and_on_arcs():
 
 
 def test_a_subset_cut_is_found_and_closes_the_gap():
-    (cut,) = next_cuts(NETWORK, solved(), Settings(), False, FOREVER)
+    (cut,) = next_cuts(NETWORK, solved(), Settings(), False, False, FOREVER)
     assert cut == Subset(tuple(NETWORK.stops.first), ())
     after = solved(cut)
     assert after.value == pytest.approx(17) == after.duals.bound([0.0])
@@ -75,8 +83,27 @@ def test_the_pool_keeps_the_cheapest_true_route_for_each_set():
     assert pool.routes().tolist() == [(0, [3, 5, 4, 6], 8), (0, [3, 4], 5)]
 
 
-def test_removing_columns_keeps_the_optimum():
-    problem = generate(20, window=60)
-    small, large = solve_with(problem, master_columns=1), solve_with(problem, master_columns=10**6)
-    assert small.stats["columns"] > 10 * 20
-    assert (small.status, small.cost) == ("optimal", pytest.approx(large.cost))
+@pytest.mark.parametrize("seed", range(30))
+def test_the_bundle_reaches_the_value_of_the_lp(seed):
+    rng = random.Random(seed)
+    network = networks(generate(12).to_dict())[1]
+    stops, master = network.stops, Master(network)
+    served = [rng.sample(range(12), rng.randint(1, 5)) for _ in range(80)]
+    paths = [[int(node) for r in requests for node in (stops.first[r], stops.last[r])] for requests in served]
+    master.add(RouteSet([(0, path, rng.uniform(5, 30)) for path in paths]))
+    cuts = [Subset(tuple(rng.sample(stops.first.tolist(), 3)), ()) for _ in range(20)]
+    master.rows = Rows(network, [Flow(None, None, rng.randint(0, 4), rng.randint(4, 6)), *cuts])
+    master.goal, master.penalty = Goal.COST, 200
+    start = DualPoint(Goal.COST, master.rows, np.zeros(33))
+    *_, last = Bundle(master).steps(start, 1.0, 1e-9, FOREVER)
+    assert last.settled
+    assert last.value == pytest.approx(master.solve(master.routes, 50, FOREVER).value)
+    assert last.point.reduced_costs(master.routes).min() > -1e-6
+
+
+def test_a_trial_row_raises_the_value_as_the_lp_does():
+    arc = ROUTES[0].nodes[1:3]
+    trials = [Flow(None, arc, 1, 1), Flow(None, arc, 0, 0)]
+    bundle = Bundle(master_with(), trials)
+    gains = [bundle.trial(at, solved().duals, 1000, 1e-9, FOREVER) for at in range(2)]
+    assert gains == pytest.approx([solved(row).value - 15 for row in trials], abs=1e-4)

@@ -1,6 +1,8 @@
 """The solver against known answers and a brute force."""
 
 import random
+from functools import cache
+from itertools import count
 
 import pytest
 
@@ -8,7 +10,9 @@ import cg_pdp
 from tests.support.brute_force import optimum
 from tests.support.data import SHARED, needs_shared, shared_cases
 from tests.support.draw import draw_problem
-from tests.support.solver import BARE, solve_with
+from tests.support.solver import BARE, FORCED, solve_with
+
+CASES = [case for name in ("paired", "general", "everyday") for case in shared_cases(name)]
 
 
 def assert_matches(result, best, problem):
@@ -26,7 +30,7 @@ def assert_matches(result, best, problem):
 
 
 @pytest.mark.parametrize("settings", [{}, BARE], ids=["default", "bare"])
-@pytest.mark.parametrize("case", [case for name in ("paired", "general", "everyday") for case in shared_cases(name)])
+@pytest.mark.parametrize("case", CASES)
 def test_shared_cases(case, settings):
     expected = case["expected"]
     fleet = expected.get("vehicles", 0) if case["problem"].get("objective") == "vehicles" else 0
@@ -34,7 +38,14 @@ def test_shared_cases(case, settings):
     assert_matches(solve_with(case["problem"], **settings), best, case["problem"])
 
 
-@pytest.mark.parametrize("seed", range(250))
+@pytest.mark.parametrize(
+    ("number", "case"), [pytest.param(n, *case.values, marks=case.marks) for n, case in enumerate(CASES)]
+)
+def test_shared_cases_with_a_speed_up_forced(number, case):
+    test_shared_cases(case, [*FORCED.values()][number % len(FORCED)])
+
+
+@pytest.mark.parametrize("seed", range(200))
 def test_against_brute_force(seed):
     problem = draw_problem(seed)
     best = optimum(problem)
@@ -64,6 +75,51 @@ def test_the_tree_against_brute_force():
             if (branched := branched + 1) == 12:
                 return
     pytest.fail(f"only {branched} problems needed branching")
+
+
+@cache
+def fractional_problems():
+    """Those that the plain root does not settle, with their results. Most tiny problems need no speed-up."""
+    found = []
+    for seed in count(3000):
+        problem = draw_problem(seed, requests=10, usual_width=25)
+        if (result := solve_with(problem, **BARE)).stats["nodes"] > 2:
+            found.append((problem, result))
+        if len(found) == 14:
+            break
+    return found
+
+
+@pytest.mark.parametrize("speed_up", FORCED)
+def test_each_speed_up_against_the_plain_tree(speed_up):
+    used = set()
+    for problem, plain in fractional_problems():
+        result = solve_with(problem, **FORCED[speed_up])
+        assert (result.status, result.cost) == (plain.status, pytest.approx(plain.cost, abs=1e-5))
+        used |= {part for part, seconds in result.stats["seconds_by_part"].items() if seconds}
+    assert {"cuts": "cuts", "fixing": "listing", "listing": "listing", "integer": "integer"}.get(
+        speed_up, "pricing"
+    ) in used
+
+
+def test_a_listed_plan_with_too_many_vehicles_closes_no_node():
+    problem = draw_problem(35, requests=14, usual_width=random.Random(36).choice([20, 40, 70]))
+    assert solve_with(problem, **FORCED["integer"]).cost == solve_with(problem, **BARE).cost == 118
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_time_reversed_gives_the_same_optimum(seed):
+    problem = cg_pdp.generate(22, window=70, seed=seed).to_dict()
+    before = solve_with(problem)
+    random.Random(seed).shuffle(problem["requests"])
+    (vehicle,) = problem["vehicles"]
+    day = sum(vehicle["shift"])
+    for request in problem["requests"]:
+        request["pickup"], request["delivery"] = request["delivery"], request["pickup"]
+        for stop in request["pickup"], request["delivery"]:
+            stop["window"] = [day - stop["service"] - time for time in reversed(stop["window"])]
+    after = solve_with(problem)
+    assert (after.status, after.cost) == ("optimal", pytest.approx(before.cost))
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -81,7 +81,7 @@ def test_a_failing_lp_is_no_proof(monkeypatch):
     def fail(*_):
         raise LPError
 
-    monkeypatch.setattr(Master, "_optimise", fail)
+    monkeypatch.setattr(Master, "solve", fail)
     result = solve_with(cg_pdp.generate(8), **BARE)
     assert (result.status, result.stats["stopped_by"]) == ("unknown", "numerics")
 

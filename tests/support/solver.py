@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 from cg_pdp import Problem, _native
+from cg_pdp.heuristics.tbta import TbtaSettings
 from cg_pdp.network.network import RELOAD, build_network
 from cg_pdp.network.tighten import tighten
-from cg_pdp.heuristics.tbta import TbtaSettings
-from cg_pdp.pricing.labelling import PricingSettings
+from cg_pdp.pricing.labelling import Beam, PricingSettings
 from cg_pdp.search.driver import drive
 from cg_pdp.search.runs import Run
 from cg_pdp.search.settings import Settings
@@ -18,6 +18,7 @@ FOREVER = _native.Deadline(math.inf)
 BARE = {
     "warm_start": None,
     "lns": False,
+    "diving": False,
     "pool_columns": 0,
     "pricing": PricingSettings(both_ways=False),
     "beams": (),
@@ -35,6 +36,7 @@ FORCED = {
     "fixing": _POOR | {"narrowing": True, "listing_labels": 0, "subsets": True},
     "listing": _POOR | {"narrowing": True, "integer_routes": 0, "subsets": True},
     "integer": _POOR | {"narrowing": True},
+    "diving": _POOR | {"diving": True, "stabilised": True, "beams": (Beam(2, 3),), "narrowing": True},
     "branching": _POOR | {"candidates": 8},
     "ladder": _POOR | {"paired_labels": 0, "pricing": PricingSettings(nearest=0, remembered=0), "subsets": True},
     "loose listing": _POOR | {"paired_labels": 0, "narrowing": True},

@@ -23,8 +23,15 @@ class Bundle {
  public:
   // `extra` are the columns that are no routes. A row with a greater weight moves further for the same distance.
   Bundle(const Rows& rows, const std::vector<std::vector<std::pair<int, double>>>& extra, Vector costs, Vector weights)
-      : rows_(rows), height_(rows.size()), extra_(int(extra.size())), costs_(std::move(costs)), weights_(std::move(weights)),
-        factor_(height_), dense_(height_), solved_(height_ + 1), direction_(height_ + 1) {
+      : rows_(rows),
+        height_(rows.size()),
+        extra_(int(extra.size())),
+        costs_(std::move(costs)),
+        weights_(std::move(weights)),
+        factor_(height_),
+        dense_(height_),
+        solved_(height_ + 1),
+        direction_(height_ + 1) {
     for (const auto& column : extra) {
       for (const auto& [row, amount] : column) a_.rows.push_back(row), a_.values.push_back(amount);
       a_.starts.push_back(int(a_.rows.size()));
@@ -42,7 +49,8 @@ class Bundle {
   auto reduced(const Array<double>& duals) {
     require(int(duals.size()) == height_);
     work += a_.rows.size();
-    return tabulate<double>(costs_.size() - extra_, [&](int at) { return costs_[extra_ + at] - times(extra_ + at, duals.data()); });
+    return tabulate<double>(costs_.size() - extra_,
+                            [&](int at) { return costs_[extra_ + at] - times(extra_ + at, duals.data()); });
   }
 
   // Removes the routes that are neither marked nor in use, and returns which stay.
@@ -56,7 +64,8 @@ class Bundle {
     Vector costs;
     for (std::size_t column = 0; column < place.size(); ++column) {
       if (!std::exchange(place[column], int(costs.size()))) continue;
-      for (int at = a_.starts[column]; at < a_.starts[column + 1]; ++at) a.rows.push_back(a_.rows[at]), a.values.push_back(a_.values[at]);
+      for (int at = a_.starts[column]; at < a_.starts[column + 1]; ++at)
+        a.rows.push_back(a_.rows[at]), a.values.push_back(a_.values[at]);
       a.starts.push_back(int(a.rows.size()));
       costs.push_back(costs_[column]);
     }
@@ -113,7 +122,8 @@ class Bundle {
   }
 
   void push(int column, double amount, Vector& y) const {
-    for (int at = a_.starts[column]; at < a_.starts[column + 1]; ++at) y[a_.rows[at]] += amount * a_.values[at] * weights_[a_.rows[at]];
+    for (int at = a_.starts[column]; at < a_.starts[column + 1]; ++at)
+      y[a_.rows[at]] += amount * a_.values[at] * weights_[a_.rows[at]];
   }
 
   // Leaves the column, in terms of the active ones, in `solved_`, and returns its squared length.
@@ -133,7 +143,8 @@ class Bundle {
     pivots_ = 0;
     for (const int column : std::exchange(active_, {})) {
       const double length = solve(column), rest = pivot(length);
-      if (rest > 1e-7 * length && factor_.size() < height_) factor_.append(solved_.data(), rest), active_.push_back(column);
+      if (rest > 1e-7 * length && factor_.size() < height_)
+        factor_.append(solved_.data(), rest), active_.push_back(column);
     }
   }
 

@@ -26,13 +26,14 @@ Rows::Rows(const Graph& graph, std::vector<RowSpec> specs)
   for (int row = 0; row < int(specs_.size()); ++row) {
     const auto& [kind, vehicle, nodes, memory] = specs_[row];
     const auto known = [&](int node) { return 0 <= node && node < graph.nodes; };
-    if (!std::ranges::all_of(nodes, known) || !std::ranges::all_of(memory, known) || (kind == RowKind::flow && nodes.size() == 1) ||
-        (kind == RowKind::balance && nodes.size() != 2)) {
+    if (!std::ranges::all_of(nodes, known) || !std::ranges::all_of(memory, known) ||
+        (kind == RowKind::flow && nodes.size() == 1) || (kind == RowKind::balance && nodes.size() != 2)) {
       throw std::invalid_argument("a row does not fit the graph");
     }
     switch (kind) {
       case RowKind::flow:
-        nodes.empty() ? fleets_.push_back(row) : legs_[nodes[0]].push_back({nodes[1], nodes.size() > 2 ? nodes[2] : -1, row});
+        nodes.empty() ? fleets_.push_back(row)
+                      : legs_[nodes[0]].push_back({nodes[1], nodes.size() > 2 ? nodes[2] : -1, row});
         break;
       case RowKind::balance:
         visits_[nodes[0]].emplace_back(graph.requests + row, -1);
@@ -74,7 +75,8 @@ Entries by_column(const Rows& rows, const RouteSet& routes) {
   rows.append(routes, sparse);
   Entries entries(routes.size());
   for (int column = 0; column < routes.size(); ++column) {
-    for (int at = sparse.starts[column]; at < sparse.starts[column + 1]; ++at) entries[column].emplace_back(sparse.rows[at], sparse.values[at]);
+    for (int at = sparse.starts[column]; at < sparse.starts[column + 1]; ++at)
+      entries[column].emplace_back(sparse.rows[at], sparse.values[at]);
   }
   return entries;
 }

@@ -30,8 +30,13 @@ void validate(const Graph& graph, const RouteSet& routes, const std::vector<doub
 class Subsets {
  public:
   Subsets(const Graph& graph, const RouteSet& routes, const std::vector<double>& values)
-      : graph_(graph), routes_(routes), values_(values), visits_(graph.requests), shared_(graph.requests, graph.requests),
-        partners_(graph.requests), counts_(routes.size()) {
+      : graph_(graph),
+        routes_(routes),
+        values_(values),
+        visits_(graph.requests),
+        shared_(graph.requests, graph.requests),
+        partners_(graph.requests),
+        counts_(routes.size()) {
     Nodes served;
     for (int at = 0; at < routes.size(); ++at) {
       served.clear();
@@ -94,7 +99,9 @@ class Subsets {
   void record(Nodes members, double violation) {
     double spread = 0;
     for (const int a : members) {
-      for (const int b : members) spread += std::min({graph_.soonest[graph_.first[a]][graph_.first[b]], graph_.soonest[graph_.first[b]][graph_.first[a]], 1e30});
+      for (const int b : members)
+        spread += std::min(
+            {graph_.soonest[graph_.first[a]][graph_.first[b]], graph_.soonest[graph_.first[b]][graph_.first[a]], 1e30});
     }
     std::ranges::sort(members);
     found_.emplace_back(std::pair(-std::round(violation * 50), spread), std::move(members));
@@ -146,7 +153,8 @@ class Subsets {
         if (std::ranges::find(members, path[at]) != members.end()) places.push_back(at);
       }
       const bool later = places.size() == 3 && places[2] - places[1] < places[1] - places[0];
-      for (std::size_t at = later; at + 1 < places.size(); at += 2) kept.insert(path.begin() + places[at], path.begin() + places[at + 1]);
+      for (std::size_t at = later; at + 1 < places.size(); at += 2)
+        kept.insert(path.begin() + places[at], path.begin() + places[at + 1]);
     }
     return {kept.begin(), kept.end()};
   }
@@ -207,7 +215,8 @@ int entries_for_load(const std::vector<const Graph*>& graphs, const Nodes& stops
 // Sets of required stops that are entered too seldom for their load (capacity cuts) or their windows (two-path
 // cuts: Kohl and others 1999), with the entries that each needs. Sets grow by the stop that is most tied to them.
 std::vector<std::pair<Nodes, int>> find_crossings(const std::vector<const Graph*>& graphs, const RouteSet& routes,
-                                                  const std::vector<double>& values, int most, const Deadline& deadline) {
+                                                  const std::vector<double>& values, int most,
+                                                  const Deadline& deadline) {
   constexpr std::size_t kLargest = 60, kLargestTimed = 20;
   if (graphs.empty() || std::ranges::count(graphs, nullptr)) throw std::invalid_argument("there are no graphs");
   const Graph& graph = *graphs.front();
@@ -215,7 +224,8 @@ std::vector<std::pair<Nodes, int>> find_crossings(const std::vector<const Graph*
   Matrix<double> ties(graph.nodes, graph.nodes);
   for (int at = 0; at < routes.size(); ++at) {
     const std::span<const int> path = routes[at];
-    for (std::size_t leg = 1; leg < path.size(); ++leg) ties[path[leg - 1]][path[leg]] += values[at], ties[path[leg]][path[leg - 1]] += values[at];
+    for (std::size_t leg = 1; leg < path.size(); ++leg)
+      ties[path[leg - 1]][path[leg]] += values[at], ties[path[leg]][path[leg - 1]] += values[at];
   }
   std::set<Nodes> tried;
   std::vector<std::tuple<double, Nodes, int>> found;
@@ -252,15 +262,15 @@ std::vector<std::pair<Nodes, int>> find_crossings(const std::vector<const Graph*
 void bind_separation(nb::module_& module) {
   module.def(
       "find_subsets",
-      [](const Graph& graph, const RouteSet& routes, const std::vector<double>& values, int most, int most_each, bool fives,
-         const Deadline& deadline) {
+      [](const Graph& graph, const RouteSet& routes, const std::vector<double>& values, int most, int most_each,
+         bool fives, const Deadline& deadline) {
         validate(graph, routes, values);
         return Subsets(graph, routes, values).find(most, most_each, fives, deadline);
       },
       "graph"_a, "routes"_a, "values"_a, nb::kw_only(), "most"_a, "most_each"_a, "fives"_a, "deadline"_a,
       nb::call_guard<nb::gil_scoped_release>());
-  module.def("find_crossings", &find_crossings, "graphs"_a, "routes"_a, "values"_a, nb::kw_only(), "most"_a, "deadline"_a,
-             nb::call_guard<nb::gil_scoped_release>());
+  module.def("find_crossings", &find_crossings, "graphs"_a, "routes"_a, "values"_a, nb::kw_only(), "most"_a,
+             "deadline"_a, nb::call_guard<nb::gil_scoped_release>());
 }
 
 }  // namespace cgpdp

@@ -27,7 +27,8 @@ std::vector<double> column_duals(const double* costs, int size, const Deadline& 
       int nearest = done;
       for (int at = done; at < size; ++at) {
         const int column = order[at];
-        if (const double way = lead + cost[column] - duals[column]; way < distance[column]) distance[column] = way, via[column] = last;
+        if (const double way = lead + cost[column] - duals[column]; way < distance[column])
+          distance[column] = way, via[column] = last;
         if (distance[column] < distance[order[nearest]]) nearest = at;
       }
       std::swap(order[done], order[nearest]);

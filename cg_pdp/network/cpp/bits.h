@@ -25,13 +25,27 @@ inline bool is_subset(const Word* part, const Word* whole, int words) {
 template <class T>
 [[gnu::always_inline]] inline void copy_few(const T* from, int count, T* to) {
   switch (count) {
-    default: std::copy_n(from + 6, count - 6, to + 6); [[fallthrough]];
-    case 6: to[5] = from[5]; [[fallthrough]];
-    case 5: to[4] = from[4]; [[fallthrough]];
-    case 4: to[3] = from[3]; [[fallthrough]];
-    case 3: to[2] = from[2]; [[fallthrough]];
-    case 2: to[1] = from[1]; [[fallthrough]];
-    case 1: to[0] = from[0]; [[fallthrough]];
+    default:
+      std::copy_n(from + 6, count - 6, to + 6);
+      [[fallthrough]];
+    case 6:
+      to[5] = from[5];
+      [[fallthrough]];
+    case 5:
+      to[4] = from[4];
+      [[fallthrough]];
+    case 4:
+      to[3] = from[3];
+      [[fallthrough]];
+    case 3:
+      to[2] = from[2];
+      [[fallthrough]];
+    case 2:
+      to[1] = from[1];
+      [[fallthrough]];
+    case 1:
+      to[0] = from[0];
+      [[fallthrough]];
     case 0:;
   }
 }

@@ -34,7 +34,8 @@ inline Graph mirror(const Graph& graph, double end, double slack) {
   std::ranges::fill(back.release, 0);
   for (int tail = 0; tail < graph.nodes; ++tail) {
     back.opens[flip(tail)] = std::clamp(end - graph.latest[tail] - slack, 0.0, 2 * std::abs(end));
-    back.latest[flip(tail)] = back.due[flip(tail)] = end - std::max(graph.opens[tail], graph.soonest[kStart][tail]) + slack;
+    back.latest[flip(tail)] = back.due[flip(tail)] =
+        end - std::max(graph.opens[tail], graph.soonest[kStart][tail]) + slack;
     for (int head = 0; head < graph.nodes; ++head) {
       const int from = flip(head), to = flip(tail);
       back.time[from][to] = graph.time[tail][head];

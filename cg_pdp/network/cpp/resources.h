@@ -209,7 +209,8 @@ class Cargo {
   bool joins(const double* one, const double* other) const {
     if (ordered_ && *one++ + *other++ > 1) return false;
     for (const int k : binding_) {
-      if (std::max(one[kPeak] + other[kKept], other[kPeak] + one[kKept]) > graph_.capacity[k] * (1 + 1e-12)) return false;
+      if (std::max(one[kPeak] + other[kKept], other[kPeak] + one[kKept]) > graph_.capacity[k] * (1 + 1e-12))
+        return false;
       one += kEach, other += kEach;
     }
     return true;

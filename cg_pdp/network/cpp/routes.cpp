@@ -74,7 +74,8 @@ void bind_routes(nb::module_& module) {
              }
              return listed;
            })
-      .def("costs", [](const RouteSet& self) { return tabulate<double>(self.size(), [&](int at) { return self.costs[at]; }); })
+      .def("costs",
+           [](const RouteSet& self) { return tabulate<double>(self.size(), [&](int at) { return self.costs[at]; }); })
       .def("hashes", &hashes, nb::kw_only(), "ordered"_a)
       .def("feasible", &feasible, "graph"_a, "vehicle"_a);
 }

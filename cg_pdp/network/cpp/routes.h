@@ -16,7 +16,9 @@ using Path = std::vector<int>;  // The nodes between start and end.
 class RouteSet {
  public:
   int size() const { return int(costs.size()); }
-  std::span<const int> operator[](int at) const { return {nodes_.data() + starts_[at], nodes_.data() + starts_[at + 1]}; }
+  std::span<const int> operator[](int at) const {
+    return {nodes_.data() + starts_[at], nodes_.data() + starts_[at + 1]};
+  }
 
   void push(int vehicle, std::span<const int> nodes, double cost) {
     for (const int node : nodes) {

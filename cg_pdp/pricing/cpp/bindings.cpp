@@ -75,7 +75,8 @@ void bind_pricing(nb::module_& module) {
           "allows",
           [](const Pricer& self, const RouteSet& routes) {
             routes.require_within(self.graph);
-            return tabulate<bool>(routes.size(), [&](int at) { return routes.vehicles[at] == self.vehicle && self.allows(routes[at]); });
+            return tabulate<bool>(
+                routes.size(), [&](int at) { return routes.vehicles[at] == self.vehicle && self.allows(routes[at]); });
           },
           "routes"_a);
 }

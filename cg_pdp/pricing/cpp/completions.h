@@ -26,8 +26,14 @@ struct Half {
 class Completions {
  public:
   // `end` is the time at which the mirror's day begins, with its slack.
-  Completions(const Side& asking, const Side& side, const Labels& labels, const Duals& duals, const Rules& rules, double end)
-      : asking_(asking), side_(side), labels_(labels), end_(end), tries_(side.graph.nodes), least_(side.graph.nodes, kInfinity) {
+  Completions(const Side& asking, const Side& side, const Labels& labels, const Duals& duals, const Rules& rules,
+              double end)
+      : asking_(asking),
+        side_(side),
+        labels_(labels),
+        end_(end),
+        tries_(side.graph.nodes),
+        least_(side.graph.nodes, kInfinity) {
     if (Cargo::needed(side.graph)) cargo_.emplace(side.graph, rules);
     for (int request = 0; request < side.graph.requests; ++request) {
       // Each half has earned an open request's dual, and its own shift.
@@ -37,8 +43,10 @@ class Completions {
     std::vector<int> list;
     for (const int index : labels.kept) {
       const Label& label = labels[index];
-      Rows& rows = tries_[label.node].leaf_for(Open::of(labels.sets(index), side.rigid.data(), side.words, list).list, label.cost);
-      rows.push_back({label.time, label.cost, std::min(label.cost, rows.empty() ? kInfinity : rows.back().least), index});
+      Rows& rows = tries_[label.node].leaf_for(Open::of(labels.sets(index), side.rigid.data(), side.words, list).list,
+                                               label.cost);
+      rows.push_back(
+          {label.time, label.cost, std::min(label.cost, rows.empty() ? kInfinity : rows.back().least), index});
       least_[label.node] = std::min(least_[label.node], label.cost);
     }
   }

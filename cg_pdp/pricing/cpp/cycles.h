@@ -20,7 +20,8 @@ class Cycles {
         const int stop = graph.first[request];
         const double there = graph.soonest[stop][node], back = graph.soonest[node][stop];
         const double again = std::max(graph.opens[stop] + there, graph.opens[node]) + back;
-        if (stop != node && stop == graph.last[request] && again <= graph.latest[stop]) others.emplace_back(there + back, request);
+        if (stop != node && stop == graph.last[request] && again <= graph.latest[stop])
+          others.emplace_back(there + back, request);
       }
       std::ranges::sort(others);
       for (int at = 0; at < std::min(nearest, int(others.size())); ++at) add(memory[node], others[at].second);

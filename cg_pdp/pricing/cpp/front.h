@@ -24,7 +24,8 @@ struct Candidate {
 template <int Words>
 class Front {
  public:
-  Front(const Side& side, int keys, int cost_key) : side_(&side), keys_(keys), cost_key_(cost_key), stride_(1 + words() + keys + side.cuts.words) {}
+  Front(const Side& side, int keys, int cost_key)
+      : side_(&side), keys_(keys), cost_key_(cost_key), stride_(1 + words() + keys + side.cuts.words) {}
 
   bool dominates(const Candidate& label) const {
     return trie_.at_subset(label.open, side_->rigid.data(), label.cost, [&](const Rows& rows) {

@@ -32,7 +32,7 @@ class Labeller {
         child_state_(parent_state_),
         keys_(resources_.key_count()),
         rival_keys_(keys_),
- champions_(graph_.nodes * Side::kBuckets) {
+        champions_(graph_.nodes * Side::kBuckets) {
     resources_.start(child_state_.data());
     push({side.start_cost, 0, -1, kStart, 0});
   }
@@ -57,7 +57,8 @@ class Labeller {
 
   Ending limit_reached(const Deadline& deadline) const {
     if (labels_.made > task_.limits.labels) return Ending::budget;
-    if (labels_.bytes() + 2 * queue_.size() * sizeof(LabelQueue::Entry) + front_bytes_ > task_.limits.bytes) return Ending::memory;
+    if (labels_.bytes() + 2 * queue_.size() * sizeof(LabelQueue::Entry) + front_bytes_ > task_.limits.bytes)
+      return Ending::memory;
     return deadline.expired() ? Ending::deadline : Ending::finished;
   }
 
@@ -91,7 +92,8 @@ class Labeller {
   }
 
   void crown(int index, int bucket, double rank) {
-    for (const int end = (labels_[index].node + 1) * Side::kBuckets; bucket < end && rank < champions_[bucket].rank; ++bucket) {
+    for (const int end = (labels_[index].node + 1) * Side::kBuckets; bucket < end && rank < champions_[bucket].rank;
+         ++bucket) {
       champions_[bucket] = {rank, index};
       labels_.pin(index);
     }
@@ -163,7 +165,8 @@ class Labeller {
   Step step_to(const Label& label, int head) const {
     Step step{label.node, head, label.time, label.cost + side_.reduced[label.node][head]};
     if (label.node == kReload) {
-      for (const auto& [next, dual] : side_.after_reload[labels_[label.parent].node]) step.cost -= next == head ? dual : 0;
+      for (const auto& [next, dual] : side_.after_reload[labels_[label.parent].node])
+        step.cost -= next == head ? dual : 0;
     }
     return step;
   }
@@ -178,7 +181,9 @@ class Labeller {
   void extend_to(int index, const Label& label, int head) {
     Step step = step_to(label, head);
     const int request = graph_.request[head], change = graph_.is_pickup(head) - graph_.is_delivery(head);
-    if (!exact() && outside_beam(head, parent_rank_ - label.cost + step.cost + (change ? change * side_.owed[request] : 0))) return;
+    if (!exact() &&
+        outside_beam(head, parent_rank_ - label.cost + step.cost + (change ? change * side_.owed[request] : 0)))
+      return;
     if (label.time + graph_.time[label.node][head] > task_.until) return;
     if (!resources_.extend(step, parent_state_.data(), child_state_.data()) || step.time > task_.until) return;
     for (const int other : parent_open_) {

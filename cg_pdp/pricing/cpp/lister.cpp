@@ -48,7 +48,8 @@ class Lister {
     }
     made += labels_.made;
     for (const int index : ends_) {
-      if (ending == Ending::finished) routes.push(task_.vehicle, labels_.path(labels_[index].parent), labels_.state(index)[size_]);
+      if (ending == Ending::finished)
+        routes.push(task_.vehicle, labels_.path(labels_[index].parent), labels_.state(index)[size_]);
     }
     return ending;
   }
@@ -68,7 +69,9 @@ class Lister {
   }
 
   void enter(int index) {
-    const auto link = [&](int label) { next_[label] = std::exchange(heads_[bucket(labels_[label].node, labels_.sets(label))], label); };
+    const auto link = [&](int label) {
+      next_[label] = std::exchange(heads_[bucket(labels_[label].node, labels_.sets(label))], label);
+    };
     if (int(next_.size()) <= index) next_.resize(2 * index + 1);
     if (labels_.kept.size() > heads_.size()) {
       heads_.assign(4 * heads_.size(), -1);
@@ -82,7 +85,9 @@ class Lister {
     resources_.keys(state[size_], state, keys_.data());
     for (int rival = heads_[bucket(node, sets)]; rival >= 0; rival = next_[rival]) {
       const double* other = labels_.state(rival);
-      if (labels_[rival].node != node || other[size_] > state[size_] || !std::equal(sets, sets + same_, labels_.sets(rival))) continue;
+      if (labels_[rival].node != node || other[size_] > state[size_] ||
+          !std::equal(sets, sets + same_, labels_.sets(rival)))
+        continue;
       resources_.keys(other[size_], other, rival_keys_.data());
       if (node == kEnd || std::ranges::equal(rival_keys_, keys_, std::less_equal{})) return true;
     }
@@ -100,7 +105,8 @@ class Lister {
       if (side_.graph.is_pickup(graph_.first[request])) add(paired_.data(), request);
     }
     const Open paired = Open::of(paired_.data(), side_.rigid.data(), words_, paired_open_);
-    const Half half{label.cost + task_.bounds.adjustment(paired_open_), label.node, paired, served, open + same_, &side_.graph == &graph_ ? parent_state_.data() : nullptr};
+    const Half half{label.cost + task_.bounds.adjustment(paired_open_),      label.node, paired, served, open + same_,
+                    &side_.graph == &graph_ ? parent_state_.data() : nullptr};
 
     const Word* lost = side_.unreachable(side_.bucket(label.node, label.time));
     for (int w = 0; w < words_; ++w) {

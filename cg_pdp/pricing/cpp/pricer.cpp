@@ -98,11 +98,13 @@ Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bo
       backward_(mirror_),
       cycles_(graph, nearest),
       evaluate_(make_evaluator(graph)) {
-  if (whole.nodes != graph.nodes || whole.requests > graph.requests) throw std::invalid_argument("the graphs must be of one problem");
+  if (whole.nodes != graph.nodes || whole.requests > graph.requests)
+    throw std::invalid_argument("the graphs must be of one problem");
   if (!both_ways_) return;
   middle_ = 0;
   for (int node = kFirstStop; node < graph.nodes; ++node) {
-    middle_ += std::clamp((graph.opens[node] + graph.latest[node]) / 2, 0.0, std::abs(end_)) / (graph.nodes - kFirstStop);
+    middle_ +=
+        std::clamp((graph.opens[node] + graph.latest[node]) / 2, 0.0, std::abs(end_)) / (graph.nodes - kFirstStop);
   }
 }
 
@@ -201,7 +203,8 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Dead
       return [&, offset] {
         Shortlist routes(effort.threshold, ahead.shortlist / 2);
         routes.least = std::min(found.least, std::max(effort.threshold, 0.0));  // No bound gains from a higher one.
-        const bool whole = join(forward_, first.labels, completions, skips_twice ? -kInfinity : middle_, offset, 2, routes, deadline);
+        const bool whole =
+            join(forward_, first.labels, completions, skips_twice ? -kInfinity : middle_, offset, 2, routes, deadline);
         return std::pair(std::move(routes), whole);
       };
     };
@@ -250,7 +253,8 @@ Priced Pricer::price(const Duals& duals, const Effort& effort, const Deadline& d
     for (auto& [cost, path] : found.paths) {
       if (!in_order(graph, path) && cycles_.can_forbid(path, effort.remembered)) {
         // Only the cycles of paths that would have come first are worth a longer memory.
-        if (paths.empty() && cyclic < kCyclesLearned && cycles_.forbid(path, effort.remembered)) ++cyclic, learned = true;
+        if (paths.empty() && cyclic < kCyclesLearned && cycles_.forbid(path, effort.remembered))
+          ++cyclic, learned = true;
       } else if (effort.beam == 0 && !cargo_ && Cargo::needed(graph) && evaluate_(path) == kInfinity) {
         learned = cargo_ = true;
       } else {
@@ -270,7 +274,8 @@ Priced Pricer::price(const Duals& duals, const Effort& effort, const Deadline& d
 Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked,
                         const Limits& limits, const Limits& listing, const Deadline& deadline) {
   validate(graph, duals);
-  if (duals.weight != 1 || !duals.reloads.empty() || marked.size() > 64) throw std::invalid_argument("these duals cannot narrow the routes");
+  if (duals.weight != 1 || !duals.reloads.empty() || marked.size() > 64)
+    throw std::invalid_argument("these duals cannot narrow the routes");
   Narrowed narrowed;
   if (!forward_.study(deadline) || !backward_.study(deadline)) return narrowed.ending = Ending::deadline, narrowed;
   forward_.set_duals(duals, false);
@@ -279,19 +284,20 @@ Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::p
   backward_.choose_successors(0);
   const auto run = [&](Side& side, const Sweep& task) {
     for (;;) {
-    Swept swept = sweep(side, task, deadline);
-    narrowed.labels += swept.labels.made;
-    if (abandoned(swept)) continue;
-    narrowed.ending = std::max(narrowed.ending, swept.ending);
-    return swept;
-  }
+      Swept swept = sweep(side, task, deadline);
+      narrowed.labels += swept.labels.made;
+      if (abandoned(swept)) continue;
+      narrowed.ending = std::max(narrowed.ending, swept.ending);
+      return swept;
+    }
   };
 
   const Rules rules{1, cargo_};
   const Limits share{limits.bytes / 3, limits.labels};
   const double end = end_ + 2 * slack_;
   const Swept backward = [&] {
-    Sweep task{.memory = cycles_.memory, .rules = rules, .limits = share, .until = paired_ ? kInfinity : middle_, .gap = gap};
+    Sweep task{
+        .memory = cycles_.memory, .rules = rules, .limits = share, .until = paired_ ? kInfinity : middle_, .gap = gap};
     // A mirror that drops waiting or durations skips stops that a forward label cannot, so those bound nothing.
     if (!both_ways_) return run(backward_, task);
     const Swept half = run(forward_, task);
@@ -306,7 +312,12 @@ Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::p
   narrowed.arcs = forward_.arcs;
   if (!paired_) {
     std::ranges::fill(narrowed.arcs.cells, 0);
-    run(forward_, {.memory = cycles_.memory, .rules = rules, .limits = share, .bounds = &bounds, .gap = gap, .used = &narrowed.arcs});
+    run(forward_, {.memory = cycles_.memory,
+                   .rules = rules,
+                   .limits = share,
+                   .bounds = &bounds,
+                   .gap = gap,
+                   .used = &narrowed.arcs});
     if (narrowed.ending != Ending::finished) return narrowed;
     set_arcs(narrowed.arcs);
     forward_.choose_successors(0);

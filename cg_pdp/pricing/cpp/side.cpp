@@ -18,8 +18,8 @@ Side::Side(const Graph& source)
       after_reload(graph.nodes),
       per_time_(graph.nodes),
       lost_(graph.nodes * kBuckets, words),
- unskippable_(words),
- skip_cost_(graph.requests) {
+      unskippable_(words),
+      skip_cost_(graph.requests) {
   for (int node = 0; node < graph.nodes; ++node) {
     horizon = std::max(horizon, graph.latest[node] < kInfinity ? graph.latest[node] : graph.opens[node]);
   }
@@ -140,7 +140,8 @@ void Side::set_duals(const Duals& duals, bool all_rigid) {
   // Half is earned on the way into a set and half on the way out, which reads the same in both directions.
   for (const auto& [nodes, dual] : duals.crossings) {
     for (const int inside : nodes) {
-      for (int other = 0; other < g.nodes; ++other) reduced[inside][other] -= dual / 2, reduced[other][inside] -= dual / 2;
+      for (int other = 0; other < g.nodes; ++other)
+        reduced[inside][other] -= dual / 2, reduced[other][inside] -= dual / 2;
       for (const int other : nodes) reduced[inside][other] += dual;
     }
   }

@@ -40,8 +40,8 @@ class Side {
   Matrix<std::uint8_t> arcs;  // The graph's, less those that are fixed.
   Deliveries deliveries;
 
-  Matrix<Word> successors;       // By node: the requests whose first stop an arc leads to.
-  std::vector<Word> rigid;       // Requests whose delivery cannot be skipped, so must be open in both labels.
+  Matrix<Word> successors;  // By node: the requests whose first stop an arc leads to.
+  std::vector<Word> rigid;  // Requests whose delivery cannot be skipped, so must be open in both labels.
   double start_cost = 0;
   Matrix<double> reduced;        // The arcs' reduced costs,
   std::vector<double> entering;  // and by node, the part of them that is for the head.

@@ -26,7 +26,12 @@ bool join(const Side& side, const Labels& labels, const Completions& completions
     const Label& label = labels[index];
     const Word *sets = labels.sets(index), *lost = side.unreachable(side.bucket(label.node, label.time));
     const Open open = Open::of(sets, side.rigid.data(), words, list);
-    const Half half{label.cost + completions.adjustment(list), label.node, open, sets + words, sets + 2 * words, labels.state(index)};
+    const Half half{label.cost + completions.adjustment(list),
+                    label.node,
+                    open,
+                    sets + words,
+                    sets + 2 * words,
+                    labels.state(index)};
     const auto through = [&](int head) {
       const double time = std::max(label.time + graph.time[label.node][head], graph.opens[head]);
       if (time <= from || time > graph.latest[head]) return;
