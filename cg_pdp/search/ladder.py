@@ -8,7 +8,7 @@ two take turns, with more work each time.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class Ladder:
 
     def estimates(
         self, rows: Sequence[Row], run: Callable[[], Iterator[Estimate]], most_labels: int = UNLIMITED
-    ) -> Iterator[Estimate]:
+    ) -> Generator[Estimate, None, None]:
         """What `run` gives under these rows. Given a limit of labels, it is for the caller to deal with."""
         generation = self._generation
         if self._pairs and most_labels == UNLIMITED and generation.listed is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterator
+from contextlib import closing
 from dataclasses import replace
 
 from cg_pdp import _native
@@ -58,11 +59,11 @@ class NodeSolver:
         while True:
             solution = self._solution
             if solution.duals.goal is Goal.COST:
+                asked = self._question(node), node.listed is None
                 self._diver.seek_plans(solution, self.cutoff(node), deadline)
                 yield (node := self._with_fleet(node))
-                was_listed, node = node.listed is not None, self._narrow(node, deadline)
-                yield node
-                if node.listed is not None and not was_listed:
+                yield (node := self._narrow(node, deadline))
+                if asked != (self._question(self._with_fleet(node)), node.listed is None):
                     node = yield from self._solve(node, deadline)
                     continue
             if self._ladder.climb(solution):
@@ -92,11 +93,8 @@ class NodeSolver:
         """Children of the node that was last tightened; none if its solution is a plan."""
         solution = self._solution
         node = replace(node, cuts=binding_cuts(solution), start=solution.routes, duals=solution.duals)
-        if self._standing.fleet_first and not self._counts(node):
-            if node.fewest < node.most:
-                return split_fleet(node, node.most - 1)
-            if solution.duals.goal is Goal.FLEET:
-                return [node]  # A plan with that few vehicles has turned up, so the cost matters again.
+        if self._standing.fleet_first and not self._counts(node) and node.fewest < node.most:
+            return split_fleet(node, node.most - 1)
         with self._standing.timing("branching"):
             return branch(node, solution, self._generation.master, self._settings.candidates, deadline)
 
@@ -117,16 +115,22 @@ class NodeSolver:
         self._narrower.forget()
 
     def _solve(self, node: Node, deadline: _native.Deadline, labels: int = UNLIMITED) -> _Steps:
-        node = self._with_fleet(node)
-        if not self._counts(node):
-            for estimate in self._relaxation.estimates(node, lambda: self._standing.cutoff, deadline, labels):
-                yield (node := self._take(node, estimate))
-                if self._counts(node):
-                    break
-        if self._counts(node):
-            for estimate in self._relaxation.fleet_estimates(node, deadline, labels):
-                yield (node := self._take(node, estimate))
+        """Starts again whenever a new plan changes what is asked of the node."""
+        node, asked = self._with_fleet(node), None
+        while asked != (asked := self._question(node)):
+            if self._counts(node):
+                estimates = self._relaxation.fleet_estimates(node, deadline, labels)
+            else:
+                estimates = self._relaxation.estimates(node, lambda: self._standing.cutoff, deadline, labels)
+            with closing(estimates):
+                for estimate in estimates:
+                    yield (node := self._take(node, estimate))
+                    if self._question(node) != asked:
+                        break
         return node
+
+    def _question(self, node: Node) -> tuple[int, int, bool]:
+        return node.fewest, node.most, self._counts(node)
 
     def _take(self, node: Node, estimate: Estimate) -> Node:
         solution = estimate.solution

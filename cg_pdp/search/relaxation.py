@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from functools import partial
 
 from cg_pdp import _native
@@ -31,7 +31,7 @@ class Relaxation:
 
     def estimates(
         self, node: Node, cutoff: Callable[[], float] | None, deadline: _native.Deadline, most_labels: int = UNLIMITED
-    ) -> Iterator[Estimate]:
+    ) -> Generator[Estimate, None, None]:
         """Ever better estimates of the node's cost. The last has no artificial column, or an infinite bound.
 
         Given the cost that the node has to beat, the last digits of the bound are not pursued.
@@ -49,7 +49,9 @@ class Relaxation:
         rows = [*fleet_rows(self._network, node.fewest, node.most), *node.decisions, *node.cuts]
         return self._ladder.estimates(rows, partial(self._estimates, enough, deadline), most_labels)
 
-    def fleet_estimates(self, node: Node, deadline: _native.Deadline, most_labels: int) -> Iterator[Estimate]:
+    def fleet_estimates(
+        self, node: Node, deadline: _native.Deadline, most_labels: int
+    ) -> Generator[Estimate, None, None]:
         """The same, with the vehicles counted instead. The bound is infinite once the node has too few."""
         requests, limit = self._network.stops.requests, node.most + _INFEASIBLE
 
@@ -66,7 +68,9 @@ class Relaxation:
         """A bound is rounded up to the next step, so just above the step below will do."""
         return cutoff - 0.99 * self._step if self._step > 1000 * CLOSED * cutoff else cutoff
 
-    def _estimates(self, enough: Callable[[float], float], deadline: _native.Deadline) -> Iterator[Estimate]:
+    def _estimates(
+        self, enough: Callable[[float], float], deadline: _native.Deadline
+    ) -> Generator[Estimate, None, None]:
         self._penalty = self._penalty or self._first_penalty()
         for _ in range(8):
             self._set_goal(Goal.COST, self._penalty)

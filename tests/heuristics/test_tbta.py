@@ -27,7 +27,11 @@ def test_every_route_is_feasible_at_its_stated_cost(seed):
     costs = [{nodes_of(network, calls): cost for calls, cost in all_routes(problem, v)} for v in problem["vehicles"]]
     plan, seen = run_tbta(network, SHORT, FOREVER, seed=seed)
     assert [column.cost for column in plan + seen] == pytest.approx([costs[v][nodes] for v, nodes, _ in plan + seen])
-    served = [request for column in plan for request in network.requests_of(column)]
+    served = [
+        request
+        for column in plan
+        for request in network.stops.request[[n for n in column.nodes if n in network.stops.first]].tolist()
+    ]
     assert len(served) == len(set(served))
 
 

@@ -55,7 +55,12 @@ def reduced_cost(graph, duals, nodes):
 
 
 def pricing_for(network, **settings):
-    return Pricing(network, PricingSettings(routes=20, nearest=1, **settings), ThreadPoolExecutor(1), threads=2)
+    return Pricing(
+        network,
+        PricingSettings(**{"routes": 20, "nearest": 1, "remembered": 999} | settings),
+        ThreadPoolExecutor(1),
+        threads=2,
+    )
 
 
 def exact_least(pricing, duals, graphs):
