@@ -25,6 +25,8 @@ _STEP, _SHARE, _GROWTH = 4, 0.08, 0.3
 _MEMORY_STEP = 4
 # The ladder gives way once it has had this many times the labels that exact pricing was allowed a round.
 _TURN = 25
+# With this many, the turns end: a round would sooner run out of memory.
+_MOST_ALLOWED = 50_000_000
 
 
 class Ladder:
@@ -32,7 +34,7 @@ class Ladder:
         self._network, self._generation = network, generation
         self._pairs = np.flatnonzero(network.stops.paired).tolist()
         self._remembered = generation.settings.pricing.remembered
-        self._allowed = generation.settings.paired_labels * network.stops.requests
+        self._allowed = generation.settings.paired_labels * max(network.stops.requests, 50)
         self._fell_at = 0
         # Where the way that is not in use had got to.
         self._other_loose = self._pairs
@@ -43,21 +45,19 @@ class Ladder:
     ) -> Generator[Estimate, None, None]:
         """What `run` gives under these rows. Given a limit of labels, it is for the caller to deal with."""
         generation = self._generation
-        if self._pairs and most_labels == UNLIMITED and generation.listed is None:
-            if generation.pricing.loose and generation.work - self._fell_at > _TURN * self._allowed > 0:
-                self._allowed = max(4 * self._allowed, (generation.work - self._fell_at) // 4)
-                self._switch([])
-            if not generation.pricing.loose:
-                generation.most_labels = self._allowed
-                generation.set_rows(rows)
-                try:
-                    yield from run()
-                except TooHard:
-                    self._fell_at = generation.work
-                    self._switch(self._other_loose)
-                else:
-                    self._allowed = max(self._allowed, 3 * generation.largest)
-                    return
+        pricing, turns = generation.pricing, self._pairs and most_labels == UNLIMITED and generation.listed is None
+        if turns and pricing.loose and generation.work - self._fell_at > _TURN * self._allowed > 0:
+            self._switch()
+        while turns and self._allowed < _MOST_ALLOWED:
+            generation.most_labels = (_TURN * self._allowed or UNLIMITED) if pricing.loose else self._allowed
+            generation.set_rows(rows)
+            try:
+                yield from run()
+            except TooHard:
+                self._switch()
+            else:
+                self._allowed = max(self._allowed, 0 if pricing.loose else 3 * generation.largest)
+                return
         generation.most_labels = most_labels
         generation.set_rows(rows)
         yield from run()
@@ -85,10 +85,13 @@ class Ladder:
         generation.purge()
         return True
 
-    def _switch(self, loose: list[int]) -> None:
+    def _switch(self) -> None:
         generation, ascent = self._generation, self._generation.ascent
-        self._other_loose = generation.pricing.loose
+        if loose := generation.pricing.loose:
+            self._other_loose, self._allowed = loose, max(4 * self._allowed, (generation.work - self._fell_at) // 4)
+            if self._allowed >= _MOST_ALLOWED:
+                return
+        self._fell_at = generation.work
         self._other_centres, ascent.centres = ascent.centres, ascent.centres | self._other_centres
-        generation.pricing.set_loose(loose)
-        if not loose:
-            generation.purge()
+        generation.pricing.set_loose([] if loose else self._other_loose)
+        generation.purge()

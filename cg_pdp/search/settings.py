@@ -29,7 +29,7 @@ class Settings:
     # Price duals near the best so far, not the LP's own.
     stabilised: bool = True
 
-    # Pairs are loosened once a round takes more labels than this for each request.
+    # Pairs are loosened once a round takes more labels than this for each request, counting at least 50.
     paired_labels: int = 2000
     crossings: bool = True
     subsets: bool = True

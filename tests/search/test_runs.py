@@ -136,7 +136,7 @@ def test_solver_and_checker_share_the_tolerance(late, status):
     assert cg_pdp.solve(cg_pdp.Problem(**problem)).status == status
 
 
-@pytest.mark.parametrize("settings", [{}, BARE])
+@pytest.mark.parametrize("settings", [{"warm_start": None, "lns": False}, BARE])
 def test_legs_of_no_time_and_no_cost_do_not_loop(settings):
     here = {"location": "at10"}
     requests = [{"id": n, "pickup": here, "delivery": here} for n in range(6)]

@@ -19,6 +19,7 @@ BARE = {
     "warm_start": None,
     "lns": False,
     "diving": False,
+    "paired_labels": 10**9,
     "pool_columns": 0,
     "pricing": PricingSettings(both_ways=False),
     "beams": (),
