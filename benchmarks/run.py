@@ -16,9 +16,9 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
-from sets import SETS, Instance
+from sets import DATA, SETS, Instance
 
-PARTS = "network", "heuristic", "pricing", "master", "integer"
+PARTS = "network", "heuristic", "pricing", "master", "simplex", "listing", "integer"
 COMMAND = sys.executable, "-m", "cg_pdp"
 
 
@@ -87,7 +87,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", choices=SETS)
     parser.add_argument("names", nargs="*", default=["*"], help="instances or patterns; all by default")
-    parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "benchmarks")
+    parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("--time-limit", type=float, default=20)
     parser.add_argument("--results", type=Path, help="a file of finished rows, kept so that a run can resume")
     args = parser.parse_args()

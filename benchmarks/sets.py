@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+DATA = Path(__file__).resolve().parents[2] / "shared" / "benchmarks"
 _TENTHS = "--rounding", "tenths"
 
 
@@ -72,6 +73,18 @@ def _multi_trip(data: Path) -> Iterator[Instance]:
         yield Instance(row["instance"], path, int(row["cost_times_10"]) / 10, 4, options=_TENTHS)
 
 
+def _sample(data: Path) -> Iterator[Instance]:
+    """A few of each kind that are proved in seconds."""
+    for source, names in (
+        (_li_lim(100), "lc106 lc203 lr103 lr104 lr201 lrc102"),
+        (_ropke_cordeau, "AA60 BB35 BB70 CC45 DD50"),
+        (_gelinas, "BHR103B"),
+        (_solomon, "R105 R110 RC102 RC205"),
+        (_cordeau, "pr07"),
+    ):
+        yield from (instance for instance in source(data) if instance.name in names.split())
+
+
 SETS: dict[str, Callable[[Path], Iterator[Instance]]] = {
     **{f"li-lim-{size}": _li_lim(size) for size in (100, 200, 400, 1000)},
     **{f"sartori-buriol-{size}": _sartori_buriol(size) for size in (100, 200, 1000)},
@@ -80,4 +93,5 @@ SETS: dict[str, Callable[[Path], Iterator[Instance]]] = {
     "solomon": _solomon,
     "cordeau": _cordeau,
     "multi-trip": _multi_trip,
+    "sample": _sample,
 }

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from cg_pdp import _native
 from cg_pdp.heuristics.lns import LnsSettings, run_lns
-from cg_pdp.heuristics.tbta import run_tbta
+from cg_pdp.heuristics.tbta import TbtaSettings, run_tbta
 from cg_pdp.master.integer import combine_routes
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.pool import Pool
@@ -23,7 +22,7 @@ from cg_pdp.search.standing import Standing
 # Each call may take this share of the time that is left, so that a short limit still leaves some for the bound.
 _SHARE = 0.3
 # TBTA's runs grow until they are about as long as the paper's schedule.
-_LONGEST = 640
+_LONGEST = 32
 # The first run of ruin and recreate has this much work for each request. Each later one has twice the last.
 _LNS_WORK = 40_000
 _POOL_NODES = 100
@@ -40,13 +39,17 @@ class Incumbents:
         self._idle = 0
         self._due = 0
 
+    def warm_start(self, deadline: _native.Deadline) -> None:
+        if self._settings.warm_start is not None:
+            self._run(partial(run_tbta, self._network, self._settings.warm_start), deadline)
+        self.lns(deadline)
+
     def tbta(self, deadline: _native.Deadline) -> bool:
-        """Run TBTA, four times as long as the last time. True if that improved the plan."""
-        if (first := self._settings.warm_start) is None:
-            return False
-        length, self._length = self._length, min(4 * self._length, _LONGEST)
-        steps = first.steps * max(1, length // 20)
-        tbta = replace(first, steps=steps, work=first.work * length, ejection_work=first.ejection_work * length)
+        """Run TBTA, twice as long as the last time. True if that improved the plan."""
+        length, self._length = self._length, min(2 * self._length, _LONGEST)
+        tbta = TbtaSettings(
+            steps=40 * length, most_backtracks=10, work=20_000_000 * length, ejection_work=3_000_000 * length
+        )
         return self._run(partial(run_tbta, self._network, tbta), deadline)
 
     def lns(self, deadline: _native.Deadline) -> bool:

@@ -92,6 +92,8 @@ class Run:
             if network.fleet_first and not standing.fleet_settled():
                 work = _FLEET_SHARE * (generation.work - began) if climbed else math.inf
                 bound_fleet(network, generation, ladder, work, self.deadline)
+            if self.deadline.expired():
+                raise Stopped("time_limit")
             if not climbed:
                 return
 
@@ -129,8 +131,7 @@ class Run:
 
         standing.phase = "heuristic"
         incumbents = Incumbents(network, standing, settings, self.executor)
-        incumbents.tbta(deadline)
-        incumbents.lns(deadline)
+        incumbents.warm_start(deadline)
         if deadline.expired():
             raise Stopped("time_limit")
         master = Master(network)

@@ -19,6 +19,7 @@ from cg_pdp.network.network import FIRST_STOP, RELOAD, Column
 _RELATIVE, _ABSOLUTE = 1e-7, 1e-5
 # The search closes gaps ten times finer, and with no absolute part, so that the unit of cost does not matter.
 CLOSED = 1e-8
+_PARTS = "network", "heuristic", "pricing", "master", "simplex", "cuts", "listing", "branching", "integer"
 
 
 class Standing:
@@ -38,7 +39,7 @@ class Standing:
         self.phase = "network"
         self.stopped_by: str | None = None
         self.counts = Counter({"nodes": 0, "rounds": 0, "columns": 0, "labels": 0})
-        self._seconds = dict.fromkeys(("network", "heuristic", "pricing", "master", "integer"), 0.0)
+        self._seconds = dict.fromkeys(_PARTS, 0.0)
 
     @property
     def has_plan(self) -> bool:
@@ -59,7 +60,7 @@ class Standing:
         try:
             yield
         finally:
-            self._seconds[part] = self._seconds.get(part, 0.0) + time.monotonic() - began
+            self._seconds[part] += time.monotonic() - began
 
     def check(self, columns: Sequence[Column]) -> Verdict:
         types = self.problem.vehicles

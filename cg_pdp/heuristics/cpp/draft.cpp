@@ -6,7 +6,7 @@
 namespace cgpdp {
 namespace {
 
-// The paper's mean number of stops removed, and its longest string.
+// The mean number of stops removed, and the longest string.
 constexpr double kRemoved = 12, kLongest = 10;
 constexpr int kNear = 200;
 

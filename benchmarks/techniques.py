@@ -1,0 +1,57 @@
+"""What each technique pays: the sample, solved side by side with each one turned off."""
+
+from __future__ import annotations
+
+import argparse
+import time
+from fnmatch import fnmatch
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+
+from sets import DATA, SETS
+
+import cg_pdp
+from cg_pdp.pricing.labelling import PricingSettings
+from cg_pdp.search.driver import drive
+from cg_pdp.search.runs import Run
+from cg_pdp.search.settings import Settings
+
+WITHOUT: dict[str, dict[str, Any]] = {
+    "nothing": {},
+    "bundle method": {"stabilised": False},
+    "ruin and recreate": {"lns": False},
+    "diving": {"diving": False},
+    "pool": {"pool_columns": 0},
+    "heuristic rounds": {"beams": ()},
+    "both directions": {"pricing": PricingSettings(both_ways=False)},
+    "ladder": {"paired_labels": 10**9},
+    "capacity and two-path cuts": {"crossings": False},
+    "subset-row cuts": {"subsets": False},
+    "fixing and listing": {"narrowing": False},
+    "listing": {"listing_labels": 0},
+    "finishing in SCIP": {"integer_routes": 0},
+    "strong branching": {"candidates": 1},
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=["*"], help="instances of the sample; all by default")
+    parser.add_argument("--data", type=Path, default=DATA)
+    parser.add_argument("--time-limit", type=float, default=20)
+    args = parser.parse_args()
+    results: dict[str, list[cg_pdp.Result]] = {name: [] for name in WITHOUT}
+    for instance in SETS["sample"](args.data):
+        if any(fnmatch(instance.name, name) for name in args.names):
+            problem = cg_pdp.read(instance.path, rounding="tenths" if instance.options else None)
+            for name, changes in WITHOUT.items():
+                results[name].append(drive(Run.solve, problem, Settings(**changes), time.monotonic() + args.time_limit))
+    print("| Turned off | Proved | Seconds, geometric mean |\n|---|---|---|")
+    for name, runs in results.items():
+        proved = sum(run.status == "optimal" for run in runs)
+        print(f"| {name} | {proved} of {len(runs)} | {geometric_mean(run.stats['seconds'] for run in runs):.2f} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <stdexcept>
+#include <vector>
+
+#include "network/cpp/deadline.h"
+#include "network/cpp/routes.h"
+
+namespace cgpdp {
+
+using Nodes = std::vector<int>;
+inline constexpr double kViolation = 0.02;  // Less is not worth a row.
+
+inline void validate(const Graph& graph, const RouteSet& routes, const std::vector<double>& values) {
+  routes.require_within(graph);
+  if (int(values.size()) != routes.size()) throw std::invalid_argument("the values do not fit the routes");
+}
+
+}  // namespace cgpdp
