@@ -1,11 +1,16 @@
 """The `cg-pdp` command."""
 
+import atexit
+import gc
 import sys
 
 from cg_pdp.model.errors import InputError
 
 
 def main() -> None:
+    # Imports make many objects and no garbage. Searching them, on the way and at exit, takes a quarter of an easy run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     from cg_pdp.cli.commands import app
 
     # An id that the terminal cannot show must not lose the result.

@@ -126,8 +126,10 @@ class Run:
         if standing.has_plan and not any(graph.count and graph.serves.any() for graph in network.graphs):
             standing.raise_bound(standing.cost)  # Every request is optional, and none can be served.
             return None
-        if not self._bound_by_inspection(network):
+        planned = standing.has_plan
+        if not self._bound_by_inspection(network) or not (planned or self._bound_by_conflicts(network)):
             return None
+        self._root(network)
 
         standing.phase = "heuristic"
         incumbents = Incumbents(network, standing, settings, self.executor)
@@ -153,6 +155,8 @@ class Run:
             # With fewest vehicles first, the plan's own fleet is enough to bound the cost by.
             work = _FLEET_WORK * network.stops.requests if network.fleet_first and standing.has_plan else math.inf
             bound_fleet(network, generation, ladder, work, deadline.within(_FLEET_SHARE * deadline.remaining()))
+        if standing.fewest_vehicles < standing.vehicles and planned:
+            self._bound_by_conflicts(network)
         if (needed := standing.fewest_vehicles) > network.largest_fleet:
             standing.reasons = [reasons.no_partition(standing.problem, network, needed)]
             return None
@@ -162,15 +166,25 @@ class Run:
         """The bounds that need no pricing. False if they prove that there is no plan."""
         standing = self.standing
         with standing.timing("network"):
-            if not (found := reasons.unservable(standing.problem, network)):
-                clique = bounds.conflicting_requests(network, self.deadline.within(0.2 * self.deadline.remaining()))
-                standing.fewest_vehicles = max(len(clique), bounds.fleet_by_work(network))
-                if len(clique) > network.largest_fleet:
-                    found = [reasons.in_conflict(standing.problem, network, clique)]
-                elif standing.fewest_vehicles > network.largest_fleet or math.isinf(self._root(network).bound):
-                    found = [reasons.no_partition(standing.problem, network, standing.fewest_vehicles)]
-        standing.reasons = found
-        return not found
+            standing.reasons = reasons.unservable(standing.problem, network)
+            if not standing.reasons:
+                standing.fewest_vehicles = bounds.fleet_by_work(network)
+        return not standing.reasons
+
+    def _bound_by_conflicts(self, network: Network) -> bool:
+        """False if the bounds on the fleet prove that there is no plan."""
+        # Importing NetworkX takes as long as an easy proof, so this waits until it is needed.
+        from cg_pdp.network.conflicts import conflicting_requests
+
+        standing = self.standing
+        with standing.timing("network"):
+            clique = conflicting_requests(network, self.deadline.within(0.2 * self.deadline.remaining()))
+        standing.fewest_vehicles = max(len(clique), standing.fewest_vehicles or 0)
+        if len(clique) > network.largest_fleet:
+            standing.reasons = [reasons.in_conflict(standing.problem, network, clique)]
+        elif standing.fewest_vehicles > network.largest_fleet or math.isinf(self._root(network).bound):
+            standing.reasons = [reasons.no_partition(standing.problem, network, standing.fewest_vehicles)]
+        return not standing.reasons
 
     def _root(self, network: Network) -> Node:
         """The node of all plans that could beat the present one. Its bound is reported at once."""

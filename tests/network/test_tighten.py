@@ -3,6 +3,7 @@ from itertools import combinations, pairwise
 import pytest
 
 from cg_pdp.network import bounds
+from cg_pdp.network.conflicts import conflict_graph, conflicting_requests
 from cg_pdp.network.network import END, START
 from tests.support.brute_force import all_routes
 from tests.support.data import edited, line_problem
@@ -14,7 +15,7 @@ from tests.support.solver import FOREVER, networks, nodes_of
 def test_no_feasible_route_is_lost(seed):
     problem = draw_problem(seed, requests=4)
     _, network = networks(problem)
-    conflicts = bounds.conflict_graph(network)
+    conflicts = conflict_graph(network)
     for graph, vehicle in zip(network.graphs, problem["vehicles"], strict=True):
         for calls, _ in all_routes(problem, vehicle):
             served = {index for _, index in calls} - {None}
@@ -38,7 +39,7 @@ def test_a_clique_of_conflicts_bounds_the_fleet():
         {"id": n, "pickup": {"location": f"at{x}", "window": [time, time]}, "delivery": {"location": "at0"}}
         for n, (x, time) in enumerate([(10, 40), (10, 500), (20, 40), (30, 40)])
     ]
-    assert bounds.conflicting_requests(networks(problem)[1], FOREVER) == [0, 2, 3]
+    assert conflicting_requests(networks(problem)[1], FOREVER) == [0, 2, 3]
 
 
 @pytest.mark.parametrize(
