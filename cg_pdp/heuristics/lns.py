@@ -14,7 +14,7 @@ class LnsSettings:
     # Budgets count positions tried, not seconds, so that a seed gives the same plan on every run.
     work: int  # For the annealing.
     fleet_work: int  # For each attempt to do without one more route.
-    heat: float = 2.0  # The first temperature, in mean arc costs.
+    heat: float = 1.0  # The first temperature, in mean arc costs.
 
 
 def run_lns(

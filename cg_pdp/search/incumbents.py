@@ -56,7 +56,10 @@ class Incumbents:
         if not self._settings.lns:
             return False
         work, self._lns_work = self._lns_work, min(2 * self._lns_work, 2**40)
-        improved = self._run(partial(run_lns, self._network, LnsSettings(work, work // 2)), deadline)
+        # Once the cost is proved, only a smaller fleet can be better.
+        proved = self._standing.lower_bound >= self._standing.cutoff
+        settings = LnsSettings(work // 20, 2 * work) if proved else LnsSettings(work, work)
+        improved = self._run(partial(run_lns, self._network, settings), deadline)
         self._idle = 0 if improved else self._idle + 1
         return improved
 

@@ -7,8 +7,8 @@ namespace cgpdp {
 namespace {
 
 // The mean number of stops removed, and the longest string.
-constexpr double kRemoved = 12, kLongest = 10;
-constexpr int kNear = 200;
+constexpr double kRemoved = 15, kLongest = 10;
+constexpr int kNear = 200, kKnownSlots = 128;
 
 }  // namespace
 
@@ -16,6 +16,7 @@ Draft::Draft(const std::vector<const Graph*>& graphs, bool fleet_first, Random& 
     : fleet_first_(fleet_first), random_(random) {
   for (const Graph* source : graphs) routers_.emplace_back(*source, int(routers_.size()));
   const Graph& g = graph();
+  known_ = {g.requests, kKnownSlots};
   near_.resize(g.nodes);
   std::vector<int> stops(g.nodes - kFirstStop);
   std::iota(stops.begin(), stops.end(), kFirstStop);
@@ -68,7 +69,7 @@ std::uint64_t Draft::work() const {
 }
 
 Tour& Draft::edit(int slot) {
-  if (std::ranges::find(changed_, slot) == changed_.end()) {
+  if (!std::exchange(is_changed_[slot], true)) {
     if (saved_.size() == changed_.size()) saved_.emplace_back();
     saved_[changed_.size()] = tours_[slot];
     changed_.push_back(slot);
@@ -89,6 +90,7 @@ void Draft::undo() {
 
 void Draft::ruin() {
   changed_.clear();
+  is_changed_.assign(tours_.size(), false);
   saved_left_out_ = left_out_;
   routers_.front().work += 20;
   const int stops = graph().nodes - kFirstStop;
@@ -101,13 +103,13 @@ void Draft::ruin() {
   }
   for (const int node : near_[seed]) {
     const int slot = slot_of_[graph().request[node]];
-    if (slot == kNowhere || std::ranges::find(changed_, slot) != changed_.end()) continue;
+    if (slot == kNowhere || is_changed_[slot]) continue;
     remove_string(slot, node, int(longest + 0.5));
     if (changed_.size() == strings) break;
   }
 }
 
-// Half of the time a stretch in the middle of the string stays.
+// A third of the time a stretch in the middle of the string stays.
 void Draft::remove_string(int slot, int node, int longest) {
   Tour& tour = edit(slot);
   const auto take_out = [&](int stop) {
@@ -117,7 +119,7 @@ void Draft::remove_string(int slot, int node, int longest) {
   const std::span<const int> stops = tour.stops();
   const int size = int(stops.size()), at = int(std::ranges::find(stops, node) - stops.begin());
   const int length = 1 + random_.below(std::min(size, longest));
-  const int spared = length > 1 && length < size && random_.below(2) ? 1 + random_.below(size - length) : 0;
+  const int spared = length > 1 && length < size && !random_.below(3) ? 1 + random_.below(size - length) : 0;
   const int lowest = std::max(0, at - length - spared + 1), highest = std::min(at, size - length - spared);
   const int from = lowest + random_.below(highest - lowest + 1), gap = spared ? 1 + random_.below(length - 1) : 0;
   for (int step = 0; step < length; ++step) take_out(stops[from + step + (step >= gap ? spared : 0)]);
@@ -161,6 +163,7 @@ int Draft::spare(int type) {
   if (used >= routers_[type].graph.count) return kNowhere;
   if (found != kNowhere) return found;
   tours_.push_back(routers_[type].build({}));
+  is_changed_.push_back(false);
   return int(tours_.size()) - 1;
 }
 
@@ -169,21 +172,29 @@ bool Draft::place(int request, int fleet, bool eager, int own_type) {
   int chosen = kNowhere;
   Insertion where;
   const std::uint64_t blinks = std::uint64_t{1} << random_.below(64);
-  const auto consider = [&](int slot) {
+  const auto consider = [&](int slot, bool changed) {
     if (slot == kNowhere) return;
     const Tour& tour = tours_[slot];
     const Skip skip{.from = tour.cost + least, .blinks = tour.empty() ? 0 : blinks};
-    const Insertion found = routers_[tour.type].best_insertion(tour, request, skip);
+    Known* known = changed || tour.empty() ? nullptr : &known_[request][slot % kKnownSlots];
+    if (known && known->tour == tour.hash && known->least >= skip.from) return;
+    const Insertion found = routers_[tour.type].best_insertion(tour, request, known ? Skip{.from = skip.from} : skip);
+    if (known) *known = {tour.hash, std::min(found.cost, skip.from)};
     if (found.feasible()) std::tie(least, chosen, where) = std::tuple(found.cost - tour.cost, slot, found);
   };
+  // The best place is mostly on a changed route, and then what is known rules the others out.
+  for (const int slot : changed_) {
+    if (own_type == kNowhere && !tours_[slot].empty()) consider(slot, true);
+  }
   int used = 0;
   for (int slot = 0; slot < int(tours_.size()); ++slot) {
     if (tours_[slot].empty()) continue;
     ++used;
-    if (own_type == kNowhere) consider(slot);
+    if (own_type == kNowhere && !is_changed_[slot]) consider(slot, false);
   }
+  routers_.front().work += tours_.size() / 4;
   for (int type = 0; used < fleet && type < int(routers_.size()); ++type) {
-    if (own_type == kNowhere ? !fleet_first_ || chosen == kNowhere : type == own_type) consider(spare(type));
+    if (own_type == kNowhere ? !fleet_first_ || chosen == kNowhere : type == own_type) consider(spare(type), true);
   }
   if (chosen == kNowhere) return own_type != kNowhere && place(request, fleet, eager, kNowhere);
   Tour& tour = edit(chosen);

@@ -33,6 +33,12 @@ class Draft {
  private:
   static constexpr int kNowhere = -1;
 
+  // No place for a request on the route with this hash costs less.
+  struct Known {
+    std::uint64_t tour = 0;
+    double least = 0;
+  };
+
   const Graph& graph() const { return routers_.front().graph; }
   Tour& edit(int slot);
   void remove_string(int slot, int node, int longest);
@@ -48,6 +54,8 @@ class Draft {
 
   std::vector<Tour> tours_, saved_;
   std::vector<int> slot_of_, left_out_, saved_left_out_, changed_, waiting_;
+  std::vector<char> is_changed_;
+  Matrix<Known> known_;  // By request and slot.
 };
 
 }  // namespace cgpdp

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <unordered_set>
 
 #include "heuristics/cpp/construct.h"
@@ -12,14 +13,15 @@
 namespace cgpdp {
 namespace {
 
-constexpr double kCooling = 0.02;  // The last temperature, as a share of the first.
+constexpr double kCooling = 0.06;  // The last temperature, as a share of the first.
 constexpr std::size_t kMostSeen = 20'000;
 
 class Search {
  public:
-  Search(const std::vector<const Graph*>& graphs, bool fleet_first, Routes start, const LnsSettings& settings,
+  Search(const std::vector<const Graph*>& graphs, bool fleet_first, Plan& plan, const LnsSettings& settings,
          const Deadline& deadline)
-      : best(std::move(start)),
+      : best(plan.routes()),
+        plan_(plan),
         graphs_(graphs),
         graph_(*graphs.front()),
         fleet_first_(fleet_first),
@@ -55,8 +57,17 @@ class Search {
       const auto a = routes.begin() + random_.below(fleet), b = routes.begin() + random_.below(fleet);
       routes.erase(a->second.size() < b->second.size() ? a : b);
       draft_.load(routes);
-      if (!place_all(fleet - 1)) return;
+      if (!place_all(fleet - 1) && !eject(routes)) return;
     }
+  }
+
+  // Each way of placing the last requests succeeds on problems where the other fails.
+  bool eject(const Routes& routes) {
+    if (!moves_) moves_.emplace(plan_);
+    plan_.load(routes);
+    if (!cgpdp::place_all(plan_, *moves_, random_, plan_.work() + settings_.fleet_work / 2, deadline_)) return false;
+    draft_.load(plan_.routes());
+    return keep_if_best();
   }
 
   // A request weighs more for each round that it is left out, so the hard ones get their turn.
@@ -68,7 +79,7 @@ class Search {
         total += graph_.penalty[request] < kInfinity ? 0 : ++absences[request];
       return total;
     };
-    const std::uint64_t stop = draft_.work() + settings_.fleet_work;
+    const std::uint64_t stop = draft_.work() + settings_.fleet_work / 2;
     for (double weight; (weight = weigh()) > 0;) {
       if (draft_.work() >= stop || deadline_.expired()) return false;
       draft_.ruin();
@@ -122,6 +133,8 @@ class Search {
     }
   }
 
+  Plan& plan_;
+  std::optional<Moves> moves_;
   const std::vector<const Graph*>& graphs_;
   const Graph& graph_;
   bool fleet_first_;
@@ -141,7 +154,7 @@ std::pair<CostedRoutes, CostedRoutes> lns(const std::vector<const Graph*>& graph
   plan.load(start);
   construct(plan, deadline);
   if (!plan.graph().requests || deadline.expired()) return {plan.costed(plan.routes()), {}};
-  Search search(graphs, fleet_first, plan.routes(), settings, deadline);
+  Search search(graphs, fleet_first, plan, settings, deadline);
   search.run();
   return {plan.costed(search.best), std::move(search.seen)};
 }

@@ -160,15 +160,16 @@ bool Moves::swap_tails(int slot, Score limit) {
     const int end_a = int(a.nodes.size()) - 1, end_b = int(b.nodes.size()) - 1;
     router_a.work += end_a * end_b / 4;
     for (int i = 0; i < end_a; ++i) {
-      for (int j = 0; j < end_b && !a.open[i]; ++j) {
-        if (b.open[j] || (i + 1 == end_a && j + 1 == end_b)) continue;
+      for (int j = 0; j < end_b && !a.at[i].open; ++j) {
+        if (b.at[j].open || (i + 1 == end_a && j + 1 == end_b)) continue;
         const int tail_a = a.nodes[i], head_a = a.nodes[i + 1], tail_b = b.nodes[j], head_b = b.nodes[j + 1];
         const bool both_stay = (i || j + 1 < end_b) && (j || i + 1 < end_a) && !b.empty();
         if (a.type == b.type && both_stay) {  // Then the routes' own tables rule most cuts out.
           const double added = g.cost[tail_a][head_b] + g.cost[tail_b][head_a] - g.cost[tail_a][head_a] -
                                g.cost[tail_b][head_b] - a.waiting - b.waiting;
-          if (i + j == 0 || !(Score{0, 0, added} < limit) || a.earliest[i] + g.time[tail_a][head_b] > b.latest[j + 1] ||
-              b.earliest[j] + g.time[tail_b][head_a] > a.latest[i + 1]) {
+          if (i + j == 0 || !(Score{0, 0, added} < limit) ||
+              a.at[i].earliest + g.time[tail_a][head_b] > b.at[j + 1].latest ||
+              b.at[j].earliest + g.time[tail_b][head_a] > a.at[i + 1].latest) {
             continue;
           }
         } else if (a.type == b.type && b.empty() && i == 0) {

@@ -10,7 +10,16 @@ Router::Router(const Graph& source, int type)
       type_(type),
       plain_(!Schedule::needed(graph) && !Trips::needed(graph) && graph.dimensions == 1 && !graph.backhauls_last),
       singles_(Cargo::needed(graph)),
-      evaluate_(make_evaluator(graph)) {}
+      evaluate_(make_evaluator(graph)),
+      visits_(graph.nodes) {
+  for (int node = kFirstStop; node < graph.nodes; ++node) {
+    const int request = graph.request[node];
+    const double load = graph.load[request][0], brought = graph.from_depot[request] ? load : 0;
+    visits_[node] = {graph.is_first(node) ? load - brought : -load, brought,
+                     graph.serves[request] ? graph.capacity[0] : -kInfinity,
+                     graph.is_pickup(node) - graph.is_delivery(node)};
+  }
+}
 
 std::uint64_t Router::hash(std::span<const int> stops) const {
   std::uint64_t value = (type_ + 1) * 0xc2b2ae3d27d4eb4f;
@@ -29,60 +38,53 @@ Tour Router::build(std::span<const int> stops) {
 }
 
 void Router::fill(Tour& tour, std::span<const int> stops) {
-  tour.type = type_;
-  tour.waiting = 0;
-  tour.nodes.assign(1, kStart);
-  tour.nodes.insert(tour.nodes.end(), stops.begin(), stops.end());
-  tour.nodes.push_back(kEnd);
-  tour.cost = evaluate_(stops);
-  tour.hash = hash(stops);
-
-  const int size = int(tour.nodes.size());
+  const Graph& g = graph;
+  const int size = int(stops.size()) + 2;
   work += size;
-  tour.earliest.resize(size);
-  track_loads(tour);
-  tour.open.resize(size);
-  tour.latest.assign(size, graph.latest[kEnd]);
+  tour.type = type_;
+  tour.nodes.resize(size);
+  tour.nodes.front() = kStart, tour.nodes.back() = kEnd;
+  std::ranges::copy(stops, tour.nodes.begin() + 1);
+  tour.hash = hash(stops);
+  tour.at.resize(size);
+  Position* at = tour.at.data();
+  at[0] = at[size - 1] = {.latest = g.latest[kEnd]};
+  tour.cost = tour.waiting = 0;
   if (stops.empty()) return;
-  tour.waiting = tour.cost - graph.fixed_cost;
-  for (int at = 1; at < size; ++at) {
-    const int tail = tour.nodes[at - 1], head = tour.nodes[at];
-    const int change = graph.is_pickup(head) - graph.is_delivery(head);
-    tour.waiting -= graph.cost[tail][head];
-    tour.earliest[at] = std::max(tour.earliest[at - 1] + graph.time[tail][head], graph.opens[head]);
-    tour.open[at] = tour.open[at - 1] + change;
+
+  bool feasible = true;
+  double cost = g.fixed_cost;
+  for (int place = 1; place < size; ++place) {
+    const int tail = tour.nodes[place - 1], head = tour.nodes[place];
+    Position &before = at[place - 1], &here = at[place];
+    cost += before.cost = g.cost[tail][head];
+    before.time = g.time[tail][head];
+    here.earliest = std::max(before.earliest + before.time, g.opens[head]);
+    here.open = before.open + visits_[head].opens;
+    here.load = head < kFirstStop ? 0 : before.load + visits_[head].load;
+    feasible &= g.arcs[tail][head] & (here.earliest <= g.latest[head]) & (here.load <= visits_[head].capacity);
   }
-  for (int at = size - 2; at >= 0; --at) {
-    const int tail = tour.nodes[at];
-    tour.latest[at] = std::min(graph.latest[tail], tour.latest[at + 1] - graph.time[tail][tour.nodes[at + 1]]);
+  for (int place = size - 2; place >= 0; --place) {
+    at[place].latest = std::min(g.latest[tour.nodes[place]], at[place + 1].latest - at[place].time);
   }
+  if (singles_) track_loads(tour);
+  tour.cost = !feasible ? kInfinity : plain_ && !singles_ ? cost : evaluate_(stops);
+  if (feasible) tour.waiting = tour.cost - cost;
 }
 
+// Adds what is on board from the depot for the rest of each trip, and finds the peaks.
 void Router::track_loads(Tour& tour) const {
   const int size = int(tour.nodes.size());
-  tour.load.resize(size);
-  double brought = 0;  // From the depot, for the rest of the trip.
-  for (int at = size - 1; at >= 0; --at) {
-    tour.load[at] = brought;
-    const int request = graph.request[tour.nodes[at]];
-    brought = request < 0 ? 0 : brought + (graph.from_depot[request] ? graph.load[request][0] : 0);
+  Position* at = tour.at.data();
+  double brought = 0;
+  for (int place = size - 1; place >= 0; --place) {
+    at[place].peak_after = at[place].load += brought;
+    if (place + 1 < size && tour.nodes[place + 1] >= kFirstStop)
+      at[place].peak_after = std::max(at[place].load, at[place + 1].peak_after);
+    brought = tour.nodes[place] < kFirstStop ? 0 : brought + visits_[tour.nodes[place]].brought;
   }
-  double carried = 0;
-  for (int at = 0; at < size; ++at) {
-    const int node = tour.nodes[at], request = graph.request[node];
-    if (request < 0) {
-      carried = 0;
-    } else if (!graph.from_depot[request]) {
-      carried += graph.is_first(node) ? graph.load[request][0] : -graph.load[request][0];
-    }
-    tour.load[at] += carried;
-  }
-  if (!singles_) return;
-  tour.peak_before = tour.peak_after = tour.load;
-  for (int at = 1, back = size - 1; at < size; ++at, --back) {
-    if (tour.nodes[at] >= kFirstStop) tour.peak_before[at] = std::max(tour.load[at], tour.peak_before[at - 1]);
-    if (tour.nodes[back] >= kFirstStop)
-      tour.peak_after[back - 1] = std::max(tour.load[back - 1], tour.peak_after[back]);
+  for (int place = 0; place < size; ++place) {
+    at[place].peak_before = std::max(at[place].load, tour.nodes[place] < kFirstStop ? 0 : at[place - 1].peak_before);
   }
 }
 
@@ -124,13 +126,35 @@ std::span<const int> Router::spliced(const Tour& tour, int request, const Insert
   return scratch_;
 }
 
+// For each position from `from` on, what the delivery adds after it, and the least of that from there on.
+void Router::cost_detours(const Tour& tour, int delivery, int from) {
+  const Graph& g = graph;
+  const int end = int(tour.nodes.size()) - 1;
+  if (int(detours_.size()) <= end) detours_.resize(end + 1);
+  double least = detours_[end].least = kInfinity;
+  for (int last = end - 1; last >= from; --last) {
+    const Position* at = &tour.at[last];
+    double cost = kInfinity;
+    if (at->earliest <= g.latest[delivery] && at[1].latest >= g.opens[delivery]) {
+      const int tail = tour.nodes[last], head = tour.nodes[last + 1];
+      const double there = std::max(at->earliest + g.time[tail][delivery], g.opens[delivery]);
+      if (g.arcs[tail][delivery] & g.arcs[delivery][head] & (there <= g.latest[delivery]) &
+          (there + g.time[delivery][head] <= at[1].latest))
+        cost = g.cost[tail][delivery] + g.cost[delivery][head] - at->cost;
+    }
+    detours_[last] = {cost, least = std::min(least, cost)};
+  }
+  work += (end - from) / 2;
+}
+
 Insertion Router::best_insertion(const Tour& tour, int request, const Skip& skip) {
   Insertion best;
   if (!graph.serves[request] || tour.cost == kInfinity) return best;
   const Graph& g = graph;
-  const std::vector<int>& nodes = tour.nodes;
-  const int pickup = g.first[request], delivery = g.last[request], end = int(nodes.size()) - 1;
-  const double room = g.capacity[0] - g.load[request][0];
+  const int* nodes = tour.nodes.data();
+  const Position* at = tour.at.data();
+  const int pickup = g.first[request], delivery = g.last[request], end = int(tour.nodes.size()) - 1;
+  const double room = g.capacity[0] - g.load[request][0], opens = g.opens[pickup], latest = g.latest[pickup];
   const double base = tour.empty() ? g.fixed_cost : tour.cost - tour.waiting;
 
   double below = skip.from;
@@ -145,58 +169,64 @@ Insertion Router::best_insertion(const Tour& tour, int request, const Skip& skip
     }
     if (where.cost < below) below = (best = where).cost;
   };
-  const auto start_at = [&](int tail, double time, int head) {
-    return g.arcs[tail][head] ? std::max(time + g.time[tail][head], g.opens[head]) : kInfinity;
-  };
-  const auto in_time = [](double time, double limit) { return time <= limit && time < kInfinity; };
 
   // The request's stops side by side, with or without a reload next to them.
-  const auto offer_run = [&](int at, Insertion::Reload reload) {
-    int tail = nodes[at];
-    double time = tour.earliest[at], cost = base - (tour.empty() ? 0 : g.cost[tail][nodes[at + 1]]);
+  const auto offer_run = [&](int place, Insertion::Reload reload) {
+    int tail = nodes[place];
+    double time = at[place].earliest, cost = base - at[place].cost;
     const auto visit = [&](int head, double limit) {
-      time = start_at(tail, time, head);
+      if (!g.arcs[tail][head]) return false;
+      time = std::max(time + g.time[tail][head], g.opens[head]);
       cost += g.cost[std::exchange(tail, head)][head];
-      return in_time(time, limit);
+      return time <= limit;
     };
-    if ((reload != Insertion::before || visit(kReload, kInfinity)) && visit(pickup, g.latest[pickup]) &&
+    if ((reload != Insertion::before || visit(kReload, kInfinity)) && visit(pickup, latest) &&
         (pickup == delivery || visit(delivery, g.latest[delivery])) &&
-        (reload != Insertion::after || visit(kReload, kInfinity)) && visit(nodes[at + 1], tour.latest[at + 1])) {
-      offer({cost, at, at, reload});
+        (reload != Insertion::after || visit(kReload, kInfinity)) && visit(nodes[place + 1], at[place + 1].latest)) {
+      offer({cost, place, place, reload});
     }
   };
 
-  for (int first = 0; first < end && tour.earliest[first] <= g.latest[pickup]; ++first) {
-    if (tour.latest[first + 1] < g.opens[pickup]) continue;
+  bool costed = false;
+  int first = 0;
+  while (first < end && at[first + 1].latest < opens) ++first;
+  for (; first < end && at[first].earliest <= latest; ++first) {
     ++work;
-    if (g.max_trips > 1 && !tour.open[first]) {
+    if (g.max_trips > 1 && !at[first].open) {
       work += 2;
       offer_run(first, Insertion::before);
       offer_run(first, Insertion::after);
     }
     if (pickup == delivery) {
-      if ((g.from_depot[request] ? tour.peak_before : tour.peak_after)[first] <= room)
+      if ((g.from_depot[request] ? at[first].peak_before : at[first].peak_after) <= room)
         offer_run(first, Insertion::none);
       continue;
     }
-    double time = start_at(nodes[first], tour.earliest[first], pickup);
-    if (!in_time(time, g.latest[pickup]) || tour.load[first] > room) continue;
-    double cost = base + g.cost[nodes[first]][pickup];
+    if (at[first].load > room) continue;
+    const int tail = nodes[first], next = nodes[first + 1];
+    const double to_pickup = base - at[first].cost + g.cost[tail][pickup], cost = to_pickup + g.cost[pickup][next];
+    const double picked = std::max(at[first].earliest + g.time[tail][pickup], opens);
     // The delivery hardly ever makes up for the pickup's detour.
-    const int next = nodes[first + 1];
-    if (g.arcs[pickup][next] && cost + g.cost[pickup][next] - g.cost[nodes[first]][next] >= below) continue;
-    for (int last = first, tail = pickup;; tail = nodes[++last]) {
+    if ((picked > latest) | !g.arcs[tail][pickup] | ((cost >= below) & (cost < kInfinity))) continue;
+    const double beside = to_pickup + g.cost[pickup][delivery] + g.cost[delivery][next];
+    const double delivered = std::max(picked + g.time[pickup][delivery], g.opens[delivery]);
+    if ((beside < below) & (delivered <= g.latest[delivery]) & g.arcs[pickup][delivery] & g.arcs[delivery][next] &
+        (delivered + g.time[delivery][next] <= at[first + 1].latest))
+      offer({beside, first, first});
+    double time = std::max(picked + g.time[pickup][next], g.opens[next]);
+    if ((time > at[first + 1].latest) | (next < kFirstStop) | !g.arcs[pickup][next]) continue;
+
+    if (!std::exchange(costed, true)) cost_detours(tour, delivery, first + 1);
+    for (int last = first + 1; cost + detours_[last].least < below && at[last].load <= room; ++last) {
       ++work;
       const int head = nodes[last + 1];
-      if (!tour.empty()) cost -= g.cost[nodes[last]][head];
-      const double there = start_at(tail, time, delivery);
-      if (in_time(there, g.latest[delivery]) && in_time(start_at(delivery, there, head), tour.latest[last + 1])) {
-        offer({cost + g.cost[tail][delivery] + g.cost[delivery][head], first, last});
+      if (cost + detours_[last].cost < below) {
+        const double there = std::max(time + g.time[nodes[last]][delivery], g.opens[delivery]);
+        if (there <= g.latest[delivery] && there + g.time[delivery][head] <= at[last + 1].latest)
+          offer({cost + detours_[last].cost, first, last});
       }
-      time = start_at(tail, time, head);
-      if (head < kFirstStop || tour.load[last + 1] > room) break;
-      if (!in_time(time, std::min(tour.latest[last + 1], g.latest[delivery]))) break;
-      cost += g.cost[tail][head];
+      time = std::max(time + at[last].time, g.opens[head]);
+      if (head < kFirstStop || time > at[last + 1].latest) break;
     }
   }
   return best;

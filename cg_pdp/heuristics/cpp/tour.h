@@ -11,18 +11,21 @@
 
 namespace cgpdp {
 
+struct Position {
+  double earliest = 0, latest = 0;
+  double time = 0, cost = 0;               // Of the arc to the next position.
+  double load = 0;                         // On leaving, in the first dimension.
+  double peak_before = 0, peak_after = 0;  // The most load on the trip up to here, and from here.
+  int open = 0;                            // Paired requests on board.
+};
+
 struct Tour {
   int type = 0;
   std::vector<int> nodes;  // With the start and the end.
   double cost = 0;         // Infinite if the route is infeasible.
   double waiting = 0;      // The part of the cost that is not on arcs.
   std::uint64_t hash = 0;
-
-  // By position.
-  std::vector<double> earliest, latest;
-  std::vector<double> load;                     // On leaving, in the first dimension.
-  std::vector<double> peak_before, peak_after;  // The most load on the trip up to here, and from here.
-  std::vector<int> open;                        // Paired requests on board.
+  std::vector<Position> at;
 
   bool empty() const { return nodes.size() <= 2; }
   std::span<const int> stops() const { return std::span(nodes).subspan(1, nodes.size() - 2); }
@@ -72,9 +75,19 @@ class Router {
   std::uint64_t work = 0;  // Positions tried: a clock that gives the same run on every machine.
 
  private:
+  struct Visit {
+    double load = 0, brought = 0;  // What is taken on here, and what came from the depot for here.
+    double capacity = kInfinity;   // Below any load if this type cannot serve it.
+    int opens = 0;
+  };
+  struct Detour {
+    double cost, least;
+  };
+
   void fill(Tour& tour, std::span<const int> stops);
   void track_loads(Tour& tour) const;
   void drop_reloads();
+  void cost_detours(const Tour& tour, int delivery, int from);
   std::uint64_t hash(std::span<const int> stops) const;
   std::span<const int> spliced(const Tour& tour, int request, const Insertion& where);
 
@@ -82,6 +95,8 @@ class Router {
   bool plain_;  // Windows and the load in `Tour` decide feasibility, and arcs decide the cost.
   bool singles_;
   Evaluator evaluate_;
+  std::vector<Visit> visits_;
+  std::vector<Detour> detours_;
   std::vector<int> scratch_;
 };
 
