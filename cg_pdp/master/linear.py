@@ -18,6 +18,7 @@ from cg_pdp.network.network import Column, Network, columns_of
 # The LP's tolerances are absolute, so costs are scaled to put its value near this.
 _SCALED_VALUE = 1024.0
 _LP_TOLERANCE = 1e-9
+_STEEPEST_EDGE = 5  # With a quick start. It takes half the pivots of the default.
 _DEAREST = 1e10  # Scaled. A dearer column would only upset the simplex.
 
 
@@ -91,6 +92,7 @@ class Master:
         lp, stops = LP(), self.rows.network.stops
         lp.setRealParam(SCIP_LPPARAM.FEASTOL, _LP_TOLERANCE)
         lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _LP_TOLERANCE)
+        lp.setIntParam(SCIP_LPPARAM.PRICING, _STEEPEST_EDGE)
         sides = np.clip(
             [(1, 1)] * stops.requests + [*map(self.rows.sides, self.rows.extra)], -lp.infinity(), lp.infinity()
         )

@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from cg_pdp import _native
 from cg_pdp.master.bundle import Bundle
@@ -21,6 +23,7 @@ from cg_pdp.search.ascent import scale
 
 _WHOLE = 1e-6
 
+_Choice = tuple[Flow, Flow]
 _Flows = dict[tuple[int | None, Arc | None], float]
 
 
@@ -46,7 +49,9 @@ def split_fleet(node: Node, at: int) -> list[Node]:
     return [replace(node, most=at), replace(node, fewest=at + 1)]
 
 
-def branch(node: Node, solution: Solution, master: Master, candidates: int, deadline: _native.Deadline) -> list[Node]:
+def branch(
+    node: Node, solution: Solution, master: Master, candidates: int, executor: Executor, deadline: _native.Deadline
+) -> list[Node]:
     """Two nodes that exclude this solution, or none if it is a plan. The fleet comes first, then arcs."""
     fleet = float(solution.shares.sum())
     if _fraction(fleet) > _WHOLE and solution.duals.goal is Goal.COST:
@@ -54,17 +59,25 @@ def branch(node: Node, solution: Solution, master: Master, candidates: int, dead
     if not (choices := _choices(node, solution)[:candidates]):
         return []
     chosen = choices[0]
-    if len(choices) > 1:  # Strong branching: the choice that raises the master's value most on both sides.
-        bundle, centre = Bundle(master, [row for pair in choices for row in pair]), solution.duals
-        bundle.trim(centre, 200 + 4 * len(centre.values))
-        reach, noise = scale(centre, master.penalty), 1000 * master.noise(solution.value)
-        bundle.warm(centre, master.noise(solution.value))
-        gains = [max(bundle.trial(at, centre, reach, noise, deadline), noise) for at in range(2 * len(choices))]
-        chosen = choices[max(range(len(choices)), key=lambda at: gains[2 * at] * gains[2 * at + 1])]
+    if len(choices) > 1:
+        trials = executor.map(partial(_strongest, solution, master, deadline), (choices[::2], choices[1::2]))
+        _, chosen = max(trials, key=lambda trial: trial[0])
     return [replace(node, decisions=(*node.decisions, row)) for row in chosen]
 
 
-def _choices(node: Node, solution: Solution) -> list[tuple[Flow, Flow]]:
+def _strongest(
+    solution: Solution, master: Master, deadline: _native.Deadline, choices: list[_Choice]
+) -> tuple[float, _Choice]:
+    """The choice that raises the master's value most on both sides, with the product of the two."""
+    bundle, centre = Bundle(master, [row for pair in choices for row in pair]), solution.duals
+    bundle.trim(centre, 200 + 4 * len(centre.values))
+    reach, noise = scale(centre, master.penalty), 1000 * master.noise(solution.value)
+    bundle.warm(centre, master.noise(solution.value))
+    gains = [max(bundle.trial(at, centre, reach, noise, deadline), noise) for at in range(2 * len(choices))]
+    return max(((gains[2 * at] * gains[2 * at + 1], pair) for at, pair in enumerate(choices)), key=lambda t: t[0])
+
+
+def _choices(node: Node, solution: Solution) -> list[_Choice]:
     """The fractional flows of the first kind that has any, nearest to a half first."""
     by_type: _Flows = defaultdict(float)
     by_arc: _Flows = defaultdict(float)

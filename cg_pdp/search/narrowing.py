@@ -15,6 +15,7 @@ from cg_pdp.search.columns import ColumnGeneration
 
 # Labelling tries again once the gap has shrunk to this share.
 _NARROWER = 0.8
+_SMALLER, _MORE = 0.7, 3
 # Of the work since the last try, each sweep and the listing may take these shares.
 _SWEEP_SHARE, _LISTING_SHARE = 1 / 12, 1 / 6
 _SWEEP_LABELS = 100_000
@@ -25,6 +26,8 @@ class Narrower:
     def __init__(self, generation: ColumnGeneration) -> None:
         self._generation, self._settings, self._standing = generation, generation.settings, generation.standing
         self._tried_at = 0
+        self._fixes = not generation.master.rows.network.stops.paired.any()
+        self._failed_gap, self._failed_work = math.inf, 0  # Of the last listing that ran out of labels.
         self.forget()
 
     def forget(self) -> None:
@@ -36,11 +39,15 @@ class Narrower:
         generation, settings = self._generation, self._settings
         if not settings.narrowing or (node.listed is None and gap >= _NARROWER * self._tried_gap):
             return node
+        work = generation.work - self._tried_at
+        # Nodes are much alike, so a listing that failed at one needs a smaller gap or more labels at the next.
+        hopeful = gap < _SMALLER * self._failed_gap or work > _MORE * self._failed_work
+        if node.listed is None and not (hopeful or self._fixes):
+            return node
         with self._standing.timing("listing"):
             if node.listed is not None:
                 node = replace(node, listed=node.listed.take(np.flatnonzero(proof.reduced_costs(node.listed) < gap)))
             else:
-                work = generation.work - self._tried_at
                 arcs, listed = generation.pricing.narrow(
                     proof.by_type(),
                     gap,
@@ -50,6 +57,8 @@ class Narrower:
                     deadline=deadline,
                 )
                 self._tried_at, self._tried_gap = generation.work, gap
+                if listed is None:
+                    self._failed_gap, self._failed_work = gap, work
                 node = replace(node, arcs=arcs, listed=listed)
         generation.listed = node.listed
         generation.purge()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterator
+from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import replace
 
@@ -31,8 +32,9 @@ _Steps = Generator[Node, None, Node]
 
 
 class NodeSolver:
-    def __init__(self, network: Network, generation: ColumnGeneration, ladder: Ladder) -> None:
+    def __init__(self, network: Network, generation: ColumnGeneration, ladder: Ladder, executor: Executor) -> None:
         self._network, self._generation, self._ladder = network, generation, ladder
+        self._executor = executor
         self._standing, self._settings = generation.standing, generation.settings
         self._relaxation = Relaxation(network, generation, ladder)
         self._diver, self._narrower = Diver(generation), Narrower(generation)
@@ -96,7 +98,7 @@ class NodeSolver:
         if self._standing.fleet_first and not self._counts(node) and node.fewest < node.most:
             return split_fleet(node, node.most - 1)
         with self._standing.timing("branching"):
-            return branch(node, solution, self._generation.master, self._settings.candidates, deadline)
+            return branch(node, solution, self._generation.master, self._settings.candidates, self._executor, deadline)
 
     @property
     def _solution(self) -> Solution:

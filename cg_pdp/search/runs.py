@@ -47,7 +47,7 @@ class Run:
         network, generation, ladder = prepared
         standing = self.standing
         standing.phase = "search"
-        tree = Tree(self._root(network), NodeSolver(network, generation, ladder), standing)
+        tree = Tree(self._root(network), NodeSolver(network, generation, ladder, self.executor), standing)
         try:
             tree.search(self.settings.gap, self.deadline)
         except Stopped as stop:

@@ -42,4 +42,4 @@ class Settings:
     # A node with no more routes than this is finished by SCIP.
     integer_routes: int = 1000
     # How many ways to branch are tried on the master.
-    candidates: int = 8
+    candidates: int = 12

@@ -198,6 +198,7 @@ class Bundle {
     if (std::ranges::find(active_, column) != active_.end()) return false;
     ++pivots_;
     const double length = solve(column);
+    moved_.assign(active_.size(), 0);
     for (double amount = 0;;) {
       const int size = factor_.size();
       const double rest = pivot(length);
@@ -208,14 +209,25 @@ class Bundle {
       for (int at = 0; at < size; ++at) {
         if (direction_[at] > 1e-9 && x_[at] < step * direction_[at]) step = x_[at] / direction_[at], blocking = at;
       }
-      if (step == kInfinity) return false;
-      push(column, -step, y_);
-      for (int at = 0; at < size; ++at) push(active_[at], step * direction_[at], y_), x_[at] -= step * direction_[at];
-      amount += step, excess -= step * rest;
+      if (step < kInfinity) {
+        for (int at = 0; at < size; ++at) moved_[at] += step * direction_[at], x_[at] -= step * direction_[at];
+        amount += step, excess -= step * rest;
+      }
       if (blocking >= 0) {
+        push(active_[blocking], moved_[blocking], y_);
+        moved_.erase(moved_.begin() + blocking);
         drop(blocking, solved_.data());
         continue;
       }
+      push(column, -amount, y_);
+      std::ranges::fill(dense_, 0);
+      for (int at = 0; at < size; ++at) {
+        const int end = a_.starts[active_[at] + 1];
+        const double by = moved_[at];
+        for (int entry = a_.starts[active_[at]]; entry < end; ++entry) dense_[a_.rows[entry]] += by * a_.values[entry];
+      }
+      for (int row = 0; row < height_; ++row) y_[row] += dense_[row] * weights_[row];
+      if (step == kInfinity) return false;
       factor_.append(solved_.data(), rest);
       active_.push_back(column), x_.push_back(amount);
       return true;
@@ -228,7 +240,7 @@ class Bundle {
   Vector costs_, weights_;
   Cholesky factor_;
   std::vector<int> active_;
-  Vector x_, y_, dense_, solved_, direction_;
+  Vector x_, y_, dense_, solved_, direction_, moved_;
   int pivots_ = 0;
 };
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "network/cpp/graph.h"
+#include "network/cpp/wide.h"
 
 namespace cgpdp {
 
@@ -16,7 +17,7 @@ class Cholesky {
   int size() const { return size_; }
   void clear() { size_ = 0; }
 
-  static double dot(const double* a, const double* b, int size) {
+  [[gnu::always_inline]] static double dot(const double* a, const double* b, int size) {
     double sums[8] = {};  // Several chains, so that the additions overlap.
     int at = 0;
     for (; at + 8 <= size; at += 8) {
@@ -26,14 +27,37 @@ class Cholesky {
     return ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7]));
   }
 
-  void forward(double* v) const {
-    for (int i = 0; i < size_; ++i) v[i] = (v[i] - dot(lower_[i], v, i)) / lower_[i][i];
+  // Both solves take four rows at a time, so that `v` is read a quarter as often.
+  CGPDP_WIDE void forward(double* __restrict v) const {
+    int i = 0;
+    for (; i + 4 <= size_; i += 4) {
+      double sums[4][4] = {};
+      for (int j = 0; j < i; j += 4) {
+        for (int r = 0; r < 4; ++r) {
+          for (int k = 0; k < 4; ++k) sums[r][k] += lower_[i + r][j + k] * v[j + k];
+        }
+      }
+      for (int r = 0; r < 4; ++r) {
+        const double* row = lower_[i + r];
+        double rest = v[i + r] - ((sums[r][0] + sums[r][1]) + (sums[r][2] + sums[r][3]));
+        for (int j = i; j < i + r; ++j) rest -= row[j] * v[j];
+        v[i + r] = rest * (1 / row[i + r]);
+      }
+    }
+    for (; i < size_; ++i) v[i] = (v[i] - dot(lower_[i], v, i)) / lower_[i][i];
   }
 
-  void backward(double* v) const {
-    for (int i = size_ - 1; i >= 0; --i) {
-      const double *row = lower_[i], value = v[i] /= row[i];
-      for (int j = 0; j < i; ++j) v[j] -= row[j] * value;
+  CGPDP_WIDE void backward(double* __restrict v) const {
+    for (int end = size_; end > 0; end -= 4) {
+      const int first = std::max(0, end - 4);
+      for (int i = end - 1; i >= first; --i) {
+        const double *row = lower_[i], value = v[i] *= 1 / row[i];
+        for (int j = first; j < i; ++j) v[j] -= row[j] * value;
+      }
+      if (!first) break;
+      const double *a = lower_[first], *b = lower_[first + 1], *c = lower_[first + 2], *d = lower_[first + 3];
+      const double va = v[first], vb = v[first + 1], vc = v[first + 2], vd = v[first + 3];
+      for (int j = 0; j < first; ++j) v[j] -= (a[j] * va + b[j] * vb) + (c[j] * vc + d[j] * vd);
     }
   }
 
