@@ -18,7 +18,8 @@ from cg_pdp.network.network import Column, Network, columns_of
 # The LP's tolerances are absolute, so costs are scaled to put its value near this.
 _SCALED_VALUE = 1024.0
 _LP_TOLERANCE = 1e-9
-_STEEPEST_EDGE = 5  # With a quick start. It takes half the pivots of the default.
+# Steepest edge with a quick start takes half the pivots of the default rule, but now and then it stalls.
+_DEFAULT_RULE, _STEEPEST_EDGE = 0, 5
 _DEAREST = 1e10  # Scaled. A dearer column would only upset the simplex.
 
 
@@ -92,7 +93,6 @@ class Master:
         lp, stops = LP(), self.rows.network.stops
         lp.setRealParam(SCIP_LPPARAM.FEASTOL, _LP_TOLERANCE)
         lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _LP_TOLERANCE)
-        lp.setIntParam(SCIP_LPPARAM.PRICING, _STEEPEST_EDGE)
         sides = np.clip(
             [(1, 1)] * stops.requests + [*map(self.rows.sides, self.rows.extra)], -lp.infinity(), lp.infinity()
         )
@@ -114,6 +114,8 @@ def _optimise(lp: LP, deadline: _native.Deadline) -> float:
             break
         lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(1e9, deadline.remaining() + 0.01))
         lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, again)
+        lp.setIntParam(SCIP_LPPARAM.PRICING, _DEFAULT_RULE if again else _STEEPEST_EDGE)
+        lp.setIntParam(SCIP_LPPARAM.LPITLIM, 2**31 - 1 if again else 100 + 10 * lp.nrows())
         try:
             value = lp.solve(dual=not again)
         except Exception:  # PySCIPOpt raises nothing more specific.
