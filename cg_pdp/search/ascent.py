@@ -73,7 +73,7 @@ class Ascent:
                 bundle.add(self._master.routes)
                 self._promise = min(self._promise, self.centre.bound([bundle.least(self.centre)] * types))
                 if self._checked < 0:
-                    yield from self._check(self._working())
+                    yield from self._check(level := self._working(), self._allowance(level))
                 elif self._checked < self._exact and self._spent >= self._exact_due:  # For a bound on the way.
                     yield from self._check(self._exact, (self._spent - self._exact_at) // _BETWEEN)
                 elif self._checked == self._working() < self._exact - 1 and self._spent >= self._wider_due:
@@ -83,8 +83,9 @@ class Ascent:
                 elif (step := self._step(enough, deadline)) is not None:
                     if not (yield from self._try(step)):
                         return
-                elif self._checked < self._exact:
-                    yield from self._check(max(self._checked + 1, self._working()))
+                elif self._checked < self._exact and enough(self.value) > -math.inf:
+                    level = max(self._checked + 1, self._working())
+                    yield from self._check(self._widest(level, min(self._labels[self._beams[level]], 1e9)))
                 else:
                     return
         finally:
@@ -93,8 +94,10 @@ class Ascent:
     def _try(self, step: Step) -> Generator[Attempt, Round, bool]:
         """False if rounding error leaves nothing to gain."""
         level = self._working()
-        priced = yield from self._price(Attempt(step.point, self._beams[level]))
+        priced = yield from self._price(Attempt(step.point, self._beams[level], self._allowance(level)))
         added, value = self.bundle.add(priced.routes), step.point.bound(priced.found)
+        if priced.ending != _native.Ending.finished and level > self._level:
+            return True
         gain = (value - self._promise) / max(step.value - self._promise, self._master.noise(step.value))
         if gain > (0 if level == self._exact else _SOME):
             self.centre = self.centres[step.point.goal] = step.point
@@ -126,8 +129,18 @@ class Ascent:
 
     def _working(self) -> int:
         """The widest beam that costs little more than the one that is needed."""
-        allowed = _CHEAP + 2 * min(self._labels[self._beams[self._level]], 1e9)
-        return max(at for at, beam in enumerate(self._beams) if at == self._level or self._labels[beam] <= allowed)
+        return self._widest(self._level, self._cheap())
+
+    def _cheap(self) -> int:
+        return _CHEAP + 2 * int(min(self._labels[self._beams[self._level]], 1e9))
+
+    def _allowance(self, level: int) -> int:
+        """A beam that was chosen for being cheap is given up when it is not."""
+        return UNLIMITED if level == self._level else 2 * self._cheap()
+
+    def _widest(self, level: int, allowed: float) -> int:
+        """This beam, or a wider one whose last round took no more labels than allowed."""
+        return max(at for at, beam in enumerate(self._beams) if at == level or self._labels[beam] <= allowed)
 
     def _check(self, level: int, labels: int = UNLIMITED) -> Attempts:
         priced = yield from self._price(Attempt(self.centre, self._beams[level], labels))

@@ -68,16 +68,20 @@ class NodeSolver:
                 if asked != (self._question(self._with_fleet(node)), node.listed is None):
                     node = yield from self._solve(node, deadline)
                     continue
-            if self._ladder.climb(solution):
+            loose = bool(self._generation.pricing.loose)
+            if climbed := self._ladder.climb(solution):
                 self._bound_fleet(node, deadline)
+            cuts = None
+            # Cuts go in together with forbidden cycles, but wait until the pairs that matter hold.
+            if not (climbed and loose) and weak < _MOST_WEAK and not self._fleet_is_open(node):
+                with self._standing.timing("cuts"):
+                    listed = node.listed is not None
+                    cuts = next_cuts(self._network, solution, self._settings, listed, stalled, deadline)
+            if cuts is None and not climbed:
+                break
+            if cuts is None:
                 node = yield from self._solve(node, deadline)
                 continue
-            if weak >= _MOST_WEAK or self._fleet_is_open(node):
-                break
-            with self._standing.timing("cuts"):
-                cuts = next_cuts(self._network, solution, self._settings, node.listed is not None, stalled, deadline)
-            if cuts is None:
-                break
             labels = max(self._settings.cut_labels, self._settings.cut_growth * self._generation.largest)
             try:
                 node = yield from self._solve(replace(node, cuts=cuts), deadline, labels)

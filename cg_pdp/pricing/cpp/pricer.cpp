@@ -155,7 +155,8 @@ void Pricer::move_middle(std::size_t forward, std::size_t backward) {
 Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Deadline& deadline) {
   const bool exact = effort.beam == 0;
   const bool skips_twice = both_ways_ && paired_ && graph.requests == whole_.requests;
-  const bool meet = both_ways_ && (exact || !paired_);  // A beam seldom keeps halves with the same open requests.
+  // Where most pairs hold, a beam seldom keeps halves with the same open requests.
+  const bool meet = both_ways_ && (exact || !paired_ || 4 * graph.requests > 7 * whole_.requests);
   Sweep ahead{.memory = cycles_.memory,
               .rules = {duals.weight, cargo_ || !exact},
               .limits = {effort.limits.bytes / (both_ways_ ? 3 : 1), effort.limits.labels},
