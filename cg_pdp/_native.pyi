@@ -157,6 +157,7 @@ def tbta(
     seed: int,
     deadline: Deadline,
 ) -> tuple[list[tuple[int, list[int], float]], list[tuple[int, list[int], float]]]: ...
+def fitting(graph: Graph, stops: Sequence[int]) -> list[bool]: ...
 def lns(
     graphs: Sequence[Graph],
     *,

@@ -67,6 +67,9 @@ class Pricing:
         self._pricers: list[_native.Pricer] = []
         self.set_loose(())
 
+    def on(self, network: Network) -> Pricing:
+        return Pricing(network, self._settings, self._executor, self._threads)
+
     def set_loose(self, loose: Collection[int]) -> None:
         before = self._pricers if self.loose else []
         self.loose = sorted(loose)

@@ -52,6 +52,7 @@ class ColumnGeneration:
         self.most_work = math.inf
         self.largest = 0  # The labels of the last exact round.
         self.other_work = 0
+        self.aside: Callable[[_native.Deadline], bool] | None = None
 
     @property
     def work(self) -> int:
@@ -132,7 +133,11 @@ class ColumnGeneration:
         return _native.RouteSet(self.standing.plan if self.listed is None else [])
 
     def _improve(self, deadline: _native.Deadline) -> bool:
-        return self.incumbents.improve_if_due(self.work, deadline)
+        """Give the plan and the fleet's bound their turns. True if either got better."""
+        return self.incumbents.improve_if_due(self.work, deadline) | bool(self.aside and self.aside(deadline))
+
+    def _keep(self, routes: _native.RouteSet) -> None:
+        self.incumbents.pool.add(routes)
 
     def _plain(self, solution: Solution) -> Attempts:
         for beam in *(self.settings.beams if self.listed is None else ()), EXACT:
@@ -158,15 +163,16 @@ class ColumnGeneration:
     def price(self, attempt: Attempt, noise: float, deadline: _native.Deadline) -> Round:
         point, beam, labels = attempt
         self.standing.counts["rounds"] += 1
+        labelled = self.pricing.labels
         with self.standing.timing("pricing"):
             if self.listed is not None:
                 return self._inspect(self.listed, point, noise)
             priced = self.pricing.price(point.by_type(), beam, -noise, deadline, min(labels, self.most_labels))
         if beam == EXACT and priced.ending == _native.Ending.finished:
             self.largest = priced.largest
-        self.incumbents.pool.add(priced.routes)
+        self._keep(priced.routes)
         self.standing.counts["columns"] += len(priced.routes)
-        self.standing.counts["labels"] = self.pricing.labels
+        self.standing.counts["labels"] += self.pricing.labels - labelled
         return priced
 
     def _inspect(self, listed: _native.RouteSet, point: DualPoint, noise: float) -> Round:

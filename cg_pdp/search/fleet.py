@@ -34,4 +34,8 @@ def bound_fleet(
     with suppress(Stopped):
         for _, bound, _ in ladder.estimates(fleet_rows(network, 0, requests), run):
             standing.fewest_vehicles = math.ceil(max(bound - _ROUNDING, standing.fewest_vehicles or 0))
+            if standing.fewest_vehicles >= standing.vehicles:
+                break
+        if not generation.pricing.loose:
+            generation.aside = None  # No part of the requests can give more than all did.
     generation.most_work = math.inf

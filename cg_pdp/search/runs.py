@@ -19,6 +19,7 @@ from cg_pdp.search.branching import Node
 from cg_pdp.search.columns import ColumnGeneration, Stopped
 from cg_pdp.search.compact import solve_compact
 from cg_pdp.search.fleet import bound_fleet
+from cg_pdp.search.hardest import Hardest
 from cg_pdp.search.incumbents import Incumbents
 from cg_pdp.search.ladder import Ladder
 from cg_pdp.search.nodes import NodeSolver
@@ -129,7 +130,7 @@ class Run:
         planned = standing.has_plan
         if not self._bound_by_inspection(network) or not (planned or self._bound_by_conflicts(network)):
             return None
-        self._root(network)
+        self._root(network)  # For its bound.
 
         standing.phase = "heuristic"
         incumbents = Incumbents(network, standing, settings, self.executor)
@@ -141,6 +142,8 @@ class Run:
         pricing = Pricing(network, settings.pricing, self.executor, settings.threads)
         generation = ColumnGeneration(master, pricing, incumbents, standing, settings)
         ladder = Ladder(network, generation)
+        if network.stops.paired.any():
+            generation.aside = Hardest(network, generation).take_turn
 
         with standing.timing("network"):
             root = self._root(network)

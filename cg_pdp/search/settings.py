@@ -31,6 +31,8 @@ class Settings:
 
     # Pairs are loosened once a round takes more labels than this for each request, counting at least 50.
     paired_labels: int = 2000
+    # The bound on the fleet from the hardest requests starts once it is owed this much work.
+    hardest_work: int = 100_000
     crossings: bool = True
     subsets: bool = True
     # A round of cuts is taken back if pricing then takes more labels than this, and so many times what it took.

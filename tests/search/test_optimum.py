@@ -7,6 +7,7 @@ from itertools import count
 import pytest
 
 import cg_pdp
+from cg_pdp.search.hardest import Hardest
 from tests.support.brute_force import optimum
 from tests.support.data import SHARED, needs_shared, shared_cases
 from tests.support.draw import draw_problem
@@ -100,6 +101,26 @@ def test_each_speed_up_against_the_plain_tree(speed_up):
     assert {"cuts": "cuts", "fixing": "listing", "listing": "listing", "integer": "integer"}.get(
         speed_up, "pricing"
     ) in used
+
+
+def test_the_hardest_requests_raise_the_fleet_bound_and_never_too_far(monkeypatch):
+    raised, take_turn = [], Hardest.take_turn
+
+    def watched(self, deadline):
+        if rose := take_turn(self, deadline):
+            raised.append(self._standing.fewest_vehicles)
+        return rose
+
+    monkeypatch.setattr(Hardest, "take_turn", watched)
+    helped = 0
+    for seed in range(12):
+        problem = cg_pdp.generate(12, window=60, seed=seed).to_dict() | {"objective": "vehicles"}
+        raised.clear()
+        plain, result = solve_with(problem, **BARE), solve_with(problem, **FORCED["hardest"])
+        assert (result.vehicles, result.cost) == (plain.vehicles, pytest.approx(plain.cost))
+        assert max(raised, default=0) <= plain.vehicles
+        helped += bool(raised)
+    assert helped
 
 
 def test_a_listed_plan_with_too_many_vehicles_closes_no_node():

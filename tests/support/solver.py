@@ -24,6 +24,7 @@ BARE = {
     "pricing": PricingSettings(both_ways=False),
     "beams": (),
     "stabilised": False,
+    "hardest_work": 10**18,
     "crossings": False,
     "subsets": False,
     "narrowing": False,
@@ -40,6 +41,7 @@ FORCED = {
     "diving": _POOR | {"diving": True, "stabilised": True, "beams": (Beam(2, 3),), "narrowing": True},
     "branching": _POOR | {"candidates": 8},
     "ladder": _POOR | {"paired_labels": 0, "pricing": PricingSettings(nearest=0, remembered=0), "subsets": True},
+    "hardest": _POOR | {"hardest_work": 0, "paired_labels": 0},
     "loose listing": _POOR | {"paired_labels": 0, "narrowing": True},
 }
 

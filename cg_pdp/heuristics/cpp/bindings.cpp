@@ -22,7 +22,20 @@ static void validate(const std::vector<const Graph*>& graphs) {
   }
 }
 
+// For each request, whether the route has a place for it.
+static std::vector<bool> fitting(const Graph& graph, const std::vector<int>& stops) {
+  if (!std::ranges::all_of(stops, [&](int node) { return kReload <= node && node < graph.nodes; }))
+    throw std::invalid_argument("the route does not fit the graph");
+  Router router(graph, 0);
+  const Tour tour = router.build(stops);
+  std::vector<bool> fits;
+  for (int request = 0; request < graph.requests; ++request)
+    fits.push_back(router.best_insertion(tour, request).feasible());
+  return fits;
+}
+
 void bind_heuristics(nb::module_& module) {
+  module.def("fitting", &fitting, "graph"_a, "stops"_a);
   nb::class_<Threshold>(module, "Threshold")
       .def(nb::init<double, double, double, int>(), "first"_a, "step"_a, "backtrack"_a, "most_backtracks"_a)
       .def("value", &Threshold::value)
