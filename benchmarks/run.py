@@ -12,11 +12,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
-from sets import DATA, SETS, Instance
+from sets import SETS, Instance, add_options, chosen
 
 PARTS = "network", "heuristic", "pricing", "master", "simplex", "listing", "integer"
 COMMAND = sys.executable, "-m", "cg_pdp"
@@ -25,7 +24,7 @@ COMMAND = sys.executable, "-m", "cg_pdp"
 def measure(instance: Instance, time_limit: float) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "result.json")
-        given = [str(instance.path), *instance.options, "--quiet"]
+        given = [str(instance.path), "--quiet", *(("--rounding", instance.rounding) if instance.rounding else ())]
         began = time.monotonic()
         solving = subprocess.Popen(
             [*COMMAND, "solve", *given, "--time-limit", str(time_limit), "-o", str(output)],
@@ -86,16 +85,10 @@ def line(instance: Instance, row: dict[str, Any]) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", choices=SETS)
-    parser.add_argument("names", nargs="*", default=["*"], help="instances or patterns; all by default")
-    parser.add_argument("--data", type=Path, default=DATA)
-    parser.add_argument("--time-limit", type=float, default=20)
+    add_options(parser, time_limit=20)
     parser.add_argument("--results", type=Path, help="a file of finished rows, kept so that a run can resume")
     args = parser.parse_args()
-    if not args.data.is_dir():
-        parser.error(f"{args.data} is not a folder; docs/benchmarks.md says what --data needs")
-    instances = [i for i in SETS[args.set](args.data) if any(fnmatch(i.name, name) for name in args.names)]
-    if not instances:
-        parser.error("no instance has such a name")
+    instances = chosen(parser, args, args.set)
 
     kept = args.results.read_text().splitlines() if args.results and args.results.exists() else []
     rows = {row["name"]: row for row in map(json.loads, kept) if row["time_limit"] == args.time_limit}
@@ -115,6 +108,8 @@ def main() -> int:
     proved = sum(rows[instance.name]["status"] == "optimal" for instance in instances)
     faulty = sum(bool(faults(instance, rows[instance.name])) for instance in instances)
     print(f"{proved} of {len(instances)} proved, {faulty} with faults")
+    if gaps := [100 * gap for instance in instances if (gap := rows[instance.name].get("gap")) is not None]:
+        print(f"Gaps: {sum(gaps) / len(gaps):.2f}% on average, {max(gaps):.2f}% at most")
     return int(faulty > 0)
 
 

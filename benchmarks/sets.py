@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import argparse
 import csv
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from fnmatch import fnmatch
 from pathlib import Path
 
+import cg_pdp
+
 DATA = Path(__file__).resolve().parents[2] / "shared" / "benchmarks"
-_TENTHS = "--rounding", "tenths"
 
 
 @dataclass(frozen=True)
@@ -18,7 +21,10 @@ class Instance:
     cost: float  # The best known.
     digits: int  # The decimals to which it was published.
     vehicles: int | None = None  # Given where fewest vehicles come first.
-    options: tuple[str, ...] = ()
+    rounding: str | None = None
+
+    def read(self) -> cg_pdp.Problem:
+        return cg_pdp.read(self.path, rounding=self.rounding)
 
 
 def _rows(folder: Path) -> Iterator[dict[str, str]]:
@@ -59,7 +65,7 @@ def _gelinas(data: Path) -> Iterator[Instance]:
 
 def _solomon(data: Path) -> Iterator[Instance]:
     for row in _rows(folder := data / "solomon"):
-        yield Instance(row["instance"], folder / f"{row['instance']}.txt", float(row["distance"]), 4, options=_TENTHS)
+        yield Instance(row["instance"], folder / f"{row['instance']}.txt", float(row["distance"]), 4, rounding="tenths")
 
 
 def _cordeau(data: Path) -> Iterator[Instance]:
@@ -70,7 +76,7 @@ def _cordeau(data: Path) -> Iterator[Instance]:
 def _multi_trip(data: Path) -> Iterator[Instance]:
     for row in _rows(folder := data / "multi_trip"):
         path = folder / f"{row['instance']}.vrp"
-        yield Instance(row["instance"], path, int(row["cost_times_10"]) / 10, 4, options=_TENTHS)
+        yield Instance(row["instance"], path, int(row["cost_times_10"]) / 10, 4, rounding="tenths")
 
 
 def _sample(data: Path) -> Iterator[Instance]:
@@ -95,3 +101,18 @@ SETS: dict[str, Callable[[Path], Iterator[Instance]]] = {
     "multi-trip": _multi_trip,
     "sample": _sample,
 }
+
+
+def add_options(parser: argparse.ArgumentParser, time_limit: float) -> None:
+    parser.add_argument("names", nargs="*", default=["*"], help="instances or patterns; all by default")
+    parser.add_argument("--data", type=Path, default=DATA)
+    parser.add_argument("--time-limit", type=float, default=time_limit)
+
+
+def chosen(parser: argparse.ArgumentParser, args: argparse.Namespace, name: str) -> list[Instance]:
+    if not args.data.is_dir():
+        parser.error(f"{args.data} is not a folder; docs/benchmarks.md says what --data needs")
+    instances = [i for i in SETS[name](args.data) if any(fnmatch(i.name, pattern) for pattern in args.names)]
+    if not instances:
+        parser.error("no instance has such a name")
+    return instances

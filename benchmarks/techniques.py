@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import argparse
 import time
-from fnmatch import fnmatch
-from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from sets import DATA, SETS
+from sets import add_options, chosen
 
 import cg_pdp
 from cg_pdp.pricing.labelling import PricingSettings
@@ -26,6 +24,7 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "heuristic rounds": {"beams": ()},
     "both directions": {"pricing": PricingSettings(both_ways=False)},
     "ladder": {"paired_labels": 10**9},
+    "hardest requests": {"hardest_work": 10**18},
     "capacity and two-path cuts": {"crossings": False},
     "subset-row cuts": {"subsets": False},
     "fixing and listing": {"narrowing": False},
@@ -37,16 +36,13 @@ WITHOUT: dict[str, dict[str, Any]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=["*"], help="instances of the sample; all by default")
-    parser.add_argument("--data", type=Path, default=DATA)
-    parser.add_argument("--time-limit", type=float, default=20)
+    add_options(parser, time_limit=20)
     args = parser.parse_args()
     results: dict[str, list[cg_pdp.Result]] = {name: [] for name in WITHOUT}
-    for instance in SETS["sample"](args.data):
-        if any(fnmatch(instance.name, name) for name in args.names):
-            problem = cg_pdp.read(instance.path, rounding="tenths" if instance.options else None)
-            for name, changes in WITHOUT.items():
-                results[name].append(drive(Run.solve, problem, Settings(**changes), time.monotonic() + args.time_limit))
+    for instance in chosen(parser, args, "sample"):
+        problem = instance.read()
+        for name, changes in WITHOUT.items():
+            results[name].append(drive(Run.solve, problem, Settings(**changes), time.monotonic() + args.time_limit))
     print("| Turned off | Proved | Seconds, geometric mean |\n|---|---|---|")
     for name, runs in results.items():
         proved = sum(run.status == "optimal" for run in runs)
