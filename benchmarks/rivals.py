@@ -25,7 +25,8 @@ def measure(solver: str, instance: Instance, time_limit: float) -> str:
     if solver == "cp-sat":
         proved, cost = module.solve(problem, time_limit)
     else:
-        result = cg_pdp.solve(problem, time_limit=time_limit, **({"method": solver} if solver == "compact" else {}))
+        method = "compact" if solver == "compact" else "branch-and-price"
+        result = cg_pdp.solve(problem, time_limit=time_limit, method=method)
         proved, cost = result.status == "optimal", result.cost
     seconds = time.monotonic() - began
     if proved and abs(cost - instance.cost) > 0.06:

@@ -85,7 +85,7 @@ class Ascent:
                         return
                 elif self._checked < self._exact and enough(self.value) > -math.inf:
                     level = max(self._checked + 1, self._working())
-                    yield from self._check(self._widest(level, min(self._labels[self._beams[level]], 1e9)))
+                    yield from self._check(self._widest(level, self._took(level)))
                 else:
                     return
         finally:
@@ -132,13 +132,17 @@ class Ascent:
         return self._widest(self._level, self._cheap())
 
     def _cheap(self) -> int:
-        return _CHEAP + 2 * int(min(self._labels[self._beams[self._level]], 1e9))
+        return _CHEAP + 2 * self._took(self._level)
+
+    def _took(self, level: int) -> int:
+        """The labels of this beam's last round; very many if it has not finished one."""
+        return int(min(self._labels[self._beams[level]], 1e9))
 
     def _allowance(self, level: int) -> int:
         """A beam that was chosen for being cheap is given up when it is not."""
         return UNLIMITED if level == self._level else 2 * self._cheap()
 
-    def _widest(self, level: int, allowed: float) -> int:
+    def _widest(self, level: int, allowed: int) -> int:
         """This beam, or a wider one whose last round took no more labels than allowed."""
         return max(at for at, beam in enumerate(self._beams) if at == level or self._labels[beam] <= allowed)
 

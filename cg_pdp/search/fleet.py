@@ -12,8 +12,20 @@ from cg_pdp.master.rows import fleet_rows
 from cg_pdp.network.network import Network
 from cg_pdp.search.columns import ColumnGeneration, Stopped
 from cg_pdp.search.ladder import Ladder
+from cg_pdp.search.standing import Standing
 
 _ROUNDING = 1e-6
+
+
+def enough_for_fleet(network: Network, standing: Standing, value: float) -> float:
+    """A bound that proves as many vehicles as a relaxation of this value can, or as are worth proving."""
+    return math.ceil(min(value - _ROUNDING, standing.vehicles, network.largest_fleet + 1)) - 1 + 2 * _ROUNDING
+
+
+def raise_fleet(standing: Standing, bound: float) -> int:
+    """Round a bound up to whole vehicles, keep it if it is the best so far, and give the best."""
+    standing.fewest_vehicles = math.ceil(max(bound - _ROUNDING, standing.fewest_vehicles or 0))
+    return standing.fewest_vehicles
 
 
 def bound_fleet(
@@ -25,16 +37,11 @@ def bound_fleet(
     """
     standing, requests = generation.standing, network.stops.requests
     generation.master.goal, generation.master.penalty = Goal.FLEET, requests + 1
-
-    def enough(value: float) -> float:
-        return math.ceil(min(value - _ROUNDING, standing.vehicles, network.largest_fleet + 1)) - 1 + 2 * _ROUNDING
-
-    run = partial(generation.estimates, enough, deadline)
+    run = partial(generation.estimates, partial(enough_for_fleet, network, standing), deadline)
     generation.most_work = generation.work + work
     with suppress(Stopped):
         for _, bound, _ in ladder.estimates(fleet_rows(network, 0, requests), run):
-            standing.fewest_vehicles = math.ceil(max(bound - _ROUNDING, standing.fewest_vehicles or 0))
-            if standing.fewest_vehicles >= standing.vehicles:
+            if raise_fleet(standing, bound) >= standing.vehicles:
                 break
         if not generation.pricing.loose:
             generation.aside = None  # No part of the requests can give more than all did.

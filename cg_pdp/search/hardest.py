@@ -17,8 +17,8 @@ from cg_pdp.master.rows import Rows, fleet_rows
 from cg_pdp.network.network import Network
 from cg_pdp.network.part import part_of
 from cg_pdp.search.columns import ColumnGeneration, Stopped, TooHard
+from cg_pdp.search.fleet import enough_for_fleet, raise_fleet
 
-_ROUNDING = 1e-6
 _GROWTH, _FEWEST = 0.1, 2
 # Its work, as a share of the search's: while that counts vehicles too, and otherwise.
 _COUNTING_SHARE, _SHARE = 0.7, 0.1
@@ -90,13 +90,13 @@ class Hardest:
         standing = self._standing
 
         def enough(value: float) -> float:
-            fleet = math.ceil(min(value - _ROUNDING, standing.vehicles, self._network.largest_fleet + 1))
-            return fleet - 1 + 2 * _ROUNDING if fleet > (standing.fewest_vehicles or 0) else -math.inf
+            aim = enough_for_fleet(self._network, standing, value)
+            return aim if aim > (standing.fewest_vehicles or 0) else -math.inf
 
         solution = None
         for estimate in part.estimates(enough, deadline):
             solution, bound, _ = estimate
-            standing.fewest_vehicles = math.ceil(max(bound - _ROUNDING, standing.fewest_vehicles or 0))
+            raise_fleet(standing, bound)
         self._solution = solution
         if solution is None:
             self._waiting, self._part = [], None
