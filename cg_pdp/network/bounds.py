@@ -6,9 +6,8 @@ import math
 
 import numpy as np
 
-from cg_pdp import _native
 from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Network
+from cg_pdp.network.network import END, START, Network
 
 
 def _cheapest_entries(network: Network, by_time: bool) -> Floats:
@@ -46,24 +45,6 @@ def cost_floor(network: Network) -> tuple[float, float]:
     known = np.where(np.isfinite(entries), entries, 0)
     leaving = min(g.fixed_cost + np.where(g.arcs[START], g.cost[START] - known, np.inf).min() for g in network.graphs)
     return float(np.minimum(_by_request(network, entries), network.stops.penalty).sum()), float(entries[END] + leaving)
-
-
-def assignment_bound(network: Network, fewest: int, most: int, deadline: _native.Deadline) -> float:
-    """What plans with `fewest` to `most` vehicles pay at least, since each stop has a next one of its own."""
-    stops, size = network.stops, len(network.stops.request)
-    costs = np.full((size, size), np.inf)
-    for graph in network.graphs:
-        arcs = np.where(graph.arcs, graph.cost, np.inf)
-        arcs[START] += graph.fixed_cost
-        np.minimum(costs, np.minimum(arcs, arcs[:, RELOAD, None] + arcs[RELOAD]), out=costs)
-    # A stop that is left out follows itself, and so does a vehicle that stays at home.
-    costs[stops.last, stops.last] = np.where(stops.required, np.inf, 0)
-    costs[stops.first, stops.first] = stops.penalty
-    costs = costs[np.ix_(*([depot] * most + [*range(FIRST_STOP, size)] for depot in (START, END)))]
-    costs[fewest:most, :most] = 0
-    duals = _native.assignment_duals(costs, deadline)
-    # This holds for any duals.
-    return math.fsum([*duals, *(costs - duals).min(axis=1)])
 
 
 def cost_step(network: Network) -> float:

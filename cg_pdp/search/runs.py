@@ -11,6 +11,7 @@ from cg_pdp import _native
 from cg_pdp.heuristics.tbta import TbtaSettings, run_tbta
 from cg_pdp.master.linear import Master
 from cg_pdp.network import bounds
+from cg_pdp.network.assignment import assignment_bound, fleet_by_time
 from cg_pdp.network.network import Network, build_network
 from cg_pdp.network.tighten import tighten
 from cg_pdp.pricing.labelling import Pricing
@@ -147,7 +148,7 @@ class Run:
 
         with standing.timing("network"):
             root = self._root(network)
-            if math.isfinite(floor := bounds.assignment_bound(network, root.fewest, root.most, deadline)):
+            if math.isfinite(floor := assignment_bound(network, root.fewest, root.most, deadline)):
                 standing.raise_bound(min(floor, standing.cost))
 
         # Where a vehicle costs something, the relaxation saves by using fractions of one.
@@ -171,7 +172,8 @@ class Run:
         with standing.timing("network"):
             standing.reasons = reasons.unservable(standing.problem, network)
             if not standing.reasons:
-                standing.fewest_vehicles = bounds.fleet_by_work(network)
+                within = self.deadline.within(0.1 * self.deadline.remaining())
+                standing.fewest_vehicles = fleet_by_time(network, bounds.fleet_by_work(network), within)
         return not standing.reasons
 
     def _bound_by_conflicts(self, network: Network) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cg_pdp import _native
-from cg_pdp.network.bounds import assignment_bound
+from cg_pdp.network.assignment import assignment_bound, fleet_by_time
 from tests.support.brute_force import optimum
 from tests.support.data import line_problem
 from tests.support.draw import draw_problem
@@ -32,3 +32,26 @@ def test_the_assignment_bound_is_below_every_plan(seed):
 def test_the_assignment_bound_charges_each_vehicle():
     _, network = networks(line_problem(fixed_cost=1000))
     assert 1000 < assignment_bound(network, 1, 2, FOREVER) < 2000 < assignment_bound(network, 2, 2, FOREVER)
+
+
+def test_the_fleet_by_time_is_never_too_large_and_often_exact():
+    exact = 0
+    for seed in range(250):
+        problem = draw_problem(seed, requests=4, usual_width=10) | {"objective": "vehicles"}
+        for request in problem["requests"]:
+            request.pop("penalty", None)
+        if best := optimum(problem):
+            fleet = fleet_by_time(networks(problem)[1], 1, FOREVER)
+            assert fleet <= best[0]
+            exact += fleet == best[0] > 1
+    assert exact > 10
+
+
+@pytest.mark.parametrize(("shift", "fleet"), [(59, 3), (60, 2), (119, 2), (120, 1)])
+def test_the_fleet_by_time_counts_every_stop_s_service(shift, fleet):
+    problem = {
+        "locations": [{"id": 0, "x": 0, "y": 0}],
+        "vehicles": [{"id": "van", "start": 0, "end": 0, "count": 9, "shift": [0, shift]}],
+        "requests": [{"id": number, "delivery": {"location": 0, "service": 10}} for number in range(12)],
+    }
+    assert fleet_by_time(networks(problem)[1], 1, FOREVER) == fleet
