@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cg_pdp import _native
-from cg_pdp.master.rows import Balance, Crossing, Flow, Rows, Subset
+from cg_pdp.master.rows import Balance, Crossing, Flow, Rows, Strays, Subset
 from cg_pdp.model.travel import Floats
 from cg_pdp.network.duals import Arc, Duals
 from cg_pdp.network.network import Stops
@@ -73,6 +73,7 @@ class DualPoint:
             *self.goal.value,
             self.requests,
             balances={row.request: dual for row, dual in earning if isinstance(row, Balance)},
+            surcharge=-sum(dual for row, dual in earning if isinstance(row, Strays)),
             crossings=[(row.nodes, dual) for row, dual in earning if isinstance(row, Crossing)],
             # The dearest come first, so that a test of dominance fails soonest.
             subsets=sorted(((r.nodes, r.memory, d) for r, d in earning if isinstance(r, Subset)), key=lambda s: s[2]),

@@ -11,7 +11,7 @@ from pyscipopt import LP, SCIP_LPPARAM
 
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint, Goal
-from cg_pdp.master.rows import Rows
+from cg_pdp.master.rows import Rows, Strays
 from cg_pdp.model.travel import Floats
 from cg_pdp.network.network import Column, Network, columns_of
 
@@ -54,6 +54,7 @@ class Master:
         self.routes = _native.RouteSet()
         self.rows = Rows(network, [])
         self.goal, self.penalty = Goal.FEASIBILITY, 1.0  # The objective, and what an artificial column costs.
+        self.surcharges = {Goal.FEASIBILITY: 1.0, Goal.FLEET: 0.0, Goal.COST: 0.0}  # For each use of a stray path.
 
     def add(self, routes: _native.RouteSet) -> int:
         """Add the routes that are new, and return how many."""
@@ -74,14 +75,14 @@ class Master:
         if not 1 / 64 < self._unit(value) / unit < 64:
             lp = self._build(routes, unit := self._unit(value))
             value = _optimise(lp, deadline) * unit
-        artificial, shares = np.split(np.array(lp.getPrimal()), [stops.requests + 1])
+        artificial, shares = np.split(np.array(lp.getPrimal()), [stops.requests + 2])
         used = np.flatnonzero(shares > 1e-7)
         return Solution(
             value=value,
             duals=DualPoint.nearest(self.goal, self.rows, np.array(lp.getDual()) * unit, self.noise(value) / 100),
             routes=routes.take(used),
             shares=shares[used],
-            artificial=bool(artificial @ np.append(stops.required, True) > 1e-7),
+            artificial=bool(artificial @ np.append(stops.required, [True, self.goal is Goal.FEASIBILITY]) > 1e-7),
         )
 
     def _unit(self, value: float) -> float:
@@ -101,9 +102,11 @@ class Master:
         columns = [
             *([(request, 1.0)] for request in range(stops.requests)),
             floors,
+            [(at, -1.0) for at, row in enumerate(self.rows.extra, stops.requests) if isinstance(row, Strays)],
             *self.rows.native.by_column(routes),
         ]
-        costs = np.concatenate([self.goal.omission(stops, self.penalty), [self.penalty], self.goal.costs(routes)])
+        others = [self.penalty, self.surcharges[self.goal]]
+        costs = np.concatenate([self.goal.omission(stops, self.penalty), others, self.goal.costs(routes)])
         lp.addCols(columns, np.minimum(costs / unit, _DEAREST).tolist())
         return lp
 

@@ -35,6 +35,13 @@ class Balance:
 
 
 @dataclass(frozen=True)
+class Strays:
+    """No path is used that only loosened pairs allow. The master may break this row, at a surcharge."""
+
+    lower, upper = -math.inf, 0
+
+
+@dataclass(frozen=True)
 class Crossing:
     """A set of stops is entered at least this often."""
 
@@ -60,7 +67,7 @@ class Subset:
 
 
 Cut = Crossing | Subset
-Row = Flow | Balance | Cut
+Row = Flow | Balance | Strays | Cut
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +107,8 @@ class Rows:
                 return kind.flow, -1 if vehicle is None else vehicle, arc or (), ()
             case Balance(request):
                 return kind.balance, -1, (int(stops.first[request]), int(stops.last[request])), ()
+            case Strays():
+                return kind.strays, -1, (), ()
             case Crossing(nodes):
                 return kind.crossing, -1, nodes, ()
         return kind.subset, -1, row.nodes, row.memory

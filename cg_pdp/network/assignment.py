@@ -47,7 +47,7 @@ def fleet_by_time(network: Network, fewest: int, deadline: _native.Deadline) -> 
 def _legs(graph: Graph, values: Floats) -> Floats:
     """The least value from each node to each other, directly or through a reload."""
     direct = np.where(graph.arcs, values, np.inf)
-    return np.minimum(direct, direct[:, RELOAD, None] + direct[RELOAD])
+    return np.asarray(np.minimum(direct, direct[:, RELOAD, None] + direct[RELOAD]))
 
 
 def _overtime(graph: Graph) -> Floats:

@@ -20,6 +20,7 @@ class Duals:
     arcs: dict[Arc, float] = field(default_factory=dict)
     # By request: how much of its dual is earned at the delivery instead. That matters only for a loosened pair.
     balances: dict[int, float] = field(default_factory=dict)
+    surcharge: float = 0.0  # Paid by a path that only loosened pairs allow.
     # Earned on each entry into a set of stops.
     crossings: list[tuple[Nodes, float]] = field(default_factory=list)
     # Members, memory and a negative dual, earned at every second member since the last node outside the memory.

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from cg_pdp import _native
 from cg_pdp.network.duals import Arc, Duals
 from cg_pdp.network.loosen import loosen
-from cg_pdp.network.network import Bools, Network
+from cg_pdp.network.network import Bools, Graph, Network
 
 _T = TypeVar("_T")
 UNLIMITED = 2**62
@@ -56,37 +56,35 @@ class Narrowed(NamedTuple):
 
 
 class Pricing:
-    """Prices a relaxation of the routes: paths may have long cycles, and break the pairs that are loose."""
+    """Prices a relaxation of the routes. Paths may have long cycles and, once `loose`, may stray for a surcharge."""
 
     def __init__(self, network: Network, settings: PricingSettings, executor: Executor, threads: int) -> None:
         self._network, self._settings, self._executor, self._threads = network, settings, executor, threads
         self._types = [vehicle for vehicle, graph in enumerate(network.graphs) if graph.count]
         self._bytes = settings.label_bytes // max(1, min(threads, len(self._types)))
         self.labels = 0
-        self.loose: list[int] = []
-        self._pricers: list[_native.Pricer] = []
-        self.set_loose(())
+        self.loose: list[int] = []  # All the pairs, or none.
+        self._arcs: Arcs | None = None
+        self._pricers = [self._pricer(vehicle, network.graphs[vehicle]) for vehicle in self._types]
+        self._guides: list[_native.Pricer] = []
 
     def on(self, network: Network) -> Pricing:
         return Pricing(network, self._settings, self._executor, self._threads)
 
-    def set_loose(self, loose: Collection[int]) -> None:
-        before = self._pricers if self.loose else []
-        self.loose = sorted(loose)
-        self._arcs: Arcs | None = None
-        self._pricers = [
-            _native.Pricer(
-                loosen(self._network.graphs[vehicle], loose).native,
-                self._network.graphs[vehicle].native,
-                vehicle=vehicle,
-                nearest=self._settings.nearest,
-                both_ways=self._settings.both_ways,
-                parallel=self._threads > len(self._types),
-            )
-            for vehicle in self._types
-        ]
-        for pricer, other in zip(self._pricers, before, strict=False):
-            pricer.inherit(other)
+    def loosen(self) -> None:
+        self.loose = np.flatnonzero(self._network.stops.paired).tolist()
+        if self.loose:
+            self._guides = [self._pricer(vehicle, loosen(self._network.graphs[vehicle])) for vehicle in self._types]
+
+    def _pricer(self, vehicle: int, graph: Graph) -> _native.Pricer:
+        return _native.Pricer(
+            graph.native,
+            self._network.graphs[vehicle].native,
+            vehicle=vehicle,
+            nearest=self._settings.nearest,
+            both_ways=self._settings.both_ways,
+            parallel=self._threads > len(self._types),
+        )
 
     def set_arcs(self, arcs: Arcs | None) -> None:
         """Use only these arcs, where dominance allows it; `None` for all."""
@@ -96,10 +94,10 @@ class Pricing:
                 pricer.set_arcs(np.unpackbits(arcs[at], count=size).view(bool) if arcs else np.ones(size, dtype=bool))
 
     def allows(self, routes: _native.RouteSet) -> Bools:
-        return np.asarray(np.any([pricer.allows(routes) for pricer in self._pricers], axis=0))
+        return np.asarray(np.any([pricer.allows(routes) for pricer in self._pricers + self._guides], axis=0))
 
     def forbid_cycles(self, routes: _native.RouteSet, remembered: int) -> bool:
-        return bool(sum(pricer.forbid_cycles(routes, remembered) for pricer in self._pricers))
+        return bool(sum(pricer.forbid_cycles(routes, remembered) for pricer in self._pricers + self._guides))
 
     def price(
         self, duals: Sequence[Duals], beam: Beam, threshold: float, deadline: _native.Deadline, labels: int = UNLIMITED
@@ -107,7 +105,7 @@ class Pricing:
         """Find paths with a reduced cost below `threshold`, with at most so many labels in each direction."""
         found = self._each(
             duals,
-            lambda pricer, prices: pricer.price(
+            lambda pricer, prices, guide: pricer.price(
                 prices,
                 beam=beam.labels,
                 arcs=beam.arcs,
@@ -115,6 +113,7 @@ class Pricing:
                 threshold=threshold,
                 limits=_native.Limits(self._bytes, labels),
                 remembered=self._settings.remembered,
+                guide=guide,
                 deadline=deadline,
             ),
         )
@@ -145,12 +144,13 @@ class Pricing:
             return Narrowed(self._arcs, None)
         found = self._each(
             duals,
-            lambda pricer, prices: pricer.narrow(
+            lambda pricer, prices, guide: pricer.narrow(
                 prices,
                 gap=gap,
                 marked=sorted(branched),
                 limits=_native.Limits(self._bytes, labels),
                 listing=_native.Limits(self._bytes // 2, listing),
+                guide=guide,
                 deadline=deadline,
             ),
         )
@@ -163,22 +163,30 @@ class Pricing:
         listed = all(narrowed.listed for narrowed in found)
         return Narrowed(self._arcs, _together([narrowed.routes for narrowed in found]) if listed else None)
 
-    def _each(self, duals: Sequence[Duals], call: Callable[[_native.Pricer, _native.Duals], _T]) -> list[_T]:
-        prices = [self._native_duals(duals[vehicle]) for vehicle in self._types]
-        return list((self._executor.map if len(prices) > 1 else map)(call, self._pricers, prices))
+    def _each(
+        self, duals: Sequence[Duals], call: Callable[[_native.Pricer, _native.Duals, _native.Guide | None], _T]
+    ) -> list[_T]:
+        used = [duals[vehicle] for vehicle in self._types]
+        prices = [_native_duals(own, []) for own in used]
+        guides = [
+            _native.Guide(self._guides[at], _native_duals(own, self.loose), own.surcharge) if self.loose else None
+            for at, own in enumerate(used)
+        ]
+        return list((self._executor.map if len(prices) > 1 else map)(call, self._pricers, prices, guides))
 
-    def _native_duals(self, duals: Duals) -> _native.Duals:
-        requests, moved = duals.requests.copy(), [duals.balances.get(request, 0.0) for request in self.loose]
-        requests[self.loose] -= moved
-        return _native.Duals(
-            weight=duals.weight,
-            constant=duals.constant,
-            requests=requests.tolist() + moved,
-            arcs=[(arc[0], arc[1], dual) for arc, dual in duals.arcs.items() if len(arc) == 2],
-            reloads=[(arc[0], arc[2], dual) for arc, dual in duals.arcs.items() if len(arc) == 3],
-            crossings=duals.crossings,
-            subsets=duals.subsets,
-        )
+
+def _native_duals(duals: Duals, loose: list[int]) -> _native.Duals:
+    requests, moved = duals.requests.copy(), [duals.balances.get(request, 0.0) for request in loose]
+    requests[loose] -= moved
+    return _native.Duals(
+        weight=duals.weight,
+        constant=duals.constant,
+        requests=requests.tolist() + moved,
+        arcs=[(arc[0], arc[1], dual) for arc, dual in duals.arcs.items() if len(arc) == 2],
+        reloads=[(arc[0], arc[2], dual) for arc, dual in duals.arcs.items() if len(arc) == 3],
+        crossings=duals.crossings,
+        subsets=duals.subsets,
+    )
 
 
 def _together(parts: list[_native.RouteSet]) -> _native.RouteSet:

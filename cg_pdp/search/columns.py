@@ -14,7 +14,7 @@ import numpy as np
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.linear import LPError, Master, Solution
-from cg_pdp.master.rows import Balance, Row, Rows
+from cg_pdp.master.rows import Balance, Row, Rows, Strays
 from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Pricing, Round
 from cg_pdp.search.ascent import Ascent, Attempt, Attempts
 from cg_pdp.search.incumbents import Incumbents
@@ -60,8 +60,9 @@ class ColumnGeneration:
         return self.pricing.labels + self.ascent.work + self.other_work
 
     def set_rows(self, rows: Sequence[Row]) -> None:
-        loose = self.pricing.loose if self.listed is None else []
-        self.master.rows = Rows(self.master.rows.network, [*map(Balance, loose), *rows])
+        if self.pricing.loose and self.listed is None:
+            rows = [*map(Balance, self.pricing.loose), Strays(), *rows]
+        self.master.rows = Rows(self.master.rows.network, rows)
 
     def purge(self) -> None:
         """Take out of the master what pricing would no longer give."""

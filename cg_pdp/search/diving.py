@@ -67,7 +67,7 @@ class Diver:
 
     def seek_plans(self, solution: Solution, cutoff: float, deadline: _native.Deadline) -> None:
         generation, incumbents = self._generation, self._generation.incumbents
-        if generation.settings.diving and generation.work >= self._dive_at and not generation.pricing.loose:
+        if generation.settings.diving and generation.work >= self._dive_at and not solution.routes.strays().any():
             began, cost = generation.work, generation.standing.cost
             incumbents.complete(_dive(generation, solution, cutoff, deadline), deadline)
             self._idle = self._idle + 1 if generation.standing.cost == cost else 0

@@ -40,9 +40,14 @@ def bound_fleet(
     run = partial(generation.estimates, partial(enough_for_fleet, network, standing), deadline)
     generation.most_work = generation.work + work
     with suppress(Stopped):
-        for _, bound, _ in ladder.estimates(fleet_rows(network, 0, requests), run):
-            if raise_fleet(standing, bound) >= standing.vehicles:
+        while True:
+            solution = None
+            for estimate in ladder.estimates(fleet_rows(network, 0, requests), run):
+                solution, bound, _ = estimate
+                if raise_fleet(standing, bound) >= standing.vehicles:
+                    solution = None
+                    break
+            if not (solution and solution.routes.strays().any() and ladder.climb(solution)):
                 break
-        if not generation.pricing.loose:
-            generation.aside = None  # No part of the requests can give more than all did.
+        generation.aside = None  # No part of the requests can give more than all did.
     generation.most_work = math.inf

@@ -1,97 +1,92 @@
 """The ladder of relaxations.
 
-Where exact pricing is too hard, every pair is loosened, and the pairs and cycles that the master's solution then
-breaks are restored a few at a time. Each rung gives a bound. Which way is quicker cannot be told beforehand, so the
-two take turns, with more work each time.
+Where exact pricing is too hard, every pair is loosened. The paths that this lets in are strays, and from rung to rung
+they pay a higher surcharge, until the master uses none. Each rung gives a bound. A route then matters only if its
+reduced cost is within the surcharge of the best stray's, and the strays' labels rule out all others early.
 """
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 
 import numpy as np
 
-from cg_pdp.master.lagrangian import DualPoint, Goal
+from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.linear import Solution
 from cg_pdp.master.rows import Row
-from cg_pdp.network.loosen import broken_pairs
 from cg_pdp.network.network import Network
 from cg_pdp.pricing.labelling import UNLIMITED
+from cg_pdp.search.ascent import scale
 from cg_pdp.search.columns import ColumnGeneration, Estimate, TooHard
 
-# A rung restores at least this many pairs, this share of all, and this share of those that hold already.
-_STEP, _SHARE, _GROWTH = 4, 0.08, 0.3
+_FIRST_SURCHARGE = 0.3  # In usual duals.
 _MEMORY_STEP = 4
-# The ladder gives way once it has had this many times the labels that exact pricing was allowed a round.
-_TURN = 25
-# With this many, the turns end: a round would sooner run out of memory.
+# A round may take this many times the labels of the last one that finished.
+_GROWTH = 4
+# With this many, there is no limit any more: a round would sooner run out of memory.
 _MOST_ALLOWED = 50_000_000
 
 
 class Ladder:
     def __init__(self, network: Network, generation: ColumnGeneration) -> None:
         self._network, self._generation = network, generation
-        self._pairs = np.flatnonzero(network.stops.paired).tolist()
         self._remembered = generation.settings.pricing.remembered
         self._allowed = generation.settings.paired_labels * max(network.stops.requests, 50)
-        self._fell_at = 0
-        # Where the way that is not in use had got to.
-        self._other_loose = self._pairs
-        self._other_centres: dict[Goal, DualPoint] = {}
+        self._below = {Goal.FLEET: (0.0, 0), Goal.COST: (0.0, 0)}  # The last rung's surcharge and labels.
 
     def estimates(
         self, rows: Sequence[Row], run: Callable[[], Iterator[Estimate]], most_labels: int = UNLIMITED
     ) -> Generator[Estimate, None, None]:
         """What `run` gives under these rows. Given a limit of labels, it is for the caller to deal with."""
         generation = self._generation
-        pricing, turns = generation.pricing, self._pairs and most_labels == UNLIMITED and generation.listed is None
-        if turns and pricing.loose and generation.work - self._fell_at > _TURN * self._allowed > 0:
-            self._switch()
-        while turns and self._allowed < _MOST_ALLOWED:
-            generation.most_labels = (_TURN * self._allowed or UNLIMITED) if pricing.loose else self._allowed
+        adapts = self._network.stops.paired.any() and most_labels == UNLIMITED and generation.listed is None
+        while adapts and self._allowed < _MOST_ALLOWED:
+            generation.most_labels = self._allowed
             generation.set_rows(rows)
             try:
                 yield from run()
             except TooHard:
-                self._switch()
+                self._step_down()
             else:
-                self._allowed = max(self._allowed, 0 if pricing.loose else 3 * generation.largest)
+                self._allowed = max(self._allowed, _GROWTH * generation.largest)
                 return
         generation.most_labels = most_labels
         generation.set_rows(rows)
         yield from run()
 
     def climb(self, solution: Solution) -> bool:
-        """Rule out some of the solution's paths that are no routes. False if it has none."""
+        """Make some of the solution's paths that are no routes dearer, or rule them out. False if it has none."""
         generation, pricing = self._generation, self._generation.pricing
-        false = np.flatnonzero(~self._network.feasible(solution.routes))
-        if not len(false):
+        paths = solution.routes.take(np.flatnonzero(~self._network.feasible(solution.routes)))
+        if not len(paths):
             return False
-        paths = solution.routes.take(false)
-        blame: Counter[int] = Counter()
-        for column, share in (solution.columns[at] for at in false):
-            blame.update(dict.fromkeys(sorted(broken_pairs(self._network, column) & {*pricing.loose}), share))
-        # A longer memory slows every round, so it grows slowly while there are pairs to restore.
-        self._remembered += 1 if blame else _MEMORY_STEP
-        if not pricing.forbid_cycles(paths, self._remembered) and not blame:
+        if strays := paths.strays().any():
+            self._step_up(solution)
+        # A longer memory slows every round, so it grows slowly while there are strays.
+        self._remembered += 1 if strays else _MEMORY_STEP
+        if not pricing.forbid_cycles(paths, self._remembered) and not strays:
             pricing.forbid_cycles(paths, self._network.stops.requests * 2)
-        if blame:
-            held = len(self._pairs) - len(pricing.loose)
-            count = int(max(_STEP, _SHARE * len(self._pairs), _GROWTH * held))
-            pricing.set_loose({*pricing.loose} - {request for request, _ in blame.most_common(count)})
-            if not pricing.loose:
-                self._allowed = UNLIMITED  # Nothing is left to fall back on.
         generation.purge()
         return True
 
-    def _switch(self) -> None:
-        generation, ascent = self._generation, self._generation.ascent
-        if loose := generation.pricing.loose:
-            self._other_loose, self._allowed = loose, max(4 * self._allowed, (generation.work - self._fell_at) // 4)
-            if self._allowed >= _MOST_ALLOWED:
-                return
-        self._fell_at = generation.work
-        self._other_centres, ascent.centres = ascent.centres, ascent.centres | self._other_centres
-        generation.pricing.set_loose([] if loose else self._other_loose)
-        generation.purge()
+    def next_surcharge(self, solution: Solution) -> float:
+        """The more the labels grew on the last step, the smaller is the next."""
+        master, goal, labels = self._generation.master, solution.duals.goal, self._generation.largest
+        _, before = self._below[goal]
+        factor = 3 if labels < 1.3 * before else 2 if labels < 2.5 * before else 1.4
+        return factor * master.surcharges[goal] or _FIRST_SURCHARGE * scale(solution.duals, master.penalty)
+
+    def _step_up(self, solution: Solution) -> None:
+        surcharges, goal, labels = self._generation.master.surcharges, solution.duals.goal, self._generation.largest
+        now, surcharges[goal] = surcharges[goal], self.next_surcharge(solution)
+        # From the first surcharge on, the strays are labelled for the whole day in both directions.
+        self._below[goal] = now, labels if now else 2 * labels
+
+    def _step_down(self) -> None:
+        generation, goal = self._generation, self._generation.master.goal
+        surcharges = generation.master.surcharges
+        if not generation.pricing.loose:
+            generation.pricing.loosen()
+        elif goal in self._below:
+            surcharges[goal] = (surcharges[goal] + self._below[goal][0]) / 2
+        self._allowed = 2 * self._allowed + 1000

@@ -68,7 +68,7 @@ class NodeSolver:
                 if asked != (self._question(self._with_fleet(node)), node.listed is None):
                     node = yield from self._solve(node, deadline)
                     continue
-            loose = bool(self._generation.pricing.loose)
+            loose = solution.routes.strays().any()
             if climbed := self._ladder.climb(solution):
                 self._bound_fleet(node, deadline)
             cuts = None
@@ -165,6 +165,8 @@ class NodeSolver:
             return node
         # No better plan in the node has a route whose reduced cost, under the proof, reaches this.
         gap = self._relaxation.to_beat(cutoff) - bound + 1e-11 * cutoff
+        if solution.routes.strays().any() and gap > self._ladder.next_surcharge(solution):
+            return node  # The next rung is quicker.
         return self._narrower.narrow(node, proof, gap, cutoff, deadline)
 
     def _bound_fleet(self, node: Node, deadline: _native.Deadline) -> None:

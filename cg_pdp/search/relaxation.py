@@ -21,6 +21,8 @@ from cg_pdp.search.standing import CLOSED
 _INFEASIBLE = 1e-6
 # A node that will be split anyway is left once its bound is within this share of its gap.
 _TAIL, _LOOSE_TAIL = 0.02, 0.1
+# A count of vehicles that proves nothing only has to give fair duals: it is left within this share of its value.
+_FLEET_TAIL, _LOOSE_FLEET_TAIL = 0.001, 0.01
 
 
 class Relaxation:
@@ -56,7 +58,9 @@ class Relaxation:
         requests, limit = self._network.stops.requests, node.most + _INFEASIBLE
 
         def enough(value: float) -> float:
-            return limit + _INFEASIBLE if value > limit + _INFEASIBLE else value - _TAIL * max(limit - value, 0)
+            if value > limit + _INFEASIBLE:
+                return limit + _INFEASIBLE
+            return value * (1 - (_LOOSE_FLEET_TAIL if self._generation.pricing.loose else _FLEET_TAIL))
 
         self._set_goal(Goal.FLEET, requests + 1)
         rows = [*fleet_rows(self._network, 0, requests), *node.decisions, *node.cuts]

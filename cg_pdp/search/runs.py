@@ -152,8 +152,10 @@ class Run:
                 standing.raise_bound(min(floor, standing.cost))
 
         # Where a vehicle costs something, the relaxation saves by using fractions of one.
-        if not standing.within(settings.gap) and (
-            network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan
+        if (
+            not standing.within(settings.gap)
+            and standing.fewest_vehicles < standing.vehicles
+            and (network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan)
         ):
             standing.phase = "fleet"
             # With fewest vehicles first, the plan's own fleet is enough to bound the cost by.

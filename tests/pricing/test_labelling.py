@@ -98,12 +98,38 @@ def test_a_relaxation_never_prices_above_the_routes(seed):
     rng = random.Random(seed)
     raw, tight = networks(draw_problem(seed, requests=rng.randint(2, 6)))
     pricing = pricing_for(tight, remembered=rng.choice([0, 2]))
-    pricing.set_loose([r for r in np.flatnonzero(raw.stops.paired).tolist() if rng.random() < 0.6])
-    for _ in range(3):
-        duals = [draw_duals(rng, graph) for graph in tight.graphs]
-        least = pricing.price(duals, EXACT, math.inf, FOREVER).least
+    pricing.loosen()
+    for surcharge in 0, 3, 30:
+        duals = [replace(draw_duals(rng, graph), surcharge=surcharge) for graph in tight.graphs]
+        least = pricing.price(duals, EXACT, rng.choice([0, math.inf]), FOREVER).least
         for ours, graph, prices in zip(least, raw.graphs, duals, strict=True):
             assert -math.inf < ours <= reference.cheapest_route(graph, prices)[0] + 1e-7
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_completion_bounds_keep_the_best_route(seed):
+    """It is made barely negative, so that the bounds rule out all that they can."""
+    rng = random.Random(seed)
+    problem = draw_problem(seed, requests=rng.randint(2, 7))
+    problem["vehicles"][1:] = []
+    raw, tight = networks(problem)
+    pricing = pricing_for(tight, remembered=rng.choice([0, 2, 999]))
+    pricing.loosen()
+    for _ in range(3):
+        duals = replace(draw_duals(rng, tight.graphs[0]), surcharge=1e6)
+        if math.isfinite(best := reference.cheapest_route(raw.graphs[0], duals)[0]):
+            priced = pricing.price([replace(duals, constant=duals.constant - best - 0.01)], EXACT, 0, FOREVER)
+            assert priced.least[0] <= -0.01 + 1e-7
+            assert len(priced.routes)
+            assert not priced.routes.strays().any()
+
+
+def test_completion_bounds_stop_every_label_where_no_path_pays():
+    _, network = networks(cg_pdp.generate(30, window=200).to_dict())
+    duals = Duals(1, 1000, np.full(30, 30.0), balances=dict.fromkeys(range(30), 15.0), surcharge=1)
+    plain, guided = pricing_for(network, nearest=0), pricing_for(network, nearest=0)
+    guided.loosen()
+    assert guided.price([duals], EXACT, 0, FOREVER).largest < plain.price([duals], EXACT, 0, FOREVER).largest / 2
 
 
 @pytest.mark.parametrize("seed", [*range(100), 204])
@@ -118,7 +144,8 @@ def test_narrowing_keeps_every_route_within_the_gap(seed):
     reduced = {route: reduced_cost(raw.graphs[0], duals, route.nodes) for route in routes}
     gap = min(reduced.values(), default=0) + rng.choice([1, 30, 100])
     pricing = pricing_for(tight)
-    pricing.set_loose([r for r in np.flatnonzero(raw.stops.paired).tolist() if rng.random() < seed % 3 / 2])
+    if seed % 3:
+        pricing.loosen()
     arcs, listed = pricing.narrow([duals], gap, duals.arcs, UNLIMITED, UNLIMITED, FOREVER)
 
     def kind(route):

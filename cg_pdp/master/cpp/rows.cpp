@@ -39,6 +39,9 @@ Rows::Rows(const Graph& graph, std::vector<RowSpec> specs)
         visits_[nodes[0]].emplace_back(graph.requests + row, -1);
         visits_[nodes[1]].emplace_back(graph.requests + row, 1);
         break;
+      case RowKind::strays:
+        strays_ = row;
+        break;
       case RowKind::crossing:
         for (const int node : nodes) add(inside_[node], row);
         break;
@@ -109,6 +112,7 @@ void bind_rows(nb::module_& module) {
   nb::enum_<RowKind>(module, "RowKind")
       .value("flow", RowKind::flow)
       .value("balance", RowKind::balance)
+      .value("strays", RowKind::strays)
       .value("crossing", RowKind::crossing)
       .value("subset", RowKind::subset);
   nb::class_<Rows>(module, "Rows")

@@ -20,7 +20,7 @@ class RouteSet {
     return {nodes_.data() + starts_[at], nodes_.data() + starts_[at + 1]};
   }
 
-  void push(int vehicle, std::span<const int> nodes, double cost) {
+  void push(int vehicle, std::span<const int> nodes, double cost, bool stray = false) {
     for (const int node : nodes) {
       if (node < kReload) throw std::invalid_argument("a route holds a node that is no stop");
       highest_ = std::max(highest_, node);
@@ -29,8 +29,9 @@ class RouteSet {
     starts_.push_back(nodes_.size());
     vehicles.push_back(vehicle);
     costs.push_back(cost);
+    strays.push_back(stray);
   }
-  void push(const RouteSet& other, int at) { push(other.vehicles[at], other[at], other.costs[at]); }
+  void push(const RouteSet& other, int at) { push(other.vehicles[at], other[at], other.costs[at], other.strays[at]); }
 
   void require_within(const Graph& graph) const {
     if (highest_ >= graph.nodes) throw std::invalid_argument("the routes do not fit the graph");
@@ -38,6 +39,7 @@ class RouteSet {
 
   std::vector<int> vehicles;
   std::vector<double> costs;
+  std::vector<bool> strays;  // Found with the pairs loosened, and no true route.
 
  private:
   std::vector<std::size_t> starts_{0};

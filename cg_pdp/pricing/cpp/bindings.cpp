@@ -37,20 +37,21 @@ void bind_pricing(nb::module_& module) {
       .def("arcs", [](const Narrowed& self) {
         return tabulate<bool>(self.arcs.cells.size(), [&](std::size_t arc) { return self.arcs.cells[arc]; });
       });
+  nb::class_<Guide>(module, "Guide")
+      .def(nb::init<Pricer&, Duals, double>(), "pricer"_a, "duals"_a, "surcharge"_a, nb::keep_alive<1, 2>());
   nb::class_<Pricer>(module, "Pricer")
       .def(nb::init<const Graph&, const Graph&, int, int, bool, bool>(), "graph"_a, "whole"_a, nb::kw_only(),
            "vehicle"_a, "nearest"_a, "both_ways"_a, "parallel"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
       .def(
           "price",
           [](Pricer& self, const Duals& duals, int beam, int arcs, int routes, double threshold, const Limits& limits,
-             int remembered, const Deadline& deadline) {
-            return self.price(duals, {beam, arcs, routes, threshold, limits, remembered}, deadline);
+             int remembered, const Guide* guide, const Deadline& deadline) {
+            return self.price(duals, {beam, arcs, routes, threshold, limits, remembered}, guide, deadline);
           },
           "duals"_a, nb::kw_only(), "beam"_a, "arcs"_a, "routes"_a, "threshold"_a, "limits"_a, "remembered"_a,
-          "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
-      .def("inherit", &Pricer::inherit, "other"_a)
+          "guide"_a.none(), "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
       .def("narrow", &Pricer::narrow, "duals"_a, nb::kw_only(), "gap"_a, "marked"_a, "limits"_a, "listing"_a,
-           "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
+           "guide"_a.none(), "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
       .def(
           "set_arcs",
           [](Pricer& self, const Array<bool>& arcs) {
@@ -66,7 +67,7 @@ void bind_pricing(nb::module_& module) {
             routes.require_within(self.graph);
             bool learned = false;
             for (int at = 0; at < routes.size(); ++at) {
-              learned |= routes.vehicles[at] == self.vehicle && self.forbid_cycles(routes[at], remembered);
+              learned |= self.made(routes, at) && self.forbid_cycles(routes[at], remembered);
             }
             return learned;
           },
@@ -75,8 +76,8 @@ void bind_pricing(nb::module_& module) {
           "allows",
           [](const Pricer& self, const RouteSet& routes) {
             routes.require_within(self.graph);
-            return tabulate<bool>(
-                routes.size(), [&](int at) { return routes.vehicles[at] == self.vehicle && self.allows(routes[at]); });
+            return tabulate<bool>(routes.size(),
+                                  [&](int at) { return self.made(routes, at) && self.allows(routes[at]); });
           },
           "routes"_a);
 }

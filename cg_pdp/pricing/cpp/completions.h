@@ -20,7 +20,7 @@ struct Half {
   Open open;
   const Word* memory;
   const Word* cuts;
-  const double* state;  // Or null, to leave the load unchecked.
+  const double* state;
 };
 
 class Completions {
@@ -106,7 +106,7 @@ class Completions {
       const Word* sets = labels_.sets(row->label);
       Word twice = 0;
       for (int w = 0; w < words; ++w) twice |= sets[words + w] & half.memory[w] & ~half.open.set[w];
-      if (twice || (cargo_ && half.state && !cargo_->joins(labels_.state(row->label), half.state))) continue;
+      if (twice || (cargo_ && !cargo_->joins(labels_.state(row->label), half.state))) continue;
       const double rest = row->cost + side_.cuts.joint(sets + 2 * words, half.cuts);
       if (rest < most && use(rest, row->label)) return true;
     }

@@ -137,6 +137,10 @@ class Labeller {
       beams_[label.node].push(parent_rank_);
       if (int(beams_[label.node].size()) > task_.beam) beams_[label.node].pop();
     }
+    if (task_.outlook) {
+      advanced_ = 0;
+      for (const int request : parent_open_) advanced_ += task_.outlook->advance(side_, request);
+    }
     if (task_.bounds) {
       const double cost = label.cost + task_.bounds->adjustment(parent_open_);
       half_ = {cost, label.node, open, open.set + words(), candidate.cuts, parent_state_.data()};
@@ -186,6 +190,11 @@ class Labeller {
       return;
     if (label.time + graph_.time[label.node][head] > task_.until) return;
     if (!resources_.extend(step, parent_state_.data(), child_state_.data()) || step.time > task_.until) return;
+    const int bucket = side_.bucket(head, step.time);
+    if (const Outlook* outlook = task_.outlook) {
+      const double advanced = advanced_ + (change ? change * outlook->advance(side_, request) : 0);
+      if (step.cost + advanced + outlook->rest(bucket) >= task_.gap) return;
+    }
     for (const int other : parent_open_) {
       const int delivery = graph_.last[other];
       if (other != request && step.time + graph_.soonest[head][delivery] > graph_.latest[delivery]) return;
@@ -210,7 +219,6 @@ class Labeller {
       if (hopeless()) return;
       (*task_.used)[label.node][head] = true;
     }
-    const int bucket = side_.bucket(head, step.time);
     const Word* lost = side_.unreachable(bucket);
     if (head != kReload) {
       const int own = champions_[bucket].label, earlier = bucket % Side::kBuckets ? champions_[bucket - 1].label : own;
@@ -239,7 +247,7 @@ class Labeller {
   std::vector<double> parent_state_, child_state_, keys_, rival_keys_;
   std::vector<Champion> champions_;
   std::vector<int> parent_open_, child_open_;
-  double parent_rank_ = 0;
+  double parent_rank_ = 0, advanced_ = 0;
   const Word* lost_ = nullptr;
   Half half_{};
 };

@@ -11,7 +11,7 @@ class Lister {
  public:
   explicit Lister(const Listing& task)
       : task_(task),
-        graph_(task.graph),
+        graph_(task.side.graph),
         side_(task.side),
         words_(side_.words),
         same_(2 * words_ + 1),
@@ -19,11 +19,9 @@ class Lister {
         size_(resources_.size()),
         labels_(same_ + side_.cuts.words, size_ + 1),
         queue_(side_.horizon),
-        deliveries_(graph_),
         heads_(1 << 12, -1),
         parent_sets_(same_ + side_.cuts.words),
         child_sets_(parent_sets_),
-        paired_(words_),
         parent_state_(size_ + 1),
         child_state_(size_ + 1),
         keys_(resources_.key_count()),
@@ -99,20 +97,18 @@ class Lister {
     copy_few(labels_.sets(index), int(parent_sets_.size()), parent_sets_.data());
     copy_few(labels_.state(index), size_ + 1, parent_state_.data());
     const Word *open = parent_sets_.data(), *served = open + words_;
-    Open::of(open, side_.rigid.data(), words_, parent_open_);
-    std::ranges::fill(paired_, 0);
-    for (const int request : parent_open_) {
-      if (side_.graph.is_pickup(graph_.first[request])) add(paired_.data(), request);
-    }
-    const Open paired = Open::of(paired_.data(), side_.rigid.data(), words_, paired_open_);
-    const Half half{label.cost + task_.bounds.adjustment(paired_open_),      label.node, paired, served, open + same_,
-                    &side_.graph == &graph_ ? parent_state_.data() : nullptr};
+    const Open carried = Open::of(open, side_.rigid.data(), words_, parent_open_);
+    const Half half{label.cost + task_.bounds.adjustment(parent_open_),
+                    label.node,
+                    carried,
+                    served,
+                    open + same_,
+                    parent_state_.data()};
 
     const Word* lost = side_.unreachable(side_.bucket(label.node, label.time));
     for (int w = 0; w < words_; ++w) {
-      for_each_item(side_.successors[label.node][w] & ~served[w] & ~lost[w], w, [&](int request) {
-        if (request < graph_.requests) extend_to(index, label, half, graph_.first[request]);
-      });
+      for_each_item(side_.successors[label.node][w] & ~served[w] & ~lost[w], w,
+                    [&](int request) { extend_to(index, label, half, graph_.first[request]); });
     }
     const std::uint8_t* arcs = side_.arcs[label.node];
     for (const int request : parent_open_) {
@@ -134,8 +130,8 @@ class Lister {
     copy_few(parent_sets_.data(), same_, open);
     if (graph_.is_pickup(head)) add(open, graph_.request[head]);
     if (graph_.is_delivery(head)) remove(open, graph_.request[head]);
-    if (head >= kFirstStop) add(open + words_, side_.graph.request[head]);
-    if (step.time > deliveries_.latest(head, Open::of(open, side_.rigid.data(), words_, child_open_).list)) return;
+    if (head >= kFirstStop) add(open + words_, graph_.request[head]);
+    if (step.time > side_.deliveries.latest(head, Open::of(open, side_.rigid.data(), words_, child_open_).list)) return;
     for (std::size_t at = 0; at < task_.marked.size(); ++at) {
       open[same_ - 1] |= Word{task_.marked[at] == std::pair(label.node, head)} << at;
     }
@@ -147,24 +143,24 @@ class Lister {
 
   const Listing& task_;
   const Graph& graph_;
-  const Side& side_;
+  Side& side_;
   const int words_, same_;  // The words that rivals share: open requests, served requests and marked arcs.
   const Used resources_;
   const int size_;  // The true cost follows a label's state.
   Labels labels_;
   LabelQueue queue_;
-  Deliveries deliveries_;
   std::vector<int> heads_, next_, ends_;
 
-  std::vector<Word> parent_sets_, child_sets_, paired_;
+  std::vector<Word> parent_sets_, child_sets_;
   std::vector<double> parent_state_, child_state_, keys_, rival_keys_;
-  std::vector<int> parent_open_, child_open_, paired_open_;
+  std::vector<int> parent_open_, child_open_;
 };
 
 }  // namespace
 
 Ending list_routes(const Listing& task, RouteSet& routes, std::size_t& labels, const Deadline& deadline) {
-  return with_resources(task.graph, [&]<class Used>() { return Lister<Used>(task).run(routes, labels, deadline); });
+  return with_resources(task.side.graph,
+                        [&]<class Used>() { return Lister<Used>(task).run(routes, labels, deadline); });
 }
 
 }  // namespace cgpdp

@@ -8,8 +8,7 @@
 namespace cgpdp {
 
 struct Listing {
-  const Graph& graph;  // With every pair, where `side` may have loosened some.
-  const Side& side;
+  Side& side;
   const Completions& bounds;
   double gap;
   const std::vector<std::pair<int, int>>& marked;  // Routes that differ in their use of these arcs are both kept.

@@ -97,7 +97,8 @@ Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bo
       forward_(graph),
       backward_(mirror_),
       cycles_(graph, nearest),
-      evaluate_(make_evaluator(graph)) {
+      evaluate_(make_evaluator(graph)),
+      evaluate_whole_(make_evaluator(whole)) {
   if (whole.nodes != graph.nodes || whole.requests > graph.requests)
     throw std::invalid_argument("the graphs must be of one problem");
   if (!both_ways_) return;
@@ -105,19 +106,6 @@ Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bo
   for (int node = kFirstStop; node < graph.nodes; ++node) {
     middle_ +=
         std::clamp((graph.opens[node] + graph.latest[node]) / 2, 0.0, std::abs(end_)) / (graph.nodes - kFirstStop);
-  }
-}
-
-void Pricer::inherit(const Pricer& other) {
-  if (&other.whole_ != &whole_) throw std::invalid_argument("the graphs must be of one problem");
-  cargo_ = other.cargo_, middle_ = other.middle_;
-  for (int node = 0; node < graph.nodes; ++node) {
-    for (int w = 0; w < other.forward_.words; ++w) {
-      for_each_item(other.cycles_.memory[node][w], w, [&](int request) {
-        const int stop = other.graph.first[request];
-        if (graph.is_first(stop)) add(cycles_.memory[node], graph.request[stop]);
-      });
-    }
   }
 }
 
@@ -152,11 +140,11 @@ void Pricer::move_middle(std::size_t forward, std::size_t backward) {
 // Where both directions dominate by subsets of open requests, the best route may survive only as one that skips
 // stops on both sides (Gschwind, Irnich, Rothenbächer and Tilk 2018). For that route to be found, skipping a pickup
 // must not bring a forgotten request back to mind, and its halves must be joined wherever they meet.
-Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Deadline& deadline) {
+Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, Survey* survey, const Deadline& deadline) {
   const bool exact = effort.beam == 0;
-  const bool skips_twice = both_ways_ && paired_ && graph.requests == whole_.requests;
-  // Where most pairs hold, a beam seldom keeps halves with the same open requests.
-  const bool meet = both_ways_ && (exact || !paired_ || 4 * graph.requests > 7 * whole_.requests);
+  const bool skips_twice = both_ways_ && paired_, surveying = survey && loose(), guided = survey && !loose();
+  // With pairs, a beam seldom keeps halves with the same open requests.
+  const bool meet = both_ways_ && (exact || !paired_) && !surveying;
   Sweep ahead{.memory = cycles_.memory,
               .rules = {duals.weight, cargo_ || !exact},
               .limits = {effort.limits.bytes / (both_ways_ ? 3 : 1), effort.limits.labels},
@@ -165,6 +153,10 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Dead
               .beam = effort.beam,
               .pickups_forget = !(skips_twice && exact)};
   Sweep back = ahead;
+  if (guided) {
+    ahead.gap = back.gap = survey->ceiling;
+    if (duals.reloads.empty()) ahead.outlook = &*survey->forward, back.outlook = &*survey->backward;
+  }
   if (meet) ahead.until = middle_, back.until = end_ - middle_ + 2 * slack_;
   const auto forward = [&] {
     forward_.choose_successors(effort.arcs);
@@ -177,6 +169,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Dead
   };
 
   Round found;
+  if (guided) found.least = survey->ceiling;
   const auto take = [&](Swept& swept, bool reversed) {
     found.labels += swept.labels.made;
     found.ending = std::max(found.ending, swept.ending);
@@ -187,7 +180,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Dead
       return path;
     });
   };
-  if (!both_ways_) {
+  if (!both_ways_ && !surveying) {
     Swept swept = forward();
     take(swept, false);
     return found;
@@ -195,7 +188,12 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Dead
   auto halves = run_both(parallel_, forward, backward);
   Swept &first = halves.first, &second = halves.second;
   take(first, false);
+  if (!both_ways_) second.routes = {0, 1};  // The mirror's routes need not be the graph's.
   take(second, true);
+  if (surveying) {
+    survey->forward.emplace(backward_, second.labels, forward_, end_ + 2 * slack_);
+    survey->backward.emplace(forward_, first.labels, backward_, end_ + 2 * slack_);
+  }
   if (!meet || found.abandoned) return found;
 
   if (found.ending == Ending::finished) {
@@ -226,19 +224,19 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Dead
 // An exact round is on a relaxation, so its least reduced cost is a bound. Cycles and overloads that get in the
 // way are forbidden and the round is repeated (Martinelli, Pecin and Poggi 2014). A path with a cycle comes out
 // only if that would take too long a memory.
-Priced Pricer::price(const Duals& duals, const Effort& effort, const Deadline& deadline) {
+Priced Pricer::rounds(const Duals& duals, const Effort& effort, Survey* survey, const Deadline& deadline) {
   validate(graph, duals);
   if (effort.beam < 0 || effort.arcs < 0 || effort.routes < 1 || (effort.arcs && !effort.beam)) {
     throw std::invalid_argument("beam, arcs or routes is out of range");
   }
   Priced priced;
-  if (!forward_.study(deadline) || (both_ways_ && !backward_.study(deadline))) {
+  if (!forward_.study(deadline) || ((both_ways_ || survey) && !backward_.study(deadline))) {
     priced.ending = Ending::deadline;
     return priced;
   }
   forward_.set_duals(duals, false);
   for (bool again = true; again;) {
-    Round found = round(duals, effort, deadline);
+    Round found = round(duals, effort, survey, deadline);
     priced.labels += found.labels;
     priced.largest = std::max(priced.largest, found.labels);
     priced.ending = found.ending;
@@ -263,27 +261,69 @@ Priced Pricer::price(const Duals& duals, const Effort& effort, const Deadline& d
       }
     }
     for (const Path& path : varied(graph, std::move(paths), effort.routes)) {
-      if (const double cost = evaluate_(path); cost < kInfinity) priced.routes.push(vehicle, path, cost);
+      const bool stray = loose() && !(in_order(whole_, path) && evaluate_whole_(path) < kInfinity);
+      if (const double cost = evaluate_(path); cost < kInfinity) priced.routes.push(vehicle, path, cost, stray);
     }
     again = finished && learned && !priced.routes.size();
   }
   return priced;
 }
 
+// The bounds have to hold for every path that may dominate a route, so those must obey all that the guide's do.
+Priced Pricer::survey(const Guide& guide, const Effort& effort, Survey& survey, const Deadline& deadline) {
+  Pricer& other = guide.pricer;
+  if (&other.whole_ != &graph || !other.loose() || other.paired_ || !(guide.surcharge >= 0))
+    throw std::invalid_argument("the guide does not fit the graph");
+  Duals duals = guide.duals;
+  duals.constant += guide.surcharge;
+  Priced priced = other.rounds(duals, effort, &survey, deadline);
+  cargo_ |= other.cargo_;
+  for (int node = 0; node < graph.nodes; ++node) {
+    for (int w = 0; w < other.forward_.words; ++w) {
+      for_each_item(other.cycles_.memory[node][w], w,
+                    [&](int request) { add(cycles_.memory[node], graph.request[other.graph.first[request]]); });
+    }
+  }
+  return priced;
+}
+
+Priced Pricer::price(const Duals& duals, const Effort& effort, const Guide* guide, const Deadline& deadline) {
+  if (!guide) return rounds(duals, effort, nullptr, deadline);
+  if (guide->surcharge == 0) return guide->pricer.rounds(guide->duals, effort, nullptr, deadline);
+  Survey seen;
+  Priced priced = survey(*guide, effort, seen, deadline);
+  priced.least -= guide->surcharge;
+  if (priced.ending != Ending::finished) return priced;
+  seen.ceiling = std::min(priced.found, std::max(effort.threshold, 0.0));
+  const Priced paired = rounds(duals, effort, &seen, deadline);
+  for (int at = 0; at < paired.routes.size(); ++at) priced.routes.push(paired.routes, at);
+  priced.least = std::max(priced.least, paired.least);
+  priced.found = paired.found, priced.ending = paired.ending;
+  priced.labels += paired.labels, priced.largest += paired.largest;
+  return priced;
+}
+
 // Forward labels prune the backward ones, which keep every set of open requests, and those then prune whatever
 // goes forward. Without pairs, forward labels for the first half of the day are enough.
 Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked,
-                        const Limits& limits, const Limits& listing, const Deadline& deadline) {
+                        const Limits& limits, const Limits& listing, const Guide* guide, const Deadline& deadline) {
   validate(graph, duals);
   if (duals.weight != 1 || !duals.reloads.empty() || marked.size() > 64)
     throw std::invalid_argument("these duals cannot narrow the routes");
   Narrowed narrowed;
   if (!forward_.study(deadline) || !backward_.study(deadline)) return narrowed.ending = Ending::deadline, narrowed;
+  Survey seen;
+  if (guide) {
+    const Priced surveyed = survey(*guide, {0, 0, 1, -kInfinity, limits, 0}, seen, deadline);
+    narrowed.labels = surveyed.labels;
+    if ((narrowed.ending = surveyed.ending) != Ending::finished) return narrowed;
+  }
   forward_.set_duals(duals, false);
   backward_.set_duals(mirrored(duals), true);
   forward_.choose_successors(0);
   backward_.choose_successors(0);
-  const auto run = [&](Side& side, const Sweep& task) {
+  const auto run = [&](Side& side, Sweep task) {
+    if (guide) task.outlook = &side == &forward_ ? &*seen.forward : &*seen.backward;
     for (;;) {
       Swept swept = sweep(side, task, deadline);
       narrowed.labels += swept.labels.made;
@@ -324,7 +364,7 @@ Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::p
     forward_.choose_successors(0);
   }
   if (listing.labels) {
-    const Listing task{whole_, forward_, bounds, gap, marked, listing, vehicle};
+    const Listing task{forward_, bounds, gap, marked, listing, vehicle};
     narrowed.listed = list_routes(task, narrowed.routes, narrowed.labels, deadline) == Ending::finished;
   }
   return narrowed;

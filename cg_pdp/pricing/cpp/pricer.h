@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -35,24 +36,37 @@ struct Narrowed {
   std::size_t labels = 0;
 };
 
+class Pricer;
+
+// A pricer with every pair loosened, and the same duals shared out between each pair's stops.
+struct Guide {
+  Pricer& pricer;
+  Duals duals;
+  double surcharge;  // Its own paths pay this much more.
+};
+
 // Finds routes of negative reduced cost for one vehicle type. It learns between calls which cycles to forbid,
 // whether the capacity matters, and where the two directions should meet.
 class Pricer {
  public:
-  // `graph` is `whole`, or that with some pairs loosened.
+  // `graph` is `whole`, or that with its pairs loosened.
   Pricer(const Graph& graph, const Graph& whole, int vehicle, int nearest, bool both_ways, bool parallel);
 
-  Priced price(const Duals& duals, const Effort& effort, const Deadline& deadline);
+  // With a guide, the least reduced cost is that of the routes and the guide's paths together.
+  Priced price(const Duals& duals, const Effort& effort, const Guide* guide, const Deadline& deadline);
 
   // Finds what routes with a reduced cost below `gap` there can be: their arcs, and within `listing`, themselves.
   Narrowed narrow(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked, const Limits& limits,
-                  const Limits& listing, const Deadline& deadline);
+                  const Limits& listing, const Guide* guide, const Deadline& deadline);
 
-  // Takes over what a pricer with other pairs loosened has learned.
-  void inherit(const Pricer& other);
   void set_arcs(const Matrix<std::uint8_t>& arcs);
   bool forbid_cycles(std::span<const int> path, int most) { return cycles_.forbid(path, most); }
   bool allows(std::span<const int> path) const;
+
+  bool made(const RouteSet& routes, int at) const {
+    return routes.vehicles[at] == vehicle && routes.strays[at] == loose();
+  }
+  bool loose() const { return graph.requests > whole_.requests; }
 
   const Graph& graph;
   const int vehicle;
@@ -60,7 +74,15 @@ class Pricer {
  private:
   struct Round;
 
-  Round round(const Duals& duals, const Effort& effort, const Deadline& deadline);
+  // What a guide has found out, for labels that go forward and backward. Routes from `ceiling` up are not wanted.
+  struct Survey {
+    std::optional<Outlook> forward, backward;
+    double ceiling = kInfinity;
+  };
+
+  Priced survey(const Guide& guide, const Effort& effort, Survey& survey, const Deadline& deadline);
+  Priced rounds(const Duals& duals, const Effort& effort, Survey* survey, const Deadline& deadline);
+  Round round(const Duals& duals, const Effort& effort, Survey* survey, const Deadline& deadline);
   bool abandoned(const Swept& swept);
   void move_middle(std::size_t forward, std::size_t backward);
 
@@ -70,7 +92,7 @@ class Pricer {
   const Graph mirror_;
   Side forward_, backward_;
   Cycles cycles_;
-  Evaluator evaluate_;
+  Evaluator evaluate_, evaluate_whole_;
   bool cargo_ = false;
   double middle_ = kInfinity;
 };

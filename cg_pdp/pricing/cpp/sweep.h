@@ -1,6 +1,7 @@
 #pragma once
 
 #include "pricing/cpp/completions.h"
+#include "pricing/cpp/outlook.h"
 
 namespace cgpdp {
 
@@ -15,7 +16,8 @@ struct Sweep {
   bool pickups_forget = true;
   double until = kInfinity;  // Later labels are left to the other direction.
 
-  // From this time on, a label has to have a completion below the gap.
+  // A label has to have a completion below the gap: by the outlook, and from some time on by the bounds.
+  const Outlook* outlook = nullptr;
   const Completions* bounds = nullptr;
   double from = -kInfinity, gap = kInfinity;
   Matrix<std::uint8_t>* used = nullptr;  // Takes the arcs on which one had.
