@@ -33,11 +33,13 @@ class Labeller {
         keys_(resources_.key_count()),
         rival_keys_(keys_),
         champions_(graph_.nodes * Side::kBuckets) {
+    if (task.begun) return;
     resources_.start(child_state_.data());
     push({side.start_cost, 0, -1, kStart, 0});
   }
 
   Swept run(const Deadline& deadline) {
+    if (task_.begun) resume();
     for (std::size_t turn = 0; queue_.size() && swept_.runaway.empty(); ++turn) {
       if (turn % 256 == 0 && (swept_.ending = limit_reached(deadline)) != Ending::finished) break;
       const int index = queue_.pop();
@@ -60,6 +62,16 @@ class Labeller {
     if (labels_.bytes() + 2 * queue_.size() * sizeof(LabelQueue::Entry) + front_bytes_ > task_.limits.bytes)
       return Ending::memory;
     return deadline.expired() ? Ending::deadline : Ending::finished;
+  }
+
+  void resume() {
+    labels_ = std::move(*task_.begun);
+    after_ = task_.after;
+    for (const int index : labels_.kept) {
+      prepare(index, load(index));
+      extend(index);
+    }
+    after_ = -kInfinity;
   }
 
   int push(const Label& label) {
@@ -120,14 +132,35 @@ class Labeller {
     return fronts_[apart ? graph_.nodes + labels_[parent].node : node];
   }
 
-  // Loads a label as the parent and enters it in its node's front, unless it is dominated.
-  bool keep(int index) {
+  // Makes a label the parent.
+  Open load(int index) {
     const Label& label = labels_[index];
     copy_few(labels_.sets(index), int(parent_sets_.size()), parent_sets_.data());
     copy_few(labels_.state(index), int(parent_state_.size()), parent_state_.data());
     const Open open = Open::of(parent_sets_.data(), side_.rigid.data(), words(), parent_open_);
-    if (!exact() && outside_beam(label.node, parent_rank_ = rank(label.cost, parent_open_))) return false;
+    parent_rank_ = rank(label.cost, parent_open_);
     lost_ = side_.unreachable(side_.bucket(label.node, label.time));
+    return open;
+  }
+
+  // What the bounds need to know of the parent.
+  void prepare(int index, const Open& open) {
+    const Label& label = labels_[index];
+    if (task_.outlook) {
+      advanced_ = 0;
+      for (const int request : parent_open_) advanced_ += task_.outlook->advance(side_, request);
+    }
+    if (task_.bounds) {
+      const double cost = label.cost + task_.bounds->adjustment(parent_open_);
+      half_ = {cost, label.node, open, open.set + words(), open.set + 2 * words(), parent_state_.data()};
+    }
+  }
+
+  // Enters a label in its node's front and makes it the parent, unless it is dominated.
+  bool keep(int index) {
+    const Label& label = labels_[index];
+    const Open open = load(index);
+    if (!exact() && outside_beam(label.node, parent_rank_)) return false;
     const Candidate candidate = describe(label.cost, open, parent_state_.data(), lost_);
     Front<Words>& kept = front(label.node, label.parent);
     if (kept.dominates(candidate)) return false;
@@ -137,14 +170,7 @@ class Labeller {
       beams_[label.node].push(parent_rank_);
       if (int(beams_[label.node].size()) > task_.beam) beams_[label.node].pop();
     }
-    if (task_.outlook) {
-      advanced_ = 0;
-      for (const int request : parent_open_) advanced_ += task_.outlook->advance(side_, request);
-    }
-    if (task_.bounds) {
-      const double cost = label.cost + task_.bounds->adjustment(parent_open_);
-      half_ = {cost, label.node, open, open.set + words(), candidate.cuts, parent_state_.data()};
-    }
+    prepare(index, open);
     return true;
   }
 
@@ -189,7 +215,7 @@ class Labeller {
         outside_beam(head, parent_rank_ - label.cost + step.cost + (change ? change * side_.owed[request] : 0)))
       return;
     if (label.time + graph_.time[label.node][head] > task_.until) return;
-    if (!resources_.extend(step, parent_state_.data(), child_state_.data()) || step.time > task_.until) return;
+    if (!resources_.extend(step, parent_state_.data(), child_state_.data()) || step.time > task_.until || step.time <= after_) return;
     const int bucket = side_.bucket(head, step.time);
     if (const Outlook* outlook = task_.outlook) {
       const double advanced = advanced_ + (change ? change * outlook->advance(side_, request) : 0);
@@ -206,7 +232,7 @@ class Labeller {
     const bool forgets = change <= 0 || task_.pickups_forget;
     Word* memory = sets + words();
     for (int w = 0; w < words(); ++w) {
-      memory[w] = (parent_sets_[words() + w] & (forgets ? task_.memory[head][w] : ~Word{0})) | sets[w];
+      memory[w] = (parent_sets_[words() + w] & (forgets ? (*task_.memory)[head][w] : ~Word{0})) | sets[w];
     }
     if (request >= 0) add(memory, request);
     step.cost += side_.cuts.visit(head, step.time, parent_sets_.data() + 2 * words(), memory + words());
@@ -247,7 +273,7 @@ class Labeller {
   std::vector<double> parent_state_, child_state_, keys_, rival_keys_;
   std::vector<Champion> champions_;
   std::vector<int> parent_open_, child_open_;
-  double parent_rank_ = 0, advanced_ = 0;
+  double parent_rank_ = 0, advanced_ = 0, after_ = -kInfinity;
   const Word* lost_ = nullptr;
   Half half_{};
 };

@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <future>
 #include <set>
 #include <stdexcept>
 
 #include "network/cpp/mirror.h"
-#include "pricing/cpp/lister.h"
+#include "pricing/cpp/both.h"
 
 namespace cgpdp {
 namespace {
@@ -18,34 +17,6 @@ constexpr int kCyclesLearned = 5;
 constexpr std::size_t kChoice = 10;
 // The first pass over a round's routes takes none whose requests are all in this many routes already.
 constexpr int kMostCover = 3;
-
-void validate(const Graph& graph, const Duals& duals) {
-  const auto stops = [&](const std::vector<int>& nodes, int lowest) {
-    return std::ranges::all_of(nodes, [&](int node) { return lowest <= node && node < graph.nodes; });
-  };
-  bool sound = int(duals.requests.size()) == graph.requests && duals.weight >= 0 && std::isfinite(duals.constant);
-  for (const double dual : duals.requests) sound &= std::isfinite(dual);
-  for (const auto* arcs : {&duals.arcs, &duals.reloads}) {
-    for (const auto& [tail, head, dual] : *arcs) sound &= stops({tail, head}, 0) && std::isfinite(dual);
-  }
-  for (const auto& [nodes, dual] : duals.crossings) sound &= stops(nodes, kFirstStop) && std::isfinite(dual);
-  for (const auto& [members, memory, dual] : duals.subsets) {
-    sound &= stops(members, kFirstStop) && stops(memory, kReload) && std::isfinite(dual) && dual <= 0;
-  }
-  if (!sound) throw std::invalid_argument("the duals do not fit the graph");
-}
-
-Duals mirrored(Duals duals) {
-  for (auto& [tail, head, dual] : duals.arcs) std::tie(tail, head) = std::pair(flip(head), flip(tail));
-  return duals;
-}
-
-template <class First, class Second>
-auto run_both(bool parallel, First&& first, Second&& second) {
-  auto later = std::async(parallel ? std::launch::async : std::launch::deferred, second);
-  auto result = first();
-  return std::pair(std::move(result), later.get());
-}
 
 // The best paths tend to differ in a stop or two. The master gains more from ones that cover every request.
 std::vector<Path> varied(const Graph& graph, std::vector<Path> paths, int wanted) {
@@ -140,23 +111,21 @@ void Pricer::move_middle(std::size_t forward, std::size_t backward) {
 // Where both directions dominate by subsets of open requests, the best route may survive only as one that skips
 // stops on both sides (Gschwind, Irnich, Rothenbächer and Tilk 2018). For that route to be found, skipping a pickup
 // must not bring a forgotten request back to mind, and its halves must be joined wherever they meet.
-Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, Survey* survey, const Deadline& deadline) {
+Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Survey& seen, Halves* kept, const Deadline& deadline) {
   const bool exact = effort.beam == 0;
-  const bool skips_twice = both_ways_ && paired_, surveying = survey && loose(), guided = survey && !loose();
+  const bool skips_twice = both_ways_ && paired_;
   // With pairs, a beam seldom keeps halves with the same open requests.
-  const bool meet = both_ways_ && (exact || !paired_) && !surveying;
-  Sweep ahead{.memory = cycles_.memory,
+  const bool meet = both_ways_ && (exact || !paired_);
+  Sweep ahead{.memory = &cycles_.memory,
               .rules = {duals.weight, cargo_ || !exact},
               .limits = {effort.limits.bytes / (both_ways_ ? 3 : 1), effort.limits.labels},
               .threshold = effort.threshold,
               .shortlist = kChoice * effort.routes,
               .beam = effort.beam,
-              .pickups_forget = !(skips_twice && exact)};
+              .pickups_forget = !(skips_twice && exact),
+ .gap = seen.ceiling};
   Sweep back = ahead;
-  if (guided) {
-    ahead.gap = back.gap = survey->ceiling;
-    if (duals.reloads.empty()) ahead.outlook = &*survey->forward, back.outlook = &*survey->backward;
-  }
+  ahead.outlook = seen.forward.get(), back.outlook = seen.backward.get();
   if (meet) ahead.until = middle_, back.until = end_ - middle_ + 2 * slack_;
   const auto forward = [&] {
     forward_.choose_successors(effort.arcs);
@@ -169,7 +138,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, Survey* su
   };
 
   Round found;
-  if (guided) found.least = survey->ceiling;
+  found.least = seen.ceiling;
   const auto take = [&](Swept& swept, bool reversed) {
     found.labels += swept.labels.made;
     found.ending = std::max(found.ending, swept.ending);
@@ -180,20 +149,16 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, Survey* su
       return path;
     });
   };
-  if (!both_ways_ && !surveying) {
+  if (!both_ways_) {
     Swept swept = forward();
     take(swept, false);
+    if (kept) kept->forward = {ahead, std::move(swept.labels)};
     return found;
   }
   auto halves = run_both(parallel_, forward, backward);
   Swept &first = halves.first, &second = halves.second;
   take(first, false);
-  if (!both_ways_) second.routes = {0, 1};  // The mirror's routes need not be the graph's.
   take(second, true);
-  if (surveying) {
-    survey->forward.emplace(backward_, second.labels, forward_, end_ + 2 * slack_);
-    survey->backward.emplace(forward_, first.labels, backward_, end_ + 2 * slack_);
-  }
   if (!meet || found.abandoned) return found;
 
   if (found.ending == Ending::finished) {
@@ -218,25 +183,27 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, Survey* su
     }
   }
   if (exact) move_middle(first.labels.made, second.labels.made);
+  if (kept) *kept = {{ahead, std::move(first.labels)}, {back, std::move(second.labels)}};
   return found;
 }
 
 // An exact round is on a relaxation, so its least reduced cost is a bound. Cycles and overloads that get in the
 // way are forbidden and the round is repeated (Martinelli, Pecin and Poggi 2014). A path with a cycle comes out
 // only if that would take too long a memory.
-Priced Pricer::rounds(const Duals& duals, const Effort& effort, Survey* survey, const Deadline& deadline) {
+Priced Pricer::rounds(const Duals& duals, const Effort& effort, const Survey& seen, Halves* kept, const Deadline& deadline) {
   validate(graph, duals);
   if (effort.beam < 0 || effort.arcs < 0 || effort.routes < 1 || (effort.arcs && !effort.beam)) {
     throw std::invalid_argument("beam, arcs or routes is out of range");
   }
   Priced priced;
-  if (!forward_.study(deadline) || ((both_ways_ || survey) && !backward_.study(deadline))) {
+  if (!forward_.study(deadline) || (both_ways_ && !backward_.study(deadline))) {
     priced.ending = Ending::deadline;
     return priced;
   }
   forward_.set_duals(duals, false);
   for (bool again = true; again;) {
-    Round found = round(duals, effort, survey, deadline);
+    if (kept) *kept = {};
+    Round found = round(duals, effort, seen, kept, deadline);
     priced.labels += found.labels;
     priced.largest = std::max(priced.largest, found.labels);
     priced.ending = found.ending;
@@ -267,107 +234,6 @@ Priced Pricer::rounds(const Duals& duals, const Effort& effort, Survey* survey, 
     again = finished && learned && !priced.routes.size();
   }
   return priced;
-}
-
-// The bounds have to hold for every path that may dominate a route, so those must obey all that the guide's do.
-Priced Pricer::survey(const Guide& guide, const Effort& effort, Survey& survey, const Deadline& deadline) {
-  Pricer& other = guide.pricer;
-  if (&other.whole_ != &graph || !other.loose() || other.paired_ || !(guide.surcharge >= 0))
-    throw std::invalid_argument("the guide does not fit the graph");
-  Duals duals = guide.duals;
-  duals.constant += guide.surcharge;
-  Priced priced = other.rounds(duals, effort, &survey, deadline);
-  cargo_ |= other.cargo_;
-  for (int node = 0; node < graph.nodes; ++node) {
-    for (int w = 0; w < other.forward_.words; ++w) {
-      for_each_item(other.cycles_.memory[node][w], w,
-                    [&](int request) { add(cycles_.memory[node], graph.request[other.graph.first[request]]); });
-    }
-  }
-  return priced;
-}
-
-Priced Pricer::price(const Duals& duals, const Effort& effort, const Guide* guide, const Deadline& deadline) {
-  if (!guide) return rounds(duals, effort, nullptr, deadline);
-  if (guide->surcharge == 0) return guide->pricer.rounds(guide->duals, effort, nullptr, deadline);
-  Survey seen;
-  Priced priced = survey(*guide, effort, seen, deadline);
-  priced.least -= guide->surcharge;
-  if (priced.ending != Ending::finished) return priced;
-  seen.ceiling = std::min(priced.found, std::max(effort.threshold, 0.0));
-  const Priced paired = rounds(duals, effort, &seen, deadline);
-  for (int at = 0; at < paired.routes.size(); ++at) priced.routes.push(paired.routes, at);
-  priced.least = std::max(priced.least, paired.least);
-  priced.found = paired.found, priced.ending = paired.ending;
-  priced.labels += paired.labels, priced.largest += paired.largest;
-  return priced;
-}
-
-// Forward labels prune the backward ones, which keep every set of open requests, and those then prune whatever
-// goes forward. Without pairs, forward labels for the first half of the day are enough.
-Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked,
-                        const Limits& limits, const Limits& listing, const Guide* guide, const Deadline& deadline) {
-  validate(graph, duals);
-  if (duals.weight != 1 || !duals.reloads.empty() || marked.size() > 64)
-    throw std::invalid_argument("these duals cannot narrow the routes");
-  Narrowed narrowed;
-  if (!forward_.study(deadline) || !backward_.study(deadline)) return narrowed.ending = Ending::deadline, narrowed;
-  Survey seen;
-  if (guide) {
-    const Priced surveyed = survey(*guide, {0, 0, 1, -kInfinity, limits, 0}, seen, deadline);
-    narrowed.labels = surveyed.labels;
-    if ((narrowed.ending = surveyed.ending) != Ending::finished) return narrowed;
-  }
-  forward_.set_duals(duals, false);
-  backward_.set_duals(mirrored(duals), true);
-  forward_.choose_successors(0);
-  backward_.choose_successors(0);
-  const auto run = [&](Side& side, Sweep task) {
-    if (guide) task.outlook = &side == &forward_ ? &*seen.forward : &*seen.backward;
-    for (;;) {
-      Swept swept = sweep(side, task, deadline);
-      narrowed.labels += swept.labels.made;
-      if (abandoned(swept)) continue;
-      narrowed.ending = std::max(narrowed.ending, swept.ending);
-      return swept;
-    }
-  };
-
-  const Rules rules{1, cargo_};
-  const Limits share{limits.bytes / 3, limits.labels};
-  const double end = end_ + 2 * slack_;
-  const Swept backward = [&] {
-    Sweep task{
-        .memory = cycles_.memory, .rules = rules, .limits = share, .until = paired_ ? kInfinity : middle_, .gap = gap};
-    // A mirror that drops waiting or durations skips stops that a forward label cannot, so those bound nothing.
-    if (!both_ways_) return run(backward_, task);
-    const Swept half = run(forward_, task);
-    if (narrowed.ending != Ending::finished) return Swept{{0, 0}, {0, 1}};
-    const Completions bounds(backward_, forward_, half.labels, duals, rules, end);
-    task.bounds = &bounds, task.from = end - std::exchange(task.until, kInfinity);
-    return run(backward_, task);
-  }();
-  if (narrowed.ending != Ending::finished) return narrowed;
-  const Completions bounds(forward_, backward_, backward.labels, duals, rules, end);
-
-  narrowed.arcs = forward_.arcs;
-  if (!paired_) {
-    std::ranges::fill(narrowed.arcs.cells, 0);
-    run(forward_, {.memory = cycles_.memory,
-                   .rules = rules,
-                   .limits = share,
-                   .bounds = &bounds,
-                   .gap = gap,
-                   .used = &narrowed.arcs});
-    if (narrowed.ending != Ending::finished) return narrowed;
-    set_arcs(narrowed.arcs);
-    forward_.choose_successors(0);
-  }
-  if (listing.labels) {
-    const Listing task{forward_, bounds, gap, marked, listing, vehicle};
-    narrowed.listed = list_routes(task, narrowed.routes, narrowed.labels, deadline) == Ending::finished;
-  }
-  return narrowed;
 }
 
 }  // namespace cgpdp

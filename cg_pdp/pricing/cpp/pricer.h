@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -76,13 +77,23 @@ class Pricer {
 
   // What a guide has found out, for labels that go forward and backward. Routes from `ceiling` up are not wanted.
   struct Survey {
-    std::optional<Outlook> forward, backward;
+    std::unique_ptr<Outlook> forward, backward;
     double ceiling = kInfinity;
   };
+  // What a round's sweeps were asked, and made.
+  struct Begun {
+    std::optional<Sweep> task = {};
+    std::optional<Labels> labels = {};
+  };
+  struct Halves {
+    Begun forward, backward;
+  };
 
-  Priced survey(const Guide& guide, const Effort& effort, Survey& survey, const Deadline& deadline);
-  Priced rounds(const Duals& duals, const Effort& effort, Survey* survey, const Deadline& deadline);
-  Round round(const Duals& duals, const Effort& effort, Survey* survey, const Deadline& deadline);
+  Priced rounds(const Duals& duals, const Effort& effort, const Survey& seen, Halves* halves, const Deadline& deadline);
+  Round round(const Duals& duals, const Effort& effort, const Survey& seen, Halves* halves, const Deadline& deadline);
+  // Without a gap, the ceiling is the least reduced cost of the guide's own paths.
+  Priced survey(const Guide& guide, const Effort& effort, std::optional<double> gap, Survey& seen, const Deadline& deadline);
+  void look_ahead(const Duals& duals, Halves& halves, double gap, Survey& seen, Priced& priced, const Deadline& deadline);
   bool abandoned(const Swept& swept);
   void move_middle(std::size_t forward, std::size_t backward);
 

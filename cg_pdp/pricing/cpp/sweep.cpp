@@ -9,6 +9,7 @@ Swept sweep(Side& side, const Sweep& task, const Deadline& deadline) {
     if constexpr (Used::kParts == 1) {  // With more resources, the sets are not where the time goes.
       if (side.words == 1) return Labeller<1, Used>(side, task).run(deadline);
       if (side.words == 2) return Labeller<2, Used>(side, task).run(deadline);
+      if (side.words == 4) return Labeller<4, Used>(side, task).run(deadline);
     }
     return Labeller<0, Used>(side, task).run(deadline);
   });

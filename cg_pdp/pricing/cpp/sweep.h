@@ -7,7 +7,7 @@ namespace cgpdp {
 
 // One direction's labelling: what it is asked, and what it gives.
 struct Sweep {
-  const Matrix<Word>& memory;  // By node: the requests that a label there remembers having served.
+  const Matrix<Word>* memory;  // By node: the requests that a label there remembers having served.
   Rules rules;
   Limits limits;
   double threshold = -kInfinity;  // Routes below it are shortlisted,
@@ -15,6 +15,10 @@ struct Sweep {
   int beam = 0;                   // How many better labels at a node rule a label out; 0 for an exact sweep.
   bool pickups_forget = true;
   double until = kInfinity;  // Later labels are left to the other direction.
+
+  // The labels of a sweep that went until `after`. This one takes them, and goes on from there.
+  Labels* begun = nullptr;
+  double after = -kInfinity;
 
   // A label has to have a completion below the gap: by the outlook, and from some time on by the bounds.
   const Outlook* outlook = nullptr;
