@@ -248,7 +248,7 @@ class Resources : Parts... {
   void start(double* state) const { ((Parts::start(state), state += Parts::size()), ...); }
 
   // Takes `step` with the time and cost at its tail, and leaves it with those at its head.
-  bool extend(Step& step, const double* from, double* to) const {
+  [[gnu::always_inline]] bool extend(Step& step, const double* from, double* to) const {
     step.time = std::max(step.time + graph_.time[step.tail][step.head], graph_.opens[step.head]);
     if (step.time > graph_.latest[step.head]) return false;
     return ((Parts::extend(step, from, to) && (from += Parts::size(), to += Parts::size(), true)) && ...);

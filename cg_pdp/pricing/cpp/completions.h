@@ -33,7 +33,7 @@ class Completions {
         labels_(labels),
         end_(end),
         tries_(side.graph.nodes),
-        least_(side.graph.nodes, kInfinity) {
+        least_(side.graph.nodes * Side::kBuckets, kInfinity) {
     if (Cargo::needed(side.graph)) cargo_.emplace(side.graph, rules);
     for (int request = 0; request < side.graph.requests; ++request) {
       // Each half has earned an open request's dual, and its own shift.
@@ -43,12 +43,14 @@ class Completions {
     std::vector<int> list;
     for (const int index : labels.kept) {
       const Label& label = labels[index];
-      Rows& rows = tries_[label.node].leaf_for(Open::of(labels.sets(index), side.rigid.data(), side.words, list).list,
+      Rows& rows = tries_[label.node].leaf_for(Open::of(labels.sets(index), side.rigid.data(), side.words, list),
                                                label.cost);
       rows.push_back(
           {label.time, label.cost, std::min(label.cost, rows.empty() ? kInfinity : rows.back().least), index});
-      least_[label.node] = std::min(least_[label.node], label.cost);
+      double& least = least_[asking.bucket(label.node, end - label.time)];
+      least = std::min(least, label.cost);
     }
+    Side::spread_back(least_);
   }
 
   // What both halves have counted.
@@ -63,7 +65,7 @@ class Completions {
     const double cost = cost_to(half, head);
     double most = limit - cost;
     int found = -1;
-    if (least_[head] >= most) return {limit, found};
+    if (least_[asking_.bucket(head, time)] >= most) return {limit, found};
     tries_[head].at_set(half.open, most, [&](const Rows& rows) {
       return scan(rows, half, time, most, [&](double rest, int label) { return most = rest, found = label, false; });
     });
@@ -75,7 +77,7 @@ class Completions {
     // That label may also have skipped the head, and so be at another node.
     if (side_.graph.is_delivery(head) && !has(side_.rigid.data(), side_.graph.request[head])) return true;
     const double most = limit - cost_to(half, head);
-    if (least_[head] >= most) return false;
+    if (least_[asking_.bucket(head, time)] >= most) return false;
     Open open = half.open;
     open.rigid = 0;
     for (const int request : open.list) open.rigid += has(side_.rigid.data(), request);
@@ -119,7 +121,7 @@ class Completions {
   std::optional<Cargo> cargo_;
   std::vector<double> offsets_;
   std::vector<Trie<Rows>> tries_;
-  std::vector<double> least_;
+  std::vector<double> least_;  // By the asking side's bucket.
 };
 
 }  // namespace cgpdp

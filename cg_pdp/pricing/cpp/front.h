@@ -46,7 +46,7 @@ class Front {
   // whatever they still could.
   std::size_t insert(const Candidate& label) {
     const std::size_t trie_bytes = trie_.bytes(), step = stride_;
-    Rows& rows = trie_.leaf_for(label.open.list, label.cost);
+    Rows& rows = trie_.leaf_for(label.open, label.cost);
     const std::size_t capacity = rows.capacity();
     std::size_t place = rows.size();
     while (place && number(rows[place - step]) >= label.cost) place -= step;

@@ -26,6 +26,7 @@ class Labeller {
         queue_(std::min(side.horizon, task.until)),
         fronts_(graph_.nodes * (graph_.max_trips > 1 ? 2 : 1), {side, resources_.key_count(), resources_.cost_key()}),
         beams_(graph_.nodes),
+        early_(words()),
         parent_sets_(2 * words() + side.cuts.words),
         child_sets_(parent_sets_),
         parent_state_(resources_.size()),
@@ -33,6 +34,9 @@ class Labeller {
         keys_(resources_.key_count()),
         rival_keys_(keys_),
         champions_(graph_.nodes * Side::kBuckets) {
+    for (int request = 0; request < graph_.requests; ++request) {
+      if (graph_.opens[graph_.first[request]] <= task.until) add(early_.data(), request);
+    }
     if (task.begun) return;
     resources_.start(child_state_.data());
     push({side.start_cost, 0, -1, kStart, 0});
@@ -43,6 +47,7 @@ class Labeller {
     for (std::size_t turn = 0; queue_.size() && swept_.runaway.empty(); ++turn) {
       if (turn % 256 == 0 && (swept_.ending = limit_reached(deadline)) != Ending::finished) break;
       const int index = queue_.pop();
+      if (const int soon = queue_.upcoming(); soon >= 0) labels_.prefetch(soon);
       keep(index) ? extend(index) : labels_.release(index);
     }
     return std::move(swept_);
@@ -181,7 +186,7 @@ class Labeller {
       return;
     }
     for (int w = 0; w < words(); ++w) {
-      const Word next = side_.successors[label.node][w] & ~parent_sets_[words() + w] & ~lost_[w];
+      const Word next = side_.next(label.node, parent_open_, parent_sets_.data() + words(), lost_, w) & early_[w];
       for_each_item(next, w, [&](int request) { extend_to(index, label, graph_.first[request]); });
     }
     const std::uint8_t* arcs = side_.arcs[label.node];
@@ -208,22 +213,28 @@ class Labeller {
     if (task_.used && step.cost < task_.gap) (*task_.used)[label.node][kEnd] = true;
   }
 
-  void extend_to(int index, const Label& label, int head) {
+  // Most extensions fail one of these tests, so they are kept apart from the costly ones.
+  [[gnu::always_inline]] void extend_to(int index, const Label& label, int head) {
+    const double time = std::max(label.time + graph_.time[label.node][head], graph_.opens[head]);
+    if (time > task_.until || time > graph_.latest[head]) return;
+    for (const int other : parent_open_) {
+      const int delivery = graph_.last[other];
+      if (delivery != head && time + graph_.soonest[head][delivery] > graph_.latest[delivery]) return;
+    }
+    make_child(index, label, head);
+  }
+
+  void make_child(int index, const Label& label, int head) {
     Step step = step_to(label, head);
     const int request = graph_.request[head], change = graph_.is_pickup(head) - graph_.is_delivery(head);
     if (!exact() &&
         outside_beam(head, parent_rank_ - label.cost + step.cost + (change ? change * side_.owed[request] : 0)))
       return;
-    if (label.time + graph_.time[label.node][head] > task_.until) return;
     if (!resources_.extend(step, parent_state_.data(), child_state_.data()) || step.time > task_.until || step.time <= after_) return;
     const int bucket = side_.bucket(head, step.time);
     if (const Outlook* outlook = task_.outlook) {
       const double advanced = advanced_ + (change ? change * outlook->advance(side_, request) : 0);
       if (step.cost + advanced + outlook->rest(bucket) >= task_.gap) return;
-    }
-    for (const int other : parent_open_) {
-      const int delivery = graph_.last[other];
-      if (other != request && step.time + graph_.soonest[head][delivery] > graph_.latest[delivery]) return;
     }
 
     Word* sets = child_sets_.data();
@@ -269,6 +280,7 @@ class Labeller {
   std::size_t front_bytes_ = 0;
   std::vector<std::priority_queue<double>> beams_;
 
+  std::vector<Word> early_;  // The requests that can be begun before the sweep ends.
   std::vector<Word> parent_sets_, child_sets_;
   std::vector<double> parent_state_, child_state_, keys_, rival_keys_;
   std::vector<Champion> champions_;

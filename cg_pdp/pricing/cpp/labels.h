@@ -31,6 +31,12 @@ class Labels {
   const Word* sets(int index) const { return sets_.data() + std::size_t(index) * set_words_; }
   const double* state(int index) const { return states_.data() + std::size_t(index) * state_size_; }
 
+  void prefetch([[maybe_unused]] int index) const {
+#ifdef __GNUC__
+    __builtin_prefetch(&labels_[index]), __builtin_prefetch(sets(index)), __builtin_prefetch(state(index));
+#endif
+  }
+
   int store(const Label& label, const Word* sets, const double* state) {
     ++made;
     int index = size_;

@@ -107,7 +107,7 @@ class Lister {
 
     const Word* lost = side_.unreachable(side_.bucket(label.node, label.time));
     for (int w = 0; w < words_; ++w) {
-      for_each_item(side_.successors[label.node][w] & ~served[w] & ~lost[w], w,
+      for_each_item(side_.next(label.node, parent_open_, served, lost, w), w,
                     [&](int request) { extend_to(index, label, half, graph_.first[request]); });
     }
     const std::uint8_t* arcs = side_.arcs[label.node];

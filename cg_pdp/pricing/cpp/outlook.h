@@ -21,9 +21,7 @@ class Outlook {
       double& rest = rest_[opposite.bucket(label.node, end - label.time)];
       rest = std::min(rest, label.cost - side.start_cost - side.entering[label.node]);
     }
-    for (int bucket = int(rest_.size()) - 1; bucket > 0; --bucket) {
-      if (bucket % Side::kBuckets) rest_[bucket - 1] = std::min(rest_[bucket - 1], rest_[bucket]);
-    }
+    Side::spread_back(rest_);
   }
 
   // What a label has earned for an open request, and a loose path earns only at its last stop.

@@ -32,6 +32,9 @@ class LabelQueue {
     slices_[slice].push_back(entry);
   }
 
+  // A label that will be popped soon, or -1.
+  int upcoming() const { return sorted_.size() > 3 ? sorted_[sorted_.size() - 4].label : -1; }
+
   int pop() {
     --size_;
     while (sorted_.empty() && late_.empty()) {

@@ -10,7 +10,6 @@ Side::Side(const Graph& source)
       words(words_for(graph.requests)),
       arcs(graph.arcs),
       deliveries(graph),
-      successors(graph.nodes, words),
       rigid(words),
       reduced(graph.nodes, graph.nodes),
       entering(graph.nodes),
@@ -18,6 +17,8 @@ Side::Side(const Graph& source)
       after_reload(graph.nodes),
       per_time_(graph.nodes),
       lost_(graph.nodes * kBuckets, words),
+      successors_(graph.nodes, words),
+      companions_(graph.requests, words),
       unskippable_(words),
       skip_cost_(graph.requests) {
   for (int node = 0; node < graph.nodes; ++node) {
@@ -36,6 +37,12 @@ Side::Side(const Graph& source)
     }
     for (int at = node * kBuckets + 1; at < (node + 1) * kBuckets; ++at) {
       for (int w = 0; w < words; ++w) lost_[at][w] |= lost_[at - 1][w];
+    }
+  }
+  for (int open = 0; open < graph.requests; ++open) {
+    for (int request = 0; request < graph.requests && graph.is_delivery(graph.last[open]); ++request) {
+      const int first = graph.first[request], delivery = graph.last[open];
+      if (graph.opens[first] + graph.soonest[first][delivery] <= graph.latest[delivery]) add(companions_[open], request);
     }
   }
 }
@@ -156,7 +163,7 @@ void Side::set_duals(const Duals& duals, bool all_rigid) {
 }
 
 void Side::choose_successors(int most) {
-  std::ranges::fill(successors.cells, 0);
+  std::ranges::fill(successors_.cells, 0);
   std::vector<std::pair<double, int>> next;
   for (int node = 0; node < graph.nodes; ++node) {
     next.clear();
@@ -168,7 +175,7 @@ void Side::choose_successors(int most) {
       std::ranges::nth_element(next, next.begin() + most);
       next.resize(most);
     }
-    for (const auto& [cost, request] : next) add(successors[node], request);
+    for (const auto& [cost, request] : next) add(successors_[node], request);
   }
 }
 

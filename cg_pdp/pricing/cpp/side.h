@@ -28,11 +28,24 @@ class Side {
   // Each node's window is cut into this many parts.
   static constexpr int kBuckets = 64;
 
-  int bucket(int node, double time) const {
+  [[gnu::always_inline]] int bucket(int node, double time) const {
     return node * kBuckets + int(std::clamp((time - graph.opens[node]) * per_time_[node], 0.0, kBuckets - 1.0));
+  }
+  // What can be done from a bucket can be done from the node's earlier ones, so they get the lower value.
+  static void spread_back(std::vector<double>& by_bucket) {
+    for (int bucket = int(by_bucket.size()) - 1; bucket > 0; --bucket) {
+      if (bucket % kBuckets) by_bucket[bucket - 1] = std::min(by_bucket[bucket - 1], by_bucket[bucket]);
+    }
   }
   // The requests that can no longer be started from there. It may leave some out.
   const Word* unreachable(int bucket) const { return lost_[bucket]; }
+
+  // Word number `w` of the requests that a label at this node may begin next.
+  Word next(int node, std::span<const int> open, const Word* memory, const Word* lost, int w) const {
+    Word requests = successors_[node][w] & ~memory[w] & ~lost[w];
+    for (const int request : open) requests &= companions_[request][w];
+    return requests;
+  }
 
   const Graph& graph;
   int words;
@@ -40,7 +53,6 @@ class Side {
   Matrix<std::uint8_t> arcs;  // The graph's, less those that are fixed.
   Deliveries deliveries;
 
-  Matrix<Word> successors;  // By node: the requests whose first stop an arc leads to.
   std::vector<Word> rigid;  // Requests whose delivery cannot be skipped, so must be open in both labels.
   double start_cost = 0;
   Matrix<double> reduced;        // The arcs' reduced costs,
@@ -55,6 +67,8 @@ class Side {
 
   std::vector<double> per_time_;
   Matrix<Word> lost_;
+  Matrix<Word> successors_;  // By node: the requests whose first stop an arc leads to.
+  Matrix<Word> companions_;  // By request: those that can be begun while it is open.
   int studied_ = 0;
   std::vector<Word> unskippable_;
   std::vector<double> skip_cost_;  // By request: the most that skipping its delivery adds to a route's cost.

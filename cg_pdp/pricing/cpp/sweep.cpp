@@ -24,6 +24,7 @@ bool join(const Side& side, const Labels& labels, const Completions& completions
   for (int at = int(labels.kept.size()) - 1 - first, turn = 0; at >= 0; at -= step) {
     if (++turn % 256 == 0 && deadline.expired()) return false;
     const int index = labels.kept[at];
+    if (at >= 4 * step) labels.prefetch(labels.kept[at - 4 * step]);
     const Label& label = labels[index];
     const Word *sets = labels.sets(index), *lost = side.unreachable(side.bucket(label.node, label.time));
     const Open open = Open::of(sets, side.rigid.data(), words, list);
@@ -40,7 +41,7 @@ bool join(const Side& side, const Labels& labels, const Completions& completions
       if (other >= 0) routes.offer(cost, index, other);
     };
     for (int w = 0; w < words; ++w) {
-      const Word next = side.successors[label.node][w] & ~half.memory[w] & ~lost[w];
+      const Word next = side.next(label.node, list, half.memory, lost, w);
       for_each_item(next, w, [&](int request) { through(graph.first[request]); });
     }
     for (const int request : list) {

@@ -13,14 +13,17 @@ struct Open {
   const Word* set;
   std::span<const int> list;  // Ascending.
   int rigid;                  // How many are rigid.
+  Word folded;                // The set's words as one.
 
   static Open of(const Word* set, const Word* rigid, int words, std::vector<int>& list) {
     list.clear();
     int count = 0;
+    Word folded = 0;
     for (int w = 0; w < words; ++w) {
+      folded |= set[w];
       for_each_item(set[w], w, [&](int request) { list.push_back(request), count += has(rigid, request); });
     }
-    return {set, list, count};
+    return {set, list, count, folded};
   }
 };
 
@@ -28,16 +31,17 @@ struct Open {
 template <class Leaf>
 class Trie {
  public:
-  Leaf& leaf_for(std::span<const int> open, double cost) {
+  Leaf& leaf_for(const Open& open, double cost) {
     int at = 0;
-    for (const int request : open) {
+    for (const int request : open.list) {
       auto& children = branches_[at].children;
       auto child = std::ranges::find(children, request, &Child::request);
       if (child == children.end()) {
-        children.push_back({cost, request, at = int(branches_.size())});
+        children.push_back({cost, open.folded, request, at = int(branches_.size())});
         branches_.emplace_back();
       } else {
         child->least = std::min(child->least, cost);
+        child->common &= open.folded;
         at = child->branch;
       }
     }
@@ -64,7 +68,7 @@ class Trie {
     const auto search = [&](const auto& self, const Branch& branch, int rigid_left) -> bool {
       if (rigid_left == 0 && test(branch.leaf)) return true;
       for (const Child& child : branch.children) {
-        if (has(open.set, child.request) && child.least <= most &&
+        if (!(child.common & ~open.folded) && child.least <= most && has(open.set, child.request) &&
             self(self, branches_[child.branch], rigid_left - has(rigid, child.request))) {
           return true;
         }
@@ -78,7 +82,8 @@ class Trie {
 
  private:
   struct Child {
-    double least;  // The lowest cost anywhere below.
+    double least;  // The lowest cost anywhere below,
+    Word common;   // and the bits that all the folded sets there have.
     int request, branch;
   };
   struct Branch {
