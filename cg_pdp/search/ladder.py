@@ -7,6 +7,7 @@ reduced cost is within the surcharge of the best stray's, and the strays' labels
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 
 import numpy as np
@@ -54,14 +55,14 @@ class Ladder:
         generation.set_rows(rows)
         yield from run()
 
-    def climb(self, solution: Solution) -> bool:
+    def climb(self, solution: Solution, aim: float = math.inf) -> bool:
         """Make some of the solution's paths that are no routes dearer, or rule them out. False if it has none."""
         generation, pricing = self._generation, self._generation.pricing
         paths = solution.routes.take(np.flatnonzero(~self._network.feasible(solution.routes)))
         if not len(paths):
             return False
         if strays := paths.strays().any():
-            self._step_up(solution)
+            self._step_up(solution, aim)
         # A longer memory slows every round, so it grows slowly while there are strays.
         self._remembered += 1 if strays else _MEMORY_STEP
         if not pricing.forbid_cycles(paths, self._remembered) and not strays:
@@ -69,16 +70,19 @@ class Ladder:
         generation.purge()
         return True
 
-    def next_surcharge(self, solution: Solution) -> float:
-        """The more the labels grew on the last step, the smaller is the next."""
+    def next_surcharge(self, solution: Solution, aim: float) -> float:
+        """The more the labels grew on the last step, the smaller is the next. It need not take the value past `aim`."""
         master, goal, labels = self._generation.master, solution.duals.goal, self._generation.largest
-        _, before = self._below[goal]
+        now, (_, before) = master.surcharges[goal], self._below[goal]
+        if not now:
+            return _FIRST_SURCHARGE * scale(solution.duals, master.penalty)
+        needed = (aim - solution.value) / float(solution.shares[solution.routes.strays()].sum())
         factor = 3 if labels < 1.3 * before else 2 if labels < 2.5 * before else 1.4
-        return factor * master.surcharges[goal] or _FIRST_SURCHARGE * scale(solution.duals, master.penalty)
+        return min(factor * now, max(1.3 * now, now + needed))
 
-    def _step_up(self, solution: Solution) -> None:
+    def _step_up(self, solution: Solution, aim: float) -> None:
         surcharges, goal, labels = self._generation.master.surcharges, solution.duals.goal, self._generation.largest
-        now, surcharges[goal] = surcharges[goal], self.next_surcharge(solution)
+        now, surcharges[goal] = surcharges[goal], self.next_surcharge(solution, aim)
         # From the first surcharge on, the strays are labelled for the whole day in both directions.
         self._below[goal] = now, labels if now else 2 * labels
 

@@ -69,7 +69,8 @@ class NodeSolver:
                     node = yield from self._solve(node, deadline)
                     continue
             loose = solution.routes.strays().any()
-            if climbed := self._ladder.climb(solution):
+            aim = node.most if solution.duals.goal is Goal.FLEET else self.cutoff(node)
+            if climbed := self._ladder.climb(solution, aim):
                 self._bound_fleet(node, deadline)
             cuts = None
             # Cuts go in together with forbidden cycles, but wait until the pairs that matter hold.
@@ -88,7 +89,6 @@ class NodeSolver:
             except TooHard:
                 node = yield from self._solve(node, deadline)
                 weak = _MOST_WEAK
-            aim = node.most if solution.duals.goal is Goal.FLEET else self.cutoff(node)
             gap = min(aim, 1.02 * solution.value) - solution.value
             slight = self._solution.value - solution.value <= _WEAK * abs(gap)
             weak += slight and (stalled or isinstance(cuts[-1], Subset))
@@ -165,7 +165,7 @@ class NodeSolver:
             return node
         # No better plan in the node has a route whose reduced cost, under the proof, reaches this.
         gap = self._relaxation.to_beat(cutoff) - bound + 1e-11 * cutoff
-        if solution.routes.strays().any() and gap > self._ladder.next_surcharge(solution):
+        if solution.routes.strays().any() and gap > self._ladder.next_surcharge(solution, cutoff):
             return node  # The next rung is quicker.
         return self._narrower.narrow(node, proof, gap, cutoff, deadline)
 
