@@ -72,9 +72,8 @@ class Guide:
     def __init__(self, pricer: Pricer, duals: Duals, surcharge: float) -> None: ...
 
 class Pricer:
-    def __init__(
-        self, graph: Graph, whole: Graph, *, vehicle: int, nearest: int, both_ways: bool, parallel: bool
-    ) -> None: ...
+    parallel: bool
+    def __init__(self, graph: Graph, whole: Graph, *, vehicle: int, nearest: int, both_ways: bool) -> None: ...
     def price(
         self,
         duals: Duals,

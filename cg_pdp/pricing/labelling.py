@@ -58,7 +58,16 @@ class Narrowed(NamedTuple):
 class Pricing:
     """Prices a relaxation of the routes. Paths may have long cycles and, once `loose`, may stray for a surcharge."""
 
-    def __init__(self, network: Network, settings: PricingSettings, executor: Executor, threads: int) -> None:
+    def __init__(
+        self,
+        network: Network,
+        settings: PricingSettings,
+        executor: Executor,
+        threads: int,
+        busy: Callable[[], bool] = bool,
+    ) -> None:
+        """`busy` says whether other work is using one of the threads."""
+        self._busy = busy
         self._network, self._settings, self._executor, self._threads = network, settings, executor, threads
         self._types = [vehicle for vehicle, graph in enumerate(network.graphs) if graph.count]
         self._bytes = settings.label_bytes // max(1, min(threads, len(self._types)))
@@ -69,7 +78,7 @@ class Pricing:
         self._guides: list[_native.Pricer] = []
 
     def on(self, network: Network) -> Pricing:
-        return Pricing(network, self._settings, self._executor, self._threads)
+        return Pricing(network, self._settings, self._executor, self._threads, self._busy)
 
     def loosen(self) -> None:
         self.loose = np.flatnonzero(self._network.stops.paired).tolist()
@@ -83,7 +92,6 @@ class Pricing:
             vehicle=vehicle,
             nearest=self._settings.nearest,
             both_ways=self._settings.both_ways,
-            parallel=self._threads > len(self._types),
         )
 
     def set_arcs(self, arcs: Arcs | None) -> None:
@@ -166,6 +174,9 @@ class Pricing:
     def _each(
         self, duals: Sequence[Duals], call: Callable[[_native.Pricer, _native.Duals, _native.Guide | None], _T]
     ) -> list[_T]:
+        parallel = self._threads - self._busy() > len(self._types)
+        for pricer in self._pricers + self._guides:
+            pricer.parallel = parallel
         used = [duals[vehicle] for vehicle in self._types]
         prices = [_native_duals(own, []) for own in used]
         guides = [

@@ -42,9 +42,10 @@ class Estimate(NamedTuple):
 
 class ColumnGeneration:
     def __init__(
-        self, master: Master, pricing: Pricing, incumbents: Incumbents, standing: Standing, settings: Settings
+        self, master: Master, pricing: Pricing, incumbents: Incumbents | None, standing: Standing, settings: Settings
     ) -> None:
-        self.master, self.pricing, self.incumbents = master, pricing, incumbents
+        """Without `incumbents`, its routes and the plan have nothing to do with each other."""
+        self.master, self.pricing, self._incumbents = master, pricing, incumbents
         self.standing, self.settings = standing, settings
         self.ascent = Ascent(master, settings.beams)
         self.listed: _native.RouteSet | None = None  # If given, the only routes there are.
@@ -131,14 +132,12 @@ class ColumnGeneration:
 
     def _lasting(self) -> _native.RouteSet:
         """The best plan's routes keep the duals from promising more than it costs."""
-        return _native.RouteSet(self.standing.plan if self.listed is None else [])
+        return _native.RouteSet(self.standing.plan if self._incumbents and self.listed is None else [])
 
     def _improve(self, deadline: _native.Deadline) -> bool:
         """Give the plan and the fleet's bound their turns. True if either got better."""
-        return self.incumbents.improve_if_due(self.work, deadline) | bool(self.aside and self.aside(deadline))
-
-    def _keep(self, routes: _native.RouteSet) -> None:
-        self.incumbents.pool.add(routes)
+        improved = self._incumbents is not None and self._incumbents.improve_if_due(self.work, deadline)
+        return improved | bool(self.aside and self.aside(deadline))
 
     def _plain(self, solution: Solution) -> Attempts:
         for beam in *(self.settings.beams if self.listed is None else ()), EXACT:
@@ -171,7 +170,8 @@ class ColumnGeneration:
             priced = self.pricing.price(point.by_type(), beam, -noise, deadline, min(labels, self.most_labels))
         if beam == EXACT and priced.ending == _native.Ending.finished:
             self.largest = priced.largest
-        self._keep(priced.routes)
+        if self._incumbents:
+            self._incumbents.pool.add(priced.routes)
         self.standing.counts["columns"] += len(priced.routes)
         self.standing.counts["labels"] += self.pricing.labels - labelled
         return priced

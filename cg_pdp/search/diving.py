@@ -14,6 +14,7 @@ from cg_pdp.network.network import RELOAD, Column, Network
 from cg_pdp.pricing.labelling import EXACT, Round
 from cg_pdp.search.ascent import Attempt
 from cg_pdp.search.columns import ColumnGeneration
+from cg_pdp.search.incumbents import Incumbents
 
 # Each step fixes at least this share of the routes, and solves the rest to this share of the first gap.
 _STRIDE, _TAIL = 0.15, 0.1
@@ -24,8 +25,8 @@ _COMBINE_WORK = 4_000_000
 class _Rest(ColumnGeneration):
     """Column generation on the requests that no fixed route serves. Its bounds are guesses."""
 
-    def __init__(self, whole: ColumnGeneration) -> None:
-        super().__init__(copy(whole.master), whole.pricing, whole.incumbents, whole.standing, whole.settings)
+    def __init__(self, whole: ColumnGeneration, incumbents: Incumbents) -> None:
+        super().__init__(copy(whole.master), whole.pricing, incumbents, whole.standing, whole.settings)
         self.listed = whole.listed
         self.ascent.centres = dict(whole.ascent.centres)
         self.taken = np.zeros(whole.master.rows.network.stops.requests)
@@ -60,16 +61,16 @@ class _Rest(ColumnGeneration):
 class Diver:
     """Looks for plans near the master's solution, with a share of the work that shrinks while it finds none."""
 
-    def __init__(self, generation: ColumnGeneration) -> None:
-        self._generation = generation
+    def __init__(self, generation: ColumnGeneration, incumbents: Incumbents) -> None:
+        self._generation, self._incumbents = generation, incumbents
         self._dive_at, self._combine_at = 0, _COMBINE_WORK
         self._idle = 0
 
     def seek_plans(self, solution: Solution, cutoff: float, deadline: _native.Deadline) -> None:
-        generation, incumbents = self._generation, self._generation.incumbents
+        generation, incumbents = self._generation, self._incumbents
         if generation.settings.diving and generation.work >= self._dive_at and not solution.routes.strays().any():
             began, cost = generation.work, generation.standing.cost
-            incumbents.complete(_dive(generation, solution, cutoff, deadline), deadline)
+            incumbents.complete(_dive(generation, incumbents, solution, cutoff, deadline), deadline)
             self._idle = self._idle + 1 if generation.standing.cost == cost else 0
             self._dive_at = generation.work + (generation.work - began + 100_000) * min(2 + 2 * self._idle, 8)
         if generation.work >= self._combine_at:
@@ -77,9 +78,11 @@ class Diver:
             incumbents.combine(solution.duals, cutoff, generation.listed, deadline)
 
 
-def _dive(generation: ColumnGeneration, solution: Solution, cutoff: float, deadline: _native.Deadline) -> list[Column]:
+def _dive(
+    generation: ColumnGeneration, incumbents: Incumbents, solution: Solution, cutoff: float, deadline: _native.Deadline
+) -> list[Column]:
     """Routes that fit together. They are a whole plan only if the dive stayed below the cutoff."""
-    rest, network = _Rest(generation), generation.master.rows.network
+    rest, network = _Rest(generation, incumbents), generation.master.rows.network
     tail = _TAIL * min(cutoff - solution.value, 0.01 * solution.value)
     fixed: list[Column] = []
     while True:

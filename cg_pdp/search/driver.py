@@ -36,6 +36,8 @@ def drive(
                 standing.stopped_by = str(stop)
             except MemoryError:
                 standing.stopped_by = "memory"
+            finally:
+                deadline.interrupt()  # A plan finder may still be running beside the search.
 
     interrupted = False
     with ThreadPoolExecutor(1) as worker:

@@ -25,26 +25,13 @@ _COUNTING_SHARE, _SHARE = 0.7, 0.1
 _SETTING_UP = 300  # The work for each request of a new set.
 
 
-class _Part(ColumnGeneration):
-    """Its routes are not the problem's, so the plan finders never see them."""
-
-    def _lasting(self) -> _native.RouteSet:
-        return _native.RouteSet()
-
-    def _improve(self, deadline: _native.Deadline) -> bool:
-        return False
-
-    def _keep(self, routes: _native.RouteSet) -> None:
-        pass
-
-
 class Hardest:
     def __init__(self, network: Network, generation: ColumnGeneration) -> None:
         self._network, self._whole, self._standing = network, generation, generation.standing
         self._seen, self._credit, self._turn = 0, 0.0, generation.settings.hardest_work
         self._chosen: list[int] = []
         self._nodes = np.zeros(0, dtype=np.intp)  # The number in the whole of each node of the part.
-        self._part: _Part | None = None
+        self._part: ColumnGeneration | None = None
         self._solution: Solution | None = None  # Of the present set, once it is solved.
         stops, (opens, latest) = network.stops, (network.graphs[0].opens, network.graphs[0].latest)
         with np.errstate(invalid="ignore"):
@@ -86,7 +73,7 @@ class Hardest:
         self._credit -= work
         self._whole.other_work += work
 
-    def _solve(self, part: _Part, deadline: _native.Deadline) -> None:
+    def _solve(self, part: ColumnGeneration, deadline: _native.Deadline) -> None:
         standing = self._standing
 
         def enough(value: float) -> float:
@@ -101,7 +88,7 @@ class Hardest:
         if solution is None:
             self._waiting, self._part = [], None
 
-    def _grow(self, deadline: _native.Deadline) -> _Part:
+    def _grow(self, deadline: _native.Deadline) -> ColumnGeneration:
         whole, before, room = self._whole, self._part, np.zeros(self._network.stops.requests)
         graphs = [graph.native for graph in self._network.graphs]
         for column, share in self._solution.columns if self._solution else ():
@@ -115,7 +102,7 @@ class Hardest:
         network, self._nodes = part_of(self._network, self._chosen, deadline)
         master = Master(network)
         master.goal, master.penalty = Goal.FLEET, len(self._chosen) + 1
-        part = _Part(master, whole.pricing.on(network), whole.incumbents, whole.standing, whole.settings)
+        part = ColumnGeneration(master, whole.pricing.on(network), None, whole.standing, whole.settings)
         part.set_rows(fleet_rows(network, 0, len(self._chosen)))
         if before and (centre := before.ascent.centres.get(Goal.FLEET)):  # Old nodes keep their numbers.
             duals = np.pad(centre.requests, (0, len(self._chosen) - len(centre.requests)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from functools import partial
 
 import numpy as np
@@ -23,9 +23,13 @@ from cg_pdp.search.standing import Standing
 _SHARE = 0.3
 # TBTA's runs grow until they are about as long as the paper's schedule.
 _LONGEST = 32
-# The first run of ruin and recreate has this much work for each request. Each later one has twice the last.
-_LNS_WORK = 40_000
+# The first run of ruin and recreate has this much work for each request. Each later one has more than the last.
+_LNS_WORK, _LNS_GROWTH = 40_000, 1.5
+# A unit of the search's work takes about as long as this many of its own.
+_LNS_PACE = 12
 _POOL_NODES = 100
+
+_Found = tuple[list[Column], list[Column]]  # A plan, and other good routes.
 
 
 class Incumbents:
@@ -37,7 +41,8 @@ class Incumbents:
         self._lns_work = min(_LNS_WORK, 20 * network.stops.requests**2) * network.stops.requests
         self._first_work = self._lns_work
         self._idle = 0
-        self._due = 0
+        self._due = 0  # When the run beside the search is to begin, or else to end.
+        self._beside: Future[_Found] | None = None
 
     def warm_start(self, deadline: _native.Deadline) -> None:
         if self._settings.warm_start is not None:
@@ -53,22 +58,39 @@ class Incumbents:
         return self._run(partial(run_tbta, self._network, tbta), deadline)
 
     def lns(self, deadline: _native.Deadline) -> bool:
-        if not self._settings.lns:
-            return False
-        work, self._lns_work = self._lns_work, min(2 * self._lns_work, 2**40)
-        # Once the cost is proved, only a smaller fleet can be better.
-        proved = self._standing.lower_bound >= self._standing.cutoff
-        settings = LnsSettings(work // 20, 2 * work) if proved else LnsSettings(work, work)
-        improved = self._run(partial(run_lns, self._network, settings), deadline)
-        self._idle = 0 if improved else self._idle + 1
-        return improved
+        return self._settings.lns and self._run(self._next_lns(), deadline)
+
+    def busy(self) -> bool:
+        """Whether a run beside the search is using a thread."""
+        return self._beside is not None and not self._beside.done()
 
     def improve_if_due(self, work: int, deadline: _native.Deadline) -> bool:
-        """Give ruin and recreate a share of the search's work, which shrinks while it finds nothing."""
-        if work < self._due + max(self._lns_work * (1 + self._idle) // 12, 100_000):
+        """Let ruin and recreate run beside the search, with pauses that grow while it finds nothing.
+
+        Its plan is taken at a set amount of the search's work, not when it is ready, so that a seed repeats the run.
+        """
+        if work < self._due or not self._settings.lns:
             return False
-        self._due = work
-        return self.lns(deadline)
+        length = max(self._lns_work // _LNS_PACE, 100_000)
+        if self._beside:
+            improved = self.collect()
+            self._idle = 0 if improved else self._idle + 1
+            self._due = work + self._idle * length // 4
+            return improved
+        job = self._job(self._next_lns(), deadline)
+        if self._settings.threads > 1:
+            self._beside = self._executor.submit(job)
+        else:
+            self._beside = Future()
+            with self._standing.timing("heuristic"):
+                self._beside.set_result(job())
+        self._due = work + length
+        return False
+
+    def collect(self) -> bool:
+        """Wait for the run beside the search, if there is one. True if it improved the plan."""
+        running, self._beside = self._beside, None
+        return running is not None and self._take([running])
 
     def complete(self, start: list[Column], deadline: _native.Deadline) -> None:
         """Let a short, cool run of ruin and recreate finish these routes."""
@@ -95,24 +117,33 @@ class Incumbents:
             if plan is not None:
                 self._standing.offer(plan)
 
+    def _next_lns(self) -> Callable[..., _Found]:
+        work, self._lns_work = self._lns_work, min(int(_LNS_GROWTH * self._lns_work), 2**40)
+        # Once the cost is proved, only a smaller fleet can be better.
+        proved = self._standing.lower_bound >= self._standing.cutoff
+        return partial(run_lns, self._network, LnsSettings(work // 20, 2 * work) if proved else LnsSettings(work, work))
+
+    def _job(
+        self, method: Callable[..., _Found], deadline: _native.Deadline, start: list[Column] | None = None
+    ) -> Callable[[], _Found]:
+        """A run with a new seed, by default from the best plan."""
+        standing, seed = self._standing, self._settings.seed * 1_000_003 + self._runs
+        self._runs += 1
+        within, fewest = deadline.within(_SHARE * deadline.remaining()), standing.fewest_vehicles or 1
+        return partial(method, within, seed=seed, start=start or standing.plan, fewest_vehicles=fewest)
+
     def _run(
-        self,
-        method: Callable[..., tuple[list[Column], list[Column]]],
-        deadline: _native.Deadline,
-        start: list[Column] | None = None,
+        self, method: Callable[..., _Found], deadline: _native.Deadline, start: list[Column] | None = None
     ) -> bool:
-        """One run on each thread, by default from the best plan."""
-        standing, settings = self._standing, self._settings
-        within, start = deadline.within(_SHARE * deadline.remaining()), start or standing.plan
+        """One run on each thread that the search may use."""
+        threads = max(1, self._settings.threads - (self._beside is not None))
+        return self._take([self._executor.submit(self._job(method, deadline, start)) for _ in range(threads)])
 
-        def run(number: int) -> tuple[list[Column], list[Column]]:
-            seed = settings.seed * 1_000_003 + number
-            return method(within, seed=seed, start=start, fewest_vehicles=standing.fewest_vehicles or 1)
-
+    def _take(self, runs: list[Future[_Found]]) -> bool:
+        standing = self._standing
         before = standing.vehicles, standing.cost
         with standing.timing("heuristic"):
-            for plan, seen in list(self._executor.map(run, range(self._runs, self._runs + settings.threads))):
+            for plan, seen in [run.result() for run in runs]:
                 standing.offer(plan)
                 self.pool.add(_native.RouteSet([*plan, *seen]))
-        self._runs += settings.threads
         return standing.vehicles < before[0] or standing.cost < before[1] * (1 - 1e-9)

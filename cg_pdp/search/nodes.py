@@ -19,6 +19,7 @@ from cg_pdp.search.columns import ColumnGeneration, Estimate, Stopped, TooHard
 from cg_pdp.search.cuts import binding_cuts, next_cuts
 from cg_pdp.search.diving import Diver
 from cg_pdp.search.fleet import bound_fleet
+from cg_pdp.search.incumbents import Incumbents
 from cg_pdp.search.ladder import Ladder
 from cg_pdp.search.narrowing import Narrower
 from cg_pdp.search.relaxation import Relaxation
@@ -32,12 +33,14 @@ _Steps = Generator[Node, None, Node]
 
 
 class NodeSolver:
-    def __init__(self, network: Network, generation: ColumnGeneration, ladder: Ladder, executor: Executor) -> None:
+    def __init__(
+        self, network: Network, generation: ColumnGeneration, ladder: Ladder, incumbents: Incumbents, executor: Executor
+    ) -> None:
         self._network, self._generation, self._ladder = network, generation, ladder
         self._executor = executor
         self._standing, self._settings = generation.standing, generation.settings
         self._relaxation = Relaxation(network, generation, ladder)
-        self._diver, self._narrower = Diver(generation), Narrower(generation)
+        self._diver, self._narrower = Diver(generation, incumbents), Narrower(generation)
         self._last = Estimate(None, -math.inf, None)  # Of the node in hand.
         self._fleet_at = 0
 

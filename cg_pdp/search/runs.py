@@ -44,21 +44,12 @@ class Run:
     executor: Executor
 
     def solve(self) -> None:
-        if (prepared := self._prepare()) is None:
-            return
-        network, generation, ladder = prepared
-        standing = self.standing
-        standing.phase = "search"
-        tree = Tree(self._root(network), NodeSolver(network, generation, ladder, self.executor), standing)
-        try:
-            tree.search(self.settings.gap, self.deadline)
-        except Stopped as stop:
-            standing.stopped_by = str(stop)
-            self._improve_plan(generation.incumbents.lns)
-        else:
-            standing.stopped_by = standing.stopped_by or "gap"
-            if tree.infeasible:
-                standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
+        if prepared := self._prepare():
+            self._search(*prepared)
+
+    def bound(self) -> None:
+        if prepared := self._prepare():
+            self._relax(*prepared[:3])
 
     def compact(self) -> None:
         standing = self.standing
@@ -73,17 +64,30 @@ class Run:
             if not solve_compact(network, standing, self.settings.gap, self.deadline):
                 standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
 
-    def bound(self) -> None:
-        if (prepared := self._prepare()) is None:
-            return
-        network, generation, ladder = prepared
+    def _search(self, network: Network, generation: ColumnGeneration, ladder: Ladder, incumbents: Incumbents) -> None:
+        standing = self.standing
+        standing.phase = "search"
+        tree = Tree(self._root(network), NodeSolver(network, generation, ladder, incumbents, self.executor), standing)
+        try:
+            tree.search(self.settings.gap, self.deadline)
+        except Stopped as stop:
+            standing.stopped_by = str(stop)
+            incumbents.collect()
+            self._improve_plan(incumbents.lns)
+        else:
+            standing.stopped_by = standing.stopped_by or "gap"
+            if tree.infeasible:
+                standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
+
+    def _relax(self, network: Network, generation: ColumnGeneration, ladder: Ladder) -> None:
         standing = self.standing
         standing.phase = "bound"
         standing.counts["nodes"] = 1
         relaxation, root = Relaxation(network, generation, ladder), self._root(network)
+        rough = True  # The last digits are worth having only on the last rung.
         while True:
             began, last = generation.work, None
-            for last in relaxation.estimates(root, None, self.deadline):
+            for last in relaxation.estimates(root, (lambda: math.inf) if rough else None, self.deadline):
                 if last.bound == math.inf and not standing.has_plan:
                     standing.reasons, standing.duals = [reasons.no_partition(standing.problem, network, 0)], None
                     return
@@ -92,12 +96,13 @@ class Run:
                     standing.duals = last.proof.requests.tolist()
             climbed = last is not None and last.solution is not None and ladder.climb(last.solution)
             if network.fleet_first and not standing.fleet_settled():
-                work = _FLEET_SHARE * (generation.work - began) if climbed else math.inf
+                work = _FLEET_SHARE * (generation.work - began) if climbed or rough else math.inf
                 bound_fleet(network, generation, ladder, work, self.deadline)
             if self.deadline.expired():
                 raise Stopped("time_limit")
-            if not climbed:
+            if not (climbed or rough):
                 return
+            rough = climbed
 
     def heuristic(self) -> None:
         if (network := self._network()) is not None and network.largest_fleet:
@@ -119,7 +124,7 @@ class Run:
         with standing.timing("network"):
             return replace(network, graphs=tuple(tighten(graph, self.deadline) for graph in network.graphs))
 
-    def _prepare(self) -> tuple[Network, ColumnGeneration, Ladder] | None:
+    def _prepare(self) -> tuple[Network, ColumnGeneration, Ladder, Incumbents] | None:
         """Everything before the root node. `None` if that settles the problem."""
         standing, settings, deadline = self.standing, self.settings, self.deadline
         standing.lower_bound, standing.fewest_vehicles = 0.0, 0
@@ -131,7 +136,7 @@ class Run:
         planned = standing.has_plan
         if not self._bound_by_inspection(network) or not (planned or self._bound_by_conflicts(network)):
             return None
-        self._root(network)  # For its bound.
+        self._bound_by_arcs(network)
 
         standing.phase = "heuristic"
         incumbents = Incumbents(network, standing, settings, self.executor)
@@ -140,7 +145,7 @@ class Run:
             raise Stopped("time_limit")
         master = Master(network)
         master.add(_native.RouteSet(standing.plan))
-        pricing = Pricing(network, settings.pricing, self.executor, settings.threads)
+        pricing = Pricing(network, settings.pricing, self.executor, settings.threads, incumbents.busy)
         generation = ColumnGeneration(master, pricing, incumbents, standing, settings)
         ladder = Ladder(network, generation)
         if network.stops.paired.any():
@@ -152,11 +157,8 @@ class Run:
                 standing.raise_bound(min(floor, standing.cost))
 
         # Where a vehicle costs something, the relaxation saves by using fractions of one.
-        if (
-            not standing.within(settings.gap)
-            and standing.fewest_vehicles < standing.vehicles
-            and (network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan)
-        ):
+        matters = network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan
+        if matters and standing.fewest_vehicles < standing.vehicles and not standing.within(settings.gap):
             standing.phase = "fleet"
             # With fewest vehicles first, the plan's own fleet is enough to bound the cost by.
             work = _FLEET_WORK * network.stops.requests if network.fleet_first and standing.has_plan else math.inf
@@ -166,7 +168,8 @@ class Run:
         if (needed := standing.fewest_vehicles) > network.largest_fleet:
             standing.reasons = [reasons.no_partition(standing.problem, network, needed)]
             return None
-        return network, generation, ladder
+        self._bound_by_arcs(network)
+        return network, generation, ladder, incumbents
 
     def _bound_by_inspection(self, network: Network) -> bool:
         """The bounds that need no pricing. False if they prove that there is no plan."""
@@ -189,16 +192,22 @@ class Run:
         standing.fewest_vehicles = max(len(clique), standing.fewest_vehicles or 0)
         if len(clique) > network.largest_fleet:
             standing.reasons = [reasons.in_conflict(standing.problem, network, clique)]
-        elif standing.fewest_vehicles > network.largest_fleet or math.isinf(self._root(network).bound):
+        elif standing.fewest_vehicles > network.largest_fleet or math.isinf(self._bound_by_arcs(network)):
             standing.reasons = [reasons.no_partition(standing.problem, network, standing.fewest_vehicles)]
         return not standing.reasons
 
+    def _bound_by_arcs(self, network: Network) -> float:
+        standing, (for_stops, for_each_vehicle) = self.standing, bounds.cost_floor(network)
+        standing.raise_bound(
+            for_stops + (standing.fewest_vehicles * for_each_vehicle if standing.fewest_vehicles else 0)
+        )
+        return standing.lower_bound
+
     def _root(self, network: Network) -> Node:
-        """The node of all plans that could beat the present one. Its bound is reported at once."""
+        """The node of all plans that could beat the present one."""
         standing = self.standing
         for_stops, for_each_vehicle = bounds.cost_floor(network)
         fewest, most = standing.fewest_vehicles or 0, network.largest_fleet
-        standing.raise_bound(for_stops + (fewest and fewest * for_each_vehicle))
         if standing.has_plan and network.fleet_first:
             most = int(standing.vehicles)
         elif standing.has_plan and for_each_vehicle > 0:

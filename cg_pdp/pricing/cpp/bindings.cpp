@@ -40,8 +40,9 @@ void bind_pricing(nb::module_& module) {
   nb::class_<Guide>(module, "Guide")
       .def(nb::init<Pricer&, Duals, double>(), "pricer"_a, "duals"_a, "surcharge"_a, nb::keep_alive<1, 2>());
   nb::class_<Pricer>(module, "Pricer")
-      .def(nb::init<const Graph&, const Graph&, int, int, bool, bool>(), "graph"_a, "whole"_a, nb::kw_only(),
-           "vehicle"_a, "nearest"_a, "both_ways"_a, "parallel"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+      .def(nb::init<const Graph&, const Graph&, int, int, bool>(), "graph"_a, "whole"_a, nb::kw_only(), "vehicle"_a,
+           "nearest"_a, "both_ways"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+      .def_rw("parallel", &Pricer::parallel)
       .def(
           "price",
           [](Pricer& self, const Duals& duals, int beam, int arcs, int routes, double threshold, const Limits& limits,

@@ -43,8 +43,8 @@ class Completions {
     std::vector<int> list;
     for (const int index : labels.kept) {
       const Label& label = labels[index];
-      Rows& rows = tries_[label.node].leaf_for(Open::of(labels.sets(index), side.rigid.data(), side.words, list),
-                                               label.cost);
+      Rows& rows =
+          tries_[label.node].leaf_for(Open::of(labels.sets(index), side.rigid.data(), side.words, list), label.cost);
       rows.push_back(
           {label.time, label.cost, std::min(label.cost, rows.empty() ? kInfinity : rows.back().least), index});
       double& least = least_[asking.bucket(label.node, end - label.time)];

@@ -80,7 +80,7 @@ void Pricer::look_ahead(const Duals& duals, Halves& halves, double gap, Survey& 
   }
   const Outlook ahead(backward_, *halves.backward.labels, forward_, end);
   auto outcomes = run_both(
-      parallel_, [&] { return go_on(forward_, halves.forward, backward_, &ahead); },
+      parallel, [&] { return go_on(forward_, halves.forward, backward_, &ahead); },
       [&] { return go_on(backward_, halves.backward, forward_, behind.get()); });
   take(outcomes.first, seen.backward);
   take(outcomes.second, seen.forward);

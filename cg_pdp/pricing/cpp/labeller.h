@@ -230,7 +230,9 @@ class Labeller {
     if (!exact() &&
         outside_beam(head, parent_rank_ - label.cost + step.cost + (change ? change * side_.owed[request] : 0)))
       return;
-    if (!resources_.extend(step, parent_state_.data(), child_state_.data()) || step.time > task_.until || step.time <= after_) return;
+    if (!resources_.extend(step, parent_state_.data(), child_state_.data()) || step.time > task_.until ||
+        step.time <= after_)
+      return;
     const int bucket = side_.bucket(head, step.time);
     if (const Outlook* outlook = task_.outlook) {
       const double advanced = advanced_ + (change ? change * outlook->advance(side_, request) : 0);

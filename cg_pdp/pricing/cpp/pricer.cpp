@@ -55,13 +55,12 @@ struct Pricer::Round {
   }
 };
 
-Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bool both_ways, bool parallel)
+Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bool both_ways)
     : graph(loose),
       vehicle(type),
       whole_(whole),
       paired_(graph.first != graph.last),
       both_ways_(both_ways && mirrors_exactly(graph)),
-      parallel_(parallel),
       end_(end_of_day(graph)),
       slack_(1e-12 * std::abs(end_)),
       mirror_(mirror(graph, end_, slack_)),
@@ -111,7 +110,8 @@ void Pricer::move_middle(std::size_t forward, std::size_t backward) {
 // Where both directions dominate by subsets of open requests, the best route may survive only as one that skips
 // stops on both sides (Gschwind, Irnich, Rothenbächer and Tilk 2018). For that route to be found, skipping a pickup
 // must not bring a forgotten request back to mind, and its halves must be joined wherever they meet.
-Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Survey& seen, Halves* kept, const Deadline& deadline) {
+Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Survey& seen, Halves* kept,
+                            const Deadline& deadline) {
   const bool exact = effort.beam == 0;
   const bool skips_twice = both_ways_ && paired_;
   // With pairs, a beam seldom keeps halves with the same open requests.
@@ -123,7 +123,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Surv
               .shortlist = kChoice * effort.routes,
               .beam = effort.beam,
               .pickups_forget = !(skips_twice && exact),
- .gap = seen.ceiling};
+              .gap = seen.ceiling};
   Sweep back = ahead;
   ahead.outlook = seen.forward.get(), back.outlook = seen.backward.get();
   if (meet) ahead.until = middle_, back.until = end_ - middle_ + 2 * slack_;
@@ -155,7 +155,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Surv
     if (kept) kept->forward = {ahead, std::move(swept.labels)};
     return found;
   }
-  auto halves = run_both(parallel_, forward, backward);
+  auto halves = run_both(parallel, forward, backward);
   Swept &first = halves.first, &second = halves.second;
   take(first, false);
   take(second, true);
@@ -172,7 +172,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Surv
         return std::pair(std::move(routes), whole);
       };
     };
-    auto shares = run_both(parallel_ && found.labels > 2000, share(0), share(1));
+    auto shares = run_both(parallel && found.labels > 2000, share(0), share(1));
     for (auto* joined : {&shares.first, &shares.second}) {
       if (!joined->second) found.ending = Ending::deadline;
       found.take(joined->first, [&](int label, int other) {
@@ -190,7 +190,8 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Surv
 // An exact round is on a relaxation, so its least reduced cost is a bound. Cycles and overloads that get in the
 // way are forbidden and the round is repeated (Martinelli, Pecin and Poggi 2014). A path with a cycle comes out
 // only if that would take too long a memory.
-Priced Pricer::rounds(const Duals& duals, const Effort& effort, const Survey& seen, Halves* kept, const Deadline& deadline) {
+Priced Pricer::rounds(const Duals& duals, const Effort& effort, const Survey& seen, Halves* kept,
+                      const Deadline& deadline) {
   validate(graph, duals);
   if (effort.beam < 0 || effort.arcs < 0 || effort.routes < 1 || (effort.arcs && !effort.beam)) {
     throw std::invalid_argument("beam, arcs or routes is out of range");

@@ -51,7 +51,7 @@ struct Guide {
 class Pricer {
  public:
   // `graph` is `whole`, or that with its pairs loosened.
-  Pricer(const Graph& graph, const Graph& whole, int vehicle, int nearest, bool both_ways, bool parallel);
+  Pricer(const Graph& graph, const Graph& whole, int vehicle, int nearest, bool both_ways);
 
   // With a guide, the least reduced cost is that of the routes and the guide's paths together.
   Priced price(const Duals& duals, const Effort& effort, const Guide* guide, const Deadline& deadline);
@@ -71,6 +71,7 @@ class Pricer {
 
   const Graph& graph;
   const int vehicle;
+  bool parallel = false;  // Whether it may use a second thread. The results are the same.
 
  private:
   struct Round;
@@ -92,13 +93,15 @@ class Pricer {
   Priced rounds(const Duals& duals, const Effort& effort, const Survey& seen, Halves* halves, const Deadline& deadline);
   Round round(const Duals& duals, const Effort& effort, const Survey& seen, Halves* halves, const Deadline& deadline);
   // Without a gap, the ceiling is the least reduced cost of the guide's own paths.
-  Priced survey(const Guide& guide, const Effort& effort, std::optional<double> gap, Survey& seen, const Deadline& deadline);
-  void look_ahead(const Duals& duals, Halves& halves, double gap, Survey& seen, Priced& priced, const Deadline& deadline);
+  Priced survey(const Guide& guide, const Effort& effort, std::optional<double> gap, Survey& seen,
+                const Deadline& deadline);
+  void look_ahead(const Duals& duals, Halves& halves, double gap, Survey& seen, Priced& priced,
+                  const Deadline& deadline);
   bool abandoned(const Swept& swept);
   void move_middle(std::size_t forward, std::size_t backward);
 
   const Graph& whole_;
-  const bool paired_, both_ways_, parallel_;
+  const bool paired_, both_ways_;
   const double end_, slack_;
   const Graph mirror_;
   Side forward_, backward_;

@@ -42,7 +42,8 @@ Side::Side(const Graph& source)
   for (int open = 0; open < graph.requests; ++open) {
     for (int request = 0; request < graph.requests && graph.is_delivery(graph.last[open]); ++request) {
       const int first = graph.first[request], delivery = graph.last[open];
-      if (graph.opens[first] + graph.soonest[first][delivery] <= graph.latest[delivery]) add(companions_[open], request);
+      if (graph.opens[first] + graph.soonest[first][delivery] <= graph.latest[delivery])
+        add(companions_[open], request);
     }
   }
 }
