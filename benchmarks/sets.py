@@ -82,8 +82,10 @@ def _multi_trip(data: Path) -> Iterator[Instance]:
 def _sample(data: Path) -> Iterator[Instance]:
     """A few of each kind that are proved in seconds."""
     for source, names in (
-        (_li_lim(100), "lc106 lc203 lr103 lr104 lr201 lrc102"),
-        (_ropke_cordeau, "AA60 BB35 BB70 CC45 DD50"),
+        (_li_lim(100), "lc106 lc203 lr103 lr104 lr201 lr202 lrc102"),
+        (_li_lim(200), "lc2_2_7"),
+        (_sartori_buriol(100), "ber-n100-1"),
+        (_ropke_cordeau, "AA60 AA70 BB35 BB70 CC45 DD50"),
         (_gelinas, "BHR103B"),
         (_solomon, "R105 R110 RC102 RC205"),
         (_cordeau, "pr07"),

@@ -37,6 +37,7 @@ class PricingSettings:
     # With everything else, this keeps a run under 2 GB.
     label_bytes: int = 1_300_000_000
     both_ways: bool = True
+    completion_bounds: bool = True
     nearest: int = 4  # How many requests a label remembers at first,
     remembered: int = 6  # and at most, unless the master's solution needs more.
 
@@ -180,7 +181,7 @@ class Pricing:
         used = [duals[vehicle] for vehicle in self._types]
         prices = [_native_duals(own, []) for own in used]
         guides = [
-            _native.Guide(self._guides[at], _native_duals(own, self.loose), own.surcharge) if self.loose else None
+            _native.Guide(self._guides[at], _native_duals(own, self.loose), own.surcharge, self._settings.completion_bounds) if self.loose else None
             for at, own in enumerate(used)
         ]
         return list((self._executor.map if len(prices) > 1 else map)(call, self._pricers, prices, guides))

@@ -42,6 +42,9 @@ class Incumbents:
         self._first_work = self._lns_work
         self._idle = 0
         self._due = 0  # When the run beside the search is to begin, or else to end.
+        self.hint: list[Column] = []  # Routes of the master's solution that fit together.
+        self._hinted = 0  # The runs in a row that began from a hint.
+        self._lasts = 0  # The search's work during the last run.
         self._beside: Future[_Found] | None = None
 
     def warm_start(self, deadline: _native.Deadline) -> None:
@@ -71,20 +74,26 @@ class Incumbents:
         """
         if work < self._due or not self._settings.lns:
             return False
-        length = max(self._lns_work // _LNS_PACE, 100_000)
         if self._beside:
             improved = self.collect()
-            self._idle = 0 if improved else self._idle + 1
-            self._due = work + self._idle * length // 4
+            self._idle = 0 if improved else self._idle + (not self._hinted)
+            self._due = work + self._idle * self._lasts // 4
             return improved
-        job = self._job(self._next_lns(), deadline)
+        # With a tight fleet, good plans are islands, and the master's solution points to another than the best plan's.
+        self._hinted = self._hinted + 1 if self.hint and self._hinted < self._settings.hinted_runs else 0
+        if self._hinted:
+            own = self._lns_work // self._settings.hinted_runs
+            job = self._job(partial(run_lns, self._network, LnsSettings(own, own, heat=0.5)), deadline, self.hint)
+        else:
+            own, job = self._lns_work, self._job(self._next_lns(), deadline)
+        self._lasts = max(own // _LNS_PACE, 100_000)
         if self._settings.threads > 1:
             self._beside = self._executor.submit(job)
         else:
             self._beside = Future()
             with self._standing.timing("heuristic"):
                 self._beside.set_result(job())
-        self._due = work + length
+        self._due = work + self._lasts
         return False
 
     def collect(self) -> bool:

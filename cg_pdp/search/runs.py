@@ -177,7 +177,7 @@ class Run:
         with standing.timing("network"):
             standing.reasons = reasons.unservable(standing.problem, network)
             if not standing.reasons:
-                within = self.deadline.within(0.1 * self.deadline.remaining())
+                within = self.deadline.within(0.1 * self.deadline.remaining() if self.settings.assignment else 0)
                 standing.fewest_vehicles = fleet_by_time(network, bounds.fleet_by_work(network), within)
         return not standing.reasons
 

@@ -19,6 +19,8 @@ class Settings:
 
     warm_start: TbtaSettings | None = _WARM_START
     lns: bool = True
+    # After each of its runs from the best plan, so many shorter ones start from the master's solution.
+    hinted_runs: int = 3
     diving: bool = True
     # The integer program over the pool is a heuristic, so it is kept small.
     pool_columns: int = 1000
@@ -29,6 +31,7 @@ class Settings:
     # Price duals near the best so far, not the LP's own.
     stabilised: bool = True
 
+    assignment: bool = True
     # Pairs are loosened once a round takes more labels than this for each request, counting at least 50.
     paired_labels: int = 2000
     # The bound on the fleet from the hardest requests starts once it is owed this much work.

@@ -33,9 +33,9 @@ class Search {
     best_score_ = draft_.score();
   }
 
-  void run() {
+  void run(int given) {
     if (best_score_.missing) place_all(graph_.requests);
-    if (fleet_first_ || std::ranges::any_of(graphs_, [](const Graph* g) { return g->fixed_cost > 0; })) shrink_fleet();
+    if (fleet_first_ || std::ranges::any_of(graphs_, [](const Graph* g) { return g->fixed_cost > 0; })) shrink_fleet(given);
     anneal();
   }
 
@@ -50,12 +50,14 @@ class Search {
     return true;
   }
 
-  void shrink_fleet() {
+  // Routes beyond the `given` number only took in what the start left out, so the shortest goes first.
+  void shrink_fleet(int given) {
     while (int(best.size()) > settings_.fewest_vehicles && !best_score_.missing && !deadline_.expired()) {
       Routes routes = best;
       const int fleet = int(routes.size());
       const auto a = routes.begin() + random_.below(fleet), b = routes.begin() + random_.below(fleet);
-      routes.erase(a->second.size() < b->second.size() ? a : b);
+      const auto length = [](const auto& route) { return route.second.size(); };
+      routes.erase(0 < given && given < fleet ? std::ranges::min_element(routes, {}, length) : length(*a) < length(*b) ? a : b);
       draft_.load(routes);
       if (!place_all(fleet - 1) && !eject(routes)) return;
     }
@@ -155,7 +157,7 @@ std::pair<CostedRoutes, CostedRoutes> lns(const std::vector<const Graph*>& graph
   construct(plan, deadline);
   if (!plan.graph().requests || deadline.expired()) return {plan.costed(plan.routes()), {}};
   Search search(graphs, fleet_first, plan, settings, deadline);
-  search.run();
+  search.run(int(start.size()));
   return {plan.costed(search.best), std::move(search.seen)};
 }
 

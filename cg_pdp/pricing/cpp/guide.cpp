@@ -33,7 +33,7 @@ Priced Pricer::survey(const Guide& guide, const Effort& effort, std::optional<do
   Priced priced = other.rounds(duals, effort, {}, &halves, deadline);
   seen.ceiling = gap.value_or(std::min(priced.found, std::max(effort.threshold, 0.0)));
   // The mirror knows no duals for the ways through a reload.
-  if (priced.ending == Ending::finished && duals.reloads.empty())
+  if (guide.bounds && priced.ending == Ending::finished && duals.reloads.empty())
     other.look_ahead(duals, halves, seen.ceiling + guide.surcharge, seen, priced, deadline);
 
   // The bounds have to hold for every path that may dominate a route, so those must obey all that the guide's do.

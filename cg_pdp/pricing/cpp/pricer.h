@@ -44,6 +44,7 @@ struct Guide {
   Pricer& pricer;
   Duals duals;
   double surcharge;  // Its own paths pay this much more.
+  bool bounds;       // Whether its labels rule others out.
 };
 
 // Finds routes of negative reduced cost for one vehicle type. It learns between calls which cycles to forbid,
