@@ -181,7 +181,11 @@ class Pricing:
         used = [duals[vehicle] for vehicle in self._types]
         prices = [_native_duals(own, []) for own in used]
         guides = [
-            _native.Guide(self._guides[at], _native_duals(own, self.loose), own.surcharge, self._settings.completion_bounds) if self.loose else None
+            _native.Guide(
+                self._guides[at], _native_duals(own, self.loose), own.surcharge, self._settings.completion_bounds
+            )
+            if self.loose
+            else None
             for at, own in enumerate(used)
         ]
         return list((self._executor.map if len(prices) > 1 else map)(call, self._pricers, prices, guides))

@@ -1,5 +1,6 @@
 """The solver against known answers and a brute force."""
 
+import math
 import random
 from functools import cache
 from itertools import count
@@ -7,7 +8,11 @@ from itertools import count
 import pytest
 
 import cg_pdp
+from cg_pdp.search.driver import drive
 from cg_pdp.search.hardest import Hardest
+from cg_pdp.search.ladder import Ladder
+from cg_pdp.search.runs import Run
+from cg_pdp.search.settings import Settings
 from tests.support.brute_force import optimum
 from tests.support.data import SHARED, needs_shared, shared_cases
 from tests.support.draw import draw_problem
@@ -121,6 +126,19 @@ def test_the_hardest_requests_raise_the_fleet_bound_and_never_too_far(monkeypatc
         assert max(raised, default=0) <= plain.vehicles
         helped += bool(raised)
     assert helped
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("objective", ["distance", "vehicles"])
+def test_the_ladder_rises_to_the_plain_relaxation(seed, objective, monkeypatch):
+    problem = cg_pdp.Problem(**cg_pdp.generate(12, window=90, seed=seed).to_dict() | {"objective": objective})
+    plain = drive(Run.bound, problem, Settings(paired_labels=10**9), math.inf)
+    values, climb = [], Ladder.climb
+    monkeypatch.setattr(Ladder, "climb", lambda self, solution: (values.append(solution), climb(self, solution))[1])
+    laddered = drive(Run.bound, problem, Settings(paired_labels=0), math.inf)
+    assert laddered.lower_bound == pytest.approx(plain.lower_bound, rel=1e-6)
+    assert laddered.vehicles_lower_bound == plain.vehicles_lower_bound
+    assert values[0].routes.strays().any()
 
 
 def test_a_listed_plan_with_too_many_vehicles_closes_no_node():

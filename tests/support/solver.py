@@ -25,6 +25,7 @@ BARE = {
     "beams": (),
     "stabilised": False,
     "hardest_work": 10**18,
+    "assignment": False,
     "crossings": False,
     "subsets": False,
     "narrowing": False,
@@ -42,7 +43,7 @@ FORCED = {
     "branching": _POOR | {"candidates": 8},
     "ladder": _POOR | {"paired_labels": 0, "pricing": PricingSettings(nearest=0, remembered=0), "subsets": True},
     "hardest": _POOR | {"hardest_work": 0, "paired_labels": 0},
-    "loose listing": _POOR | {"paired_labels": 0, "narrowing": True},
+    "guided listing": _POOR | {"paired_labels": 0, "narrowing": True},
 }
 
 

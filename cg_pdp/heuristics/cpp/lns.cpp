@@ -35,7 +35,8 @@ class Search {
 
   void run(int given) {
     if (best_score_.missing) place_all(graph_.requests);
-    if (fleet_first_ || std::ranges::any_of(graphs_, [](const Graph* g) { return g->fixed_cost > 0; })) shrink_fleet(given);
+    if (fleet_first_ || std::ranges::any_of(graphs_, [](const Graph* g) { return g->fixed_cost > 0; }))
+      shrink_fleet(given);
     anneal();
   }
 
@@ -57,7 +58,9 @@ class Search {
       const int fleet = int(routes.size());
       const auto a = routes.begin() + random_.below(fleet), b = routes.begin() + random_.below(fleet);
       const auto length = [](const auto& route) { return route.second.size(); };
-      routes.erase(0 < given && given < fleet ? std::ranges::min_element(routes, {}, length) : length(*a) < length(*b) ? a : b);
+      routes.erase(0 < given && given < fleet ? std::ranges::min_element(routes, {}, length)
+                   : length(*a) < length(*b)  ? a
+                                              : b);
       draft_.load(routes);
       if (!place_all(fleet - 1) && !eject(routes)) return;
     }

@@ -38,7 +38,8 @@ void bind_pricing(nb::module_& module) {
         return tabulate<bool>(self.arcs.cells.size(), [&](std::size_t arc) { return self.arcs.cells[arc]; });
       });
   nb::class_<Guide>(module, "Guide")
-      .def(nb::init<Pricer&, Duals, double, bool>(), "pricer"_a, "duals"_a, "surcharge"_a, "bounds"_a, nb::keep_alive<1, 2>());
+      .def(nb::init<Pricer&, Duals, double, bool>(), "pricer"_a, "duals"_a, "surcharge"_a, "bounds"_a,
+           nb::keep_alive<1, 2>());
   nb::class_<Pricer>(module, "Pricer")
       .def(nb::init<const Graph&, const Graph&, int, int, bool>(), "graph"_a, "whole"_a, nb::kw_only(), "vehicle"_a,
            "nearest"_a, "both_ways"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
