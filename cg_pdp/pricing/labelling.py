@@ -81,9 +81,9 @@ class Pricing:
     def on(self, network: Network) -> Pricing:
         return Pricing(network, self._settings, self._executor, self._threads, self._busy)
 
-    def loosen(self) -> None:
-        self.loose = np.flatnonzero(self._network.stops.paired).tolist()
-        if self.loose:
+    def set_loose(self, loose: bool) -> None:
+        self.loose = np.flatnonzero(self._network.stops.paired).tolist() if loose else []
+        if self.loose and not self._guides:
             self._guides = [self._pricer(vehicle, loosen(self._network.graphs[vehicle])) for vehicle in self._types]
 
     def _pricer(self, vehicle: int, graph: Graph) -> _native.Pricer:
@@ -103,7 +103,8 @@ class Pricing:
                 pricer.set_arcs(np.unpackbits(arcs[at], count=size).view(bool) if arcs else np.ones(size, dtype=bool))
 
     def allows(self, routes: _native.RouteSet) -> Bools:
-        return np.asarray(np.any([pricer.allows(routes) for pricer in self._pricers + self._guides], axis=0))
+        pricers = self._pricers + (self._guides if self.loose else [])
+        return np.asarray(np.any([pricer.allows(routes) for pricer in pricers], axis=0))
 
     def forbid_cycles(self, routes: _native.RouteSet, remembered: int) -> bool:
         return bool(sum(pricer.forbid_cycles(routes, remembered) for pricer in self._pricers + self._guides))

@@ -98,7 +98,7 @@ def test_a_relaxation_never_prices_above_the_routes(seed):
     rng = random.Random(seed)
     raw, tight = networks(draw_problem(seed, requests=rng.randint(2, 6)))
     pricing = pricing_for(tight, remembered=rng.choice([0, 2]))
-    pricing.loosen()
+    pricing.set_loose(True)
     for surcharge in 0, 3, 30:
         duals = [replace(draw_duals(rng, graph), surcharge=surcharge) for graph in tight.graphs]
         least = pricing.price(duals, EXACT, rng.choice([0, math.inf]), FOREVER).least
@@ -114,7 +114,7 @@ def test_completion_bounds_keep_the_best_route(seed):
     problem["vehicles"][1:] = []
     raw, tight = networks(problem)
     pricing = pricing_for(tight, remembered=rng.choice([0, 2, 999]))
-    pricing.loosen()
+    pricing.set_loose(True)
     for _ in range(3):
         duals = replace(draw_duals(rng, tight.graphs[0]), surcharge=1e6)
         if math.isfinite(best := reference.cheapest_route(raw.graphs[0], duals)[0]):
@@ -128,7 +128,7 @@ def test_completion_bounds_stop_every_label_where_no_path_pays():
     _, network = networks(cg_pdp.generate(30, window=200).to_dict())
     duals = Duals(1, 1000, np.full(30, 30.0), balances=dict.fromkeys(range(30), 15.0), surcharge=1)
     plain, guided = pricing_for(network, nearest=0), pricing_for(network, nearest=0)
-    guided.loosen()
+    guided.set_loose(True)
     assert guided.price([duals], EXACT, 0, FOREVER).largest < plain.price([duals], EXACT, 0, FOREVER).largest / 2
 
 
@@ -145,7 +145,7 @@ def test_narrowing_keeps_every_route_within_the_gap(seed):
     gap = min(reduced.values(), default=0) + rng.choice([1, 30, 100])
     pricing = pricing_for(tight)
     if seed % 3:
-        pricing.loosen()
+        pricing.set_loose(True)
     arcs, listed = pricing.narrow([duals], gap, duals.arcs, UNLIMITED, UNLIMITED, FOREVER)
 
     def kind(route):
