@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import json
 from pathlib import Path
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from rows import read_rows
 
 
 def main() -> None:
@@ -18,8 +18,8 @@ def main() -> None:
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
     for path in args.results:
-        rows = [json.loads(line) for line in path.read_text().splitlines()]
-        times = sorted(row["wall"] for row in rows if row["status"] == "optimal")
+        rows = read_rows(path)
+        times = sorted(row["seconds"] for row in rows if row["status"] == "optimal")
         end = max([row["time_limit"] for row in rows] + times)
         counts = [*range(len(times) + 1), len(times)]
         axes.step([0.5, *times, end], counts, where="post", label=f"{path.stem}: {len(times)} of {len(rows)}")
@@ -27,8 +27,8 @@ def main() -> None:
     axes.xaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
     axes.legend(loc="upper left", fontsize="small")
-    with mpl.rc_context({"svg.fonttype": "none"}):
-        figure.savefig(args.output)
+    with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}):
+        figure.savefig(args.output, metadata={"Date": None})
 
 
 if __name__ == "__main__":

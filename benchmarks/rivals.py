@@ -29,7 +29,7 @@ def measure(solver: str, instance: Instance, time_limit: float) -> str:
         result = cg_pdp.solve(problem, time_limit=time_limit, method=method)
         proved, cost = result.status == "optimal", result.cost
     seconds = time.monotonic() - began
-    if proved and abs(cost - instance.cost) > 0.06:
+    if proved and abs(cost - instance.cost) > 10**-instance.digits + 0.01:  # CP-SAT rounds each leg.
         return f"{seconds:.1f}, at {cost:.2f} and not {instance.cost:.2f}"
     return f"{seconds:.1f}" if proved else f"over {time_limit:g}"
 

@@ -13,15 +13,15 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from statistics import geometric_mean
 
+from rows import COLUMNS, PARTS, Row, append_row, read_rows
 from sets import SETS, Instance, add_options, chosen
 
-PARTS = "network", "heuristic", "pricing", "master", "simplex", "listing", "integer"
 COMMAND = sys.executable, "-m", "cg_pdp"
 
 
-def measure(instance: Instance, time_limit: float) -> dict[str, Any]:
+def measure(instance: Instance, time_limit: float) -> Row:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "result.json")
         given = [str(instance.path), "--quiet", *(("--rounding", instance.rounding) if instance.rounding else ())]
@@ -32,21 +32,24 @@ def measure(instance: Instance, time_limit: float) -> dict[str, Any]:
         )
         _, status, usage = os.wait4(solving.pid, 0)
         solving.returncode = os.waitstatus_to_exitcode(status)
-        row = {
+        row = dict.fromkeys(COLUMNS) | {
             "name": instance.name,
             "time_limit": time_limit,
-            "wall": time.monotonic() - began,
-            "megabytes": usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+            "status": "crashed",
+            "seconds": round(time.monotonic() - began, 2),
+            "megabytes": round(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)),
         }
         if not output.exists():
-            return row | {"status": "crashed"}
+            return row
         result = json.loads(output.read_text())
         checked = subprocess.run([*COMMAND, "check", *given, str(output), "--json"], capture_output=True, check=False)
-    del result["routes"]
-    return row | result | {"checked": checked.returncode == 0}
+    stats = result["stats"]
+    row |= {key: round(value, 6) if isinstance(value, float) else value for key, value in result.items() if key in row}
+    row |= {part: round(stats["seconds_by_part"].get(part, 0), 1) for part in PARTS}
+    return row | {"nodes": stats["nodes"], "checked": int(checked.returncode == 0)}
 
 
-def faults(instance: Instance, row: dict[str, Any]) -> list[str]:
+def faults(instance: Instance, row: Row) -> list[str]:
     if row["status"] in ("crashed", "infeasible"):
         return [row["status"]]
     found = []
@@ -61,24 +64,23 @@ def faults(instance: Instance, row: dict[str, Any]) -> list[str]:
     return found
 
 
-def is_news(instance: Instance, row: dict[str, Any]) -> bool:
-    if row.get("cost") is None:
+def is_news(instance: Instance, row: Row) -> bool:
+    if row["cost"] is None:
         return False
     ours = (row["vehicles"] if instance.vehicles else 0, row["cost"] + 10**-instance.digits)
     return ours < (instance.vehicles or 0, instance.cost)
 
 
-def line(instance: Instance, row: dict[str, Any]) -> str:
+def line(instance: Instance, row: Row) -> str:
     def pair(vehicles: int | None, cost: float | None) -> str:
         return f"{vehicles or '':>4} {'-' if cost is None else f'{cost:.2f}':>9}"
 
-    stats = row.get("stats", {})
-    parts = " ".join(f"{stats.get('seconds_by_part', {}).get(part, 0):>{len(part)}.1f}" for part in PARTS)
+    parts = " ".join(f"{row[part] or 0:>{len(part)}.1f}" for part in PARTS)
     notes = faults(instance, row) + ["better than the best known"] * is_news(instance, row)
     return (
-        f"{instance.name:<12} {row['status']:<9}{pair(row.get('vehicles'), row.get('cost'))}"
-        f"{pair(row.get('vehicles_lower_bound'), row.get('lower_bound'))}{pair(instance.vehicles, instance.cost)}"
-        f" {stats.get('nodes', 0):>5} {row['wall']:>7.1f} {parts} {row['megabytes']:>5.0f}  {'; '.join(notes)}"
+        f"{instance.name:<12} {row['status']:<9}{pair(row['vehicles'], row['cost'])}"
+        f"{pair(row['vehicles_lower_bound'], row['lower_bound'])}{pair(instance.vehicles, instance.cost)}"
+        f" {row['nodes'] or 0:>5} {row['seconds']:>7.1f} {parts} {row['megabytes']:>5.0f}  {'; '.join(notes)}"
     ).rstrip()
 
 
@@ -86,12 +88,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", choices=SETS)
     add_options(parser, time_limit=20)
-    parser.add_argument("--results", type=Path, help="a file of finished rows, kept so that a run can resume")
+    parser.add_argument("--results", type=Path, help="a CSV file of finished rows, kept so that a run can resume")
     args = parser.parse_args()
     instances = chosen(parser, args, args.set)
 
-    kept = args.results.read_text().splitlines() if args.results and args.results.exists() else []
-    rows = {row["name"]: row for row in map(json.loads, kept) if row["time_limit"] == args.time_limit}
+    kept = read_rows(args.results) if args.results and args.results.exists() else []
+    rows = {row["name"]: row for row in kept if row["time_limit"] == args.time_limit}
     print(
         f"{'instance':<12} {'status':<9}{'plan':>14}{'bound':>14}{'best known':>14} nodes seconds",
         *PARTS,
@@ -101,14 +103,15 @@ def main() -> int:
         if instance.name not in rows:
             rows[instance.name] = measure(instance, args.time_limit)
             if args.results:
-                with args.results.open("a") as file:
-                    print(json.dumps(rows[instance.name]), file=file)
+                append_row(args.results, rows[instance.name])
         print(line(instance, rows[instance.name]), flush=True)
 
-    proved = sum(rows[instance.name]["status"] == "optimal" for instance in instances)
+    done = [rows[instance.name] for instance in instances]
+    proved = sum(row["status"] == "optimal" for row in done)
     faulty = sum(bool(faults(instance, rows[instance.name])) for instance in instances)
-    print(f"{proved} of {len(instances)} proved, {faulty} with faults")
-    if gaps := [100 * gap for instance in instances if (gap := rows[instance.name].get("gap")) is not None]:
+    print(f"{proved} of {len(done)} proved, {faulty} with faults")
+    print(f"Seconds: {geometric_mean(row['seconds'] for row in done):.1f} as a geometric mean")
+    if gaps := [100 * row["gap"] for row in done if row["gap"] is not None]:
         print(f"Gaps: {sum(gaps) / len(gaps):.2f}% on average, {max(gaps):.2f}% at most")
     return int(faulty > 0)
 

@@ -79,19 +79,26 @@ def _multi_trip(data: Path) -> Iterator[Instance]:
         yield Instance(row["instance"], path, int(row["cost_times_10"]) / 10, 4, rounding="tenths")
 
 
-def _sample(data: Path) -> Iterator[Instance]:
-    """A few of each kind that are proved in seconds."""
-    for source, names in (
-        (_li_lim(100), "lc106 lc203 lr103 lr104 lr201 lr202 lrc102"),
-        (_li_lim(200), "lc2_2_7"),
-        (_sartori_buriol(100), "ber-n100-1"),
-        (_ropke_cordeau, "AA60 AA70 BB35 BB70 CC45 DD50"),
-        (_gelinas, "BHR103B"),
-        (_solomon, "R105 R110 RC102 RC205"),
-        (_cordeau, "pr07"),
-    ):
-        yield from (instance for instance in source(data) if instance.name in names.split())
+def _picked(*picks: tuple[Callable[[Path], Iterator[Instance]], str]) -> Callable[[Path], Iterator[Instance]]:
+    return lambda data: (each for source, names in picks for each in source(data) if each.name in names.split())
 
+
+# A few of each kind that are proved in seconds.
+_SAMPLE = _picked(
+    (_li_lim(100), "lc106 lc203 lr103 lr104 lr201 lr202 lrc102"),
+    (_li_lim(200), "lc2_2_7"),
+    (_sartori_buriol(100), "ber-n100-1"),
+    (_ropke_cordeau, "AA60 AA70 BB35 BB70 CC45 DD50"),
+    (_gelinas, "BHR103B"),
+    (_solomon, "R105 R110 RC102 RC205"),
+    (_cordeau, "pr07"),
+)
+# Their roots leave a gap, so they show what the tree's techniques pay.
+_TREES = _picked(
+    (_li_lim(200), "lrc1_2_2 lr1_2_5"),
+    (_ropke_cordeau, "BB75 CC55 CC60"),
+    (_solomon, "R109 RC103"),
+)
 
 SETS: dict[str, Callable[[Path], Iterator[Instance]]] = {
     **{f"li-lim-{size}": _li_lim(size) for size in (100, 200, 400, 1000)},
@@ -101,7 +108,8 @@ SETS: dict[str, Callable[[Path], Iterator[Instance]]] = {
     "solomon": _solomon,
     "cordeau": _cordeau,
     "multi-trip": _multi_trip,
-    "sample": _sample,
+    "sample": _SAMPLE,
+    "trees": _TREES,
 }
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import sys
 import time
 from statistics import geometric_mean
 from typing import Any
 
-from sets import add_options, chosen
+from sets import SETS, add_options, chosen
 
-import cg_pdp
 from cg_pdp.pricing.labelling import PricingSettings
 from cg_pdp.search.driver import drive
 from cg_pdp.search.runs import Run
@@ -24,6 +24,7 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "pool": {"pool_columns": 0},
     "heuristic rounds": {"beams": ()},
     "both directions": {"pricing": PricingSettings(both_ways=False)},
+    "second thread": {"threads": 1},
     "ladder": {"paired_labels": 10**9},
     "completion bounds": {"pricing": PricingSettings(completion_bounds=False)},
     "fleet by assignment": {"assignment": False},
@@ -40,16 +41,23 @@ WITHOUT: dict[str, dict[str, Any]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_options(parser, time_limit=20)
+    parser.add_argument("--set", choices=SETS, default="sample")
+    parser.add_argument("--off", nargs="+", choices=WITHOUT, default=WITHOUT, help="the techniques; all by default")
     args = parser.parse_args()
-    results: dict[str, list[cg_pdp.Result]] = {name: [] for name in WITHOUT}
-    for instance in chosen(parser, args, "sample"):
+    seconds: dict[str, dict[str, float]] = {name: {} for name in ("nothing", *args.off)}
+    proved = dict.fromkeys(seconds, 0)
+    for instance in chosen(parser, args, args.set):
         problem = instance.read()
-        for name, changes in WITHOUT.items():
-            results[name].append(drive(Run.solve, problem, Settings(**changes), time.monotonic() + args.time_limit))
-    print("| Turned off | Proved | Seconds, geometric mean |\n|---|---|---|")
-    for name, runs in results.items():
-        proved = sum(run.status == "optimal" for run in runs)
-        print(f"| {name} | {proved} of {len(runs)} | {geometric_mean(run.stats['seconds'] for run in runs):.2f} |")
+        for name in seconds:
+            result = drive(Run.solve, problem, Settings(**WITHOUT[name]), time.monotonic() + args.time_limit)
+            seconds[name][instance.name] = result.stats["seconds"]
+            proved[name] += result.status == "optimal"
+        print(instance.name, *(f"{times[instance.name]:.1f}" for times in seconds.values()), file=sys.stderr)
+    print("| Turned off | Proved | Seconds, geometric mean | Slowed most |\n|---|---|---|---|")
+    for name, times in seconds.items():
+        ratio, slowed = max((times[each] / usual, each) for each, usual in seconds["nothing"].items())
+        most = f"{slowed}, {ratio:.1f} times" if ratio > 1 else ""
+        print(f"| {name} | {proved[name]} | {geometric_mean(times.values()):.2f} | {most} |")
 
 
 if __name__ == "__main__":

@@ -6,15 +6,27 @@ import pytest
 from tests.support.data import LI_LIM, ROOT
 
 
+def run(folder, cost, *options):
+    (folder / "li_lim" / "100").mkdir(parents=True, exist_ok=True)
+    (folder / "li_lim" / "100" / "tiny.txt").write_text(LI_LIM)
+    (folder / "li_lim" / "reference.csv").write_text(f"instance,size,vehicles,distance\ntiny,100,1,{cost}")
+    command = [sys.executable, ROOT / "benchmarks" / "run.py", "li-lim-100", "--data", folder, *options]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
 @pytest.mark.parametrize(
-    ("vehicles", "cost", "code", "words"),
-    [(1, 60, 0, "1 of 1 proved, 0 with faults"), (1, 59, 1, "the bound exceeds the best known")],
+    ("cost", "code", "words"), [(60, 0, "1 of 1 proved, 0 with faults"), (59, 1, "the bound exceeds the best known")]
 )
-def test_the_script_fails_on_a_bound_above_the_best_known(tmp_path, vehicles, cost, code, words):
-    (tmp_path / "li_lim" / "100").mkdir(parents=True)
-    (tmp_path / "li_lim" / "100" / "tiny.txt").write_text(LI_LIM)
-    (tmp_path / "li_lim" / "reference.csv").write_text(f"instance,size,vehicles,distance\ntiny,100,{vehicles},{cost}")
-    command = [sys.executable, ROOT / "benchmarks" / "run.py", "li-lim-100", "--data", tmp_path]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+def test_the_script_fails_on_a_bound_above_the_best_known(tmp_path, cost, code, words):
+    done = run(tmp_path, cost)
     assert done.returncode == code
     assert words in done.stdout
+
+
+def test_a_run_resumes_from_its_rows(tmp_path):
+    rows = tmp_path / "rows.csv"
+    first = run(tmp_path, 60, "--results", rows)
+    kept = rows.read_text()
+    assert "1 of 1 proved" in first.stdout
+    assert run(tmp_path, 60, "--results", rows).stdout == first.stdout
+    assert rows.read_text() == kept
