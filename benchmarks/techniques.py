@@ -19,7 +19,6 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "nothing": {},
     "bundle method": {"stabilised": False},
     "ruin and recreate": {"lns": False},
-    "starts from the master": {"hinted_runs": 0},
     "diving": {"diving": False},
     "pool": {"pool_columns": 0},
     "heuristic rounds": {"beams": ()},

@@ -68,12 +68,9 @@ class Diver:
 
     def seek_plans(self, solution: Solution, cutoff: float, deadline: _native.Deadline) -> None:
         generation, incumbents = self._generation, self._incumbents
-        if not (strays := solution.routes.strays().any()):
-            incumbents.hint = [column for column, _ in _fitting(generation.master.rows.network, solution, [])]
-        if generation.settings.diving and generation.work >= self._dive_at and not strays:
+        if generation.settings.diving and generation.work >= self._dive_at and not solution.routes.strays().any():
             began, cost = generation.work, generation.standing.cost
-            incumbents.hint = _dive(generation, incumbents, solution, cutoff, deadline)
-            incumbents.complete(incumbents.hint, deadline)
+            incumbents.complete(_dive(generation, incumbents, solution, cutoff, deadline), deadline)
             self._idle = self._idle + 1 if generation.standing.cost == cost else 0
             self._dive_at = generation.work + (generation.work - began + 100_000) * min(2 + 2 * self._idle, 8)
         if generation.work >= self._combine_at:

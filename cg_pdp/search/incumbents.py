@@ -42,8 +42,6 @@ class Incumbents:
         self._first_work = self._lns_work
         self._idle = 0
         self._due = 0  # When the run beside the search is to begin, or else to end.
-        self.hint: list[Column] = []  # Routes of the master's solution that fit together.
-        self._hinted = 0  # The runs in a row that began from a hint.
         self._lasts = 0  # The search's work during the last run.
         self._beside: Future[_Found] | None = None
 
@@ -76,17 +74,11 @@ class Incumbents:
             return False
         if self._beside:
             improved = self.collect()
-            self._idle = 0 if improved else self._idle + (not self._hinted)
+            self._idle = 0 if improved else self._idle + 1
             self._due = work + self._idle * self._lasts // 4
             return improved
-        # With a tight fleet, good plans are islands, and the master's solution points to another than the best plan's.
-        self._hinted = self._hinted + 1 if self.hint and self._hinted < self._settings.hinted_runs else 0
-        if self._hinted:
-            own = self._lns_work // self._settings.hinted_runs
-            job = self._job(partial(run_lns, self._network, LnsSettings(own, own, heat=0.5)), deadline, self.hint)
-        else:
-            own, job = self._lns_work, self._job(self._next_lns(), deadline)
-        self._lasts = max(own // _LNS_PACE, 100_000)
+        self._lasts = max(self._lns_work // _LNS_PACE, 100_000)
+        job = self._job(self._next_lns(), deadline)
         if self._settings.threads > 1:
             self._beside = self._executor.submit(job)
         else:

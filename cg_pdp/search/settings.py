@@ -19,8 +19,6 @@ class Settings:
 
     warm_start: TbtaSettings | None = _WARM_START
     lns: bool = True
-    # After each of its runs from the best plan, so many shorter ones start from the master's solution.
-    hinted_runs: int = 3
     diving: bool = True
     # The integer program over the pool is a heuristic, so it is kept small.
     pool_columns: int = 1000
