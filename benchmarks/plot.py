@@ -26,7 +26,7 @@ def main() -> None:
     axes.set(xscale="log", xlabel="Seconds, whole process", ylabel="Instances proved", xlim=(0.5, None), ylim=(0, None))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
-    axes.legend(loc="upper left", fontsize="small")
+    figure.legend(loc="outside lower center", ncols=3, fontsize="small")
     with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}):
         figure.savefig(args.output, metadata={"Date": None})
 
