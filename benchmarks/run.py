@@ -92,7 +92,7 @@ def main() -> int:
     args = parser.parse_args()
     instances = chosen(parser, args, args.set)
 
-    kept = read_rows(args.results) if args.results and args.results.exists() else []
+    kept = read_rows(args.results) if args.results else []
     rows = {row["name"]: row for row in kept if row["time_limit"] == args.time_limit}
     print(
         f"{'instance':<12} {'status':<9}{'plan':>14}{'bound':>14}{'best known':>14} nodes seconds",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import csv
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatch
 from pathlib import Path
 
@@ -22,9 +22,13 @@ class Instance:
     digits: int  # The decimals to which it was published.
     vehicles: int | None = None  # Given where fewest vehicles come first.
     rounding: str | None = None
+    any_fleet: bool = False  # Without the file's limit on the vehicles.
 
     def read(self) -> cg_pdp.Problem:
-        return cg_pdp.read(self.path, rounding=self.rounding)
+        problem = cg_pdp.read(self.path, rounding=self.rounding)
+        if not self.any_fleet:
+            return problem
+        return problem.replace(vehicles=[kind.model_copy(update={"count": None}) for kind in problem.vehicles])
 
 
 def _rows(folder: Path) -> Iterator[dict[str, str]]:
@@ -99,17 +103,29 @@ _TREES = _picked(
     (_ropke_cordeau, "BB75 CC55 CC60"),
     (_solomon, "R109 RC103"),
 )
+# Six of each family and size, spread over the classes.
+_PEERS = _picked(
+    (_li_lim(200), "lc1_2_3 lc2_2_4 lr1_2_6 lr2_2_2 lrc1_2_8 lrc2_2_7"),
+    (_li_lim(400), "lc1_4_9 lc2_4_3 lr1_4_2 lr2_4_6 lrc1_4_5 lrc2_4_8"),
+    (_li_lim(1000), "lc1_10_2 lc2_10_8 lr1_10_5 lr2_10_3 lrc1_10_7 lrc2_10_1"),
+    (_sartori_buriol(100), "bar-n100-1 nyc-n100-2"),
+    (_sartori_buriol(200), "ber-n200-3 nyc-n200-2 poa-n200-4"),
+    (_sartori_buriol(1000), "bar-n1000-1"),
+    (_ropke_cordeau, "AA65 AA75 BB75 CC60 CC75 DD70"),
+)
 
 SETS: dict[str, Callable[[Path], Iterator[Instance]]] = {
     **{f"li-lim-{size}": _li_lim(size) for size in (100, 200, 400, 1000)},
     **{f"sartori-buriol-{size}": _sartori_buriol(size) for size in (100, 200, 1000)},
     "ropke-cordeau": _ropke_cordeau,
     "gelinas": _gelinas,
+    "gelinas-any-fleet": lambda data: (replace(each, any_fleet=True) for each in _gelinas(data)),
     "solomon": _solomon,
     "cordeau": _cordeau,
     "multi-trip": _multi_trip,
     "sample": _SAMPLE,
     "trees": _TREES,
+    "peers": _PEERS,
 }
 
 

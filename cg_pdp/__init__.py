@@ -9,28 +9,30 @@ __path__ = _extend_path(__path__, __name__)
 
 # Loaded on first use, so that `cg-pdp --help` waits for nothing.
 _HOMES = {
-    "_api": ("bound", "check", "heuristic", "solve"),
+    "_api": ("bound", "check", "grade", "heuristic", "solve"),
     "formats.files": ("read", "read_plan", "write"),
+    "formats.pyvrp_bridge": ("from_pyvrp", "plan_from_pyvrp", "plan_to_pyvrp"),
     "model.errors": ("InputError",),
     "model.generator": ("generate",),
     "model.plan": ("Plan",),
     "model.problem": ("Location", "Problem", "Request", "Stop", "Vehicle"),
-    "model.result": ("Progress", "Reason", "Result", "Route", "Verdict", "Violation", "Visit"),
+    "model.result": ("Grade", "Grading", "Progress", "Reason", "Result", "Route", "Verdict", "Violation", "Visit"),
 }
 __all__ = [
-    "InputError", "Location", "Plan", "Problem", "Progress", "Reason", "Request", "Result", "Route", "Stop",
-    "Vehicle", "Verdict", "Violation", "Visit", "bound", "check", "generate", "heuristic", "read", "read_plan",
-    "solve", "write",
+    "Grade", "Grading", "InputError", "Location", "Plan", "Problem", "Progress", "Reason", "Request", "Result", "Route",
+    "Stop", "Vehicle", "Verdict", "Violation", "Visit", "bound", "check", "from_pyvrp", "generate", "grade",
+    "heuristic", "plan_from_pyvrp", "plan_to_pyvrp", "read", "read_plan", "solve", "write",
 ]  # fmt: skip
 
 if _TYPE_CHECKING:
-    from cg_pdp._api import bound, check, heuristic, solve
+    from cg_pdp._api import bound, check, grade, heuristic, solve
     from cg_pdp.formats.files import read, read_plan, write
+    from cg_pdp.formats.pyvrp_bridge import from_pyvrp, plan_from_pyvrp, plan_to_pyvrp
     from cg_pdp.model.errors import InputError
     from cg_pdp.model.generator import generate
     from cg_pdp.model.plan import Plan
     from cg_pdp.model.problem import Location, Problem, Request, Stop, Vehicle
-    from cg_pdp.model.result import Progress, Reason, Result, Route, Verdict, Violation, Visit
+    from cg_pdp.model.result import Grade, Grading, Progress, Reason, Result, Route, Verdict, Violation, Visit
 
     __version__: str
 else:

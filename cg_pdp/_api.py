@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, get_args
 
@@ -13,14 +14,16 @@ from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.names import HeuristicMethod, Objective, SolveMethod
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
-from cg_pdp.model.result import Progress, Result, Verdict
+from cg_pdp.model.result import Grade, Grading, Progress, Result, Verdict
 
 _Callback = Callable[[Progress], object]
+_AnyPlan = Plan | Result | Mapping[str, Any] | str | os.PathLike[str]
 
 
 def solve(
     problem: Problem,
     *,
+    start: _AnyPlan | None = None,
     method: SolveMethod = "branch-and-price",
     time_limit: float | None = 60,
     gap: float = 0,
@@ -35,6 +38,8 @@ def solve(
 
     Parameters
     ----------
+    start
+        A plan to begin from, as `check` takes it. What it lacks or breaks is repaired, and listed in `stats["start"]`.
     method
         `compact` solves one mixed-integer model in SCIP instead: a second opinion on small problems.
     time_limit
@@ -46,14 +51,19 @@ def solve(
     threads
         By default two, or one on a single core.
     seed
-        With the same seed and threads, a run that no clock cuts short gives the same answer.
+        With the same seed and threads, a run that ends within a tenth of its time limit gives the same answer.
     progress
         Called about ten times a second, on the caller's thread.
     """
     _check_method(method, SolveMethod)
-    return _run(
-        "compact" if method == "compact" else "solve", problem, time_limit, objective, threads, seed, progress, gap
-    )
+    began, problem = time.monotonic(), _with_objective(problem, objective)
+    starts = [] if start is None else [_as_plan(start, problem)]
+    verdicts = [check_plan(problem, plan).to_dict() for plan in starts]
+    task = "compact" if method == "compact" else "solve"
+    result = _run(task, problem, began, time_limit, threads, seed, progress, gap, starts=starts)
+    for verdict in verdicts:
+        result.stats["start"] = {key: verdict[key] for key in ("feasible", "cost", "vehicles", "violations")}
+    return result
 
 
 def bound(
@@ -66,41 +76,94 @@ def bound(
     progress: _Callback | None = None,
 ) -> Result:
     """The lower bound without a tree search, with each request's price in `duals`. See `solve` for the options."""
-    return _run("bound", problem, time_limit, objective, threads, seed, progress)
+    return _run("bound", _with_objective(problem, objective), time.monotonic(), time_limit, threads, seed, progress)
 
 
 def heuristic(
     problem: Problem,
     *,
-    method: HeuristicMethod = "tbta",
+    method: HeuristicMethod = "lns",
+    parameters: Mapping[str, Any] | None = None,
     time_limit: float | None = 60,
     objective: Objective | None = None,
     threads: int | None = None,
     seed: int = 0,
     progress: _Callback | None = None,
 ) -> Result:
-    """A plan with no proof: the status is `feasible` or `unknown`. See `solve` for the options."""
+    """A plan with no proof: the status is `feasible` or `unknown`. See `solve` for the options.
+
+    Parameters
+    ----------
+    method
+        `lns` finds the best plans, and takes every problem. The others follow their papers.
+    parameters
+        A paper's parameters by name, such as `{"criterion": "cic"}` for `tbta`.
+    """
     _check_method(method, HeuristicMethod)
-    return _run("heuristic", problem, time_limit, objective, threads, seed, progress)
+    began, problem = time.monotonic(), _with_objective(problem, objective)
+    from cg_pdp.heuristics.parameters import parameters_of, refuse_unsupported
+
+    given = parameters_of(method, parameters)
+    refuse_unsupported(method, problem)
+    return _run("heuristic", problem, began, time_limit, threads, seed, progress, method=method, parameters=given)
 
 
-def check(
-    problem: Problem,
-    plan: Plan | Result | Mapping[str, Any] | str | os.PathLike[str],
-    *,
-    objective: Objective | None = None,
-) -> Verdict:
+def check(problem: Problem, plan: _AnyPlan, *, objective: Objective | None = None) -> Verdict:
     """Cost a plan and list the rules that it breaks. The plan may be a result, its JSON form or a file."""
+    problem = _with_objective(problem, objective)
+    return check_plan(problem, _as_plan(plan, problem))
+
+
+def grade(
+    problem: Problem,
+    *plans: _AnyPlan | Iterable[_AnyPlan],
+    time_limit: float | None = 60,
+    gap: float = 0,
+    objective: Objective | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: _Callback | None = None,
+) -> Grading:
+    """Check each plan, and prove how far it is from the best at most. See `solve` for the options.
+
+    The plans are given as `check` takes them, one by one or in a list. The solver starts from them.
+    """
+    began, problem = time.monotonic(), _with_objective(problem, objective)
+    given: list[Any] = []
+    for entry in plans:
+        given += entry if isinstance(entry, Iterable) and not isinstance(entry, Plan | Mapping | str) else [entry]
+    if not given:
+        raise InputError("expected at least one plan", "plans")
+    starts = [_as_plan(plan, problem) for plan in given]
+    verdicts = [check_plan(problem, plan) for plan in starts]
+    result = _run("solve", problem, began, time_limit, threads, seed, progress, gap, starts=starts)
+    names = [os.fspath(p) if isinstance(p, str | os.PathLike) else f"plan {n}" for n, p in enumerate(given, 1)]
+    return Grading(plans=tuple(map(partial(_graded, result), names, verdicts)), result=result)
+
+
+def _graded(result: Result, name: str, verdict: Verdict) -> Grade:
+    gap = extra = None
+    if verdict.feasible and verdict.cost is not None and result.lower_bound is not None:
+        if fleet_first := result.objective == "vehicles":
+            extra = verdict.vehicles - (result.vehicles_lower_bound or 0)
+        # The bound says nothing of plans with a larger fleet than the result's.
+        if not fleet_first or verdict.vehicles == result.vehicles:
+            closed = verdict.cost - result.lower_bound <= 1e-9 * verdict.cost
+            gap = 0.0 if closed else (verdict.cost - result.lower_bound) / verdict.cost
+    return Grade(**vars(verdict), name=name, gap=gap, extra_vehicles=extra)
+
+
+def _as_plan(plan: _AnyPlan, problem: Problem) -> Plan:
     from cg_pdp.formats.files import read_plan
 
-    problem = _with_objective(problem, objective)
     if isinstance(plan, str | os.PathLike):
-        plan = read_plan(plan, problem)
-    elif isinstance(plan, Result | Mapping):
-        plan = Plan(**(plan.to_dict() if isinstance(plan, Result) else plan))
-    elif not isinstance(plan, Plan):
-        raise TypeError(f"expected a plan, a result, a dictionary or a path, not {type(plan).__name__}")
-    return check_plan(problem, plan)
+        return read_plan(plan, problem)
+    if isinstance(plan, Result | Mapping):
+        return Plan(**(plan.to_dict() if isinstance(plan, Result) else plan))
+    if not isinstance(plan, Plan):
+        hint = ": use cg_pdp.plan_from_pyvrp" if "pyvrp" in type(plan).__module__ else ""
+        raise TypeError(f"expected a plan, a result, a dictionary or a path, not {type(plan).__name__}{hint}")
+    return plan
 
 
 def _check_method(method: str, known: Any) -> None:
@@ -117,14 +180,14 @@ def _with_objective(problem: Problem, objective: Objective | None) -> Problem:
 def _run(
     task: str,
     problem: Problem,
+    began: float,
     time_limit: Any,
-    objective: Objective | None,
     threads: Any,
     seed: Any,
     progress: _Callback | None,
     gap: Any = 0,
+    **arguments: Any,
 ) -> Result:
-    began = time.monotonic()
     time_limit = float("inf") if time_limit is None else time_limit
     threads = min(2, os.cpu_count() or 1) if threads is None else threads
     for name, value, sound, expected in (
@@ -140,7 +203,6 @@ def _run(
     ):
         if not sound:
             raise InputError(f"expected {expected}, found {shown(value)}", name)
-    problem = _with_objective(problem, objective)
 
     # Loaded here, so that reading and checking do not wait for SCIP and NetworkX.
     from cg_pdp.search.driver import drive
@@ -148,4 +210,4 @@ def _run(
     from cg_pdp.search.settings import Settings
 
     settings = Settings(seed=int(seed), threads=int(threads), gap=float(gap))
-    return drive(getattr(Run, task), problem, settings, began + time_limit, progress)
+    return drive(partial(getattr(Run, task), **arguments), problem, settings, began + time_limit, progress)

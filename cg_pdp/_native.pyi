@@ -6,6 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+_Routes = Sequence[tuple[int, Sequence[int]]]
+_Costed = list[tuple[int, list[int], float]]
+
 class Deadline:
     def __init__(self, seconds: float) -> None: ...
     def within(self, seconds: float) -> Deadline: ...
@@ -147,31 +150,77 @@ class Threshold:
     def spent(self) -> bool: ...
     def update(self, changed: bool) -> None: ...
 
+class Criterion(enum.Enum):
+    cic = 0
+    ntw = 1
+    mwr = 2
+
+def route_cost(graph: Graph, stops: Sequence[int]) -> float: ...
+def fitting(graph: Graph, stops: Sequence[int]) -> list[bool]: ...
+def next_insertion(
+    graph: Graph, stops: Sequence[int], waiting: Sequence[int], criterion: Criterion
+) -> tuple[int, float, list[int], float] | None: ...
 def tbta(
     graphs: Sequence[Graph],
     *,
     fleet_first: bool,
-    start: Sequence[tuple[int, Sequence[int]]],
+    start: _Routes,
+    criterion: Criterion,
     first_threshold: float,
     steps: int,
     backtrack: float,
     most_backtracks: int,
     work: int,
     ejection_work: int,
-    fewest_vehicles: int,
     seed: int,
     deadline: Deadline,
-) -> tuple[list[tuple[int, list[int], float]], list[tuple[int, list[int], float]]]: ...
-def fitting(graph: Graph, stops: Sequence[int]) -> list[bool]: ...
-def lns(
+) -> tuple[_Costed, _Costed]: ...
+def eacs(
     graphs: Sequence[Graph],
     *,
     fleet_first: bool,
-    start: Sequence[tuple[int, Sequence[int]]],
-    work: int,
-    fleet_work: int,
-    heat: float,
-    fewest_vehicles: int,
+    ants: int,
+    generations: int,
+    greed: float,
+    closeness: float,
+    evaporation: float,
     seed: int,
     deadline: Deadline,
-) -> tuple[list[tuple[int, list[int], float]], list[tuple[int, list[int], float]]]: ...
+) -> _Costed: ...
+def tphts(
+    graphs: Sequence[Graph],
+    *,
+    fleet_first: bool,
+    start: _Routes,
+    cost_weight: float,
+    diversification: float,
+    tenure: int,
+    iterations: int,
+    seed: int,
+    deadline: Deadline,
+) -> _Costed: ...
+
+class Dijkstra:
+    def __init__(self, graph: Graph, prices: Sequence[float], budget: int, deadline: Deadline) -> None: ...
+    def labels(self) -> list[float]: ...
+    def price(self) -> list[int] | None: ...
+    def repair(self, partial: Sequence[int]) -> list[int] | None: ...
+
+class Lns:
+    def __init__(self, graphs: Sequence[Graph], fleet_first: bool, seed: int) -> None: ...
+    def begin(self, routes: _Routes, fleet: int) -> None: ...
+    def place(self, work: int, deadline: Deadline) -> _Costed | None: ...
+    def fewest_missing(self) -> int: ...
+    def anneal(
+        self,
+        routes: _Routes,
+        left_out: Sequence[int],
+        counts: Sequence[int],
+        *,
+        arc: float,
+        hot: float,
+        cold: float,
+        work: int,
+        deadline: Deadline,
+    ) -> tuple[_Costed, _Costed]: ...
+    def take_seen(self) -> RouteSet: ...

@@ -8,19 +8,21 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import typer
 
 import cg_pdp
 from cg_pdp.formats import files, own_json
-from cg_pdp.model.errors import InputError, in_file
-from cg_pdp.model.names import Objective, ProblemFormat, Rounding
+from cg_pdp.model.errors import InputError, in_file, shown
+from cg_pdp.model.names import HeuristicMethod, Objective, ProblemFormat, Rounding
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
-from cg_pdp.model.result import Result, Verdict
+from cg_pdp.model.result import Grading, Result, Verdict
 from cg_pdp.reports.progress import showing_progress
-from cg_pdp.reports.terminal import make_console, show_result, show_verdict
+from cg_pdp.reports.terminal import make_console, show_grading, show_result, show_verdict
+
+_Answer = TypeVar("_Answer", Result, Grading)
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Target:
             if path.exists() and any(path.samefile(given) for given in inputs):
                 raise InputError("this is an input, and would be overwritten", str(path))
 
-    def deliver(self, content: Problem | Plan | Result | Verdict, problem: Problem) -> None:
+    def deliver(self, content: Problem | Plan | Result | Verdict | Grading, problem: Problem) -> None:
         """Files first, and the screen even if one fails, so that a long run is not lost to either."""
         try:
             for path in self.paths:
@@ -57,19 +59,69 @@ class Target:
                 show_result(make_console(), content)
             elif isinstance(content, Verdict):
                 show_verdict(make_console(), content)
+            elif isinstance(content, Grading):
+                show_grading(make_console(), content)
+
+
+def named_values(pairs: list[str]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for pair in pairs:
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise InputError(f"expected NAME=VALUE, found {shown(pair)}", "--parameter")
+        try:
+            values[name.replace("-", "_")] = float(value)
+        except ValueError:
+            values[name.replace("-", "_")] = value.lower()
+    return values
 
 
 def run(task: Callable[..., Result], source: Source, target: Target, time_limit: float, **options: Any) -> None:
+    inputs = [options["start"]] if options.get("start") else []
+    result = _carry_out(task, Result, source, inputs, target, time_limit, options)
+    answer = result.lower_bound if task is cg_pdp.bound else result.cost
+    raise typer.Exit(int(answer is None))
+
+
+def heuristic(
+    source: Source, method: HeuristicMethod, pairs: list[str], target: Target, time_limit: float, **options: Any
+) -> None:
+    from cg_pdp.heuristics.parameters import refuse_unsupported
+
+    def task(problem: Problem, **options: Any) -> Result:
+        with in_file(source.path):  # The function would refuse it too, but cannot name the file.
+            refuse_unsupported(method, problem)
+        return cg_pdp.heuristic(problem, method=method, **options)
+
+    run(task, source, target, time_limit, parameters=named_values(pairs), **options)
+
+
+def grade(source: Source, plans: list[Path], target: Target, time_limit: float, **options: Any) -> None:
+    def task(problem: Problem, **options: Any) -> Grading:
+        return cg_pdp.grade(problem, plans, **options)
+
+    grading = _carry_out(task, Grading, source, plans, target, time_limit, options)
+    raise typer.Exit(int(not all(plan.feasible for plan in grading.plans)))
+
+
+def _carry_out(
+    task: Callable[..., _Answer],
+    kind: type[_Answer],
+    source: Source,
+    plans: list[Path],
+    target: Target,
+    time_limit: float,
+    options: dict[str, Any],
+) -> _Answer:
     began = time.monotonic()
     problem = source.read()
-    target.check(Result, source.path)
+    target.check(kind, source.path, *(plan for plan in plans if plan.exists()))
     if time_limit > 0:
         time_limit = max(0.0, time_limit - (time.monotonic() - began))
     with nullcontext() if target.quiet else showing_progress(make_console(stderr=True)) as progress:
-        result = task(problem, time_limit=time_limit, progress=progress, **options)
-    target.deliver(result, problem)
-    answer = result.lower_bound if task is cg_pdp.bound else result.cost
-    raise typer.Exit(int(answer is None))
+        answer = task(problem, time_limit=time_limit, progress=progress, **options)
+    target.deliver(answer, problem)
+    return answer
 
 
 def check(source: Source, plan: Path, target: Target) -> None:

@@ -34,11 +34,15 @@ def _main(
 @app.command()
 def solve(
     problem: o.ProblemFile,
+    start: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN", readable=False, help="Begin from this plan; it is repaired if need be."),
+    ] = None,
     method: Annotated[
         names.SolveMethod, typer.Option(help="compact is a second opinion on small problems.")
     ] = "branch-and-price",
     time_limit: o.TimeLimit = 60,
-    gap: Annotated[float, typer.Option(metavar="SHARE", help="Stop once proved within this, such as 0.01.")] = 0,
+    gap: o.Gap = 0,
     objective: o.Objective = None,
     rounding: o.Rounding = None,
     threads: o.Threads = None,
@@ -51,7 +55,7 @@ def solve(
     from cg_pdp.cli.actions import Source, Target, run
 
     source, target = Source(problem, objective, rounding), Target(output or [], json, quiet)
-    run(cg_pdp.solve, source, target, time_limit, method=method, gap=gap, threads=threads, seed=seed)
+    run(cg_pdp.solve, source, target, time_limit, start=start, method=method, gap=gap, threads=threads, seed=seed)
 
 
 @app.command()
@@ -76,7 +80,13 @@ def bound(
 @app.command()
 def heuristic(
     problem: o.ProblemFile,
-    method: Annotated[names.HeuristicMethod, typer.Option(help="The plan finder.")] = "tbta",
+    method: Annotated[
+        names.HeuristicMethod, typer.Option(help="lns finds the best plans; the others follow their papers.")
+    ] = "lns",
+    parameter: Annotated[
+        list[str] | None,
+        typer.Option("--parameter", "-p", metavar="NAME=VALUE", help="A parameter of the method. May be repeated."),
+    ] = None,
     time_limit: o.TimeLimit = 60,
     objective: o.Objective = None,
     rounding: o.Rounding = None,
@@ -87,10 +97,10 @@ def heuristic(
     quiet: o.Quiet = False,
 ) -> None:
     """Find a plan, with no proof."""
-    from cg_pdp.cli.actions import Source, Target, run
+    from cg_pdp.cli import actions
 
-    source, target = Source(problem, objective, rounding), Target(output or [], json, quiet)
-    run(cg_pdp.heuristic, source, target, time_limit, method=method, threads=threads, seed=seed)
+    source, target = actions.Source(problem, objective, rounding), actions.Target(output or [], json, quiet)
+    actions.heuristic(source, method, parameter or [], target, time_limit, threads=threads, seed=seed)
 
 
 @app.command()
@@ -107,6 +117,27 @@ def check(
     from cg_pdp.cli import actions
 
     actions.check(actions.Source(problem, objective, rounding), plan, actions.Target(output or [], json, quiet))
+
+
+@app.command()
+def grade(
+    problem: o.ProblemFile,
+    plans: Annotated[list[Path], typer.Argument(metavar="PLAN...", readable=False, help="JSON, or solution files.")],
+    time_limit: o.TimeLimit = 60,
+    gap: o.Gap = 0,
+    objective: o.Objective = None,
+    rounding: o.Rounding = None,
+    threads: o.Threads = None,
+    seed: o.Seed = 0,
+    output: o.Outputs = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Check plans, and prove how far each is from the best at most."""
+    from cg_pdp.cli import actions
+
+    source, target = actions.Source(problem, objective, rounding), actions.Target(output or [], json, quiet)
+    actions.grade(source, plans, target, time_limit, gap=gap, threads=threads, seed=seed)
 
 
 @app.command()

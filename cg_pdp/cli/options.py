@@ -14,6 +14,7 @@ ProblemFile = Annotated[
 ]
 PlanFile = Annotated[Path, Argument(metavar="PLAN", readable=False, help="The plan: JSON, or a solution file.")]
 TimeLimit = Annotated[float, Option("--time-limit", metavar="SECONDS", help="Stop after this long; inf for no limit.")]
+Gap = Annotated[float, Option("--gap", metavar="SHARE", help="Stop once proved within this, such as 0.01.")]
 Objective = Annotated[names.Objective | None, Option("--objective", help="Replaces the problem's objective.")]
 Rounding = Annotated[names.Rounding | None, Option("--rounding", help="How distances from coordinates are rounded.")]
 Threads = Annotated[int | None, Option("--threads", metavar="N", help="Threads to use.", show_default="2")]

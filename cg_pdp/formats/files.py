@@ -22,7 +22,7 @@ from cg_pdp.model.errors import InputError, in_file, shown
 from cg_pdp.model.names import Objective, ProblemFormat, Rounding
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
-from cg_pdp.model.result import Result, Verdict
+from cg_pdp.model.result import Grade, Grading, Result, Verdict
 
 _Path = str | os.PathLike[str]
 
@@ -37,6 +37,8 @@ _PROBLEM_FORMATS = {
 _EXTENSIONS: dict[type, tuple[str, ...]] = {
     Problem: (".json", ".vrp", ".txt"),
     Verdict: (".json",),
+    Grade: (".json",),
+    Grading: (".json",),
     Result: (".json", ".txt", ".sol"),
     Plan: (".json", ".txt", ".sol"),
 }
@@ -87,7 +89,7 @@ def check_output(path: _Path, kind: type | None) -> None:
 
 def write(
     path: _Path,
-    content: Problem | Result | Plan | Verdict,
+    content: Problem | Result | Plan | Verdict | Grading,
     problem: Problem | None = None,
     *,
     format: ProblemFormat | None = None,
@@ -98,7 +100,7 @@ def write(
     `.vrp` (VRPLIB) or `.txt` (Li & Lim, Solomon or Cordeau, as suits it), or to any name in a given `format`.
     """
     if type(content) not in _EXTENSIONS or (format and not isinstance(content, Problem)):
-        expected = "a Problem" if format else "a Problem, Result, Plan or Verdict"
+        expected = "a Problem" if format else "a Problem, Result, Plan, Verdict or Grading"
         raise TypeError(f"expected {expected}, not {type(content).__name__}")
     check_output(path, None if format else type(content))
     extension = Path(path).suffix.lower()

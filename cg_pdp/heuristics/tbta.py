@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
 
 from cg_pdp import _native
+from cg_pdp.heuristics.plans import routes_of
 from cg_pdp.network.network import Column, Network, columns_of
 
 
 @dataclass(frozen=True)
 class TbtaSettings:
+    criterion: Literal["cic", "ntw", "mwr"] = "ntw"
     first_threshold: float = 1.0  # The paper's T0, in mean arc costs.
     steps: int = 500  # The paper's K.
     backtrack: float = 0.9  # The paper's r.
     most_backtracks: int = 1000  # The paper's L.
     # Budgets count positions tried, not seconds, so that a seed gives the same plan on every machine.
-    work: int = 2_000_000_000  # For the two phases together; 0 stops after the construction.
-    ejection_work: int = 100_000_000  # For each attempt to do without one more route.
+    work: int = 2**62  # For the two phases together; 0 stops after the construction.
+    ejection_work: int = 100_000_000  # For placing what the construction left out.
 
 
 def run_tbta(
@@ -27,18 +30,20 @@ def run_tbta(
     *,
     seed: int = 0,
     start: Sequence[Column] = (),
-    fewest_vehicles: int = 1,
 ) -> tuple[list[Column], list[Column]]:
     """The best plan found, which may leave requests out, and the routes of the local optima on the way."""
-    # A few requests have few plans, and trying for longer to do without a route finds no more.
-    settings = replace(settings, ejection_work=min(settings.ejection_work, 200 * network.stops.requests**3))
+    own: dict[str, Any] = asdict(settings) | {"criterion": _native.Criterion[settings.criterion]}
     best, seen = _native.tbta(
-        [graph.native for graph in network.graphs],
+        network.natives,
         fleet_first=network.fleet_first,
-        start=[(column.vehicle, column.nodes) for column in start],
-        fewest_vehicles=fewest_vehicles,
+        start=routes_of(start),
         seed=seed % 2**64,
         deadline=deadline,
-        **asdict(settings),
+        **own,
     )
     return columns_of(best), columns_of(seen)
+
+
+def construct(network: Network, deadline: _native.Deadline, start: Sequence[Column] = ()) -> list[Column]:
+    """These routes, and new ones for the other requests as far as the fleet allows."""
+    return run_tbta(network, TbtaSettings(work=0), deadline, start=start)[0]

@@ -10,9 +10,13 @@ from pyscipopt import SCIP_PARAMSETTING, Expr, Model
 from pyscipopt.scip import Term
 
 from cg_pdp import _native
-from cg_pdp.master.lagrangian import DualPoint
+from cg_pdp.master.lagrangian import DualPoint, Goal
+from cg_pdp.master.linear import LPError, Master
+from cg_pdp.master.rows import Rows, fleet_rows
 from cg_pdp.master.scip import optimise, quiet_model
-from cg_pdp.network.network import Column, columns_of
+from cg_pdp.network.network import Column, Network, columns_of
+
+NODES = 100  # Where the integer program is a heuristic.
 
 
 class Combination(NamedTuple):
@@ -66,3 +70,19 @@ def _model(most_nodes: int) -> Model:
     model.setParam("limits/totalnodes", most_nodes)
     model.setParam("numerics/feastol", 1e-8)
     return model
+
+
+def best_plan(
+    network: Network, routes: _native.RouteSet, fleet: int, cutoff: float, columns: int, deadline: _native.Deadline
+) -> list[Column] | None:
+    """A plan below `cutoff` from the so many routes that their own linear relaxation prices lowest."""
+    master = Master(network)
+    master.rows, master.goal, master.penalty = Rows(network, fleet_rows(network, 0, fleet)), Goal.COST, cutoff
+    try:
+        solution = master.solve(routes, cutoff, deadline)
+    except LPError:
+        return None
+    reduced = solution.duals.reduced_costs(routes)
+    best = np.argsort(reduced, kind="stable")[:columns]
+    best = best[reduced[best] < cutoff - solution.value]
+    return combine_routes(routes.take(best), solution.duals, cutoff, NODES, deadline).plan if len(best) else None

@@ -22,7 +22,7 @@ class Pool:
             self._routes = self._routes.take(np.arange(size - _MOST_ROUTES // 2, size))
 
     def routes(self) -> _native.RouteSet:
-        """The cheapest true route of each type for each set of stops."""
+        """The cheapest true route of each type for each set of stops, the oldest first."""
         order = np.argsort(self._routes.costs(), kind="stable")
         order = order[self._network.feasible(self._routes)[order]]
         _, first = np.unique(self._routes.hashes(ordered=False)[order], return_index=True)

@@ -106,6 +106,36 @@ class Verdict:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Grade(Verdict):
+    """What `check` finds, and how far from the best the plan is proved to be at most.
+
+    Attributes
+    ----------
+    gap
+        The share of its cost that a better plan could save. `None` if the plan is not feasible, or if under the
+        objective `vehicles` the solver found one with fewer.
+    extra_vehicles
+        Under the objective `vehicles`: how many it has beyond the bound on the fleet.
+    """
+
+    name: str
+    gap: float | None
+    extra_vehicles: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grading:
+    """The plans' grades in the order given, and the result that they are measured against."""
+
+    plans: tuple[Grade, ...]
+    result: Result
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return {"format_version": FORMAT_VERSION, "plans": _plain(self.plans), "result": self.result.to_dict()}
+
+
+@dataclass(frozen=True, kw_only=True)
 class Progress:
     """A running solve at one moment."""
 

@@ -106,6 +106,14 @@ class Network:
     def largest_fleet(self) -> int:
         return min(self.stops.requests, sum(graph.count for graph in self.graphs))
 
+    @property
+    def natives(self) -> list[_native.Graph]:
+        return [graph.native for graph in self.graphs]
+
+    def column(self, vehicle: int, nodes: Sequence[int]) -> Column:
+        """Its cost is infinite if it is no route."""
+        return Column(vehicle, tuple(nodes), _native.route_cost(self.graphs[vehicle].native, nodes))
+
     def feasible(self, routes: _native.RouteSet) -> Bools:
         """Which are true routes, and not paths of a relaxation."""
         return np.asarray(np.any([routes.feasible(graph.native, v) for v, graph in enumerate(self.graphs)], axis=0))

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from cg_pdp.model.result import Result, Route, Verdict, Visit
+from cg_pdp.model.result import Grading, Result, Route, Verdict, Visit
 
 _STOPPED = {
     "time_limit": "The time limit ended the run.",
@@ -20,6 +20,7 @@ _STOPPED = {
 }
 _COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "red"}
 _SIGNS = {"pickup": "+", "delivery": "-"}
+_MOST_FAULTS = 10
 
 
 def plain(text: object) -> str:
@@ -53,6 +54,35 @@ def show_result(console: Console, result: Result) -> None:
         console.print(_table(("Request", ">Dual price"), rows))
     elif result.routes:
         _show_routes(console, result.routes)
+    if (start := result.stats.get("start")) and not start["feasible"]:
+        _show_faults(console, "The start is not feasible, so only its sound part was used", start["violations"])
+    _show_standing(console, result)
+
+
+def show_grading(console: Console, grading: Grading) -> None:
+    counting = grading.result.objective == "vehicles"
+    rows = []
+    for plan in grading.plans:
+        gap = percent(plan.gap) if plan.feasible else "not feasible"
+        extra = ["-" if plan.extra_vehicles is None else plan.extra_vehicles] * counting
+        rows.append((plan.name, plan.vehicles, *extra, amount(plan.cost), gap))
+    console.print(_table(("Plan", ">Vehicles", *[">Extra, at most"] * counting, ">Cost", ">Gap, at most"), rows))
+    for plan in grading.plans:
+        if not plan.feasible:
+            _show_faults(console, plan.name, plan.to_dict()["violations"])
+    console.print("The solver's own result:")
+    _show_standing(console, grading.result)
+
+
+def _show_faults(console: Console, title: str, violations: Sequence[dict[str, str]]) -> None:
+    lines = [f"{title}:", *(f"  {each['rule']}: {each['message']}" for each in violations[:_MOST_FAULTS])]
+    if len(violations) > _MOST_FAULTS:
+        lines.append(f"  and {len(violations) - _MOST_FAULTS} more, which cg-pdp check lists")
+    for line in *lines, "":
+        console.print(plain(line), soft_wrap=True)
+
+
+def _show_standing(console: Console, result: Result) -> None:
     lines = [f"  {reason.message}{_listed(reason.requests)}" for reason in result.reasons]
     if result.unserved:
         lines.append(f"Left out: {', '.join(map(str, result.unserved))}")

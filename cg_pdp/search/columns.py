@@ -136,7 +136,9 @@ class ColumnGeneration:
 
     def _improve(self, deadline: _native.Deadline) -> bool:
         """Give the plan and the fleet's bound their turns. True if either got better."""
-        improved = self._incumbents is not None and self._incumbents.improve_if_due(self.work, deadline)
+        improved = self._incumbents is not None and self._incumbents.improve_if_due(
+            self.work, self.master.routes, deadline
+        )
         return improved | bool(self.aside and self.aside(deadline))
 
     def _plain(self, solution: Solution) -> Attempts:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
 from cg_pdp import _native
-from cg_pdp.heuristics.tbta import TbtaSettings, run_tbta
+from cg_pdp.heuristics.starts import sound_routes
+from cg_pdp.heuristics.tbta import construct
 from cg_pdp.master.linear import Master
+from cg_pdp.model.fields import Record
+from cg_pdp.model.plan import Plan
 from cg_pdp.network import bounds
 from cg_pdp.network.assignment import assignment_bound, fleet_by_time
-from cg_pdp.network.network import Network, build_network
+from cg_pdp.network.network import Column, Network, build_network
 from cg_pdp.network.tighten import tighten
 from cg_pdp.pricing.labelling import Pricing
 from cg_pdp.search import reasons
@@ -23,6 +26,7 @@ from cg_pdp.search.fleet import bound_fleet
 from cg_pdp.search.hardest import Hardest
 from cg_pdp.search.incumbents import Incumbents
 from cg_pdp.search.ladder import Ladder
+from cg_pdp.search.methods import Methods
 from cg_pdp.search.nodes import NodeSolver
 from cg_pdp.search.relaxation import Relaxation
 from cg_pdp.search.settings import Settings
@@ -32,8 +36,6 @@ from cg_pdp.search.tree import Tree
 # The fleet's relaxation may take this share of the time that is left; the rest goes to the cost.
 _FLEET_SHARE = 0.4
 _FLEET_WORK = 15_000  # For each request, where the search can start without it.
-# The heuristic gives up after this many runs in a row that found nothing better.
-_PATIENCE = 3
 
 
 @dataclass(frozen=True)
@@ -43,18 +45,29 @@ class Run:
     deadline: _native.Deadline
     executor: Executor
 
-    def solve(self) -> None:
-        if prepared := self._prepare():
-            self._search(*prepared)
+    def solve(self, starts: Sequence[Plan] = ()) -> None:
+        if not (prepared := self._prepare(starts)):
+            return
+        network, incumbents = prepared
+        incumbents.deputy.schedule(self.deadline)
+        try:
+            if ready := self._before_root(network, incumbents):
+                self._search(network, *ready, incumbents)
+        except Stopped:
+            incumbents.collect()
+            incumbents.deputy.finish(self.deadline)
+            raise
+        finally:
+            incumbents.deputy.close()
 
     def bound(self) -> None:
-        if prepared := self._prepare():
-            self._relax(*prepared[:3])
+        if (prepared := self._prepare()) and (ready := self._before_root(*prepared)):
+            self._relax(prepared[0], *ready)
 
-    def compact(self) -> None:
+    def compact(self, starts: Sequence[Plan] = ()) -> None:
         standing = self.standing
         standing.lower_bound, standing.fewest_vehicles = 0.0, 0
-        if (network := self._network()) is None:
+        if (network := self._network(starts)[0]) is None:
             return
         if not standing.has_plan and (found := reasons.unservable(standing.problem, network)):
             standing.reasons = found
@@ -68,16 +81,10 @@ class Run:
         standing = self.standing
         standing.phase = "search"
         tree = Tree(self._root(network), NodeSolver(network, generation, ladder, incumbents, self.executor), standing)
-        try:
-            tree.search(self.settings.gap, self.deadline)
-        except Stopped as stop:
-            standing.stopped_by = str(stop)
-            incumbents.collect()
-            self._improve_plan(incumbents.lns)
-        else:
-            standing.stopped_by = standing.stopped_by or "gap"
-            if tree.infeasible:
-                standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
+        tree.search(self.settings.gap, self.deadline)
+        standing.stopped_by = standing.stopped_by or "gap"
+        if tree.infeasible:
+            standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
 
     def _relax(self, network: Network, generation: ColumnGeneration, ladder: Ladder) -> None:
         standing = self.standing
@@ -104,43 +111,57 @@ class Run:
                 return
             rough = climbed
 
-    def heuristic(self) -> None:
-        if (network := self._network()) is not None and network.largest_fleet:
-            incumbents = Incumbents(network, self.standing, self.settings, self.executor)
-            self._improve_plan(incumbents.tbta)
+    def heuristic(self, method: str, parameters: Record) -> None:
+        # A study's method is to stand on its own, so it gets no first plan.
+        network, _ = self._network(first_plan=method == "lns")
+        if network is not None and network.largest_fleet:
+            self.standing.phase = "heuristic"
+            methods = Methods(network, self.standing, self.settings, self.deadline, self.executor)
+            with self.standing.timing("heuristic"):
+                getattr(methods, method.replace("-", "_"))(parameters)
             if self.deadline.expired():
                 raise Stopped("time_limit")
 
-    def _network(self) -> Network | None:
-        """The tightened network, or `None` if there is nothing to plan."""
+    def _network(
+        self, starts: Sequence[Plan] = (), first_plan: bool = True
+    ) -> tuple[Network | None, list[list[Column]]]:
+        """The tightened network, or `None` if there is nothing to plan, and the starts' sound routes."""
         standing = self.standing
         if standing.offer([]) and not standing.problem.requests:
-            return None
+            return None, []
         with standing.timing("network"):
             network = build_network(standing.problem)
-        if network.largest_fleet and self.settings.warm_start:
-            with standing.timing("heuristic"):  # A plan first, in case time runs out in the next step.
-                standing.offer(run_tbta(network, TbtaSettings(work=0), self.deadline)[0])
+        with standing.timing("heuristic"):  # A plan first, in case time runs out in the next step.
+            sound = [sound_routes(standing.problem, network, plan) for plan in starts]
+            for routes in sound:
+                standing.offer(routes)
+            for routes in [*sound, []] if network.largest_fleet and self.settings.warm_start and first_plan else []:
+                standing.offer(construct(network, self.deadline, routes))
         with standing.timing("network"):
-            return replace(network, graphs=tuple(tighten(graph, self.deadline) for graph in network.graphs))
+            return replace(network, graphs=tuple(tighten(graph, self.deadline) for graph in network.graphs)), sound
 
-    def _prepare(self) -> tuple[Network, ColumnGeneration, Ladder, Incumbents] | None:
-        """Everything before the root node. `None` if that settles the problem."""
-        standing, settings, deadline = self.standing, self.settings, self.deadline
+    def _prepare(self, starts: Sequence[Plan] = ()) -> tuple[Network, Incumbents] | None:
+        """The first plans, and the bounds that need no pricing. `None` if those settle the problem."""
+        standing = self.standing
         standing.lower_bound, standing.fewest_vehicles = 0.0, 0
-        if (network := self._network()) is None:
+        network, sound = self._network(starts)
+        if network is None:
             return None
         if standing.has_plan and not any(graph.count and graph.serves.any() for graph in network.graphs):
             standing.raise_bound(standing.cost)  # Every request is optional, and none can be served.
             return None
-        planned = standing.has_plan
-        if not self._bound_by_inspection(network) or not (planned or self._bound_by_conflicts(network)):
+        if not self._bound_by_inspection(network) or not (standing.has_plan or self._bound_by_conflicts(network)):
             return None
         self._bound_by_arcs(network)
 
         standing.phase = "heuristic"
-        incumbents = Incumbents(network, standing, settings, self.executor)
-        incumbents.warm_start(deadline)
+        incumbents = Incumbents(network, standing, self.settings, self.executor)
+        incumbents.warm_start(sound, self.deadline)
+        return network, incumbents
+
+    def _before_root(self, network: Network, incumbents: Incumbents) -> tuple[ColumnGeneration, Ladder] | None:
+        """Bound the fleet. `None` if that proves that there is no plan."""
+        standing, settings, deadline = self.standing, self.settings, self.deadline
         if deadline.expired():
             raise Stopped("time_limit")
         master = Master(network)
@@ -158,18 +179,18 @@ class Run:
 
         # Where a vehicle costs something, the relaxation saves by using fractions of one.
         matters = network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan
-        if matters and standing.fewest_vehicles < standing.vehicles and not standing.within(settings.gap):
+        if matters and (standing.fewest_vehicles or 0) < standing.vehicles and not standing.within(settings.gap):
             standing.phase = "fleet"
             # With fewest vehicles first, the plan's own fleet is enough to bound the cost by.
             work = _FLEET_WORK * network.stops.requests if network.fleet_first and standing.has_plan else math.inf
             bound_fleet(network, generation, ladder, work, deadline.within(_FLEET_SHARE * deadline.remaining()))
-        if standing.fewest_vehicles < standing.vehicles and planned:
+        if (standing.fewest_vehicles or 0) < standing.vehicles and standing.has_plan:
             self._bound_by_conflicts(network)
-        if (needed := standing.fewest_vehicles) > network.largest_fleet:
+        if (needed := standing.fewest_vehicles or 0) > network.largest_fleet:
             standing.reasons = [reasons.no_partition(standing.problem, network, needed)]
             return None
         self._bound_by_arcs(network)
-        return network, generation, ladder, incumbents
+        return generation, ladder
 
     def _bound_by_inspection(self, network: Network) -> bool:
         """The bounds that need no pricing. False if they prove that there is no plan."""
@@ -213,9 +234,3 @@ class Run:
         elif standing.has_plan and for_each_vehicle > 0:
             most = int(min(most, max(standing.vehicles, (standing.cost - for_stops) / for_each_vehicle + 1e-6)))
         return Node(standing.lower_bound, fewest, most)
-
-    def _improve_plan(self, method: Callable[[_native.Deadline], bool]) -> None:
-        self.standing.phase = "heuristic"
-        idle = 0
-        while idle < _PATIENCE and not self.deadline.expired():
-            idle = 0 if method(self.deadline) else idle + 1

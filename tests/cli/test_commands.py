@@ -132,3 +132,49 @@ def test_progress_and_ctrl_c(tmp_path, terminal):
     assert (b"\x1b" in shown) == terminal
     assert (process.returncode, result["status"], result["stats"]["stopped_by"]) == (0, "feasible", "interrupt")
     assert cg_pdp.check(cg_pdp.read(tmp_path / "hard.json"), tmp_path / "plan.json").feasible
+
+
+def test_grade_gives_each_plan_its_gap_or_its_faults(run, tmp_path):
+    for name, routes in {"best": ["+a -a +b -b"], "two": ["+a -a", "+b -b"], "full": ["+a +b -a -b"]}.items():
+        (tmp_path / f"{name}.json").write_text(json.dumps(plan_of(*routes)))
+    code, out, _ = run("grade problem.json best.json two.json -o grades.json")
+    assert code == 0
+    assert [line.split() for line in out.splitlines()[2:4]] == [
+        ["best.json", "1", "60.00", "0.00%"],
+        ["two.json", "2", "100.00", "40.00%"],
+    ]
+    saved = json.loads((tmp_path / "grades.json").read_text())
+    assert ([plan["gap"] for plan in saved["plans"]], saved["result"]["status"]) == ([0, 0.4], "optimal")
+    code, out, _ = run("grade problem.json best.json full.json")
+    assert (code, "not feasible" in out, "full.json:\n  capacity: route 1" in out) == (1, True, True)
+    for line, words in {
+        "grade problem.json best.json absent.json": "absent.json",
+        "grade problem.json best.json -o best.json": "would be overwritten",
+        "solve problem.json --start two.json -o two.json": "would be overwritten",
+        "solve problem.json --start problem.json": "problem.json",
+    }.items():
+        code, _, err = run(line)
+        assert (code, words in err) == (2, True)
+
+
+def test_a_broken_start_is_reported(run, tmp_path):
+    (tmp_path / "start.json").write_text(json.dumps(plan_of("-a +a")))
+    code, out, _ = run("solve problem.json --start start.json")
+    assert code == 0
+    assert all(words in out for words in ("The start is not feasible", "precedence", "optimal: cost 60.00"))
+
+
+@pytest.mark.parametrize(
+    ("options", "code", "words"),
+    [
+        ("--method tbta -p criterion=MWR -p first-threshold=0.5 -p restarts=0", 0, ""),
+        ("--method tbta -p step=5", 2, "did you mean 'steps'"),
+        ("--method tbta -p backtrack=2", 2, "backtrack: expected 0 to 1, found 2"),
+        ("--method tbta -p steps", 2, "expected NAME=VALUE"),
+        ("-p steps=5", 2, "the method lns has none"),
+        ("--method eacs", 2, "problem.json: requests[0]: the method eacs does not support requests with a pickup and"),
+    ],
+)
+def test_methods_and_their_parameters(run, options, code, words):
+    status, _, err = run(f"heuristic problem.json {options}")
+    assert (status, words in err) == (code, True)

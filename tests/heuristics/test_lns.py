@@ -1,32 +1,66 @@
+from collections import Counter
+
+import numpy as np
 import pytest
 
 import cg_pdp
-from cg_pdp.heuristics.lns import LnsSettings, run_lns
+from cg_pdp import _native
+from cg_pdp.heuristics.lns import Budget, Lns
+from cg_pdp.heuristics.parts import split
+from cg_pdp.heuristics.plans import left_out, score
+from cg_pdp.heuristics.tbta import construct
+from cg_pdp.master.integer import best_plan
 from cg_pdp.search.standing import Standing
-from tests.support.brute_force import optimum
-from tests.support.draw import draw_problem
 from tests.support.solver import FOREVER, networks
 
-SHORT = LnsSettings(work=50_000, fleet_work=20_000)
+
+def begun(problem, **options):
+    network = networks(problem.to_dict())[1]
+    lns = Lns(network, **{"seed": 0} | options)
+    lns.offer(construct(network, FOREVER))
+    return network, lns
 
 
-def test_plans_pass_the_checker_and_are_nearly_always_optimal():
-    feasible = optimal = 0
-    for seed in range(150):
-        data = draw_problem(seed)
-        plan, _ = run_lns(networks(data)[1], SHORT, FOREVER, seed=seed)
-        standing = Standing(cg_pdp.Problem(**data))
-        if (best := optimum(data)) is None:
-            assert not standing.offer(plan)
-            continue
-        feasible += 1
-        optimal += standing.offer(plan) and standing.cost == pytest.approx(best[1], abs=1e-5)
-    assert optimal >= 0.9 * feasible
+def test_a_start_is_never_made_worse():
+    _, lns = begun(cg_pdp.generate(30, window=60))
+    lns.anneal(Budget(500_000), 1, FOREVER)
+    before = lns.score
+    lns.anneal(Budget(5000), 100, FOREVER)
+    assert lns.score <= before
 
 
-def test_a_seed_gives_one_plan_and_a_start_is_never_made_worse():
-    _, network = networks(cg_pdp.generate(30, window=60).to_dict())
-    plan, seen = run_lns(network, SHORT, FOREVER, seed=3)
-    assert (plan, seen) == run_lns(network, SHORT, FOREVER, seed=3)
-    again, _ = run_lns(network, LnsSettings(work=5000, fleet_work=0, heat=100), FOREVER, start=plan)
-    assert sum(column.cost for column in again) <= sum(column.cost for column in plan) + 1e-9
+def test_the_fleet_phase_removes_vehicles():
+    problem = cg_pdp.generate(30, objective="vehicles", seed=2)
+    _, lns = begun(problem)
+    built = len(lns.best)
+    lns.shrink(Budget(5_000_000), 1, FOREVER)
+    assert Standing(problem).offer(lns.best)
+    assert built > len(lns.best) == cg_pdp.solve(problem, time_limit=None).vehicles
+
+
+@pytest.mark.parametrize("variant", ["paired", "multi-depot", "multi-trip", "optional", "mixed"])
+def test_a_large_plan_is_searched_in_parts_that_fit_together(variant):
+    problem = cg_pdp.generate(500 if variant.startswith("multi") else 350, variant=variant)
+    network, lns = begun(problem, threads=2)
+    parts = split(network, lns.best, 2, np.random.default_rng(0))
+    assert len(parts) >= 2
+    assert Counter(route for part in parts for route in part.routes) == Counter(lns.best)
+    assert sorted(request for part in parts for request in part.left_out) == left_out(network, lns.best).tolist()
+    assert np.sum([part.counts for part in parts], axis=0).tolist() == [graph.count for graph in network.graphs]
+
+    before, standing = lns.score, Standing(problem)
+    lns.anneal(Budget(8_000_000), 0.3, FOREVER)
+    assert standing.offer(lns.best)
+    assert standing.cost == pytest.approx(lns.score.cost)
+    assert lns.score < before
+
+
+def test_set_partitioning_joins_routes_of_different_plans():
+    network, lns = begun(cg_pdp.generate(40, seed=1))
+    lns.anneal(Budget(2_000_000), 1, FOREVER)
+    plans = [construct(network, FOREVER, [route]) for route in lns.best]
+    cutoff = min(score(network, plan).cost for plan in plans)
+    routes = _native.RouteSet([route for plan in plans for route in plan])
+    joined = score(network, best_plan(network, routes, network.largest_fleet, cutoff, 1000, FOREVER))
+    assert joined.missing == 0
+    assert joined.cost - 1e-6 <= lns.score.cost < cutoff

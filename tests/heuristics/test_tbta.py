@@ -1,3 +1,6 @@
+import math
+from dataclasses import replace
+
 import pytest
 
 import cg_pdp
@@ -20,12 +23,34 @@ def test_the_papers_backtracking_example():
         assert threshold.spent() == (changes[-2:] == [False, False])
 
 
+@pytest.mark.parametrize(
+    ("criterion", "values", "route"),
+    [("cic", [5, 10, 10], "CAB"), ("ntw", [30, 10, 25], "ABD"), ("mwr", [math.inf, 0.17, 0], "AEB")],
+)
+def test_the_papers_insertion_example(criterion, values, route):
+    """Cho and Chu (2008), table 2. We lack figure 5, so what the text does not give is chosen to fit the table."""
+    legs = {"OA": 20, "AB": 15, "BO": 20, "OC": 10, "CA": 15, "BD": 20, "DO": 10, "AE": 15, "EB": 10}
+    windows = {"A": [40, 50], "B": [120, 130], "C": [15, 45], "D": [160, 170], "E": [65, 90]}
+    problem = {
+        "locations": [{"id": name} for name in "OABCDE"],
+        "duration": [[0 if a == b else legs.get(a + b) for b in "OABCDE"] for a in "OABCDE"],
+        "vehicles": [{"id": "van", "start": "O", "shift": [0, 240]}],
+        "requests": [{"id": n, "delivery": {"location": n, "window": w, "service": 10}} for n, w in windows.items()],
+    }
+
+    def insert(*waiting):
+        return _native.next_insertion(networks(problem)[0].natives[0], [3, 4], waiting, _native.Criterion[criterion])
+
+    assert [insert(request)[1] for request in (2, 3, 4)] == pytest.approx(values, abs=0.005)
+    assert "".join("ABCDE"[node - 3] for node in insert(2, 3, 4)[2]) == route
+
+
 @pytest.mark.parametrize("seed", range(120))
 def test_every_route_is_feasible_at_its_stated_cost(seed):
     problem = draw_problem(seed, requests=4)
     _, network = networks(problem)
     costs = [{nodes_of(network, calls): cost for calls, cost in all_routes(problem, v)} for v in problem["vehicles"]]
-    plan, seen = run_tbta(network, SHORT, FOREVER, seed=seed)
+    plan, seen = run_tbta(network, replace(SHORT, criterion=("cic", "ntw", "mwr")[seed % 3]), FOREVER, seed=seed)
     assert [column.cost for column in plan + seen] == pytest.approx([costs[v][nodes] for v, nodes, _ in plan + seen])
     served = [
         request
@@ -38,7 +63,8 @@ def test_every_route_is_feasible_at_its_stated_cost(seed):
 def test_the_search_improves_on_the_construction_and_nears_the_optimum():
     problem = cg_pdp.generate(16, seed=1)
     built, _ = run_tbta(networks(problem.to_dict())[1], TbtaSettings(work=0), FOREVER)
-    found, best = cg_pdp.heuristic(problem, time_limit=None), cg_pdp.solve(problem, time_limit=None)
+    found = cg_pdp.heuristic(problem, method="tbta", parameters={"restarts": 5}, time_limit=None)
+    best = cg_pdp.solve(problem, time_limit=None)
     assert (found.status, found.lower_bound, found.gap) == ("feasible", None, None)
     assert best.cost - 1e-6 <= found.cost < min(1.02 * best.cost, sum(column.cost for column in built))
 

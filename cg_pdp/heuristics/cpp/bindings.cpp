@@ -1,4 +1,5 @@
 #include <nanobind/nanobind.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -6,7 +7,10 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "heuristics/cpp/ants.h"
+#include "heuristics/cpp/dijkstra.h"
 #include "heuristics/cpp/lns.h"
+#include "heuristics/cpp/tabu.h"
 #include "heuristics/cpp/tbta.h"
 #include "heuristics/cpp/threshold.h"
 
@@ -22,10 +26,14 @@ static void validate(const std::vector<const Graph*>& graphs) {
   }
 }
 
-// For each request, whether the route has a place for it.
-static std::vector<bool> fitting(const Graph& graph, const std::vector<int>& stops) {
+static void validate(const Graph& graph, const std::vector<int>& stops) {
   if (!std::ranges::all_of(stops, [&](int node) { return kReload <= node && node < graph.nodes; }))
     throw std::invalid_argument("the route does not fit the graph");
+}
+
+// For each request, whether the route has a place for it.
+static std::vector<bool> fitting(const Graph& graph, const std::vector<int>& stops) {
+  validate(graph, stops);
   Router router(graph, 0);
   const Tour tour = router.build(stops);
   std::vector<bool> fits;
@@ -34,8 +42,46 @@ static std::vector<bool> fitting(const Graph& graph, const std::vector<int>& sto
   return fits;
 }
 
+// The request that a criterion puts on the route next, its value, and the longer route with its cost.
+static auto next_insertion(const Graph& graph, const std::vector<int>& stops, const std::vector<int>& waiting,
+                           Criterion criterion) -> std::optional<std::tuple<int, double, Path, double>> {
+  validate(graph, stops);
+  if (!std::ranges::all_of(waiting, [&](int request) { return 0 <= request && request < graph.requests; }))
+    throw std::invalid_argument("there is no such request");
+  Router router(graph, 0);
+  const Tour tour = router.build(stops);
+  const Choice choice = choose(router, tour, waiting, {criterion});
+  if (choice.request < 0) return std::nullopt;
+  const Tour longer = router.with(tour, choice.request, choice.where);
+  return {{choice.request, choice.value, Path(longer.stops().begin(), longer.stops().end()), longer.cost}};
+}
+
+template <class Settings>
+static CostedRoutes searched(void (*search)(Plan&, const Settings&, const Deadline&),
+                             const std::vector<const Graph*>& graphs, bool fleet_first, const Routes& start,
+                             const Settings& settings, const Deadline& deadline) {
+  validate(graphs);
+  Plan plan(graphs, fleet_first);
+  plan.load(start);
+  search(plan, settings, deadline);
+  return plan.costed(plan.routes());
+}
+
 void bind_heuristics(nb::module_& module) {
+  const auto released = nb::call_guard<nb::gil_scoped_release>();
   module.def("fitting", &fitting, "graph"_a, "stops"_a);
+  module.def("next_insertion", &next_insertion, "graph"_a, "stops"_a, "waiting"_a, "criterion"_a);
+  module.def(
+      "route_cost",
+      [](const Graph& graph, const std::vector<int>& stops) {
+        validate(graph, stops);
+        return in_order(graph, stops) ? make_evaluator(graph)(stops) : kInfinity;
+      },
+      "graph"_a, "stops"_a);
+  nb::enum_<Criterion>(module, "Criterion")
+      .value("cic", Criterion::cheapest)
+      .value("ntw", Criterion::narrowest)
+      .value("mwr", Criterion::least_waiting);
   nb::class_<Threshold>(module, "Threshold")
       .def(nb::init<double, double, double, int>(), "first"_a, "step"_a, "backtrack"_a, "most_backtracks"_a)
       .def("value", &Threshold::value)
@@ -43,27 +89,63 @@ void bind_heuristics(nb::module_& module) {
       .def("update", &Threshold::update, "changed"_a);
   module.def(
       "tbta",
-      [](const std::vector<const Graph*>& graphs, bool fleet_first, const Routes& start, double first_threshold,
-         int steps, double backtrack, int most_backtracks, std::uint64_t work, std::uint64_t ejection_work,
-         int fewest_vehicles, std::uint64_t seed, const Deadline& deadline) {
+      [](const std::vector<const Graph*>& graphs, bool fleet_first, const Routes& start, Criterion criterion,
+         double first_threshold, int steps, double backtrack, int most_backtracks, std::uint64_t work,
+         std::uint64_t ejection_work, std::uint64_t seed, const Deadline& deadline) {
         validate(graphs);
-        return tbta(graphs, fleet_first, start,
-                    {first_threshold, std::max(steps, 2), backtrack, most_backtracks, work, ejection_work,
-                     std::max(fewest_vehicles, 1), seed},
-                    deadline);
+        return tbta(
+            graphs, fleet_first, start,
+            {criterion, first_threshold, std::max(steps, 2), backtrack, most_backtracks, work, ejection_work, seed},
+            deadline);
       },
-      "graphs"_a, nb::kw_only(), "fleet_first"_a, "start"_a, "first_threshold"_a, "steps"_a, "backtrack"_a,
-      "most_backtracks"_a, "work"_a, "ejection_work"_a, "fewest_vehicles"_a, "seed"_a, "deadline"_a,
-      nb::call_guard<nb::gil_scoped_release>());
+      "graphs"_a, nb::kw_only(), "fleet_first"_a, "start"_a, "criterion"_a, "first_threshold"_a, "steps"_a,
+      "backtrack"_a, "most_backtracks"_a, "work"_a, "ejection_work"_a, "seed"_a, "deadline"_a, released);
   module.def(
-      "lns",
-      [](const std::vector<const Graph*>& graphs, bool fleet_first, const Routes& start, std::uint64_t work,
-         std::uint64_t fleet_work, double heat, int fewest_vehicles, std::uint64_t seed, const Deadline& deadline) {
-        validate(graphs);
-        return lns(graphs, fleet_first, start, {work, fleet_work, heat, std::max(fewest_vehicles, 1), seed}, deadline);
+      "eacs",
+      [](const std::vector<const Graph*>& graphs, bool fleet_first, std::int64_t ants, std::int64_t generations,
+         double greed, double closeness, double evaporation, std::uint64_t seed, const Deadline& deadline) {
+        return searched(ant_colony, graphs, fleet_first, {}, {ants, generations, greed, closeness, evaporation, seed},
+                        deadline);
       },
-      "graphs"_a, nb::kw_only(), "fleet_first"_a, "start"_a, "work"_a, "fleet_work"_a, "heat"_a, "fewest_vehicles"_a,
-      "seed"_a, "deadline"_a, nb::call_guard<nb::gil_scoped_release>());
+      "graphs"_a, nb::kw_only(), "fleet_first"_a, "ants"_a, "generations"_a, "greed"_a, "closeness"_a, "evaporation"_a,
+      "seed"_a, "deadline"_a, released);
+  module.def(
+      "tphts",
+      [](const std::vector<const Graph*>& graphs, bool fleet_first, const Routes& start, double cost_weight,
+         double diversification, std::int64_t tenure, std::int64_t iterations, std::uint64_t seed,
+         const Deadline& deadline) {
+        return searched(tabu_search, graphs, fleet_first, start,
+                        {cost_weight, diversification, tenure, iterations, seed}, deadline);
+      },
+      "graphs"_a, nb::kw_only(), "fleet_first"_a, "start"_a, "cost_weight"_a, "diversification"_a, "tenure"_a,
+      "iterations"_a, "seed"_a, "deadline"_a, released);
+
+  nb::class_<Dijkstra>(module, "Dijkstra")
+      .def(nb::init<const Graph&, std::vector<double>, std::int64_t, const Deadline&>(), "graph"_a, "prices"_a,
+           "budget"_a, "deadline"_a, nb::keep_alive<1, 2>())
+      .def("labels", [](Dijkstra& self) { return self.labels(); })
+      .def("price", &Dijkstra::price, released)
+      .def("repair", [](Dijkstra& self, const Path& partial) { return self.repair(partial); }, "partial"_a);
+  nb::class_<Lns>(module, "Lns")
+      .def(
+          "__init__",
+          [](Lns* self, const std::vector<const Graph*>& graphs, bool fleet_first, std::uint64_t seed) {
+            validate(graphs);
+            new (self) Lns(graphs, fleet_first, seed);
+          },
+          "graphs"_a, "fleet_first"_a, "seed"_a, nb::keep_alive<1, 2>(), released)
+      .def("begin", &Lns::begin, "routes"_a, "fleet"_a, released)
+      .def("place", &Lns::place, "work"_a, "deadline"_a, released)
+      .def("fewest_missing", &Lns::fewest_missing)
+      .def(
+          "anneal",
+          [](Lns& self, const Routes& routes, const std::vector<int>& left_out, const std::vector<int>& counts,
+             double arc, double hot, double cold, std::uint64_t work, const Deadline& deadline) {
+            return self.anneal({routes, left_out, counts}, arc, hot, cold, work, deadline);
+          },
+          "routes"_a, "left_out"_a, "counts"_a, nb::kw_only(), "arc"_a, "hot"_a, "cold"_a, "work"_a, "deadline"_a,
+          released)
+      .def("take_seen", &Lns::take_seen);
 }
 
 }  // namespace cgpdp

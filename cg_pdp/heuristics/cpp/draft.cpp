@@ -6,9 +6,9 @@
 namespace cgpdp {
 namespace {
 
-// The mean number of stops removed, and the longest string.
-constexpr double kRemoved = 15, kLongest = 10;
-constexpr int kNear = 200, kKnownSlots = 128;
+constexpr int kNear = 200, kNeighbours = 12, kKnownSlots = 128;
+// Tails are swapped where so few requests are on board, and where each half has at least so many stops.
+constexpr int kMostOpen = 4, kShortestHalf = 4;
 
 }  // namespace
 
@@ -25,7 +25,26 @@ Draft::Draft(const std::vector<const Graph*>& graphs, bool fleet_first, Random& 
     const auto apart = [&](int other) { return std::pair(other == node ? -1 : g.time[node][other], other); };
     std::ranges::partial_sort_copy(stops, near_[node], {}, apart, apart);
   }
+  alone_ = {int(routers_.size()), g.requests};
+  for (int type = 0; type < int(routers_.size()); ++type) {
+    const Tour empty = routers_[type].build({});
+    for (int request = 0; request < g.requests; ++request)
+      alone_[type][request] = routers_[type].best_insertion(empty, request).cost;
+  }
   for (int request = 0; request < g.requests; ++request) {
+    neighbours_.emplace_back();
+    std::vector<std::pair<double, int>> others;
+    for (int node = kFirstStop; node < g.nodes; ++node) {
+      const auto apart = [&](int own) {
+        const double gap = std::max({0.0, g.opens[node] - g.latest[own], g.opens[own] - g.latest[node]});
+        return std::min(g.time[own][node], g.time[node][own]) + 0.2 * gap;
+      };
+      if (g.request[node] != request)
+        others.emplace_back(std::min(apart(g.first[request]), apart(g.last[request])), g.request[node]);
+    }
+    const auto cut = others.begin() + std::min<int>(kNeighbours, others.size());
+    std::partial_sort(others.begin(), cut, others.end());
+    for (auto other = others.begin(); other != cut; ++other) neighbours_.back().push_back(other->second);
     const int first = g.first[request], last = g.last[request];
     const double way = g.soonest[kStart][first] + g.soonest[last][kEnd], width = g.latest[first] - g.opens[first];
     const auto keys = {-g.load[request][0], -way, way, width, g.opens[first], -g.latest[last]};
@@ -35,17 +54,33 @@ Draft::Draft(const std::vector<const Graph*>& graphs, bool fleet_first, Random& 
 }
 
 void Draft::load(const Routes& routes) {
+  Part whole{routes, {}, {}};
+  std::vector<char> served(graph().nodes);
+  for (const auto& route : routes) {
+    for (const int node : route.second) served[node] = true;
+  }
+  for (int request = 0; request < graph().requests; ++request) {
+    if (!served[graph().first[request]]) whole.left_out.push_back(request);
+  }
+  for (const Router& router : routers_) whole.counts.push_back(router.graph.count);
+  load(whole);
+}
+
+void Draft::load(const Part& part) {
+  const Graph& g = graph();
   tours_.clear();
-  slot_of_.assign(graph().requests, kNowhere);
-  for (const auto& [type, stops] : routes) {
+  slot_of_.assign(g.requests, kElsewhere);
+  for (const auto& [type, stops] : part.routes) {
     for (const int node : stops) {
-      if (node != kReload) slot_of_[graph().request[node]] = int(tours_.size());
+      if (node != kReload) slot_of_[g.request[node]] = int(tours_.size());
     }
     tours_.push_back(routers_[type].build(stops));
   }
-  left_out_.clear();
-  for (int request = 0; request < graph().requests; ++request) {
-    if (slot_of_[request] == kNowhere) left_out_.push_back(request);
+  left_out_ = part.left_out, counts_ = part.counts;
+  for (const int request : left_out_) slot_of_[request] = kNowhere;
+  stops_.clear();
+  for (int node = kFirstStop; node < g.nodes; ++node) {
+    if (slot_of_[g.request[node]] != kElsewhere) stops_.push_back(node);
   }
 }
 
@@ -88,34 +123,91 @@ void Draft::undo() {
   for (const int request : left_out_) slot_of_[request] = kNowhere;
 }
 
-void Draft::ruin() {
+void Draft::ruin(const Ruin& size) {
   changed_.clear();
   is_changed_.assign(tours_.size(), false);
   saved_left_out_ = left_out_;
   routers_.front().work += 20;
-  const int stops = graph().nodes - kFirstStop;
-  const double longest = std::min(kLongest, double(stops) / std::max(1, vehicles()));
-  const std::size_t strings = 1 + std::size_t(random_.unit() * (4 * kRemoved / (1 + longest) - 1));
-  int seed = kFirstStop + random_.below(stops);
-  if (!left_out_.empty() && random_.below(2)) {  // Room is needed where these are.
+  const int stops = int(stops_.size());
+  if (!stops) return;
+  const double longest = std::min(size.longest, double(stops) / std::max(1, vehicles()));
+  const std::size_t strings = 1 + std::size_t(random_.unit() * (4 * size.removed / (1 + longest) - 1));
+  int seed = stops_[random_.below(stops)];
+  if (!left_out_.empty() && random_.unit() < size.focus) {  // Room is needed where these are.
     const int request = left_out_[random_.below(int(left_out_.size()))];
     seed = random_.below(2) ? graph().first[request] : graph().last[request];
   }
+  const bool crossing = random_.unit() < size.crossing;
   for (const int node : near_[seed]) {
     const int slot = slot_of_[graph().request[node]];
-    if (slot == kNowhere || is_changed_[slot]) continue;
-    remove_string(slot, node, int(longest + 0.5));
-    if (changed_.size() == strings) break;
+    if (slot < 0 || is_changed_[slot]) continue;
+    remove_string(slot, node, std::max(1, int(longest + 0.5)));
+    if (changed_.size() >= strings && (!crossing || changed_.size() > 1)) break;
   }
+  if (crossing && changed_.size() > 1) swap_tails(changed_[0], changed_[1 + random_.below(int(changed_.size()) - 1)]);
+}
+
+// Strings alone hardly ever exchange the rest of two days, or move a route to another depot. The gaps that they leave
+// make room for it. Requests that are on board at a cut are taken out.
+void Draft::swap_tails(int one, int other) {
+  Tour &a = tours_[one], &b = tours_[other];
+  Router &router_a = routers_[a.type], &router_b = routers_[b.type];
+  if (a.empty() || b.empty()) return;
+  const int end_a = int(a.nodes.size()) - 1, end_b = int(b.nodes.size()) - 1;
+  const double arc = (a.cost + b.cost - router_a.graph.fixed_cost - router_b.graph.fixed_cost) / (end_a + end_b);
+  double least = kInfinity;
+  int cut_a = -1, cut_b = -1;
+  for (int i = 0, from = 0; i < end_a; ++i) {
+    while (from < end_b && b.at[from + 1].latest < a.at[i].earliest) ++from;
+    for (int j = from; j < end_b && b.at[j].earliest <= a.at[i + 1].latest; ++j) {
+      ++router_a.work;
+      const int open = a.at[i].open + b.at[j].open;
+      if (open > kMostOpen || (i + j < kShortestHalf && a.type == b.type) || end_a - i + end_b - j - 2 < kShortestHalf)
+        continue;
+      const double known = arc * (0.3 * open + random_.unit()) - a.at[i].cost - b.at[j].cost;
+      double change = known + router_a.bridge(a, i, b, j);
+      if (change < least && (change += router_b.bridge(b, j, a, i)) < least) least = change, cut_a = i, cut_b = j;
+    }
+  }
+  if (cut_a < 0) return;
+  for (const auto& [tour, cut] : {std::pair(&a, cut_a), std::pair(&b, cut_b)}) {
+    for (int place = cut + 1, open = tour->at[cut].open; open; ++place) {
+      const int node = tour->nodes[place];
+      const auto head = std::span(tour->nodes).first(cut + 1);
+      if (graph().is_delivery(node) && std::ranges::find(head, graph().first[graph().request[node]]) != head.end())
+        take_out(node), --open;
+    }
+  }
+  waiting_.assign(a.nodes.begin() + cut_a + 1, a.nodes.end());
+  a.nodes.resize(cut_a + 1);
+  a.nodes.insert(a.nodes.end(), b.nodes.begin() + cut_b + 1, b.nodes.end());
+  b.nodes.resize(cut_b + 1);
+  b.nodes.insert(b.nodes.end(), waiting_.begin(), waiting_.end());
+  for (const int slot : {one, other}) {
+    for (const int node : tours_[slot].stops()) {
+      if (node != kReload && slot_of_[graph().request[node]] != kNowhere) slot_of_[graph().request[node]] = slot;
+    }
+    close_up(tours_[slot]);
+  }
+}
+
+void Draft::take_out(int node) {
+  const int request = graph().request[node];
+  if (request >= 0 && std::exchange(slot_of_[request], kNowhere) != kNowhere) left_out_.push_back(request);
+}
+
+// Removes the stops of the requests that were taken out; all stops, if the rest is no route.
+void Draft::close_up(Tour& tour) {
+  const auto leaves = [&](int request) { return slot_of_[request] == kNowhere; };
+  routers_[tour.type].remove_if(tour, leaves);
+  if (tour.cost < kInfinity) return;
+  for (const int stop : tour.stops()) take_out(stop);
+  routers_[tour.type].remove_if(tour, leaves);
 }
 
 // A third of the time a stretch in the middle of the string stays.
 void Draft::remove_string(int slot, int node, int longest) {
   Tour& tour = edit(slot);
-  const auto take_out = [&](int stop) {
-    const int request = graph().request[stop];
-    if (request >= 0 && std::exchange(slot_of_[request], kNowhere) != kNowhere) left_out_.push_back(request);
-  };
   const std::span<const int> stops = tour.stops();
   const int size = int(stops.size()), at = int(std::ranges::find(stops, node) - stops.begin());
   const int length = 1 + random_.below(std::min(size, longest));
@@ -123,12 +215,7 @@ void Draft::remove_string(int slot, int node, int longest) {
   const int lowest = std::max(0, at - length - spared + 1), highest = std::min(at, size - length - spared);
   const int from = lowest + random_.below(highest - lowest + 1), gap = spared ? 1 + random_.below(length - 1) : 0;
   for (int step = 0; step < length; ++step) take_out(stops[from + step + (step >= gap ? spared : 0)]);
-
-  const auto leaves = [&](int request) { return slot_of_[request] == kNowhere; };
-  routers_[tour.type].remove_if(tour, leaves);
-  if (tour.cost < kInfinity) return;
-  for (const int stop : tour.stops()) take_out(stop);  // The shortcut is slower, or has no road.
-  routers_[tour.type].remove_if(tour, leaves);
+  close_up(tour);
 }
 
 void Draft::sort_left_out() {
@@ -138,17 +225,31 @@ void Draft::sort_left_out() {
   std::ranges::sort(left_out_, {}, [&](int request) { return std::pair(orders_[order][request], request); });
 }
 
-bool Draft::recreate(int fleet, const std::vector<double>& weights, double tolerated) {
+bool Draft::recreate(const Terms& terms) {
   sort_left_out();
   waiting_.swap(left_out_);
   left_out_.clear();
   // One request seldom pays for a new route by itself, so now and then a route is opened or a penalty ignored.
   const bool eager = random_.below(4) == 0;
-  int own_type = !fleet_first_ && random_.below(10) == 0 ? random_.below(int(routers_.size())) : kNowhere;
+  Opening opening;
+  if (random_.below(10) == 0) {
+    const int type = random_.below(int(routers_.size()));
+    if (const bool trip = routers_[type].graph.max_trips > 1; trip || !fleet_first_) opening = {type, trip};
+  }
+  double tolerated = terms.tolerated;
+  cost_ = 0;
+  for (const Tour& tour : tours_) cost_ += tour.cost;
+  // A smaller fleet is welcome at any cost.
+  const double limit = fleet_first_ && vehicles() < terms.fleet ? kInfinity : terms.limit;
   for (const int request : waiting_) {
-    if (place(request, fleet, eager, std::exchange(own_type, kNowhere))) continue;
+    const double penalty = graph().penalty[request];
+    if (place(request, terms.fleet, eager, std::exchange(opening, {}), limit - cost_)) {
+      if (cost_ == kInfinity) return false;  // The route was feasible only by a rounding error.
+      continue;
+    }
     left_out_.push_back(request);
-    if (graph().penalty[request] == kInfinity && (tolerated -= weights[request]) < 0) return false;
+    if ((cost_ += penalty < kInfinity ? penalty : terms.price) > limit) return false;
+    if (penalty == kInfinity && (tolerated -= terms.weights ? (*terms.weights)[request] : 1) < 0) return false;
   }
   return true;
 }
@@ -160,45 +261,53 @@ int Draft::spare(int type) {
     if (tours_[slot].type != type) continue;
     tours_[slot].empty() ? found = slot : ++used;
   }
-  if (used >= routers_[type].graph.count) return kNowhere;
+  if (used >= counts_[type]) return kNowhere;
   if (found != kNowhere) return found;
   tours_.push_back(routers_[type].build({}));
   is_changed_.push_back(false);
   return int(tours_.size()) - 1;
 }
 
-bool Draft::place(int request, int fleet, bool eager, int own_type) {
-  double least = eager ? kInfinity : graph().penalty[request];
+bool Draft::place(int request, int fleet, bool eager, Opening opening, double most) {
+  const Graph& g = graph();
+  double least = eager ? most : std::min(most, g.penalty[request]);
   int chosen = kNowhere;
   Insertion where;
-  const std::uint64_t blinks = std::uint64_t{1} << random_.below(64);
-  const auto consider = [&](int slot, bool changed) {
-    if (slot == kNowhere) return;
+  const std::uint64_t blinks = std::uint64_t{1} << random_.below(64), visit = ++visits_;
+  const auto consider = [&](int slot) {
     const Tour& tour = tours_[slot];
-    const Skip skip{.from = tour.cost + least, .blinks = tour.empty() ? 0 : blinks};
-    Known* known = changed || tour.empty() ? nullptr : &known_[request][slot % kKnownSlots];
+    const Skip skip{
+        .from = tour.cost + least, .blinks = tour.empty() ? 0 : blinks, .present_trips = opening.trip && !tour.empty()};
+    Known* known = is_changed_[slot] || opening.trip || tour.empty() ? nullptr : &known_[request][slot % kKnownSlots];
     if (known && known->tour == tour.hash && known->least >= skip.from) return;
     const Insertion found = routers_[tour.type].best_insertion(tour, request, known ? Skip{.from = skip.from} : skip);
     if (known) *known = {tour.hash, std::min(found.cost, skip.from)};
     if (found.feasible()) std::tie(least, chosen, where) = std::tuple(found.cost - tour.cost, slot, found);
   };
-  // The best place is mostly on a changed route, and then what is known rules the others out.
-  for (const int slot : changed_) {
-    if (own_type == kNowhere && !tours_[slot].empty()) consider(slot, true);
+  const auto consider_once = [&](int slot) {
+    if (slot >= 0 && std::exchange(visited_[slot], visit) != visit && !tours_[slot].empty()) consider(slot);
+  };
+  if (opening.type == kNowhere || opening.trip) {
+    visited_.resize(tours_.size());
+    // The best place is mostly on a changed route, and then what is known rules the others out.
+    for (const int slot : changed_) consider_once(slot);
+    for (const int other : neighbours_[request]) consider_once(slot_of_[other]);
+    routers_.front().work += neighbours_[request].size() / 4;
+    if (chosen == kNowhere && least == kInfinity) {
+      for (int slot = 0; slot < int(tours_.size()); ++slot) consider_once(slot);
+      routers_.front().work += tours_.size() / 4;
+    }
   }
-  int used = 0;
-  for (int slot = 0; slot < int(tours_.size()); ++slot) {
-    if (tours_[slot].empty()) continue;
-    ++used;
-    if (own_type == kNowhere && !is_changed_[slot]) consider(slot, false);
+  for (int type = 0; type < int(routers_.size()); ++type) {
+    if (opening.type == kNowhere ? fleet_first_ && chosen != kNowhere : type != opening.type) continue;
+    if (!(alone_[type][request] < least) || vehicles() >= fleet) continue;
+    if (const int slot = spare(type); slot != kNowhere) consider(slot);
   }
-  routers_.front().work += tours_.size() / 4;
-  for (int type = 0; used < fleet && type < int(routers_.size()); ++type) {
-    if (own_type == kNowhere ? !fleet_first_ || chosen == kNowhere : type == own_type) consider(spare(type), true);
-  }
-  if (chosen == kNowhere) return own_type != kNowhere && place(request, fleet, eager, kNowhere);
+  if (chosen == kNowhere) return opening.type != kNowhere && place(request, fleet, eager, {}, most);
   Tour& tour = edit(chosen);
+  cost_ -= tour.cost;
   routers_[tour.type].insert(tour, request, where);
+  cost_ += tour.cost;
   slot_of_[request] = chosen;
   return true;
 }

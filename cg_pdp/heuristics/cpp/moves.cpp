@@ -7,7 +7,6 @@ namespace {
 
 // 1-1 and 1-1-0 look at this many of a request's nearest, which keeps a pass linear in the requests.
 constexpr int kNeighbours = 30;
-constexpr Score kImpossible{1 << 20, 0, 0};
 
 std::vector<int> joined(const Tour& head, int cut, const Tour& tail, int resume) {
   std::vector<int> stops(head.nodes.begin() + 1, head.nodes.begin() + cut + 1);
@@ -58,7 +57,6 @@ Moves::Target Moves::best_target(int request, int not_here, int nor_here) {
   return best;
 }
 
-// The change counts the removal of `other` too.
 Moves::Target Moves::in_place_of(int request, int other) {
   const int slot = plan_.slot_of(other);
   if (slot == Plan::kNowhere) return {plan_.score_left_out(request) + removal(other), slot, {}};
@@ -80,11 +78,16 @@ bool Moves::reorder(int request, Score limit) {
 bool Moves::relocate(int request, Score limit) {
   const int from = plan_.slot_of(request);
   const Target target = best_target(request, from, from);
-  if (target.slot == from || !(removal(request) + target.change < limit)) return false;
+  return target.slot != from && removal(request) + target.change < limit && move_to(request, target.slot);
+}
+
+bool Moves::move_to(int request, int slot) {
   Changes changes;
   take_out(request, changes);
-  if (target.slot != Plan::kNowhere) {
-    changes.emplace_back(target.slot, plan_.with(plan_.tour(target.slot), request, target.where));
+  if (slot != Plan::kNowhere) {
+    const Insertion where = plan_.insertion(plan_.tour(slot), request);
+    if (!where.feasible()) return false;
+    changes.emplace_back(slot, plan_.with(plan_.tour(slot), request, where));
   }
   return plan_.replace(std::move(changes));
 }

@@ -11,6 +11,13 @@ namespace cgpdp {
 
 class Moves {
  public:
+  static constexpr Score kImpossible{1 << 20, 0, 0};
+  struct Target {
+    Score change;
+    int slot = Plan::kNowhere;
+    Insertion where;
+  };
+
   explicit Moves(Plan& plan);
 
   bool reorder(int request, Score limit);   // Or-opt: elsewhere in its own route.
@@ -22,22 +29,20 @@ class Moves {
   // Leaves out a whole route whose requests' penalties are less than its cost.
   bool abandon(int slot);
 
-  // Makes the 1-1 move with this request, whatever it costs, if it is feasible.
+  // These make a given 1-0 or 1-1 move, whatever it costs, if it is feasible.
+  bool move_to(int request, int slot);
   bool exchange_with(int request, int other);
+
+  // What the halves of those moves change. `in_place_of` counts the removal of `other` too.
+  Score removal(int request);
+  Target in_place_of(int request, int other);
 
   const std::vector<int>& neighbours(int request) const { return neighbours_[request]; }
 
  private:
-  struct Target {
-    Score change;
-    int slot = Plan::kNowhere;
-    Insertion where;
-  };
   using Changes = std::vector<std::pair<int, Tour>>;
 
-  Score removal(int request);
   Target best_target(int request, int not_here, int nor_here);
-  Target in_place_of(int request, int other);
   void take_out(int request, Changes& changes);
 
   Plan& plan_;

@@ -22,6 +22,14 @@ std::uint64_t Plan::work() const {
 
 bool Plan::usable(int slot) const { return !tours_[slot].empty() || (may_open_ && spare_[tours_[slot].type] == slot); }
 
+std::vector<int> Plan::left_out() const {
+  std::vector<int> requests;
+  for (int request = 0; request < graph().requests; ++request) {
+    if (slot_of_[request] == kNowhere) requests.push_back(request);
+  }
+  return requests;
+}
+
 int Plan::vehicles() const {
   return int(std::ranges::count_if(tours_, [](const Tour& each) { return !each.empty(); }));
 }

@@ -40,6 +40,7 @@ class Plan {
   const Graph& graph() const { return routers_.front().graph; }
   Router& router(int type) { return routers_[type]; }
   int types() const { return int(routers_.size()); }
+  bool fleet_first() const { return fleet_first_; }
   std::uint64_t work() const;
 
   // A slot keeps its index. Each type that has vehicles left has an empty tour in some slot.
@@ -48,6 +49,7 @@ class Plan {
   bool usable(int slot) const;
   int spare(int type) const { return spare_[type]; }
   int slot_of(int request) const { return slot_of_[request]; }
+  std::vector<int> left_out() const;
   int vehicles() const;
   void allow_new_tours(bool allow) { may_open_ = allow; }
 

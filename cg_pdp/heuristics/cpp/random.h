@@ -1,28 +1,33 @@
 #pragma once
 
 #include <cstdint>
-#include <random>
 #include <utility>
 #include <vector>
 
 namespace cgpdp {
 
-// The standard fixes the engine's numbers but not its distributions', so we draw from it directly.
+// The finishing step of SplitMix64 (Steele, Lea and Flood 2014).
+inline std::uint64_t mixed(std::uint64_t value) {
+  value = (value ^ value >> 30) * 0xbf58476d1ce4e5b9;
+  value = (value ^ value >> 27) * 0x94d049bb133111eb;
+  return value ^ value >> 31;
+}
+
+// The standard's distributions differ between libraries, and a seed has to give one run everywhere.
 class Random {
  public:
-  explicit Random(std::uint64_t seed) : engine_(seed) {}
+  explicit Random(std::uint64_t seed) : state_(mixed(seed)) {}
 
-  int below(int bound) { return int(engine_() % bound); }
-
-  std::uint64_t bits() { return engine_(); }
-  double unit() { return double(engine_() >> 11) * 0x1p-53; }  // From 0 to just below 1.
+  std::uint64_t bits() { return mixed(state_ += 0x9e3779b97f4a7c15); }
+  int below(int bound) { return int((bits() >> 32) * std::uint64_t(bound) >> 32); }
+  double unit() { return double(bits() >> 11) * 0x1p-53; }  // From 0 to just below 1.
 
   void shuffle(std::vector<int>& items) {
     for (int size = int(items.size()); size > 1; --size) std::swap(items[size - 1], items[below(size)]);
   }
 
  private:
-  std::mt19937_64 engine_;
+  std::uint64_t state_;
 };
 
 }  // namespace cgpdp

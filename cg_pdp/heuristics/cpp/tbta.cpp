@@ -6,7 +6,7 @@
 #include <numeric>
 #include <unordered_set>
 
-#include "heuristics/cpp/construct.h"
+#include "heuristics/cpp/lns.h"
 #include "heuristics/cpp/threshold.h"
 
 namespace cgpdp {
@@ -26,10 +26,12 @@ class Search {
     std::iota(order_.begin(), order_.end(), 0);
   }
 
-  void run(bool vehicles_cost) {
+  void run() {
     descend();
-    if (plan_.score().missing) eject();
-    if (vehicles_cost) shrink_fleet();
+    if (plan_.score().missing) {
+      place_missing(plan_, random_, settings_.ejection_work, deadline_);
+      descend();
+    }
     accept_thresholds(false);
     accept_thresholds(true);
     plan_.load(best_);
@@ -67,25 +69,6 @@ class Search {
       const Tour& tour = plan_.tour(slot);
       if (tour.empty() || !hashes_.insert(tour.hash).second) continue;
       seen.emplace_back(tour.type, std::vector(tour.stops().begin(), tour.stops().end()), tour.cost);
-    }
-  }
-
-  bool eject() {
-    const bool placed = place_all(plan_, moves_, random_, plan_.work() + settings_.ejection_work, deadline_);
-    if (placed) descend();
-    if (!placed || best_score_ < plan_.score()) plan_.load(best_);
-    return placed;
-  }
-
-  // The paper's moves empty a route only by luck once requests are paired.
-  void shrink_fleet() {
-    for (int fleet = plan_.vehicles(); fleet > settings_.fewest_vehicles && !plan_.score().missing; --fleet) {
-      Routes routes = plan_.routes();
-      const auto a = routes.begin() + random_.below(fleet), b = routes.begin() + random_.below(fleet);
-      routes.erase(a->second.size() < b->second.size() ? a : b);
-      plan_.load(routes);
-      if (!eject() || plan_.vehicles() >= fleet) break;
-      fleet = plan_.vehicles() + 1;
     }
   }
 
@@ -128,11 +111,11 @@ std::pair<CostedRoutes, CostedRoutes> tbta(const std::vector<const Graph*>& grap
                                            const Deadline& deadline) {
   Plan plan(graphs, fleet_first);
   plan.load(start);
-  construct(plan, deadline);
+  construct(plan, {settings.criterion}, deadline);
   CostedRoutes seen;
   if (settings.work > 0) {
     Search search(plan, settings, deadline);
-    search.run(fleet_first || std::ranges::any_of(graphs, [](const Graph* g) { return g->fixed_cost > 0; }));
+    search.run();
     seen = std::move(search.seen);
   }
   return {plan.costed(plan.routes()), std::move(seen)};

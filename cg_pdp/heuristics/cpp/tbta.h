@@ -3,19 +3,19 @@
 #include <cstdint>
 #include <vector>
 
-#include "heuristics/cpp/plan.h"
+#include "heuristics/cpp/construct.h"
 #include "network/cpp/deadline.h"
 
 namespace cgpdp {
 
 // tbta.py explains these.
 struct TbtaSettings {
+  Criterion criterion;
   double first_threshold;
   int steps;
   double backtrack;
   int most_backtracks;
   std::uint64_t work, ejection_work;
-  int fewest_vehicles;
   std::uint64_t seed;
 };
 

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <mutex>
 #include <vector>
 
 namespace cgpdp {
@@ -22,6 +23,30 @@ struct Matrix {
   const T* operator[](int row) const { return cells.data() + std::size_t(row) * columns; }
 };
 
+// The arcs between a node and another, both ways. One that no route can use takes for ever.
+struct Legs {
+  double cost_in, cost_out, time_in, time_out;
+};
+
+// Made on first use, by one thread. A copy starts empty.
+template <class T>
+class Lazy {
+ public:
+  Lazy() = default;
+  Lazy(const Lazy&) {}
+  Lazy& operator=(const Lazy&) = delete;
+
+  template <class Make>
+  const T& get(Make&& make) const {
+    std::call_once(made_, [&] { value_ = make(); });
+    return value_;
+  }
+
+ private:
+  mutable std::once_flag made_;
+  mutable T value_;
+};
+
 // One vehicle type's graph. network.py explains the fields.
 struct Graph {
   int nodes, requests, dimensions, count, max_trips;
@@ -36,6 +61,8 @@ struct Graph {
   std::vector<std::uint8_t> serves;
   double last_opening;           // No window opens and nothing is released after this time.
   std::vector<double> releases;  // The distinct ones, ascending from 0.
+  // For the plan finders: all that an insertion needs of a node lies in one row.
+  Lazy<Matrix<Legs>> legs;
 
   bool is_first(int node) const { return node >= kFirstStop && first[request[node]] == node; }
   bool is_pickup(int node) const { return is_first(node) && last[request[node]] != node; }

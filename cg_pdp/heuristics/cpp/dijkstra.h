@@ -1,0 +1,51 @@
+#pragma once
+
+// Huang's (2006) pricing heuristic for pairs: Dijkstra's algorithm with one label a node (D1), and four repair steps.
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "network/cpp/deadline.h"
+#include "network/cpp/evaluator.h"
+#include "network/cpp/routes.h"
+
+namespace cgpdp {
+
+class Dijkstra {
+ public:
+  // A route earns the prices of its nodes, and `budget` limits the paths that are walked in each repair.
+  Dijkstra(const Graph& graph, std::vector<double> prices, std::int64_t budget, const Deadline& deadline);
+
+  // D1 without the banned requests. Each node's label, which is infinite if it was not reached.
+  std::vector<double> labels(const std::vector<int>& banned = {});
+  // The steps for a path that lacks deliveries.
+  std::optional<Path> repair(const Path& partial);
+  // A route with a negative reduced cost, if D1 or a repair finds one.
+  std::optional<Path> price();
+
+ private:
+  struct Label {
+    double cost = kInfinity, time = 0;
+    int parent = -1;
+    bool settled = false;
+  };
+
+  Path path_to(int node) const;
+  bool spent() const { return budget_ <= 0 || deadline_.expired(); }
+  bool improves(const Path& path);
+  std::pair<double, double> walk(const Path& path);
+  void force(Path& path, int delivery);
+  std::vector<int> by_price(std::vector<int> requests) const;
+  template <class Try>
+  std::optional<Path> subsets(const std::vector<int>& requests, int most, Try&& attempt);
+
+  const Graph& graph_;
+  Evaluator evaluate_;
+  std::vector<double> prices_;
+  std::int64_t budget_;
+  const Deadline deadline_;
+  std::vector<Label> labels_;
+};
+
+}  // namespace cgpdp

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+
+#include "heuristics/cpp/plan.h"
+#include "network/cpp/deadline.h"
+
+namespace cgpdp {
+
+// parameters.py explains these.
+struct TabuSettings {
+  double cost_weight, diversification;
+  std::int64_t tenure, iterations;
+  std::uint64_t seed;
+};
+
+// Completes the plan and improves it. It may still leave requests out.
+void tabu_search(Plan& plan, const TabuSettings& settings, const Deadline& deadline);
+
+}  // namespace cgpdp
