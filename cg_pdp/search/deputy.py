@@ -46,7 +46,8 @@ class Deputy:
         return self._running is not None and not self._running.done()
 
     def schedule(self, deadline: _native.Deadline) -> None:
-        wait = _WAIT * deadline.remaining() if self._settings.lns else math.inf
+        spent = self._standing.progress().seconds
+        wait = _WAIT * (spent + deadline.remaining()) - spent if self._settings.lns else math.inf
         if self._settings.threads == 1:
             self._due = time.monotonic() + wait
         elif wait < 1e6:  # A timer, because one round of pricing can take all the time.
