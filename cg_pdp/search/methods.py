@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from itertools import cycle, islice, product
+from itertools import chain, cycle, islice, product
 from typing import Any
 
 from cg_pdp import _native
@@ -24,6 +24,12 @@ from cg_pdp.search.standing import Standing
 _TBTA_GRID: dict[str, tuple[Any, ...]] = {
     "first_threshold": (1, 0.5, 0.1, 0.01),
     "backtrack": (0.9, 0.95, 0.99),
+    "criterion": ("ntw", "cic", "mwr"),
+}
+# These short runs come first. A higher threshold than any of the paper's empties more routes.
+_TBTA_HOT: dict[str, tuple[Any, ...]] = {
+    "steps": (100,),
+    "first_threshold": (10, 3),
     "criterion": ("ntw", "cic", "mwr"),
 }
 _TBTA_PATIENCE = 36  # It ends after so many restarts in a row that found nothing better.
@@ -67,11 +73,15 @@ class Methods:
 
     def _tbta_runs(self, given: parameters.Tbta) -> Iterator[TbtaSettings]:
         """A restart varies only what was not given."""
-        work = min(_TBTA_WORK * given.steps * self.network.stops.requests**2, 2**62)
-        free = {name: values for name, values in _TBTA_GRID.items() if name not in given.model_fields_set}
-        fixed = given.model_dump(exclude={"restarts"})
-        for values in islice(cycle(product(*free.values())), None if given.restarts is None else given.restarts + 1):
-            yield TbtaSettings(**fixed | dict(zip(free, values, strict=True)), work=work)
+
+        def runs(grid: dict[str, tuple[Any, ...]]) -> Iterator[TbtaSettings]:
+            free = {name: values for name, values in grid.items() if name not in given.model_fields_set}
+            for values in product(*free.values()):
+                own = given.model_dump(exclude={"restarts"}) | dict(zip(free, values, strict=True))
+                yield TbtaSettings(**own, work=min(_TBTA_WORK * own["steps"] * self.network.stops.requests**2, 2**62))
+
+        papers = cycle(runs(_TBTA_GRID))
+        return chain(runs(_TBTA_HOT), papers) if given.restarts is None else islice(papers, given.restarts + 1)
 
     def eacs(self, given: parameters.Eacs) -> None:
         self._on_each_thread(lambda seed: self._ants(given, seed, self.deadline))
