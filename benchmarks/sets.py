@@ -22,10 +22,11 @@ class Instance:
     digits: int  # The decimals to which it was published.
     vehicles: int | None = None  # Given where fewest vehicles come first.
     rounding: str | None = None
+    objective: str | None = None
     any_fleet: bool = False  # Without the file's limit on the vehicles.
 
     def read(self) -> cg_pdp.Problem:
-        problem = cg_pdp.read(self.path, rounding=self.rounding)
+        problem = cg_pdp.read(self.path, rounding=self.rounding, objective=self.objective)
         if not self.any_fleet:
             return problem
         return problem.replace(vehicles=[kind.model_copy(update={"count": None}) for kind in problem.vehicles])

@@ -6,11 +6,11 @@ import pytest
 from tests.support.data import LI_LIM, ROOT
 
 
-def run(folder, cost, *options):
+def run(folder, cost, *options, script="run.py"):
     (folder / "li_lim" / "100").mkdir(parents=True, exist_ok=True)
     (folder / "li_lim" / "100" / "tiny.txt").write_text(LI_LIM)
     (folder / "li_lim" / "reference.csv").write_text(f"instance,size,vehicles,distance\ntiny,100,1,{cost}")
-    command = [sys.executable, ROOT / "benchmarks" / "run.py", "li-lim-100", "--data", folder, *options]
+    command = [sys.executable, ROOT / "benchmarks" / script, "li-lim-100", "--data", folder, *options]
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
@@ -30,3 +30,9 @@ def test_a_run_resumes_from_its_rows(tmp_path):
     assert "1 of 1 proved" in first.stdout
     assert run(tmp_path, 60, "--results", rows).stdout == first.stdout
     assert rows.read_text() == kept
+
+
+def test_plan_finders_side_by_side(tmp_path):
+    done = run(tmp_path, 60, "--methods", "lns", "tbta,restarts=0", script="plans.py")
+    assert done.returncode == 0
+    assert "tbta,restarts=0: 1 plans, 1 as good as the best known" in done.stdout

@@ -73,6 +73,7 @@ class Deputy:
         """Let the finder have whatever time is left."""
         self._cancel()
         if self._settings.lns and not self.busy() and not deadline.expired():
+            self._take()
             self._standing.phase = "heuristic"
             self._running = self._executor.submit(self._finder.run, self._standing.plan, deadline)
         if self._running:
