@@ -32,7 +32,6 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "subset-row cuts": {"subsets": False},
     "fixing and listing": {"narrowing": False},
     "listing": {"listing_labels": 0},
-    "finishing in SCIP": {"integer_routes": 0},
     "strong branching": {"candidates": 1},
 }
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, Expr, Model
@@ -16,18 +15,11 @@ from cg_pdp.master.rows import Rows, fleet_rows
 from cg_pdp.master.scip import optimise, quiet_model
 from cg_pdp.network.network import Column, Network, columns_of
 
-NODES = 100  # Where the integer program is a heuristic.
-
-
-class Combination(NamedTuple):
-    plan: list[Column] | None
-    complete: bool  # No other choice of these routes is cheaper, or below the cutoff.
-
 
 def combine_routes(
-    routes: _native.RouteSet, duals: DualPoint, cutoff: float, most_nodes: int, deadline: _native.Deadline
-) -> Combination:
-    """The best plan below `cutoff` that obeys the duals' rows."""
+    routes: _native.RouteSet, duals: DualPoint, cutoff: float, deadline: _native.Deadline, most_nodes: int = 100
+) -> list[Column] | None:
+    """A good plan below `cutoff` that obeys the duals' rows."""
     rows, stops = duals.rows, duals.rows.network.stops
     # Taking the requests' duals off every column changes all plans alike, and leaves small numbers.
     prices = np.concatenate([duals.requests, np.zeros_like(duals.extra)])
@@ -46,18 +38,17 @@ def combine_routes(
             terms[row][term] = amount
     for left, (lower, upper) in zip(terms, [(1, 1)] * stops.requests + [*map(rows.sides, rows.extra)], strict=True):
         if not left and not lower <= 0 <= upper:
-            return Combination(None, True)
+            return None
         if left:
             model.addCons(max(lower, -model.infinity()) <= (Expr(left) <= min(upper, model.infinity())))
     if math.isfinite(cutoff):
         model.setObjlimit((cutoff - math.fsum(duals.requests)) / unit)
     optimise(model, deadline)
 
-    complete = model.getStatus() in ("optimal", "infeasible")
     if not model.getNSols() or model.getStatus() == "infeasible":
-        return Combination(None, complete)
+        return None
     chosen = np.flatnonzero([model.getVal(variable) > 0.5 for variable in use[: len(routes)]])
-    return Combination(columns_of(routes.take(chosen).tolist()), complete)
+    return columns_of(routes.take(chosen).tolist())
 
 
 def _model(most_nodes: int) -> Model:
@@ -85,4 +76,4 @@ def best_plan(
     reduced = solution.duals.reduced_costs(routes)
     best = np.argsort(reduced, kind="stable")[:columns]
     best = best[reduced[best] < cutoff - solution.value]
-    return combine_routes(routes.take(best), solution.duals, cutoff, NODES, deadline).plan if len(best) else None
+    return combine_routes(routes.take(best), solution.duals, cutoff, deadline) if len(best) else None

@@ -43,7 +43,7 @@ def dijkstra_plans(
         if not master.add(column._replace(cost=column.cost + hire)):
             break
         counts["columns"] += 1
-    if duals and (plan := combine_routes(master.routes(), duals, math.inf, 2**62, deadline).plan):
+    if duals and (plan := combine_routes(master.routes(), duals, math.inf, deadline, 2**62)):
         yield plan
 
 

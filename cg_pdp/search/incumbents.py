@@ -12,7 +12,7 @@ from cg_pdp import _native
 from cg_pdp.heuristics.lns import Budget, Lns
 from cg_pdp.heuristics.plans import score
 from cg_pdp.heuristics.tbta import construct, run_tbta
-from cg_pdp.master.integer import NODES, combine_routes
+from cg_pdp.master.integer import combine_routes
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.pool import Pool
 from cg_pdp.master.rows import Flow, Rows
@@ -111,7 +111,7 @@ class Incumbents:
             fleet = [row for row in duals.rows.extra if isinstance(row, Flow) and row.arc is None]
             prices = DualPoint(duals.goal, Rows(self._network, fleet), np.append(duals.requests, [0.0] * len(fleet)))
             within = deadline.within(_SHARE * deadline.remaining())
-            plan = combine_routes(routes.take(best), prices, cutoff, NODES, within).plan
+            plan = combine_routes(routes.take(best), prices, cutoff, within)
             if plan is not None:
                 self._standing.offer(plan)
 

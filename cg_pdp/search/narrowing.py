@@ -1,4 +1,4 @@
-"""Leaving out the arcs and routes that no better plan can have, and letting SCIP finish once few routes are left."""
+"""Leaving out the arcs and routes that no better plan can have."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from cg_pdp import _native
-from cg_pdp.master.integer import combine_routes
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.search.branching import Node
 from cg_pdp.search.columns import ColumnGeneration
@@ -19,7 +18,6 @@ _SMALLER, _MORE = 0.7, 3
 # Of the work since the last try, each sweep and the listing may take these shares.
 _SWEEP_SHARE, _LISTING_SHARE = 1 / 12, 1 / 6
 _SWEEP_LABELS = 100_000
-_INTEGER_NODES = 500
 
 
 class Narrower:
@@ -34,7 +32,7 @@ class Narrower:
         """Another node is in hand."""
         self._tried_gap = math.inf
 
-    def narrow(self, node: Node, proof: DualPoint, gap: float, cutoff: float, deadline: _native.Deadline) -> Node:
+    def narrow(self, node: Node, proof: DualPoint, gap: float, deadline: _native.Deadline) -> Node:
         """The node with only the routes whose reduced cost under `proof` may be below `gap`."""
         generation, settings = self._generation, self._settings
         if not settings.narrowing or (node.listed is None and gap >= _NARROWER * self._tried_gap):
@@ -62,20 +60,4 @@ class Narrower:
                 node = replace(node, arcs=arcs, listed=listed)
         generation.listed = node.listed
         generation.purge()
-        # With more routes, another round of cuts is quicker.
-        few = node.listed is not None and len(node.listed) <= settings.integer_routes // 4
-        return self.finish(node, proof, cutoff, deadline) if few else node
-
-    def finish(self, node: Node, duals: DualPoint, cutoff: float, deadline: _native.Deadline) -> Node:
-        """The node, closed if it has few routes left and SCIP can search them all."""
-        standing = self._standing
-        if node.listed is None or len(node.listed) > self._settings.integer_routes:
-            return node
-        with standing.timing("integer"):
-            plan, complete = combine_routes(node.listed, duals, cutoff, _INTEGER_NODES, deadline)
-            if plan is not None:
-                standing.offer(plan)
-                # Its best plan may be one that the checker refuses, or that has too many vehicles by now.
-                verdict = standing.check(plan)
-                complete &= verdict.feasible and (verdict.cost or 0.0) >= standing.cutoff
-        return replace(node, bound=max(node.bound, standing.cost)) if complete else node
+        return node

@@ -96,7 +96,6 @@ class NodeSolver:
             slight = self._solution.value - solution.value <= _WEAK * abs(gap)
             weak += slight and (stalled or isinstance(cuts[-1], Subset))
             stalled |= slight
-        yield self._narrower.finish(node, solution.duals, self.cutoff(node), deadline)
 
     def split(self, node: Node, deadline: _native.Deadline) -> list[Node]:
         """Children of the node that was last tightened; none if its solution is a plan."""
@@ -170,7 +169,7 @@ class NodeSolver:
         gap = self._relaxation.to_beat(cutoff) - bound + 1e-11 * cutoff
         if solution.routes.strays().any() and gap > self._ladder.next_surcharge(solution, cutoff):
             return node  # The next rung is quicker.
-        return self._narrower.narrow(node, proof, gap, cutoff, deadline)
+        return self._narrower.narrow(node, proof, gap, deadline)
 
     def _bound_fleet(self, node: Node, deadline: _native.Deadline) -> None:
         generation, standing = self._generation, self._standing

@@ -42,7 +42,5 @@ class Settings:
     narrowing: bool = True
     # Listing the routes within the gap is given at least this many labels.
     listing_labels: int = 60_000
-    # A node with no more routes than this is finished by SCIP.
-    integer_routes: int = 1000
     # How many ways to branch are tried on the master.
     candidates: int = 12

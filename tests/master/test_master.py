@@ -4,7 +4,7 @@ import random
 import numpy as np
 import pytest
 
-from cg_pdp._native import Deadline, RouteSet
+from cg_pdp._native import RouteSet
 from cg_pdp.master.bundle import Bundle
 from cg_pdp.master.integer import combine_routes
 from cg_pdp.master.lagrangian import DualPoint, Goal
@@ -70,10 +70,8 @@ def test_a_subset_cut_is_found_and_closes_the_gap():
 
 def test_the_integer_program_picks_the_best_plan_below_the_cutoff():
     routes, duals = RouteSet(ROUTES), solved().duals
-    plan, complete = combine_routes(routes, duals, 18, 10, FOREVER)
-    assert (sorted(plan), complete) == ([route(7, 0), route(10, 1, 2)], True)
-    assert combine_routes(routes, duals, 16.9, 10, FOREVER) == (None, True)
-    assert not combine_routes(routes, duals, 18, 10, Deadline(0)).complete
+    assert sorted(combine_routes(routes, duals, 18, FOREVER)) == [route(7, 0), route(10, 1, 2)]
+    assert combine_routes(routes, duals, 16.9, FOREVER) is None
 
 
 def test_the_pool_keeps_the_cheapest_true_route_for_each_set():
