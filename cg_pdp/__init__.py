@@ -10,7 +10,9 @@ __path__ = _extend_path(__path__, __name__)
 # Loaded on first use, so that `cg-pdp --help` waits for nothing.
 _HOMES = {
     "_api": ("bound", "check", "grade", "heuristic", "solve"),
-    "formats.files": ("read", "read_plan", "write"),
+    "_output": ("write",),
+    "formats.files": ("read", "read_plan"),
+    "formats.roads.sources": ("road_matrices",),
     "formats.pyvrp_bridge": ("from_pyvrp", "plan_from_pyvrp", "plan_to_pyvrp"),
     "model.errors": ("InputError",),
     "model.generator": ("generate",),
@@ -21,13 +23,15 @@ _HOMES = {
 __all__ = [
     "Grade", "Grading", "InputError", "Location", "Plan", "Problem", "Progress", "Reason", "Request", "Result", "Route",
     "Stop", "Vehicle", "Verdict", "Violation", "Visit", "bound", "check", "from_pyvrp", "generate", "grade",
-    "heuristic", "plan_from_pyvrp", "plan_to_pyvrp", "read", "read_plan", "solve", "write",
+    "heuristic", "plan_from_pyvrp", "plan_to_pyvrp", "read", "read_plan", "road_matrices", "solve", "write",
 ]  # fmt: skip
 
 if _TYPE_CHECKING:
     from cg_pdp._api import bound, check, grade, heuristic, solve
-    from cg_pdp.formats.files import read, read_plan, write
+    from cg_pdp._output import write
+    from cg_pdp.formats.files import read, read_plan
     from cg_pdp.formats.pyvrp_bridge import from_pyvrp, plan_from_pyvrp, plan_to_pyvrp
+    from cg_pdp.formats.roads.sources import road_matrices
     from cg_pdp.model.errors import InputError
     from cg_pdp.model.generator import generate
     from cg_pdp.model.plan import Plan

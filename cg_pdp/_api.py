@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from numbers import Integral, Real
 from typing import Any, get_args
 
@@ -24,6 +23,7 @@ def solve(
     problem: Problem,
     *,
     start: _AnyPlan | None = None,
+    partial: bool = False,
     method: SolveMethod = "branch-and-price",
     time_limit: float | None = 60,
     gap: float = 0,
@@ -40,6 +40,8 @@ def solve(
     ----------
     start
         A plan to begin from, as `check` takes it. What it lacks or breaks is repaired, and listed in `stats["start"]`.
+    partial
+        Serve as many of the required requests as possible. `reasons` says why each of the others is left out.
     method
         `compact` solves one mixed-integer model in SCIP instead: a second opinion on small problems.
     time_limit
@@ -58,8 +60,10 @@ def solve(
     _check_method(method, SolveMethod)
     began, problem = time.monotonic(), _with_objective(problem, objective)
     starts = [] if start is None else [_as_plan(start, problem)]
-    verdicts = [check_plan(problem, plan).to_dict() for plan in starts]
-    task = "compact" if method == "compact" else "solve"
+    verdicts = [check_plan(problem, plan, partial=partial).to_dict() for plan in starts]
+    if partial and method == "compact":
+        raise InputError("the method compact serves every request or none", "partial")
+    task = "compact" if method == "compact" else "partial" if partial else "solve"
     result = _run(task, problem, began, time_limit, threads, seed, progress, gap, starts=starts)
     for verdict in verdicts:
         result.stats["start"] = {key: verdict[key] for key in ("feasible", "cost", "vehicles", "violations")}
@@ -108,10 +112,13 @@ def heuristic(
     return _run("heuristic", problem, began, time_limit, threads, seed, progress, method=method, parameters=given)
 
 
-def check(problem: Problem, plan: _AnyPlan, *, objective: Objective | None = None) -> Verdict:
-    """Cost a plan and list the rules that it breaks. The plan may be a result, its JSON form or a file."""
+def check(problem: Problem, plan: _AnyPlan, *, objective: Objective | None = None, partial: bool = False) -> Verdict:
+    """Cost a plan and list the rules that it breaks. The plan may be a result, its JSON form or a file.
+
+    A `partial` plan may leave required requests out.
+    """
     problem = _with_objective(problem, objective)
-    return check_plan(problem, _as_plan(plan, problem))
+    return check_plan(problem, _as_plan(plan, problem), partial=partial)
 
 
 def grade(
@@ -138,7 +145,7 @@ def grade(
     verdicts = [check_plan(problem, plan) for plan in starts]
     result = _run("solve", problem, began, time_limit, threads, seed, progress, gap, starts=starts)
     names = [os.fspath(p) if isinstance(p, str | os.PathLike) else f"plan {n}" for n, p in enumerate(given, 1)]
-    return Grading(plans=tuple(map(partial(_graded, result), names, verdicts)), result=result)
+    return Grading(plans=tuple(_graded(result, *each) for each in zip(names, verdicts, strict=True)), result=result)
 
 
 def _graded(result: Result, name: str, verdict: Verdict) -> Grade:
@@ -205,9 +212,9 @@ def _run(
             raise InputError(f"expected {expected}, found {shown(value)}", name)
 
     # Loaded here, so that reading and checking do not wait for SCIP and NetworkX.
-    from cg_pdp.search.driver import drive
-    from cg_pdp.search.runs import Run
     from cg_pdp.search.settings import Settings
+    from cg_pdp.search.tasks import carry_out
+    from cg_pdp.search.trials import Trials
 
     settings = Settings(seed=int(seed), threads=int(threads), gap=float(gap))
-    return drive(partial(getattr(Run, task), **arguments), problem, settings, began + time_limit, progress)
+    return carry_out(task, problem, Trials(settings, began + time_limit, progress), arguments)

@@ -2,9 +2,10 @@
 
 import atexit
 import gc
+import logging
 import sys
 
-from cg_pdp.model.errors import InputError
+from cg_pdp.model.errors import InputError, plain
 
 
 def main() -> None:
@@ -17,11 +18,14 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    notes = logging.StreamHandler()
+    notes.setFormatter(logging.Formatter("note: %(message)s"))
+    logging.getLogger("cg_pdp").addHandler(notes)
     try:
         app(prog_name="cg-pdp")
     except InputError as error:
-        from cg_pdp.reports.terminal import plain
-
         for line in str(error).split("\n"):
             print(f"error: {plain(line)}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        logging.getLogger("cg_pdp").removeHandler(notes)

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import shlex
 import sys
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 import typer
 
 import cg_pdp
+from cg_pdp import _output
+from cg_pdp.cli.options import Effort, Source, Target
 from cg_pdp.formats import files, own_json
-from cg_pdp.model.errors import InputError, in_file, shown
-from cg_pdp.model.names import HeuristicMethod, Objective, ProblemFormat, Rounding
+from cg_pdp.model.errors import Fault, InputError, faults_of, in_file, plain, raise_faults, shown
+from cg_pdp.model.names import HeuristicMethod, ProblemFormat
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Grading, Result, Verdict
@@ -25,42 +27,36 @@ from cg_pdp.reports.terminal import make_console, show_grading, show_result, sho
 _Answer = TypeVar("_Answer", Result, Grading)
 
 
-@dataclass(frozen=True)
-class Source:
-    path: Path
-    objective: Objective | None
-    rounding: Rounding | None
+def _read(source: Source, target: Target, kind: type | None, *plans: Path | None) -> Problem:
+    """The problem, once it is clear that every output can be written."""
+    problem = files.read(**vars(source))
+    inputs = [path for path in (*vars(source).values(), *plans) if isinstance(path, Path) and path.exists()]
+    for path in target.paths or ():
+        _output.check_output(path, kind, problem)
+        if path.exists() and any(path.samefile(given) for given in inputs):
+            raise InputError("this is an input, and would be overwritten", str(path))
+    return problem
 
-    def read(self) -> Problem:
-        return files.read(self.path, objective=self.objective, rounding=self.rounding)
 
-
-@dataclass(frozen=True)
-class Target:
-    paths: list[Path]
-    json: bool
-    quiet: bool
-
-    def check(self, kind: type | None, *inputs: Path) -> None:
-        for path in self.paths:
-            files.check_output(path, kind)
-            if path.exists() and any(path.samefile(given) for given in inputs):
-                raise InputError("this is an input, and would be overwritten", str(path))
-
-    def deliver(self, content: Problem | Plan | Result | Verdict | Grading, problem: Problem) -> None:
-        """Files first, and the screen even if one fails, so that a long run is not lost to either."""
-        try:
-            for path in self.paths:
-                files.write(path, content, problem)
-        finally:
-            if self.json:
-                sys.stdout.write(own_json.dumps(content.to_dict(), ascii_only=True))
-            elif isinstance(content, Result):
-                show_result(make_console(), content)
-            elif isinstance(content, Verdict):
-                show_verdict(make_console(), content)
-            elif isinstance(content, Grading):
-                show_grading(make_console(), content)
+def deliver(target: Target, content: Problem | Plan | Result | Verdict | Grading, problem: Problem) -> None:
+    """Files first, and the rest even if one fails, so that a long run is not lost."""
+    faults: list[Fault] = []
+    try:
+        for path in target.paths or ():
+            try:
+                _output.write(path, content, problem)
+            except InputError as error:
+                faults += faults_of(error)
+    finally:
+        if target.json:
+            sys.stdout.write(own_json.dumps(content.to_dict(), ascii_only=True))
+        elif isinstance(content, Result):
+            show_result(make_console(), content, problem)
+        elif isinstance(content, Verdict):
+            show_verdict(make_console(), content, problem)
+        elif isinstance(content, Grading):
+            show_grading(make_console(), content, problem)
+    raise_faults(faults)
 
 
 def named_values(pairs: list[str]) -> dict[str, Any]:
@@ -76,16 +72,13 @@ def named_values(pairs: list[str]) -> dict[str, Any]:
     return values
 
 
-def run(task: Callable[..., Result], source: Source, target: Target, time_limit: float, **options: Any) -> None:
-    inputs = [options["start"]] if options.get("start") else []
-    result = _carry_out(task, Result, source, inputs, target, time_limit, options)
+def run(task: Callable[..., Result], source: Source, target: Target, effort: Effort, **options: Any) -> None:
+    result = _carry_out(task, Result, source, [options.get("start")], target, effort, options)
     answer = result.lower_bound if task is cg_pdp.bound else result.cost
     raise typer.Exit(int(answer is None))
 
 
-def heuristic(
-    source: Source, method: HeuristicMethod, pairs: list[str], target: Target, time_limit: float, **options: Any
-) -> None:
+def heuristic(source: Source, method: HeuristicMethod, pairs: list[str], target: Target, effort: Effort) -> None:
     from cg_pdp.heuristics.parameters import refuse_unsupported
 
     def task(problem: Problem, **options: Any) -> Result:
@@ -93,14 +86,14 @@ def heuristic(
             refuse_unsupported(method, problem)
         return cg_pdp.heuristic(problem, method=method, **options)
 
-    run(task, source, target, time_limit, parameters=named_values(pairs), **options)
+    run(task, source, target, effort, parameters=named_values(pairs))
 
 
-def grade(source: Source, plans: list[Path], target: Target, time_limit: float, **options: Any) -> None:
+def grade(source: Source, plans: list[Path], target: Target, effort: Effort, gap: float) -> None:
     def task(problem: Problem, **options: Any) -> Grading:
         return cg_pdp.grade(problem, plans, **options)
 
-    grading = _carry_out(task, Grading, source, plans, target, time_limit, options)
+    grading = _carry_out(task, Grading, source, [*plans], target, effort, {"gap": gap})
     raise typer.Exit(int(not all(plan.feasible for plan in grading.plans)))
 
 
@@ -108,40 +101,44 @@ def _carry_out(
     task: Callable[..., _Answer],
     kind: type[_Answer],
     source: Source,
-    plans: list[Path],
+    plans: list[Path | None],
     target: Target,
-    time_limit: float,
+    effort: Effort,
     options: dict[str, Any],
 ) -> _Answer:
     began = time.monotonic()
-    problem = source.read()
-    target.check(kind, source.path, *(plan for plan in plans if plan.exists()))
-    if time_limit > 0:
-        time_limit = max(0.0, time_limit - (time.monotonic() - began))
+    problem, options = _read(source, target, kind, *plans), vars(effort) | options
+    if effort.time_limit > 0:
+        options["time_limit"] = max(0.0, effort.time_limit - (time.monotonic() - began))
     with nullcontext() if target.quiet else showing_progress(make_console(stderr=True)) as progress:
-        answer = task(problem, time_limit=time_limit, progress=progress, **options)
-    target.deliver(answer, problem)
+        answer = task(problem, progress=progress, **options)
+    deliver(target, answer, problem)
     return answer
 
 
-def check(source: Source, plan: Path, target: Target) -> None:
-    problem = source.read()
-    verdict = cg_pdp.check(problem, plan)
-    target.check(Verdict, source.path, plan)
-    target.deliver(verdict, problem)
+def check(source: Source, plan: Path, partial: bool, target: Target) -> None:
+    problem = _read(source, target, Verdict, plan)
+    verdict = cg_pdp.check(problem, plan, partial=partial)
+    deliver(target, verdict, problem)
     raise typer.Exit(int(not verdict.feasible))
 
 
 def convert(source: Source, plan: Path | None, target: Target, to: ProblemFormat | None) -> None:
-    problem = source.read()
     if plan and to:
         raise InputError("a plan's format is that of the output's extension", "--to")
+    problem = _read(source, target, None if to else Plan if plan else Problem, plan)
     content = files.read_plan(plan, problem) if plan else problem
-    target.check(None if to else type(content), source.path, *filter(None, [plan]))
-    for path in target.paths:
-        files.write(path, content, problem, format=to)
+    for path in target.paths or ():
+        _output.write(path, content, problem, format=to)
     if to and not target.paths and not target.json:
         with in_file(source.path):
-            sys.stdout.write(files.problem_text(problem, to))
+            sys.stdout.write(_output.problem_text(problem, to))
     elif target.json or not target.paths:
-        Target([], json=True, quiet=True).deliver(content, problem)
+        deliver(Target(json=True), content, problem)
+
+
+def template(path: Path, fleet: Path | None) -> None:
+    first, *others = (plain(shlex.quote(str(each))) for each in _output.write_template(path, fleet))
+    more = "".join(f" --fleet {other} --speed 25" for other in others)
+    print("Replace the example rows with your own, and then run:")
+    print(f"  cg-pdp solve {first}{more} -o report.html -o drivers.xlsx")

@@ -1,5 +1,6 @@
 """The commands' signatures and help. Their work is in `actions`, which loads only when one runs."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import typer
 
 import cg_pdp
 from cg_pdp.cli import options as o
+from cg_pdp.cli.options import Effort, Source, Target, grouped
 from cg_pdp.model import names
 
 app = typer.Typer(
@@ -32,54 +34,41 @@ def _main(
 
 
 @app.command()
+@grouped
 def solve(
-    problem: o.ProblemFile,
-    start: Annotated[
-        Path | None,
-        typer.Option(metavar="PLAN", readable=False, help="Begin from this plan; it is repaired if need be."),
-    ] = None,
+    *,
+    source: Source,
+    start: Annotated[Path | None, o.file_option("Begin from this plan; it is repaired if need be.", "PLAN")] = None,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="Serve as many requests as possible, and say why each other is left out.")
+    ] = False,
     method: Annotated[
         names.SolveMethod, typer.Option(help="compact is a second opinion on small problems.")
     ] = "branch-and-price",
-    time_limit: o.TimeLimit = 60,
     gap: o.Gap = 0,
-    objective: o.Objective = None,
-    rounding: o.Rounding = None,
-    threads: o.Threads = None,
-    seed: o.Seed = 0,
-    output: o.Outputs = None,
-    json: o.Json = False,
-    quiet: o.Quiet = False,
+    effort: Effort,
+    target: Target,
 ) -> None:
     """Find the best plan, with a proof or a lower bound."""
-    from cg_pdp.cli.actions import Source, Target, run
+    from cg_pdp.cli import actions
 
-    source, target = Source(problem, objective, rounding), Target(output or [], json, quiet)
-    run(cg_pdp.solve, source, target, time_limit, start=start, method=method, gap=gap, threads=threads, seed=seed)
+    actions.run(cg_pdp.solve, source, target, effort, start=start, partial=partial, method=method, gap=gap)
 
 
 @app.command()
-def bound(
-    problem: o.ProblemFile,
-    time_limit: o.TimeLimit = 60,
-    objective: o.Objective = None,
-    rounding: o.Rounding = None,
-    threads: o.Threads = None,
-    seed: o.Seed = 0,
-    output: o.Outputs = None,
-    json: o.Json = False,
-    quiet: o.Quiet = False,
-) -> None:
+@grouped
+def bound(*, source: Source, effort: Effort, target: Target) -> None:
     """Give the lower bound without a tree search, and each request's dual price."""
-    from cg_pdp.cli.actions import Source, Target, run
+    from cg_pdp.cli import actions
 
-    source, target = Source(problem, objective, rounding), Target(output or [], json, quiet)
-    run(cg_pdp.bound, source, target, time_limit, threads=threads, seed=seed)
+    actions.run(cg_pdp.bound, source, target, effort)
 
 
 @app.command()
+@grouped
 def heuristic(
-    problem: o.ProblemFile,
+    *,
+    source: Source,
     method: Annotated[
         names.HeuristicMethod, typer.Option(help="lns finds the best plans; the others follow their papers.")
     ] = "lns",
@@ -87,93 +76,86 @@ def heuristic(
         list[str] | None,
         typer.Option("--parameter", "-p", metavar="NAME=VALUE", help="A parameter of the method. May be repeated."),
     ] = None,
-    time_limit: o.TimeLimit = 60,
-    objective: o.Objective = None,
-    rounding: o.Rounding = None,
-    threads: o.Threads = None,
-    seed: o.Seed = 0,
-    output: o.Outputs = None,
-    json: o.Json = False,
-    quiet: o.Quiet = False,
+    effort: Effort,
+    target: Target,
 ) -> None:
     """Find a plan, with no proof."""
     from cg_pdp.cli import actions
 
-    source, target = actions.Source(problem, objective, rounding), actions.Target(output or [], json, quiet)
-    actions.heuristic(source, method, parameter or [], target, time_limit, threads=threads, seed=seed)
+    actions.heuristic(source, method, parameter or [], target, effort)
 
 
 @app.command()
+@grouped
 def check(
-    problem: o.ProblemFile,
+    *,
+    source: Source,
     plan: o.PlanFile,
-    objective: o.Objective = None,
-    rounding: o.Rounding = None,
-    output: o.Outputs = None,
-    json: o.Json = False,
-    quiet: o.Quiet = False,
+    partial: Annotated[bool, typer.Option("--partial", help="The plan may leave requests out.")] = False,
+    target: Target,
 ) -> None:
     """Cost a plan and list the rules that it breaks."""
     from cg_pdp.cli import actions
 
-    actions.check(actions.Source(problem, objective, rounding), plan, actions.Target(output or [], json, quiet))
+    actions.check(source, plan, partial, target)
 
 
 @app.command()
+@grouped
 def grade(
-    problem: o.ProblemFile,
-    plans: Annotated[list[Path], typer.Argument(metavar="PLAN...", readable=False, help="JSON, or solution files.")],
-    time_limit: o.TimeLimit = 60,
+    *,
+    source: Source,
+    plans: Annotated[list[Path], typer.Argument(metavar="PLAN...", readable=False, help="As for check.")],
     gap: o.Gap = 0,
-    objective: o.Objective = None,
-    rounding: o.Rounding = None,
-    threads: o.Threads = None,
-    seed: o.Seed = 0,
-    output: o.Outputs = None,
-    json: o.Json = False,
-    quiet: o.Quiet = False,
+    effort: Effort,
+    target: Target,
 ) -> None:
     """Check plans, and prove how far each is from the best at most."""
     from cg_pdp.cli import actions
 
-    source, target = actions.Source(problem, objective, rounding), actions.Target(output or [], json, quiet)
-    actions.grade(source, plans, target, time_limit, gap=gap, threads=threads, seed=seed)
+    actions.grade(source, plans, target, effort, gap)
 
 
 @app.command()
+@grouped
 def convert(
-    problem: o.ProblemFile,
-    target: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="The same as -o FILE.")] = None,
+    *,
+    source: Source,
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="The same as -o FILE.")] = None,
     to: Annotated[names.ProblemFormat | None, typer.Option(help="The format, if not that of the extension.")] = None,
-    plan: Annotated[
-        Path | None, typer.Option(metavar="FILE", readable=False, help="Convert this plan instead.")
-    ] = None,
-    objective: o.Objective = None,
-    rounding: o.Rounding = None,
-    output: o.Outputs = None,
-    json: o.Json = False,
-    quiet: o.Quiet = False,
+    plan: Annotated[Path | None, o.file_option("Convert this plan instead.")] = None,
+    target: Target,
 ) -> None:
     """Write a problem or a plan in another format. What that cannot hold is refused."""
     from cg_pdp.cli import actions
 
-    paths = [target, *(output or [])] if target else output or []
-    actions.convert(actions.Source(problem, objective, rounding), plan, actions.Target(paths, json, quiet), to)
+    actions.convert(source, plan, replace(target, paths=[*filter(None, [file]), *(target.paths or [])]), to)
 
 
 @app.command()
+@grouped
 def generate(
+    *,
     requests: Annotated[int, typer.Option("--requests", "-n", metavar="N", help="How many requests.")] = 20,
     variant: Annotated[names.Variant, typer.Option(help="The kind of problem.")] = "paired",
     window: Annotated[float, typer.Option(metavar="MINUTES", help="The width of the time windows.")] = 60,
     objective: o.Objective = None,
     seed: o.Seed = 0,
-    output: o.Outputs = None,
-    json: o.Json = False,
-    quiet: o.Quiet = False,
+    target: Target,
 ) -> None:
     """Make up a problem from a seed. Without -o it goes to standard output."""
-    from cg_pdp.cli.actions import Target
+    from cg_pdp.cli import actions
 
     problem = cg_pdp.generate(requests, variant=variant, seed=seed, window=window, objective=objective or "cost")
-    Target(output or [], json or not output, quiet).deliver(problem, problem)
+    actions.deliver(replace(target, json=target.json or not target.paths), problem, problem)
+
+
+@app.command()
+def template(
+    file: Annotated[Path, typer.Argument(help="A workbook (.xlsx), or the table of orders (.csv).")] = Path("day.xlsx"),
+    fleet: Annotated[Path | None, o.file_option("With .csv: where the fleet goes, if not to fleet.csv.")] = None,
+) -> None:
+    """Write tables of orders and vehicles to fill in."""
+    from cg_pdp.cli import actions
+
+    actions.template(file, fleet)

@@ -1,28 +1,24 @@
-"""Files in and out. What is read is recognised by its content, what is written by its extension."""
+"""Reading files. The format is recognised from the content."""
 
 from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import get_args
+from typing import Any
 
-from cg_pdp.formats import (
-    conversion,
-    cordeau,
-    li_lim,
-    own_json,
-    ropke_cordeau,
-    sartori_buriol,
-    solomon,
-    solutions,
-    vrplib,
-)
-from cg_pdp.formats.text import check_writable, lines_of, read_text, write_text
-from cg_pdp.model.errors import InputError, in_file, shown
-from cg_pdp.model.names import Objective, ProblemFormat, Rounding
+from cg_pdp.formats import cordeau, li_lim, own_json, ropke_cordeau, sartori_buriol, solomon, solutions, vrplib
+from cg_pdp.formats.disk import read_bytes
+from cg_pdp.formats.roads.sources import Roads
+from cg_pdp.formats.tables import plans as table_plans
+from cg_pdp.formats.tables import reader as tables
+from cg_pdp.formats.tables.sheets import Sheet, is_workbook, separated, separator_of, workbook
+from cg_pdp.formats.text import Line, decode, lines_of
+from cg_pdp.formats.vroom import plans as vroom_plans
+from cg_pdp.formats.vroom import reader as vroom
+from cg_pdp.model.errors import InputError, in_file, note, shown
+from cg_pdp.model.names import Objective, Rounding
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
-from cg_pdp.model.result import Grade, Grading, Result, Verdict
 
 _Path = str | os.PathLike[str]
 
@@ -34,91 +30,109 @@ _PROBLEM_FORMATS = {
     "Ropke & Cordeau": ropke_cordeau,
     "Sartori & Buriol": sartori_buriol,
 }
-_EXTENSIONS: dict[type, tuple[str, ...]] = {
-    Problem: (".json", ".vrp", ".txt"),
-    Verdict: (".json",),
-    Grade: (".json",),
-    Grading: (".json",),
-    Result: (".json", ".txt", ".sol"),
-    Plan: (".json", ".txt", ".sol"),
-}
+_MOST_TITLES = 10
 
 
-def read(path: _Path, *, objective: Objective | None = None, rounding: Rounding | None = None) -> Problem:
-    """Read a problem in any supported format. `objective` and `rounding` replace the file's own.
+def read(
+    path: _Path,
+    *,
+    objective: Objective | None = None,
+    rounding: Rounding | None = None,
+    fleet: _Path | None = None,
+    matrix: Any = None,
+    distances: _Path | None = None,
+    speed: float | None = None,
+) -> Problem:
+    """Read a problem in any supported format. What was passed over is logged, under the name `cg_pdp`.
+
+    Parameters
+    ----------
+    objective, rounding
+        Replace the file's own.
+    fleet
+        The table of vehicles, beside a table of orders.
+    matrix, distances
+        Travel times and distances: a labelled matrix or a saved OSRM table. `matrix` may also be a NetworkX road graph.
+    speed
+        In km/h.
 
     Raises
     ------
     InputError
         With the file, the place and the cause.
     """
+    roads = Roads(matrix, distances, speed)
     with in_file(path):
-        problem = _parse_problem(read_text(Path(path)))
+        if isinstance(content := _content(path), list):
+            problem = tables.read_problem(content, None if fleet is None else Path(fleet), roads)
+        elif fleet is not None:
+            raise InputError("this is no table of orders, so it takes no table of the fleet")
+        elif not own_json.recognises(content):
+            problem = _benchmark(path, lines_of(content))
+            problem = Problem(**roads.added_to(dict(problem))) if roads != Roads() else problem
+        elif vroom.recognises(data := own_json.parse(content)):
+            problem = vroom.read_problem(data, roads)
+        elif "routes" in data and "requests" not in data:
+            raise InputError("this is a plan, not a problem")
+        else:
+            problem = Problem(**roads.added_to(data))
         changes = {"name": problem.name or Path(path).stem, "objective": objective, "rounding": rounding}
         return problem.replace(**{key: value for key, value in changes.items() if value is not None})
 
 
-def _parse_problem(text: str) -> Problem:
-    if own_json.recognises(text):
-        return own_json.read_problem(text)
-    lines = lines_of(text)
+def _content(path: _Path) -> list[Sheet] | str:
+    if is_workbook(data := read_bytes(Path(path))):
+        return workbook(str(path), data)
+    if own_json.recognises(text := decode(data)):
+        return text
+    # A table with its names misspelled is better reported as a table than as an unknown format.
+    if separator_of(text)[0] or (Path(path).suffix.lower() in (".csv", ".tsv") and not _format_of(lines_of(text))):
+        return [separated(str(path), decode(data, names=True))]
+    return text
+
+
+def _format_of(lines: list[Line]) -> tuple[Any, int] | None:
+    """The module that reads these lines, and how many lines of title come first."""
     if solutions.recognises(lines):
+        return solutions, 0
+    for titles in range(min(_MOST_TITLES, len(lines))):
+        for module in _PROBLEM_FORMATS.values():
+            if module.recognises(lines[titles:]):
+                return module, titles
+        if not lines[titles].is_title:
+            break
+    return None
+
+
+def _benchmark(path: _Path, lines: list[Line]) -> Problem:
+    if not lines:
+        raise InputError("the file is empty")
+    if (found := _format_of(lines)) is None:
+        known = ", ".join(["JSON", "VROOM", "a table of orders", *_PROBLEM_FORMATS])
+        raise lines[0].error(f"{shown(lines[0].text)} does not begin a problem in a known format ({known})")
+    module, titles = found
+    if module is solutions:
         raise InputError("this is a plan, not a problem")
-    for module in _PROBLEM_FORMATS.values():
-        if module.recognises(lines):
-            problem: Problem = module.read_problem(lines)
-            return problem
-    known = ", ".join(["JSON", *_PROBLEM_FORMATS])
-    raise lines[0].error(f"{shown(lines[0].text)} does not begin a problem in a known format ({known})")
+    while module in (vrplib, sartori_buriol) and titles + 1 < len(lines) and _is_heading(lines[titles]):
+        titles += 1
+    problem: Problem = module.read_problem(lines[titles:])
+    if titles:
+        note(path, f"the title above {lines[titles].place} is not used")
+    return problem
+
+
+def _is_heading(line: Line) -> bool:
+    """In a format of keys and sections, a line that is neither. Some files have no colon after a key."""
+    return line.is_title and ":" not in line.text and not line.words[0].isupper() and "_" not in line.words[0]
 
 
 def read_plan(path: _Path, problem: Problem) -> Plan:
-    """Read a plan for this problem: our JSON, a result included, or a solution file."""
+    """Read a plan for this problem: our JSON, a result included, driver sheets, VROOM's output or a solution file."""
     with in_file(path):
-        text = read_text(Path(path))
-        return own_json.read_plan(text) if own_json.recognises(text) else solutions.read_plan(lines_of(text), problem)
-
-
-def check_output(path: _Path, kind: type | None) -> None:
-    """Raise now what `write` would raise after the work is done."""
-    with in_file(path):
-        if kind and Path(path).suffix.lower() not in _EXTENSIONS[kind]:
-            raise InputError(f"the name must end in {' or '.join(_EXTENSIONS[kind])}, which chooses the format")
-        check_writable(Path(path))
-
-
-def write(
-    path: _Path,
-    content: Problem | Result | Plan | Verdict | Grading,
-    problem: Problem | None = None,
-    *,
-    format: ProblemFormat | None = None,
-) -> None:
-    """Write atomically, in the format of the extension.
-
-    `.json` is our JSON. A plan may go to `.txt` (SINTEF) or `.sol` (VRPLIB), which need `problem`. A problem may go to
-    `.vrp` (VRPLIB) or `.txt` (Li & Lim, Solomon or Cordeau, as suits it), or to any name in a given `format`.
-    """
-    if type(content) not in _EXTENSIONS or (format and not isinstance(content, Problem)):
-        expected = "a Problem" if format else "a Problem, Result, Plan, Verdict or Grading"
-        raise TypeError(f"expected {expected}, not {type(content).__name__}")
-    check_output(path, None if format else type(content))
-    extension = Path(path).suffix.lower()
-    with in_file(path):
-        if isinstance(content, Problem):
-            usual: dict[str, str] = {".json": "json", ".vrp": "vrplib", ".txt": conversion.text_format(content)}
-            text = problem_text(content, format or usual[extension])
-        elif extension == ".json":
-            text = own_json.dumps(content.to_dict())
-        elif problem is None:
-            raise InputError("this format numbers the stops, so `write` needs the problem too")
-        else:
-            writer = solutions.write_vrplib if extension == ".sol" else solutions.write_sintef
-            text = writer(Plan(**content.to_dict()), problem)
-        write_text(Path(path), text)
-
-
-def problem_text(problem: Problem, name: str) -> str:
-    if name not in get_args(ProblemFormat):
-        raise InputError(f"expected one of {', '.join(get_args(ProblemFormat))}, found {shown(name)}", "format")
-    return own_json.dumps(problem.to_dict()) if name == "json" else conversion.write_problem(problem, name)
+        if isinstance(content := _content(path), list):
+            return table_plans.read_plan(content, problem)
+        if not own_json.recognises(content):
+            return solutions.read_plan(lines_of(content), problem)
+        if "routes" not in (data := own_json.parse(content)) and {"requests", "jobs", "shipments"} & data.keys():
+            raise InputError("this is a problem, not a plan")
+        return vroom_plans.read_plan(data, problem) if vroom_plans.recognises(data) else own_json.read_plan(data)

@@ -4,36 +4,27 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections import Counter
 from typing import Any
 
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.names import FORMAT_VERSION
 from cg_pdp.model.plan import Plan
-from cg_pdp.model.problem import Problem
 
 
 def recognises(text: str) -> bool:
-    return text.lstrip()[0] in "{["
+    """A title or the corner of a table may begin with a bracket too."""
+    return re.match(r'\s*(\{|\[\s*([\[\]{"\d]|$))', text) is not None
 
 
-def read_problem(text: str) -> Problem:
-    data = _parse(text)
-    if "routes" in data and "requests" not in data:
-        raise InputError("this is a plan, not a problem")
-    return Problem(**data)
-
-
-def read_plan(text: str) -> Plan:
-    data = _parse(text)
-    if "requests" in data and "routes" not in data:
-        raise InputError("this is a problem, not a plan")
+def read_plan(data: dict[str, Any]) -> Plan:
     if (version := data.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(f"this release reads format version {FORMAT_VERSION}, not {shown(version)}", "format_version")
     return Plan(**data)
 
 
-def _parse(text: str) -> dict[str, Any]:
+def parse(text: str) -> dict[str, Any]:
     try:
         # NaN and Infinity go on as NaN, for validation to refuse with their place.
         data = json.loads(text, object_pairs_hook=_object, parse_constant=lambda _: math.nan)
@@ -66,7 +57,7 @@ def dumps(data: dict[str, Any], *, ascii_only: bool = False) -> str:
 
     def layout(value: Any, indent: str) -> str:
         inner = indent + "  "
-        if isinstance(value, dict) and (not indent or "stops" in value):
+        if isinstance(value, dict) and (not indent or {"stops", "steps", "car", "durations"} & value.keys()):
             entries = [f"{inner}{json.dumps(key)}: {layout(entry, inner)}" for key, entry in value.items()]
             return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
         if isinstance(value, list) and value and isinstance(value[0], dict | list):

@@ -48,7 +48,9 @@ def read_plan(lines: list[Line], problem: Problem) -> Plan:
             vrplib = bool(match["hash"])
             vehicle = fleet[min(max(1, int(match["number"] or len(routes) + 1)), len(fleet)) - 1]
             stops = known[vrplib] | {layouts[vrplib][1][str(vehicle.start)]: _RELOAD}
-            numbers = [line.whole(line.value(word, "a stop"), "a stop") for word in match["stops"].split()]
+            numbers = [
+                line.whole(line.value(word, "a stop"), "a stop") for word in re.findall(r"[^\s,;]+", match["stops"])
+            ]
             if unknown := [number for number in numbers if number not in stops]:
                 raise line.error(f"the problem has no stop {unknown[0]}")
             routes.append({"vehicle": vehicle.id, "stops": [stops[number] for number in numbers]})

@@ -1,77 +1,36 @@
-"""Bytes to text and back, and lines of numbers. Every reader and writer goes through here."""
+"""Bytes as text, and text as lines of numbers."""
 
 from __future__ import annotations
 
 import json
 import math
-import os
 import re
-import secrets
-from pathlib import Path
 from typing import NamedTuple
 
 from cg_pdp.model.errors import InputError, shown
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NUMERIC = re.compile(r'[\d\s.,;"+eE-]+', re.ASCII)
+# What other code pages look like in Windows-1252: runs of accents, a capital or a sign inside a word, undefined bytes.
+_SIGNS = r"\xa1-\xac\xae-\xb3\xb5\xb6\xb8\xb9\xbb-\xbf\xd7\xf7\u0192\u2020\u2021\u02c6\u2030\u02dc"
+_GARBLED = re.compile(rf"[À-ÿ]{{3}}|[a-z][À-ÖØ-ÞŠŒŽŸ]|[^\W\d][{_SIGNS}][^\W\d]|\ufffd|[^\x00-\x7f]{{4}}")
 
 
-def read_text(path: Path) -> str:
-    """The file's text with plain newlines, whether it is UTF-8, UTF-16 or UTF-32, with or without a mark."""
-    try:
-        data = path.read_bytes()
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read: {_cause(error)}") from None
+def decode(data: bytes, *, names: bool = False) -> str:
+    """Text with plain newlines, from UTF-8, UTF-16, UTF-32 or Windows-1252. With `names`, a guess must fit."""
     encoding = json.detect_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        # In JSON a guessed code page would change ids. The other formats have such bytes only in remarks.
-        if encoding != "utf-8" or data.lstrip().startswith(b"{"):
-            line = data[: error.start].count(b"\n") + 1
-            raise InputError("the text is not valid Unicode; save the file as UTF-8", f"line {line}") from None
         text = data.decode("cp1252", errors="replace")
+        garbled = _GARBLED.search(text) if names or data.lstrip().startswith(b"{") else None
+        if encoding != "utf-8" or garbled:
+            line = data[: garbled.start() if garbled else error.start].count(b"\n") + 1
+            raise InputError("the text's encoding is not known; save the file as UTF-8", f"line {line}") from None
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InputError("the file is empty")
     return text
-
-
-def check_writable(path: Path) -> None:
-    if path.is_dir():
-        raise InputError("cannot be written: it is a folder")
-    try:
-        temporary = _beside(path.resolve())
-        temporary.touch(exist_ok=False)
-        temporary.unlink()
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot be written: {_cause(error)}") from None
-
-
-def write_text(path: Path, text: str) -> None:
-    """Write the whole file or leave the old one."""
-    try:
-        target = path.resolve()  # A link keeps pointing at the result.
-        temporary = _beside(target)
-        try:
-            with temporary.open("x", encoding="utf-8", errors="backslashreplace", newline="\n") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.is_file():
-                temporary.chmod(target.stat().st_mode)
-            temporary.replace(target)
-        finally:
-            temporary.unlink(missing_ok=True)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot be written: {_cause(error)}") from None
-
-
-def _beside(path: Path) -> Path:
-    return path.with_name(f".cg-pdp-{secrets.token_hex(6)}.tmp")
-
-
-def _cause(error: Exception) -> str:
-    return str(getattr(error, "strerror", None) or error).lower()
 
 
 class Line(NamedTuple):
@@ -85,6 +44,10 @@ class Line(NamedTuple):
     @property
     def words(self) -> list[str]:
         return self.text.split()
+
+    @property
+    def is_title(self) -> bool:
+        return not _NUMERIC.fullmatch(self.text)
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, self.place)
@@ -120,8 +83,33 @@ class Line(NamedTuple):
 
 
 def lines_of(text: str) -> list[Line]:
-    """The lines that are not blank, with their numbers."""
-    return [Line(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    """The lines that are not blank, with their numbers. Fields may have been saved with commas or semicolons."""
+    lines = [
+        Line(number, bare)
+        for number, line in enumerate(text.split("\n"), 1)
+        if (bare := line.strip().strip(",;").strip())
+    ]
+    if "," not in text and ";" not in text:
+        return lines
+    numeric = [line for line in lines if not line.is_title]
+    separates = not any(";" in line.text for line in numeric) and any(
+        re.search(r",\s|,[^\s,]*,", n.text) for n in numeric
+    )
+    commas = [(line, word) for line in numeric for word in re.split(r"[\s;]+", line.text) if "," in word]
+    if commas and not separates and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", word) for _, word in commas):
+        raise commas[0][0].error(
+            f"the comma in {shown(commas[0][1])} may mark decimals or thousands; use a point or none"
+        )
+
+    def tidy(line: Line) -> Line:
+        if line.text.lower().startswith("route") and ":" in line.text:
+            return line
+        if line.is_title and re.match(r"(NAME|COMMENT|LOCATION)\b", line.text, re.IGNORECASE):
+            return Line(line.number, re.sub(r"^(\w+)[,;]+(:[,;]+)?", r"\1 : ", line.text))
+        text = line.text.replace(",", " ") if separates else re.sub(r"(?<=\d),(?=\d)", ".", line.text)
+        return Line(line.number, text.replace(";", " ").replace('"', " ").strip() or line.text)
+
+    return list(map(tidy, lines))
 
 
 def starts_with_number(line: Line) -> bool:

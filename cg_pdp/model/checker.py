@@ -8,17 +8,17 @@ from collections.abc import Iterator
 
 from cg_pdp.model.errors import shown
 from cg_pdp.model.plan import Plan, PlannedRoute
-from cg_pdp.model.problem import Problem, Request, dimensions, stops_of
+from cg_pdp.model.problem import Problem, Request, clock_of, dimensions, stops_of
 from cg_pdp.model.result import Verdict, Violation
 from cg_pdp.model.timetable import Call, Timetable
 from cg_pdp.model.travel import location_indices
 
 
-def check_plan(problem: Problem, plan: Plan) -> Verdict:
-    """Time and cost the plan, and list every rule that it breaks."""
+def check_plan(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdict:
+    """Time and cost the plan, and list every rule that it breaks. A `partial` one may leave any request out."""
     vehicles = {str(vehicle.id): vehicle for vehicle in problem.vehicles}
     requests = {str(request.id): request for request in problem.requests}
-    places, size = location_indices(problem), dimensions(problem)
+    places, size, clock = location_indices(problem), dimensions(problem), clock_of(problem)
     used = {number: route for number, route in enumerate(plan.routes, 1) if route.stops}
 
     violations: list[Violation] = []
@@ -29,7 +29,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
             found.append(("unknown_vehicle", f"there is no vehicle type {shown(planned.vehicle)}"))
         elif not found:
             calls = [Call(s.kind, None if s.kind == "reload" else requests[str(s.request)]) for s in planned.stops]
-            timetable = Timetable(problem, places, size, vehicle, calls)
+            timetable = Timetable(problem, places, size, clock, vehicle, calls)
             found = timetable.broken
             if timetable.route is not None:
                 routes.append(timetable.route)
@@ -38,7 +38,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
     visits = _visits(used)
     unserved = [request for request in problem.requests if str(request.id) not in visits]
     found = [*_coverage(problem, visits), *_fleet(problem, used)]
-    violations += [Violation(rule=rule, message=text) for rule, text in found]
+    violations += [Violation(rule=rule, message=text) for rule, text in found if not partial or rule != "unserved"]
     cost = math.fsum([*(route.cost for route in routes), *(request.penalty or 0 for request in unserved)])
     return Verdict(
         feasible=not violations,
@@ -49,6 +49,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
         violations=tuple(violations),
         unserved=tuple(request.id for request in unserved),
         routes=tuple(routes),
+        units=clock.units.model_dump(exclude_defaults=True) or None,
     )
 
 

@@ -1,19 +1,21 @@
-"""The one exception that bad input raises."""
+"""The one exception that bad input raises, and the words of messages."""
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import NamedTuple
 
-# Enough to fix a file in one pass, few enough to read.
-_MOST_SHOWN = 20
+# Enough to fix a file in one pass. Beyond it, one mistake is being repeated.
+_MOST_SHOWN = 200
 
 
 class Fault(NamedTuple):
     place: str
     cause: str
+    file: str = ""
 
 
 class InputError(ValueError):
@@ -22,10 +24,9 @@ class InputError(ValueError):
     def __init__(self, cause: str, place: str = "") -> None:
         super().__init__(cause)
         self._faults = [Fault(place, cause)]
-        self._file = ""
 
     def __str__(self) -> str:
-        lines = [": ".join(filter(None, (self._file, *fault))) for fault in self._faults[:_MOST_SHOWN]]
+        lines = [": ".join(filter(None, (f.file, f.place, f.cause))) for f in self._faults[:_MOST_SHOWN]]
         if len(self._faults) > _MOST_SHOWN:
             lines.append(f"and {len(self._faults) - _MOST_SHOWN} more")
         return "\n".join(lines)
@@ -49,7 +50,7 @@ def in_file(name: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error._file = error._file or str(name)
+        error._faults = [fault._replace(file=fault.file or str(name)) for fault in error._faults]
         raise
 
 
@@ -59,7 +60,7 @@ def at_place(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error._faults = [Fault(", ".join(filter(None, (place, f.place))), f.cause) for f in error._faults]
+        error._faults = [f._replace(place=", ".join(filter(None, (place, f.place)))) for f in error._faults]
         raise
 
 
@@ -76,3 +77,19 @@ def shown(value: object) -> str:
         return f"{value:.12g}"
     text = "null" if value is None else repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def plain(text: object) -> str:
+    """Users' text with its control codes spelled out. Joiners and spaces are part of ordinary writing."""
+    if (text := str(text)).isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in "\u00a0\u200c\u200d\u202f\u3000" else ascii(c)[1:-1] for c in text)
+
+
+def note(file: object, remark: str) -> None:
+    """Tell the user of something that is no error, such as a column that was not used."""
+    logging.getLogger("cg_pdp").warning("%s", plain(f"{file}: {remark}" if file else remark))

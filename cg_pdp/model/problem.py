@@ -11,6 +11,7 @@ from pydantic import StrictBool, field_validator, model_validator
 from cg_pdp.model import fields
 from cg_pdp.model.errors import Fault, InputError, raise_faults, shown, suggestion
 from cg_pdp.model.names import FORMAT_VERSION, Objective, Rounding
+from cg_pdp.model.units import Clock, Units
 
 
 class Location(fields.Record):
@@ -36,11 +37,12 @@ class Location(fields.Record):
 
 
 class Stop(fields.Record):
-    """One end of a request. Service starts within `window` and takes `service`."""
+    """One end of a request. Service starts within `window` and takes `service`. `id` is a label for other systems."""
 
     location: fields.Id
     window: fields.Window = (None, None)
     service: fields.Amount = 0.0
+    id: fields.Id | None = None
 
 
 class Request(fields.Record):
@@ -114,6 +116,7 @@ class Problem(fields.Record):
     backhauls_last: StrictBool = False
     speed: fields.Amount | None = None
     rounding: Rounding = "none"
+    units: Units | None = None
     locations: tuple[Location, ...]
     vehicles: tuple[Vehicle, ...]
     requests: tuple[Request, ...]
@@ -166,6 +169,22 @@ def stops_of(request: Request) -> dict[str, Stop]:
     return {kind: stop for kind, stop in (("pickup", request.pickup), ("delivery", request.delivery)) if stop}
 
 
+def units_of(problem: Problem) -> Units:
+    """Those that were given, and those that great circles imply."""
+    units = problem.units or Units()
+    return units.model_copy(update={"time": "minutes", "distance": "km"}) if by_great_circle(problem) else units
+
+
+def clock_of(problem: Problem) -> Clock:
+    opens = (s.window[0] for r in problem.requests for s in stops_of(r).values() if s.window[0] is not None)
+    return Clock(units_of(problem), max(min(opens, default=0), min((v.shift[0] for v in problem.vehicles), default=0)))
+
+
+def by_great_circle(problem: Problem) -> bool:
+    on_globe = bool(problem.locations) and problem.locations[0].lat is not None
+    return on_globe and problem.distance is None and problem.duration is None
+
+
 def _repeated_ids(problem: Problem) -> Iterator[Fault]:
     # Ids are compared as text, because 7 and "7" are the same in every text format.
     for group in "locations", "vehicles", "requests":
@@ -208,6 +227,8 @@ def _travel(problem: Problem) -> Iterator[Fault]:
     on_globe = problem.locations[0].lat is not None
     if on_globe and problem.speed is None:
         yield Fault("speed", "lat and lon need a speed in km/h, or a duration matrix")
+    if on_globe and problem.units and {problem.units.time, problem.units.distance} - {"minutes", "km", None}:
+        yield Fault("units", "with no matrix, lat and lon give km and minutes")
     for index, location in enumerate(problem.locations):
         place = f"locations[{index}] (id {shown(location.id)})"
         if location.x is None and location.lat is None:

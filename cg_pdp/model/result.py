@@ -35,7 +35,7 @@ class Route:
 
 @dataclass(frozen=True, kw_only=True)
 class Reason:
-    """Why there is no plan, and the requests that it concerns."""
+    """Why there is no plan, or why a request is left out, and the requests that it concerns."""
 
     requests: tuple[str | int, ...]
     message: str
@@ -69,7 +69,16 @@ class Result:
     reasons: tuple[Reason, ...] = ()
     routes: tuple[Route, ...] = ()
     duals: dict[str | int, float] | None = None
+    units: dict[str, Any] | None = None
     stats: dict[str, Any] = field(default_factory=dict)
+
+    # No field, so that it stays out of comparisons and of `dataclasses.asdict`. Reports need it.
+    _problem = None
+
+    def _repr_html_(self) -> str | None:
+        from cg_pdp.reports.page import notebook
+
+        return None if self._problem is None else notebook(self, self._problem)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -99,6 +108,7 @@ class Verdict:
     violations: tuple[Violation, ...]
     unserved: tuple[str | int, ...]
     routes: tuple[Route, ...]
+    units: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

@@ -15,6 +15,7 @@ from cg_pdp.model.names import Kind
 from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, stops_of
 from cg_pdp.model.result import Route, Visit
 from cg_pdp.model.travel import Floats, travel
+from cg_pdp.model.units import Clock, Units
 
 
 class Call(NamedTuple):
@@ -40,11 +41,11 @@ class Timetable:
     """
 
     def __init__(
-        self, problem: Problem, places: dict[str, int], size: int, vehicle: Vehicle, calls: list[Call]
+        self, problem: Problem, places: dict[str, int], size: int, clock: Clock, vehicle: Vehicle, calls: list[Call]
     ) -> None:
         """`places` gives each location's index, and `size` the number of dimensions of a load."""
         self._problem, self._size, self._vehicle, self._calls = problem, size, vehicle, calls
-        self._zero = vehicle.shift[0]
+        self._clock, self._zero = clock, vehicle.shift[0]
         reload = Stop(location=vehicle.start, service=vehicle.reload_time)
         self._stops = [stops_of(call.request)[call.kind] if call.request else reload for call in calls]
 
@@ -115,7 +116,8 @@ class Timetable:
         def late(rule: str, event: str, time: float, name: str, limit: float | None) -> list[tuple[str, str]]:
             if time <= self._since(limit, math.inf) + TOLERANCE:
                 return []
-            return [(rule, f"{event} at {shown(time + self._zero)}, after {name} at {shown(limit)}")]
+            then, due = self._clock.apart(time + self._zero, limit or 0.0)
+            return [(rule, f"{event} at {then}, after {name} at {due}")]
 
         departure = self._earliest_departure()
         yield from late("leave_by", "the load is released", departure, "the latest departure", vehicle.leave_by)
@@ -179,7 +181,9 @@ class Timetable:
         *times, (finish, _, _) = self._drive(departure)
         duration = finish - (0.0 if objective == "time" else departure)
         if vehicle.max_duration is not None and duration > vehicle.max_duration + TOLERANCE:
-            cause = f"the route takes at least {shown(duration)}, and may take {shown(vehicle.max_duration)}"
+            takes, limit = Clock(Units()).apart(duration, vehicle.max_duration)
+            unit = f" {name}" if (name := self._clock.units.time) else ""
+            cause = f"the route takes at least {takes}{unit}, and may take {limit} (max_duration)"
             self.broken.append(("max_duration", cause))
         driving, service = math.fsum(self._legs), math.fsum(stop.service for stop in self._stops)
         waiting = max(0.0, duration - driving - service)

@@ -31,7 +31,8 @@ def travel(problem: Problem, tails: NDArray[np.intp], heads: NDArray[np.intp]) -
         duration = problem.duration[tails, heads]
         distance = duration * speed
     elif problem.locations and problem.locations[0].lat is not None:
-        distance = _rounded(problem, _great_circle(problem, tails, heads))
+        points = np.array([(place.lat, place.lon) for place in problem.locations], dtype=float)
+        distance = _rounded(problem, great_circle(points[tails], points[heads]))
         duration = distance / speed * 60
     else:
         x, y = np.array([(place.x, place.y) for place in problem.locations], dtype=float).reshape(-1, 2).T
@@ -41,10 +42,11 @@ def travel(problem: Problem, tails: NDArray[np.intp], heads: NDArray[np.intp]) -
     return np.where(no_road, np.inf, distance), np.where(no_road, np.inf, duration)
 
 
-def _great_circle(problem: Problem, tails: NDArray[np.intp], heads: NDArray[np.intp]) -> Floats:
-    lat, lon = np.radians(np.array([(place.lat, place.lon) for place in problem.locations], dtype=float)).T
-    haversine = np.sin((lat[heads] - lat[tails]) / 2) ** 2
-    haversine += np.cos(lat[tails]) * np.cos(lat[heads]) * np.sin((lon[heads] - lon[tails]) / 2) ** 2
+def great_circle(one: Floats, other: Floats) -> Floats:
+    """Kilometres between two broadcast arrays of points, each a latitude and a longitude."""
+    (lat, lon), (other_lat, other_lon) = (np.moveaxis(np.radians(points), -1, 0) for points in (one, other))
+    haversine = np.sin((other_lat - lat) / 2) ** 2
+    haversine += np.cos(lat) * np.cos(other_lat) * np.sin((other_lon - lon) / 2) ** 2
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
 
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import END, START, Network
+from cg_pdp.network.network import END, FIRST_STOP, START, Network
 
 
 def _cheapest_entries(network: Network, by_time: bool) -> Floats:
@@ -58,3 +58,13 @@ def cost_step(network: Network) -> float:
         if (np.abs(steps - np.round(steps)) <= 1e-13 * steps).all():
             return step
     return 0.0
+
+
+def dearest_plan(network: Network) -> float:
+    """More than a plan is likely to cost, with no request left out. No proof rests on it."""
+    dearest = 0.0
+    for graph in network.graphs:
+        legs = np.where(graph.arcs, graph.cost, 0).max(axis=0)
+        each = graph.fixed_cost + legs[:FIRST_STOP].sum() + graph.waiting_cost * max(*graph.opens, *graph.release)
+        dearest = max(dearest, float(legs.sum() + each * network.stops.requests))
+    return dearest + float(network.stops.penalty[~network.stops.required].sum())

@@ -11,7 +11,7 @@ from rich.live import Live
 from rich.text import Text
 
 from cg_pdp.model.result import Progress
-from cg_pdp.reports.terminal import amount, percent
+from cg_pdp.reports.words import amount, percent
 
 # A log gets a line at most this often when something changed, and at least this often when nothing did.
 _OFTEN, _SELDOM = 1.0, 30.0

@@ -9,7 +9,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from cg_pdp.model.errors import counted, plain
+from cg_pdp.model.problem import Problem, clock_of
 from cg_pdp.model.result import Grading, Result, Route, Verdict, Visit
+from cg_pdp.reports import words
+from cg_pdp.reports.words import amount, percent
 
 _STOPPED = {
     "time_limit": "The time limit ended the run.",
@@ -23,43 +27,22 @@ _SIGNS = {"pickup": "+", "delivery": "-"}
 _MOST_FAULTS = 10
 
 
-def plain(text: object) -> str:
-    """Users' text with its control codes spelled out."""
-    return "".join(c if c.isprintable() or c == "\u00a0" else ascii(c)[1:-1] for c in str(text))
-
-
 def make_console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
 
 
-def amount(value: float | None) -> str:
-    if value is None:
-        return "-"
-    return f"{value:.3g}" if 0 < abs(value) < 0.1 else f"{value:.2f}"
-
-
-def percent(share: float | None) -> str:
-    if share is None:
-        return "-"
-    return "<0.01%" if 0 < share < 1e-4 else f"{share:.2%}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def show_result(console: Console, result: Result) -> None:
+def show_result(console: Console, result: Result, problem: Problem) -> None:
     if result.duals:
         rows = [(request, amount(price + 0.0)) for request, price in result.duals.items()]
         console.print(_table(("Request", ">Dual price"), rows))
     elif result.routes:
-        _show_routes(console, result.routes)
+        _show_routes(console, result.routes, problem)
     if (start := result.stats.get("start")) and not start["feasible"]:
         _show_faults(console, "The start is not feasible, so only its sound part was used", start["violations"])
-    _show_standing(console, result)
+    _show_standing(console, result, problem)
 
 
-def show_grading(console: Console, grading: Grading) -> None:
+def show_grading(console: Console, grading: Grading, problem: Problem) -> None:
     counting = grading.result.objective == "vehicles"
     rows = []
     for plan in grading.plans:
@@ -71,7 +54,7 @@ def show_grading(console: Console, grading: Grading) -> None:
         if not plan.feasible:
             _show_faults(console, plan.name, plan.to_dict()["violations"])
     console.print("The solver's own result:")
-    _show_standing(console, grading.result)
+    _show_standing(console, grading.result, problem)
 
 
 def _show_faults(console: Console, title: str, violations: Sequence[dict[str, str]]) -> None:
@@ -82,9 +65,13 @@ def _show_faults(console: Console, title: str, violations: Sequence[dict[str, st
         console.print(plain(line), soft_wrap=True)
 
 
-def _show_standing(console: Console, result: Result) -> None:
-    lines = [f"  {reason.message}{_listed(reason.requests)}" for reason in result.reasons]
-    if result.unserved:
+def _show_standing(console: Console, result: Result, problem: Problem) -> None:
+    lines = [f"  {words.reason(reason)}" for reason in result.reasons]
+    if result.status == "infeasible":
+        lines.append("solve --partial plans as many requests as possible.")
+    elif result.gap is not None:
+        lines.insert(0, words.verdict(result))
+    if result.unserved and not result.reasons:
         lines.append(f"Left out: {', '.join(map(str, result.unserved))}")
     if result.lower_bound is not None:
         gap = "" if result.gap is None else f", gap {percent(result.gap)}"
@@ -94,17 +81,20 @@ def _show_standing(console: Console, result: Result) -> None:
     effort = f"{counted(result.stats['nodes'], 'node')}, {result.stats['seconds']:.2f} s"
     lines.append(f"Objective {result.objective}{rounding}; {effort}. {_STOPPED.get(result.stats['stopped_by'], '')}")
 
+    lines += [words.units(problem)] * bool(result.units)
     headline = "no plan exists" if result.status == "infeasible" else "no plan found"
     if result.cost is not None:
         headline = f"cost {amount(result.cost)} with {counted(result.vehicles or 0, 'vehicle')}"
     _show_summary(console, result.status, _COLOURS[result.status], headline, lines)
 
 
-def show_verdict(console: Console, verdict: Verdict) -> None:
+def show_verdict(console: Console, verdict: Verdict, problem: Problem) -> None:
     if verdict.feasible and verdict.routes:
-        _show_routes(console, verdict.routes)
+        _show_routes(console, verdict.routes, problem)
     cost = "no cost" if verdict.cost is None else f"cost {amount(verdict.cost)}"
     lines = [f"  {violation.rule}: {violation.message}" for violation in verdict.violations]
+    lines += [f"Left out: {', '.join(map(str, verdict.unserved))}"] * bool(verdict.feasible and verdict.unserved)
+    lines += [words.units(problem)] * bool(verdict.units)
     word, colour = ("feasible", "green") if verdict.feasible else ("not feasible", "red")
     _show_summary(console, word, colour, f"{cost} with {counted(verdict.vehicles, 'vehicle')}", lines)
 
@@ -115,24 +105,15 @@ def _show_summary(console: Console, word: str, colour: str, headline: str, lines
         console.print(plain(line.rstrip()), soft_wrap=True)
 
 
-def _listed(requests: Sequence[str | int]) -> str:
-    return f" ({', '.join(map(str, requests))})" if 1 < len(requests) <= 30 else ""
-
-
 def _call(visit: Visit) -> str:
     return "reload" if visit.kind == "reload" else f"{_SIGNS[visit.kind]}{visit.request}"
 
 
-def _show_routes(console: Console, routes: Sequence[Route]) -> None:
+def _show_routes(console: Console, routes: Sequence[Route], problem: Problem) -> None:
+    clock = clock_of(problem)
+    time = clock.at if clock.units.clock else amount
     rows = [
-        (
-            number,
-            r.vehicle,
-            amount(r.departure),
-            amount(r.finish),
-            amount(r.cost),
-            " ".join(map(_call, r.stops)),
-        )
+        (number, r.vehicle, time(r.departure), time(r.finish), amount(r.cost), " ".join(map(_call, r.stops)))
         for number, r in enumerate(routes, 1)
     ]
     console.print(_table((">#", "Vehicle", ">Leaves", ">Ends", ">Cost", "Stops (+ pickup, - delivery)"), rows))

@@ -19,14 +19,14 @@ _TICK = 0.1
 
 def drive(
     task: Callable[[Run], None],
-    problem: Problem,
+    problem: Problem | Standing,
     settings: Settings,
     ends: float,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Run until `time.monotonic()` reaches `ends`."""
     deadline = _native.Deadline(ends - time.monotonic())
-    standing = Standing(problem)
+    standing = problem if isinstance(problem, Standing) else Standing(problem)
 
     def work() -> None:
         with ThreadPoolExecutor(settings.threads) as executor:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 
-from cg_pdp.model.errors import shown
-from cg_pdp.model.problem import Problem
+from cg_pdp.model.errors import counted, shown
+from cg_pdp.model.problem import Problem, Vehicle, clock_of, dimensions, stops_of
 from cg_pdp.model.result import Reason
-from cg_pdp.network.network import Network
+from cg_pdp.model.timetable import Call, Timetable
+from cg_pdp.model.travel import location_indices
+from cg_pdp.network.network import END, START, Graph, Network
 
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+_MOST_TYPES = 3  # A reason names the types that come nearest.
 
 
 def _reason(problem: Problem, requests: Iterable[int], message: str) -> Reason:
@@ -24,32 +26,97 @@ def _required(network: Network) -> list[int]:
     return np.flatnonzero(network.stops.required).tolist()
 
 
+class Inspection:
+    """Each request by itself, on a tightened network."""
+
+    def __init__(self, problem: Problem, network: Network) -> None:
+        self._problem, self._network = problem, network
+        self._fleet = [(at, graph) for at, graph in enumerate(network.graphs) if graph.count]
+
+    def alone(self, request: int) -> bool:
+        """Whether some vehicle can serve it and nothing else."""
+        stops = self._network.stops
+        nodes = range(stops.first[request], stops.last[request] + 1)
+        return any(g.serves[request] and self._network.column(at, nodes).cost < math.inf for at, g in self._fleet)
+
+    def hopeless(self, request: int) -> bool:
+        """Other stops can help only as a short cut, or as a first trip while it waits for its release."""
+        return not self.alone(request) and not any(
+            graph.serves[request] and (not graph.metric or graph.release[request] > graph.leave_by)
+            for _, graph in self._fleet
+        )
+
+    def reason(self, request: int) -> Reason:
+        """For a request that is proved to be on no route."""
+        name = shown(self._problem.requests[request].id)
+        return _reason(self._problem, [request], f"request {name} cannot be served: {self._cause(request)}")
+
+    def _cause(self, index: int) -> str:
+        request, types = self._problem.requests[index], self._problem.vehicles
+        if not self._fleet:
+            return "there are no vehicles"
+        needs = set(map(str, request.skills))
+        if not (skilled := [(types[at], g) for at, g in self._fleet if needs <= set(map(str, types[at].skills))]):
+            return f"no vehicle has all its skills ({', '.join(map(shown, request.skills))})"
+        if not (roomy := [(v, g) for v, g in skilled if (self._network.stops.load[index] <= g.capacity).all()]):
+            sizes = sorted({tuple(np.atleast_1d(v.capacity or 0.0).tolist()) for v, _ in skilled}, reverse=True)
+            most = " or ".join(map(_amounts, sizes[: 1 if len(sizes[0]) == 1 else _MOST_TYPES]))
+            return f"its load is {_amounts(request.load)}, and a vehicle{' with its skills' * bool(needs)} holds {most}"
+        causes: dict[str, Vehicle] = {}
+        for (_, cause), vehicle in sorted(((next(self._misses(index, v, g)), v) for v, g in roomy), key=lambda m: m[0]):
+            causes.setdefault(cause, vehicle)
+        if len(causes) == 1 and len(roomy) == len(self._fleet):
+            return next(iter(causes))
+        named = [f"with {shown(vehicle.id)}, {cause}" for cause, vehicle in list(causes.items())[:_MOST_TYPES]]
+        others = ["the other vehicles lack its skills or the room"] * (len(roomy) < len(self._fleet))
+        return "; ".join(named + others)
+
+    def _misses(self, index: int, vehicle: Vehicle, graph: Graph) -> Iterator[tuple[float, str]]:
+        """What this type misses even by the quickest ways, and by how much."""
+        request, clock = self._problem.requests[index], self._clock
+
+        def late(event: str, time: float, name: str, limit: float | None) -> Iterator[tuple[float, str]]:
+            if limit is not None and time > limit + 1e-6:
+                one, other = clock.apart(time, limit)
+                yield time - limit, f"{event} {one}, {name} {other}"
+
+        now, node = vehicle.shift[0] + graph.release[index], START
+        if graph.max_trips == 1:
+            yield from late("its release is at", now, "the latest departure is", vehicle.leave_by)
+        service = 0.0
+        for head, (kind, stop) in enumerate(stops_of(request).items(), self._network.stops.first[index]):
+            if math.isinf(now := now + graph.soonest[node, head]):
+                yield now, f"no road leads to its {kind} at {shown(stop.location)}"
+            yield from late(f"for the {kind}, earliest arrival", now, "window closes", stop.window[1])
+            now, node, service = max(now, now if stop.window[0] is None else stop.window[0]), head, stop.service
+            yield from late(f"for the {kind}, earliest start", now, "driver off duty at", vehicle.last_stop_by)
+        if math.isinf(now := now + max(service, graph.soonest[node, END])):
+            yield now, f"no road leads from its last stop to {shown(vehicle.end)}"
+        yield from late("earliest finish", now, "shift ends", vehicle.shift[1])
+        calls = [Call("pickup" if kind == "pickup" else "delivery", request) for kind in stops_of(request)]
+        alone = Timetable(self._problem, self._places, dimensions(self._problem), clock, vehicle, calls)
+        others = "" if graph.metric and graph.max_trips == 1 else "; other stops on the way do not help"
+        yield math.inf, "".join(f"alone, {text}{others}" for _, text in alone.broken[:1]) or "no route can include it"
+
+    _clock = cached_property(lambda self: clock_of(self._problem))
+    _places = cached_property(lambda self: location_indices(self._problem))
+
+
+def _amounts(load: float | tuple[float, ...]) -> str:
+    numbers = [shown(number) for number in np.atleast_1d(load).astype(float).tolist()]
+    return numbers[0] if len(numbers) == 1 else f"[{', '.join(numbers)}]"
+
+
 def unservable(problem: Problem, network: Network) -> list[Reason]:
-    """A reason for each required request that no vehicle can serve, even by way of other stops."""
-    fleet = [(vehicle, graph) for vehicle, graph in zip(problem.vehicles, network.graphs, strict=True) if graph.count]
-    if not fleet:
+    """A reason for each required request that plainly no vehicle can serve."""
+    if not any(graph.count for graph in network.graphs):
         return [_reason(problem, _required(network), "there are no vehicles")]
-    reasons = []
-    for index in _required(network):
-        if any(graph.serves[index] for _, graph in fleet):
-            continue
-        request = problem.requests[index]
-        skilled = [graph for vehicle, graph in fleet if set(map(str, request.skills)) <= set(map(str, vehicle.skills))]
-        which = "vehicle with its skills" if request.skills else "vehicle"
-        if not skilled:
-            cause = f"no vehicle has all its skills ({', '.join(map(shown, request.skills))})"
-        elif all((network.stops.load[index] > graph.capacity).any() for graph in skilled):
-            cause = f"its load is more than any {which} holds"
-        else:
-            leave = "" if request.release is None else "leave after its release, "
-            limits = " and max_duration" if any(graph.max_duration < np.inf for graph in skilled) else ""
-            cause = f"no {which} can {leave}reach its stops within their windows and finish within its shift{limits}"
-        reasons.append(_reason(problem, [index], f"request {shown(request.id)} cannot be served: {cause}"))
-    return reasons
+    inspection = Inspection(problem, network)
+    return [inspection.reason(request) for request in _required(network) if inspection.hopeless(request)]
 
 
 def in_conflict(problem: Problem, network: Network, requests: list[int]) -> Reason:
-    fleet = _count(network.largest_fleet, "vehicle")
+    requests, fleet = requests[: network.largest_fleet + 1], counted(network.largest_fleet, "vehicle")
     message = f"no two of these {len(requests)} requests can share a vehicle, and the fleet has {fleet}"
     return _reason(problem, requests, message)
 
@@ -58,8 +125,8 @@ def no_partition(problem: Problem, network: Network, needed: int) -> Reason:
     """For when the search, and no single request, is the proof."""
     fleet = network.largest_fleet
     if fleet < needed <= network.stops.requests:
-        message = f"the requests need at least {_count(needed, 'vehicle')}, and the fleet has {fleet}"
+        message = f"the requests need at least {counted(needed, 'vehicle')}, and the fleet has {fleet}"
     else:
-        limit = f" with {_count(fleet, 'vehicle')}" if fleet < network.stops.requests else ""
+        limit = f" with {counted(fleet, 'vehicle')}" if fleet < network.stops.requests else ""
         message = f"no set of feasible routes serves every required request{limit}"
     return _reason(problem, _required(network), message)

@@ -15,7 +15,7 @@ from cg_pdp.model.fields import Record
 from cg_pdp.model.plan import Plan
 from cg_pdp.network import bounds
 from cg_pdp.network.assignment import assignment_bound, fleet_by_time
-from cg_pdp.network.network import Column, Network, build_network
+from cg_pdp.network.network import Column, Network
 from cg_pdp.network.tighten import tighten
 from cg_pdp.pricing.labelling import Pricing
 from cg_pdp.search import reasons
@@ -111,9 +111,9 @@ class Run:
                 return
             rough = climbed
 
-    def heuristic(self, method: str, parameters: Record) -> None:
+    def heuristic(self, method: str, parameters: Record, starts: Sequence[Plan] = ()) -> None:
         # A study's method is to stand on its own, so it gets no first plan.
-        network, _ = self._network(first_plan=method == "lns")
+        network, _ = self._network(starts, first_plan=method == "lns")
         if network is not None and network.largest_fleet:
             self.standing.phase = "heuristic"
             methods = Methods(network, self.standing, self.settings, self.deadline, self.executor)
@@ -130,9 +130,9 @@ class Run:
         if standing.offer([]) and not standing.problem.requests:
             return None, []
         with standing.timing("network"):
-            network = build_network(standing.problem)
+            network = standing.network()
         with standing.timing("heuristic"):  # A plan first, in case time runs out in the next step.
-            sound = [sound_routes(standing.problem, network, plan) for plan in starts]
+            sound = [sound_routes(standing.problem, network, standing.fleet.merged(plan)) for plan in starts]
             for routes in sound:
                 standing.offer(routes)
             for routes in [*sound, []] if network.largest_fleet and self.settings.warm_start and first_plan else []:
@@ -153,6 +153,9 @@ class Run:
         if not self._bound_by_inspection(network) or not (standing.has_plan or self._bound_by_conflicts(network)):
             return None
         self._bound_by_arcs(network)
+        if self.settings.gap == 1 and standing.within(1):
+            standing.stopped_by = "gap"
+            return None
 
         standing.phase = "heuristic"
         incumbents = Incumbents(network, standing, self.settings, self.executor)

@@ -7,13 +7,15 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from cg_pdp.model.checker import check_plan
+from cg_pdp.model.fleet import Fleet
 from cg_pdp.model.names import Status
 from cg_pdp.model.plan import Plan
-from cg_pdp.model.problem import Problem, stops_of
+from cg_pdp.model.problem import Problem, stops_of, units_of
 from cg_pdp.model.result import Progress, Reason, Result, Verdict
-from cg_pdp.network.network import FIRST_STOP, RELOAD, Column
+from cg_pdp.network.network import FIRST_STOP, RELOAD, Column, Network, build_network
 
 # What `optimal` promises.
 _RELATIVE, _ABSOLUTE = 1e-7, 1e-5
@@ -24,7 +26,8 @@ _PARTS = "network", "heuristic", "pricing", "master", "simplex", "cuts", "listin
 
 class Standing:
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.given, self.fleet = problem, Fleet(problem)
+        self.problem = self.fleet.problem
         self._began = time.monotonic()
         calls = [{"kind": kind, "request": r.id} for r in problem.requests for kind in stops_of(r)]
         self._calls = {RELOAD: {"kind": "reload"}, **dict(enumerate(calls, FIRST_STOP))}
@@ -39,6 +42,7 @@ class Standing:
         self.phase = "network"
         self.stopped_by: str | None = None
         self.counts = Counter({"nodes": 0, "rounds": 0, "columns": 0, "labels": 0})
+        self._history: list[dict[str, Any]] = []
         self._seconds = dict.fromkeys(_PARTS, 0.0)
 
     @property
@@ -62,10 +66,17 @@ class Standing:
         finally:
             self._seconds[part] += time.monotonic() - began
 
+    def network(self) -> Network:
+        return build_network(self.problem)
+
+    def plan_of(self, columns: Sequence[Column]) -> Plan:
+        ids = {kind: self.fleet.ids(kind) for kind in {column.vehicle for column in columns}}
+        return Plan(
+            routes=[{"vehicle": next(ids[c.vehicle]), "stops": [self._calls[n] for n in c.nodes]} for c in columns]
+        )
+
     def check(self, columns: Sequence[Column]) -> Verdict:
-        types = self.problem.vehicles
-        routes = [{"vehicle": types[c.vehicle].id, "stops": [self._calls[n] for n in c.nodes]} for c in columns]
-        return check_plan(self.problem, Plan(routes=routes))
+        return check_plan(self.given, self.plan_of(columns))
 
     def offer(self, columns: Sequence[Column]) -> bool:
         """Make this the plan if the checker passes it and it is better. Its cost is the checker's."""
@@ -77,10 +88,21 @@ class Standing:
         if fewer < 0 or (fewer == 0 and verdict.cost >= self.cost):
             return False
         self._verdict, self.plan, self.cost, self.vehicles = verdict, columns, verdict.cost, verdict.vehicles
+        self._record()
         return True
 
     def raise_bound(self, bound: float) -> None:
-        self.lower_bound = max(self.lower_bound, bound)
+        if bound > self.lower_bound:
+            self.lower_bound = bound
+            self._record()
+
+    def _record(self) -> None:
+        """Keep the last state of each stretch of time. The stretches grow, so that a night leaves a short history."""
+        now, history = self.progress(), self._history
+        if len(history) > 1 and now.seconds < 1.05 * history[-2]["seconds"] + 0.002:
+            history.pop()
+        figures = {"cost": now.cost, "vehicles": now.vehicles, "lower_bound": now.lower_bound}
+        history.append({"seconds": round(now.seconds, 4), **figures})
 
     def fleet_settled(self) -> bool:
         return self.has_plan and (not self.fleet_first or self.vehicles == self.fewest_vehicles)
@@ -133,10 +155,12 @@ class Standing:
             reasons=tuple(self.reasons) if status == "infeasible" else (),
             routes=verdict.routes if verdict else (),
             duals=None if self.duals is None else dict(zip(ids, self.duals, strict=True)),
+            units=units_of(self.problem).model_dump(exclude_defaults=True) or None,
             stats={
                 "seconds": round(now.seconds, 4),
                 "seconds_by_part": {part: round(seconds, 4) for part, seconds in self._seconds.items()},
                 **self.counts,
                 "stopped_by": None if status in ("optimal", "infeasible") else self.stopped_by,
+                "history": self._history,
             },
         )

@@ -178,3 +178,20 @@ def test_a_broken_start_is_reported(run, tmp_path):
 def test_methods_and_their_parameters(run, options, code, words):
     status, _, err = run(f"heuristic problem.json {options}")
     assert (status, words in err) == (code, True)
+
+
+def test_from_the_template_to_driver_sheets_and_back(run, tmp_path):
+    assert "--fleet fleet.csv" in run("template orders.csv")[1]
+    day = "orders.csv --fleet fleet.csv --speed 25"
+    code, out, _ = run(f"solve {day} -o drivers.xlsx -o report.html")
+    assert (code, "clock times; distances are in km" in out, ":" in out.splitlines()[2]) == (0, True, True)
+    assert run(f"check {day} drivers.xlsx -o again.csv")[0] == run(f"grade {day} again.csv")[0] == 0
+    for output in "fleet.csv", "orders.csv":
+        assert "would be overwritten" in run(f"solve {day} -o {output}")[2]
+
+    (tmp_path / "fleet.csv").write_text("id,capacity,start,start_lat,start_lon,driver\nvan,30,Depot,52.52,13.4,Kim\n")
+    code, out, err = run(f"solve {day}")
+    assert (code, "its load is 40, and a vehicle holds 30" in out) == (1, True)
+    assert "note: fleet.csv: columns that are not used: 'driver'" in err
+    assert run(f"solve {day} --partial -o some.csv")[0] == run(f"check {day} some.csv --partial")[0] == 0
+    assert run(f"check {day} some.csv")[0] == 1

@@ -48,12 +48,30 @@ def test_each_format_and_its_defaults(saved, text, objective, count, cost):
         lambda text: text.replace(" ", "\t"),
         lambda text: "\n \n" + text.replace("\n", " \n\n"),
         str.rstrip,
+        lambda text: text.replace("\n", "\n" if text[0] == "{" else ";;\n"),
     ],
-    ids=["crlf", "cr", "bom", "utf-16", "utf-16-no-mark", "tabs", "blank-lines", "no-last-newline"],
+    ids=["crlf", "cr", "bom", "utf-16", "utf-16-no-mark", "tabs", "blank-lines", "no-last-newline", "padded"],
 )
 def test_how_a_file_was_saved_changes_nothing(saved, name, resave):
     clean = cg_pdp.read(saved(SAMPLES[name]))
     assert cg_pdp.read(saved(resave(SAMPLES[name]))) == clean
+
+
+@pytest.mark.parametrize("name", [name for name in SAMPLES if name != "json"])
+@pytest.mark.parametrize(
+    "resave",
+    [
+        lambda text: re.sub(r"(?<=\d) (?=[\d-])", ",", text),
+        lambda text: re.sub(r"(?<=\d) (?=[\d-])", ";", text).replace(".", ","),
+        lambda text: text.replace(".", ","),
+        lambda text: f"My first test, made in March\n\n{text}",
+        str.lower,
+    ],
+    ids=["commas", "semicolons", "decimal-comma", "title", "lower-case"],
+)
+def test_a_benchmark_file_as_a_spreadsheet_saves_it(saved, name, resave):
+    clean = cg_pdp.read(saved(SAMPLES[name]))
+    assert cg_pdp.read(saved(resave(SAMPLES[name]))).replace(name=clean.name) == clean
 
 
 # These formats have no mark at the end, so some cuts leave a whole file.
@@ -94,7 +112,7 @@ def test_a_file_cut_anywhere_is_refused(saved, name):
             OUR_JSON.replace('"load": 6', '"load": 6, "load": 7'),
             "the object with id 'a': the key 'load' is given twice",
         ),
-        (OUR_JSON.replace("van", "vän").encode("cp1252"), "save the file as UTF-8"),
+        (OUR_JSON.replace("van", "фургон").encode("cp1251"), "save the file as UTF-8"),
         (SOLOMON.replace("6 0 100 1\n2", "6 0 100\n2"), "line 10: expected 7 numbers"),
         (CORDEAU.replace("6 1 2 2", "5 1 2 2"), "line 1: type 5 (PVRPTW) is not supported"),
         (CORDEAU.replace("20 0 1 6 1", "20 0 1 6 3"), "line 5: 3 visits to one customer"),

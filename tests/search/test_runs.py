@@ -114,7 +114,7 @@ def two_places_at_once():
     ("problem", "requests", "words"),
     [
         (edited(line_problem(), "requests.1.load", 11), ("b",), "load"),
-        (edited(line_problem(), "requests.1.pickup.window", [0, 19]), ("b",), "windows"),
+        (edited(line_problem(), "requests.1.pickup.window", [0, 19]), ("b",), "earliest arrival 20, window closes 19"),
         (edited(line_problem(), "requests.0.skills", ["lift"]), ("a",), "skills ('lift')"),
         (edited(line_problem(leave_by=5), "requests.0.release", 9), ("a",), "release"),
         (line_problem(max_duration=50), ("b",), "max_duration"),

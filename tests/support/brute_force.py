@@ -2,14 +2,15 @@
 
 import math
 from functools import cache
+from itertools import combinations
 
 EPSILON = 1e-6
 
 
-def optimum(problem):
+def optimum(problem, without=(), routes=None):
     """The best plan's (vehicles, cost), or None. Vehicles count only under the objective `vehicles`."""
     requests, vehicles = problem["requests"], problem["vehicles"]
-    routes = [cheapest_routes(problem, vehicle) for vehicle in vehicles]
+    routes = routes or [cheapest_routes(problem, vehicle) for vehicle in vehicles]
     each = int(problem["objective"] == "vehicles")
 
     @cache
@@ -27,8 +28,18 @@ def optimum(problem):
                     options.append((fleet + each, cost + price))
         return min(options)
 
-    found = best(frozenset(range(len(requests))), tuple(v.get("count", len(requests)) for v in vehicles))
+    found = best(frozenset(range(len(requests))) - set(without), tuple(v.get("count", len(requests)) for v in vehicles))
     return None if found[1] == math.inf else found
+
+
+def most_served(problem):
+    """(required requests left out, vehicles, cost) of the best plan that serves as many as possible."""
+    required = [at for at, request in enumerate(problem["requests"]) if request.get("penalty") is None]
+    routes = [cheapest_routes(problem, vehicle) for vehicle in problem["vehicles"]]
+    for missing in range(len(required) + 1):
+        if found := [best for out in combinations(required, missing) if (best := optimum(problem, out, routes))]:
+            return missing, *min(found)
+    raise AssertionError
 
 
 def cheapest_routes(problem, vehicle):

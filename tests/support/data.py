@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+import cg_pdp
+
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 
@@ -29,6 +31,19 @@ def line_problem(**vehicle):
             {"id": "b", "load": 6, "pickup": {"location": "at20"}, "delivery": {"location": "at30"}},
         ],
     }
+
+
+def hostile_problem():
+    """Its text tries to be markup, a formula or a control code. It has two routes, and one request that is left out."""
+    markup = '"></title></svg><img src=x onerror=alert(1)><script>alert(2)</script>'
+    names = ["=1+1", "@SUM(A1)\x1b[2J\x00", f"-{markup}", "\t+{{ 7 * 7 }}"]
+    stops = [{"location": markup, "window": [0, 9]}] * 3 + [{"location": markup, "window": [0, 1]}]
+    return cg_pdp.Problem(
+        name=markup,
+        locations=[{"id": "+depot", "x": 0, "y": 0}, {"id": markup, "x": 3, "y": 4}],
+        vehicles=[{"id": f"={markup}", "start": "+depot", "capacity": 2}],
+        requests=[{"id": name, "load": 1, "delivery": stop} for name, stop in zip(names, stops, strict=True)],
+    )
 
 
 def plan_of(*routes, vehicle="van"):
@@ -135,4 +150,16 @@ EDGES
 20 10 0 0 10
 33 20 10 10 0
 EOF
+"""
+
+ORDERS = """\
+id,load,skills,pickup_location,pickup_lat,pickup_lon,pickup_earliest,pickup_latest,pickup_service,\
+delivery_location,delivery_lat,delivery_lon,delivery_earliest,delivery_latest,delivery_service
+007,2.5,cold,Mill,52.545,13.35,8:30,10:00,10,Café Süd,52.49,13.42,9:00,11:00,5
+12,1200,,,,,,,,School,52.514,13.46,,14:00,7.5
+"""
+
+FLEET = """\
+id,count,capacity,start_location,start_lat,start_lon,shift_start,shift_end,skills
+van,2,1500,Depot,52.52,13.405,7:00,16:00,cold
 """

@@ -1,0 +1,24 @@
+"""A matrix as it comes from outside."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from cg_pdp.model.travel import Floats
+from cg_pdp.model.units import METRES, SECONDS, Units
+
+Measure = Literal["duration", "distance"]
+
+
+class Matrix(NamedTuple):
+    """Between the problem's locations, in their order. Infinite where there is no road."""
+
+    measure: Measure
+    values: Floats
+    unit: float | None  # In seconds or metres. `None` is the problem's own.
+
+    def converted(self, units: Units) -> Floats:
+        wanted = SECONDS[units.time or "minutes"] if self.measure == "duration" else METRES[units.distance or "km"]
+        return self.values if self.unit in (None, wanted) else np.asarray(self.values * (self.unit or 1) / wanted)

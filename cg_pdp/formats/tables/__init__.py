@@ -1,0 +1,1 @@
+"""Orders, fleets and plans as CSV files and workbooks."""

@@ -1,0 +1,113 @@
+"""The names of columns, however they are spelled, and the near misses that must not pass as extra columns."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from functools import lru_cache
+
+POINT = "x", "y", "lat", "lon"
+_STOP = "location", *POINT, "earliest", "latest", "service"
+_REQUEST = "id", "load", "release", "penalty", "skills"
+RATES = "fixed_cost", "distance_cost", "driving_cost", "waiting_cost", "service_cost"
+
+ORDERS = *_REQUEST, *(f"{kind}_{name}" for kind in ("pickup", "delivery") for name in _STOP)
+STOPS = *_REQUEST, "kind", *_STOP
+FLEET = (
+    *("id", "count", "capacity", "shift_start", "shift_end", "leave_by", "last_stop_by"),
+    *("max_duration", "max_trips", "reload_time", "skills", *RATES),
+    *(f"{end}_{name}" for end in ("start", "end") for name in ("location", *POINT)),
+)
+LOCATIONS = "id", *POINT
+PLAN = "route", "vehicle", "kind", "request"
+
+# Other spellings that can mean nothing else.
+_ENDINGS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon", "service_time": "service"}
+_SAME = {
+    ORDERS: {"order_id": "id", "request_id": "id", "pickup": "pickup_location", "delivery": "delivery_location"},
+    STOPS: {"order_id": "id", "request_id": "id"},
+    FLEET: {"vehicle_id": "id", "start": "start_location", "end": "end_location"},
+    PLAN: {"order": "request"},
+}
+# Words that probably stand for a name. They are near misses where that column is absent.
+_LIKELY = {
+    "load": "demand weight quantity qty amount",
+    "capacity": "cap payload max_load",
+    "count": "number quantity qty available",
+    "earliest": "early open opens ready from start tw_start window_start window time_window",
+    "latest": "late close closes due deadline until to end tw_end window_end",
+    "service": "duration service_duration service_minutes",
+    "release": "release_time",
+    "shift_start": "shift start_time",
+    "shift_end": "end_time",
+}
+
+
+def folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+@lru_cache(4096)
+def split(title: str) -> tuple[str, str]:
+    """A header such as `Pickup Service (min)` as its name and its unit."""
+    title = unicodedata.normalize("NFKC", title[:200]).strip()
+    bracket = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\W*", title, re.DOTALL)
+    name, unit = bracket.groups() if bracket else (title, "")
+    return re.sub(r"[\W_]+", "_", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).casefold()).strip("_"), folded(unit)
+
+
+@lru_cache
+def _spellings(names: tuple[str, ...]) -> dict[str, str]:
+    spelled = {name: name for name in names} | _SAME.get(names, {})
+    for other, ending in _ENDINGS.items():
+        spelled |= {n.removesuffix(ending) + other: n for n in names if n.rpartition("_")[2] == ending}
+    return {spelling.replace("_", ""): name for spelling, name in spelled.items()}
+
+
+def name_of(title: object, names: tuple[str, ...]) -> str | None:
+    """`load_kg` and `capacity_kg` are one dimension of a load."""
+    if not isinstance(title, str):
+        return None
+    name = split(title)[0]
+    if name.partition("_")[0] in {"load", "capacity"}.intersection(names):
+        return name
+    return _spellings(names).get(name.replace("_", ""))
+
+
+def matches(row: Iterable[object], names: tuple[str, ...]) -> int:
+    return len({name_of(cell, names) for cell in row} - {None})
+
+
+def known_names(row: list[str]) -> int:
+    return max(matches(row[:200], names) for names in (ORDERS, STOPS, FLEET, PLAN))
+
+
+def near_miss(title: str, names: tuple[str, ...], present: Collection[str]) -> str | None:
+    given, found = split(title)[0], []
+    for name in names:
+        head, _, tail = name.partition("_")
+        one, other = (given.removeprefix(f"{head}_"), tail) if tail and given.startswith(f"{head}_") else (given, name)
+        # A short name is one letter away from many words, so it is missed only where it is absent.
+        allowed = 2 if len(other) > 7 else int(len(other) > 4 or (len(other) > 2 and name not in present))
+        if (edits := _edits(one, other)) <= allowed:
+            found.append((edits, name))
+        elif not any(each == name or each.startswith(f"{name}_") for each in present):
+            swapped = sorted(given.split("_")) == sorted(name.split("_"))
+            if swapped or one in _LIKELY.get(other, "").split() or given in _LIKELY.get(name, "").split():
+                found.append((3, name))
+    return min(found)[1] if found else None
+
+
+def _edits(one: str, other: str) -> int:
+    """Letters added, dropped, changed or swapped with a neighbour."""
+    if abs(len(one) - len(other)) > 2:
+        return 3
+    table = [list(range(len(other) + 1))]
+    for i, a in enumerate(one, 1):
+        table.append(row := [i])
+        for j, b in enumerate(other, 1):
+            row.append(min(table[i - 1][j] + 1, row[j - 1] + 1, table[i - 1][j - 1] + (a != b)))
+            if i > 1 and j > 1 and a == other[j - 2] and b == one[i - 2]:
+                row[j] = min(row[j], table[i - 2][j - 2] + 1)
+    return table[-1][-1]

@@ -1,0 +1,96 @@
+"""Numbers and lengths of time as people write them."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from cg_pdp.formats.tables.sheets import Cell, text_of
+from cg_pdp.model.errors import InputError, shown
+from cg_pdp.model.fields import LARGEST
+
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d*)?", re.ASCII)
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)  # One and a bit, or a thousand and more.
+_SPAN = re.compile(r"(\d{1,6})(?::|\s?h\s?)([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?(?:\s?(?:h|min))?", re.ASCII)
+_WITH_UNIT = re.compile(r"([\d.,]+)\s?([a-z]+)\.?", re.ASCII)
+MINUTES = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 1.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
+}
+
+
+def tidy(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2019", "'")
+    return text.lower()
+
+
+def span(text: str) -> float | None:
+    """The minutes of `1:30`, `1:30:15` or `1h30`."""
+    if match := _SPAN.fullmatch(text):
+        return 60 * int(match[1]) + int(match[2]) + float((match[3] or "0").replace(",", ".")) / 60
+    return None
+
+
+class Numbers:
+    """Whether 1,250 is more than a thousand is settled by the other numbers in the table, and is never guessed."""
+
+    def __init__(self, cells: Iterable[Cell], degrees: Iterable[Cell] = (), separator: str = "") -> None:
+        texts = {tidy(cell) for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+        marks = {_decimal_mark(text) for text in texts if not _EITHER.fullmatch(text)}
+        marks |= {_decimal_mark(tidy(cell)) for cell in degrees if isinstance(cell, str)}
+        marks.discard(None)
+        # Those who write a decimal comma save with semicolons.
+        self._mark = marks.pop() if len(marks) == 1 else None
+        self._point = not marks and separator != ";"
+
+    def read(self, cell: Cell, *, small: bool = False) -> float:
+        """A `small` one is known to be below a thousand."""
+        if isinstance(cell, float):
+            return _in_range(cell, cell)
+        text = tidy(text_of(cell))
+        if (either := _EITHER.fullmatch(text)) and not small:
+            if self._mark is None and not (self._point and either[1] == "."):
+                readings = f"{text.replace(either[1], '')} or {text.replace(',', '.')}0"
+                raise InputError(f"{shown(cell)} has two readings; write {readings}")
+            return float(text.replace(either[1], "." if (self._mark or ".") == either[1] else ""))
+        if not _NUMBER.fullmatch(text):
+            if not (grouped := _GROUPED.fullmatch(text)):
+                raise InputError(f"expected a number, found {described(cell)}")
+            text = text.replace(grouped["group"], "")
+        return _in_range(float(text.replace(",", ".")), cell)
+
+    def minutes(self, cell: Cell, unit: float = 1.0) -> float:
+        """A bare number is in this unit."""
+        if isinstance(cell, dt.timedelta):
+            return cell.total_seconds() / 60
+        if isinstance(cell, str):
+            if (length := span(text := tidy(cell))) is not None:
+                return length
+            if (match := _WITH_UNIT.fullmatch(text)) and match[2] in MINUTES:
+                cell, unit = match[1], MINUTES[match[2]]
+        return self.read(cell) * unit if unit >= 1 else self.read(cell) / round(1 / unit)
+
+
+def described(cell: Cell) -> str:
+    if isinstance(cell, dt.date | dt.timedelta):
+        return f"the {'date' if isinstance(cell, dt.date) else 'time'} {cell}"
+    return shown(cell) if isinstance(cell, str | float) else cell.cause
+
+
+def _in_range(number: float, cell: Cell) -> float:
+    if not abs(number) <= LARGEST:
+        raise InputError(f"{shown(cell)} is out of range: numbers lie within ±{LARGEST:g}")
+    return number + 0.0
+
+
+def _decimal_mark(text: str) -> str | None:
+    if _NUMBER.fullmatch(text):
+        return "," if "," in text else "." if "." in text else None
+    if grouped := _GROUPED.fullmatch(text):
+        return {".": ",", ",": "."}.get(grouped["group"]) or _decimal_mark(text.replace(grouped["group"], ""))
+    return None

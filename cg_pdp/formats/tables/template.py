@@ -1,0 +1,62 @@
+"""Tables to fill in, with three orders that show how."""
+
+from __future__ import annotations
+
+from cg_pdp.formats.tables.writer import tables_of
+from cg_pdp.formats.tables.writing import Rows
+from cg_pdp.model.problem import Problem
+
+_PLACES = {"Depot": (52.52, 13.405), "Mill": (52.545, 13.35), "Bakery": (52.499, 13.418), "School": (52.514, 13.46)}
+_OPTIONAL = "release", "penalty", "skills", "end_location", "max_duration", "max_trips", "reload_time", "distance_cost"
+HELP: Rows = [
+    ("sheet", "column", "what to write"),
+    ("orders", "id", "Any text, once for each order. Replace the example rows with your own."),
+    (
+        "orders",
+        "load",
+        "In the same unit as capacity. For several units, use load_kg, load_pallets and capacity_kg, capacity_pallets.",
+    ),
+    ("orders", "pickup_...", "Leave all of them empty for goods that are loaded at the depot."),
+    ("orders", "delivery_...", "Leave all of them empty for goods that go back to the depot."),
+    ("orders", "..._location", "The name of the place. Its coordinates are needed only once."),
+    ("orders", "..._lat, ..._lon", "Latitude and longitude in degrees."),
+    ("orders", "..._earliest, ..._latest", "When the stop may begin: 8:30, or 2026-03-02 8:30. Empty is any time."),
+    ("orders", "..._service", "The minutes spent at the stop."),
+    ("orders", "release", "The trip that carries it does not leave the depot before this time."),
+    ("orders", "penalty", "What it costs to leave the order out. Empty: it must be served."),
+    ("orders", "skills", "What the vehicle must have, such as: cold; lift"),
+    ("fleet", "id, count", "A type of vehicle, and how many there are. An empty count is any number."),
+    ("fleet", "shift_start, shift_end", "The earliest departure and the latest return. 22:00 to 6:00 passes midnight."),
+    ("fleet", "end_location", "Empty: it returns to its start. 'open': it ends at its last stop."),
+    ("fleet", "max_duration", "The longest working time, in minutes or as 8:00."),
+    (
+        "fleet",
+        "max_trips, reload_time",
+        "How often it may leave the depot (1 if empty), and the minutes to load again.",
+    ),
+    ("fleet", "fixed_cost, distance_cost", "The cost for each vehicle that is used, and for each km (1 if empty)."),
+    ("settings", "speed (km/h)", "Over straight lines, so choose less than on the road."),
+    (
+        "matrix",
+        "",
+        "For road times, add a sheet of this name: minutes, with the places' names in the first row and column.",
+    ),
+]
+
+
+def template_tables() -> dict[str, Rows]:
+    def stop(place: str, opens: int, closes: int) -> dict[str, object]:
+        return {"location": place, "window": (60 * opens, 60 * closes), "service": 10}
+
+    problem = Problem(
+        speed=25,
+        units={"time": "minutes", "clock": True},
+        locations=[{"id": name, "lat": lat, "lon": lon} for name, (lat, lon) in _PLACES.items()],
+        vehicles=[{"id": "van", "count": 2, "capacity": 100, "start": "Depot", "shift": (420, 960), "fixed_cost": 80}],
+        requests=[
+            {"id": "A-001", "load": 40, "pickup": stop("Mill", 8, 9), "delivery": stop("Bakery", 9, 11)},
+            {"id": "A-002", "load": 25, "delivery": stop("School", 10, 12)},
+            {"id": "A-003", "load": 10, "pickup": stop("Bakery", 9, 14)},
+        ],
+    )
+    return tables_of(problem, _OPTIONAL)

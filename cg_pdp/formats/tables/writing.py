@@ -1,0 +1,74 @@
+"""Rows as a CSV file or a workbook. Text stays text: no cell becomes a formula."""
+
+from __future__ import annotations
+
+import csv
+import datetime as dt
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from cg_pdp.formats.tables.sheets import letter
+from cg_pdp.model.errors import plain
+
+Rows = Sequence[Sequence[Any]]
+_WIDEST = 45
+_TEXT_COLUMNS = "id", "request", "location"
+
+
+def inert(text: str) -> str:
+    text = plain(text)
+    return "'" * text.lstrip().startswith(tuple("=+-@\uff1d\uff0b\uff0d\uff20")) + text
+
+
+def csv_bytes(rows: Rows) -> bytes:
+    def written(cell: Any) -> Any:
+        if isinstance(cell, dt.timedelta):
+            hours, rest = divmod(round(cell.total_seconds()), 3600)
+            return f"{hours}:{rest // 60:02}" + f":{rest % 60:02}" * bool(rest % 60)
+        return (
+            inert(cell) if isinstance(cell, str) else int(cell) if isinstance(cell, float) and cell % 1 == 0 else cell
+        )
+
+    file = io.StringIO()
+    csv.writer(file).writerows(map(written, row) for row in rows)
+    text = file.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8.
+
+
+def workbook_bytes(pages: Iterable[tuple[str, Rows, Rows]]) -> bytes:
+    """Each page has a name, some lines of heading, and a table with its header."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font, PatternFill
+
+    book, bold, grey = Workbook(), Font(bold=True), PatternFill("solid", fgColor="E8ECF0")
+    book.remove(book.worksheets[0])
+    for name, heading, table in pages:
+        sheet, top = book.create_sheet(name), len(heading) + 1 + bool(heading)
+        for number, row in enumerate([*heading, *[()] * bool(heading), *table], 1):
+            for at, value in enumerate(row, 1):
+                if value is None or value == "":
+                    continue
+                cell = sheet.cell(number, at, plain(value) if isinstance(value, str) else value)
+                if isinstance(value, str):
+                    cell.data_type = "s"
+                    if inert(value)[0] == "'":  # It also stays text when someone edits it.
+                        cell.quotePrefix = True
+                elif isinstance(value, dt.timedelta):
+                    cell.number_format = "[h]:mm"
+                elif isinstance(value, dt.datetime):
+                    cell.number_format = "yyyy-mm-dd hh:mm"
+                if number == top:
+                    cell.font, cell.fill = bold, grey
+        sheet["A1"].font = bold
+        for at, title in enumerate(table[0] if table else ()):
+            column = sheet.column_dimensions[letter(at)]
+            column.width = min(_WIDEST, 3 + max(len(str(row[at] or "")) for row in table if at < len(row)))
+            if title.endswith(_TEXT_COLUMNS):  # So that 007 stays as it is typed.
+                column.number_format = "@"
+        if table:
+            sheet.freeze_panes, sheet.print_title_rows = f"A{top + 1}", f"{top}:{top}"
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = sheet.print_options.gridLines = True
+    book.save(file := io.BytesIO())
+    return file.getvalue()

@@ -1,0 +1,40 @@
+"""VROOM's integer ids for a problem's tasks and vehicles: their own where they can be, and else their positions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from itertools import count
+
+from cg_pdp.formats import numbering
+from cg_pdp.model.problem import Problem, Vehicle, stops_of
+
+Step = tuple[str, int]  # VROOM's type of step, and its id.
+
+
+def integers(ids: Iterable[object]) -> list[int] | None:
+    texts = list(map(str, ids))
+    return list(map(int, texts)) if all(re.fullmatch("0|[1-9][0-9]{0,17}", text) for text in texts) else None
+
+
+def steps(problem: Problem) -> dict[numbering.Call, Step]:
+    calls = [
+        (
+            (kind, str(request.id)),
+            kind if request.pickup and request.delivery else "job",
+            request.id if stop.id is None else stop.id,
+        )
+        for request in problem.requests
+        for kind, stop in stops_of(request).items()
+    ]
+    for numbers in integers(label for *_, label in calls), count(1):
+        found = {call: (kind, number) for (call, kind, _), number in zip(calls, numbers or (), strict=False)}
+        if len(set(found.values())) == len(calls):
+            break
+    return found
+
+
+def vehicles(problem: Problem) -> dict[int, Vehicle]:
+    fleet = numbering.fleet(problem)
+    own = integers(vehicle.id for vehicle in fleet)
+    return dict(zip(own if own and len(set(own)) == len(own) else count(1), fleet, strict=False))

@@ -1,0 +1,264 @@
+"""VROOM's input as a problem, in seconds and metres. Every task is required."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from cg_pdp.formats.roads.sources import Roads
+from cg_pdp.model import fields
+from cg_pdp.model.errors import Fault, InputError, faults_of, raise_faults, shown, suggestion
+from cg_pdp.model.problem import Location, Problem, Request, Stop, Vehicle
+from cg_pdp.model.travel import great_circle
+from cg_pdp.model.units import Units
+
+# For each kind of object: the keys that are read, and those that the model lacks, with the value that asks for nothing.
+_STEP = "id description location location_index service time_windows"
+_TASK: dict[str, Any] = {"setup": 0, "setup_per_type": {}, "service_per_type": {}}
+_KEYS: dict[str, tuple[str, dict[str, Any]]] = {
+    "input": ("jobs shipments vehicles matrices matrix options", {}),
+    "job": (f"{_STEP} delivery pickup amount skills type", {**_TASK, "priority": 0}),
+    "shipment": ("pickup delivery amount skills", {"priority": 0}),
+    "step": (_STEP, _TASK),
+    "vehicle": (
+        "id profile description start start_index end end_index capacity costs skills type time_window",
+        {
+            "breaks": [],
+            "speed_factor": 1,
+            "steps": [],
+            **dict.fromkeys(("max_tasks", "max_travel_time", "max_distance")),
+        },
+    ),
+    "costs": ("fixed per_hour per_task_hour per_km", {}),
+    "profile": ("durations distances costs", {}),
+    "options": ("g c t x l", {}),  # Those of vroom-express, which concern the run and not the problem.
+}
+ANYWHERE = "anywhere"  # The start of a vehicle that begins at its first stop.
+_TIMESTAMP = 10**9
+
+
+class _Profile(fields.Record):
+    durations: fields.Matrix = None
+    distances: fields.Matrix = None
+    costs: fields.Matrix = None
+
+
+class _Rates(fields.Record):
+    fixed: fields.Amount = 0
+    per_hour: fields.Amount = 3600
+    per_task_hour: fields.Amount = 0
+    per_km: fields.Amount = 0
+
+
+def recognises(data: dict[str, Any]) -> bool:
+    return "requests" not in data and any(key.lower() in ("jobs", "shipments", "matrices") for key in data)
+
+
+def read_problem(data: dict[str, Any], roads: Roads) -> Problem:
+    return _Reader(data).problem(roads)
+
+
+def _object(value: Any, kind: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"expected an object, found {shown(value)}")
+    names, lacking = _KEYS[kind]
+    given, faults = {key: entry for key, entry in value.items() if entry is not None}, []
+    for key, entry in given.items():
+        if key in lacking and entry != lacking[key]:
+            hint = {"steps": "; give a plan with --start", "priority": "; see --partial"}.get(key, "")
+            faults.append(Fault("", f"VROOM's {key!r} is not supported{hint}"))
+        elif key not in lacking and key not in names.split():
+            faults.append(Fault("", f"unknown key {shown(key)}{suggestion(key, [*names.split(), *lacking])}"))
+    raise_faults(faults)
+    return given
+
+
+def _needed(given: dict[str, Any], key: str) -> Any:
+    if key not in given:
+        raise InputError(f"the key {key!r} is missing")
+    return given[key]
+
+
+class _Reader:
+    def __init__(self, data: dict[str, Any]) -> None:
+        self._data = _object(data, "input")
+        self._faults: list[Fault] = []
+        self._places: dict[str | int, Location] = {}
+        self._profile = self._matrices()
+        self._size = None if self._profile.durations is None else len(self._profile.durations)
+        self._ids: set[tuple[str, str]] = set()
+
+    def problem(self, roads: Roads) -> Problem:
+        with self._at("options"):
+            if _object(self._data.get("options", {}), "options").get("c"):
+                raise InputError("VROOM's plan mode is not supported; use cg-pdp check")
+        vehicles, requests = [], []
+        for place, entry in self._entries("vehicles"):
+            with self._at(place):
+                vehicles.append(self._vehicle(_object(entry, "vehicle")))
+        for key, read in ("jobs", self._job), ("shipments", self._shipment):
+            for place, entry in self._entries(key):
+                with self._at(place):
+                    requests.append(read(_object(entry, key[:-1])))
+        raise_faults(self._faults)
+
+        opens = [v.shift[0] for v in vehicles] + [
+            s.window[0] or 0 for r in requests for s in (r.pickup, r.delivery) if s
+        ]
+        stamped: dict[str, Any] = (
+            {"clock": True, "date": "1970-01-01", "zone": "UTC"} if max(opens, default=0) > _TIMESTAMP else {}
+        )
+        travel = self._travel(roads, Units(time="seconds", **stamped))
+        if "distance" not in travel and (priced := next((v for v in vehicles if v.distance_cost), None)):
+            raise InputError("per_km needs a matrix of distances", f"vehicles (id {shown(priced.id)})")
+        if any(vehicle.start == ANYWHERE for vehicle in vehicles):
+            travel["locations"].append(Location(id=ANYWHERE))
+            for key in travel.keys() & {"duration", "distance"}:
+                travel[key] = np.pad(np.pad(travel[key], ((0, 0), (0, 1)), constant_values=np.inf), ((0, 1), (0, 0)))
+        return Problem(vehicles=vehicles, requests=requests, **travel)
+
+    @contextmanager
+    def _at(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self._faults += [Fault(", ".join(filter(None, (place, f.place))), f.cause) for f in faults_of(error)]
+
+    def _entries(self, key: str) -> Iterator[tuple[str, Any]]:
+        if not isinstance(entries := _needed(self._data, key) if key == "vehicles" else self._data.get(key, []), list):
+            raise InputError(f"expected a list, found {shown(entries)}", key)
+        for at, entry in enumerate(entries):
+            named = isinstance(entry, dict) and "id" in entry
+            yield f"{key}[{at}]" + (f" (id {shown(entry['id'])})" if named else ""), entry
+
+    def _matrices(self) -> _Profile:
+        given = self._data.get("matrices") or (
+            {"car": {"durations": self._data["matrix"]}} if "matrix" in self._data else {}
+        )
+        if not isinstance(given, dict):
+            raise InputError(f"expected an object, found {shown(given)}", "matrices")
+        names = sorted({str(v.get("profile") or "car") for _, v in self._entries("vehicles") if isinstance(v, dict)})
+        if len(names) > 1 and (not given or any(given.get(name) != given.get(names[0]) for name in names)):
+            raise InputError(f"several profiles ({', '.join(map(shown, names))}) are not supported", "vehicles")
+        profile = _Profile()
+        if given and names:
+            with self._at(f"matrices.{names[0]}"):
+                profile = _Profile(**_object(_needed(given, names[0]), "profile"))
+                _needed({key: True for key, matrix in profile if matrix is not None}, "durations")
+                if len({len(matrix) for _, matrix in profile if matrix is not None}) > 1:
+                    raise InputError("the matrices differ in size")
+        raise_faults(self._faults)
+        return profile
+
+    def _travel(self, roads: Roads, units: Units) -> dict[str, Any]:
+        profile = self._profile
+        if self._size is not None:
+            if roads.has_matrix or roads.speed:
+                raise InputError("this file has its own matrices, so it takes no other matrix or speed")
+            locations = [self._places.get(at) or Location(id=at) for at in range(self._size)]
+            travel: dict[str, Any] = {"locations": locations, "duration": profile.durations, "units": units}
+            if profile.costs is not None:
+                return travel | {"distance": profile.costs}
+            in_metres = {"distance": profile.distances, "units": units.model_copy(update={"distance": "m"})}
+            return travel | (in_metres if profile.distances is not None else {})
+        if not roads.has_matrix and not roads.speed:
+            raise InputError("there are no matrices, and no road engine is called: give --matrix FILE or --speed KMH")
+        locations, metric = list(self._places.values()), units.model_copy(update={"distance": "m"})
+        travel = {"locations": locations, **roads.fields(locations, metric, None)}
+        if not roads.has_matrix:
+            points = np.array([(place.lat, place.lon) for place in locations], dtype=float).reshape(-1, 2)
+            kilometres = great_circle(points[:, None], points[None, :])
+            travel |= {
+                "distance": np.rint(1000 * kilometres),
+                "duration": np.rint(3600 * kilometres / travel.pop("speed")),
+            }
+        return travel | ({} if "distance" in travel or roads.speed else {"units": units})
+
+    def _place(self, given: dict[str, Any], key: str) -> str | int | None:
+        point, index = given.get(key), given.get(f"{key}_index")
+        if point is None and index is None:
+            return None
+        if point is not None and not (isinstance(point, list) and len(point) == 2):
+            raise InputError(f"expected [lon, lat], found {shown(point)}", key)
+        if self._size is None:
+            lon, lat = _needed(given, key)
+            location = Location(id=f"{shown(lat)}, {shown(lon)}", lat=lat, lon=lon)
+            return self._places.setdefault(location.id, location).id
+        if isinstance(index := _needed(given, f"{key}_index"), bool) or index not in range(self._size):
+            raise InputError(
+                f"expected a row of the matrix, 0 to {self._size - 1}, found {shown(index)}", f"{key}_index"
+            )
+        if point is not None:
+            flat = Location(id=int(index), x=point[0], y=point[1])
+            on_globe = abs(point[0]) <= 180 and abs(point[1]) <= 90
+            self._places[flat.id] = Location(id=flat.id, lon=point[0], lat=point[1]) if on_globe else flat
+        return int(index)
+
+    def _id(self, given: dict[str, Any], kind: str) -> Any:
+        name = _needed(given, "id")
+        name = int(name) if isinstance(name, float) and name.is_integer() else name
+        if (kind, str(name)) in self._ids:
+            raise InputError(f"the id {shown(name)} is repeated")
+        self._ids.add((kind, str(name)))
+        return name
+
+    def _vehicle(self, given: dict[str, Any]) -> Vehicle:
+        start, end = self._place(given, "start"), self._place(given, "end")
+        if start is None and end is None:
+            raise InputError("a vehicle needs a start or an end")
+        rates, by_matrix = _Rates(**_object(given.get("costs", {}), "costs")), self._profile.costs is not None
+        if by_matrix and (rates.per_hour != 3600 or rates.per_km):
+            raise InputError("per_hour and per_km cannot be combined with a matrix of costs", "costs")
+        return Vehicle(
+            id=self._id(given, "vehicle"),
+            count=1,
+            capacity=given.get("capacity") or None,
+            start=ANYWHERE if start is None else start,
+            end=end,
+            shift=given.get("time_window", (0, None)),
+            skills=given.get("skills", ()),
+            fixed_cost=rates.fixed,
+            distance_cost=1 if by_matrix else rates.per_km / 1000,
+            driving_cost=0 if by_matrix else rates.per_hour / 3600,
+            service_cost=rates.per_task_hour / 3600,
+        )
+
+    def _stop(self, given: dict[str, Any], label: Any = None) -> Stop:
+        if (place := self._place(given, "location")) is None:
+            raise InputError(f"the key {'location' + '_index' * (self._size is not None)!r} is missing")
+        if not isinstance(windows := given.get("time_windows", []), list) or not all(
+            isinstance(w, list) for w in windows
+        ):
+            raise InputError(f"expected a list of [start, end], found {shown(windows)}", "time_windows")
+        if len(windows) > 1:
+            raise InputError("several time_windows for one task are not supported")
+        return Stop(
+            location=place, window=windows[0] if windows else (None, None), service=given.get("service", 0), id=label
+        )
+
+    def _job(self, given: dict[str, Any]) -> Request:
+        name = self._id(given, "job")
+        stop: Any = self._stop(given)
+        amounts = {
+            "delivery": given.get("delivery", given.get("amount") if "pickup" not in given else None),
+            "pickup": given.get("pickup"),
+        }
+        jobs = [
+            Request(id=name, load=load or 0, skills=given.get("skills", ()), **{kind: stop})
+            for kind, load in amounts.items()
+        ]
+        if len(loaded := [job for job in jobs if np.any(job.load)]) > 1:
+            raise InputError("a job with both a delivery and a pickup is not supported; make it two jobs")
+        return (loaded or jobs)[0]
+
+    def _shipment(self, given: dict[str, Any]) -> Request:
+        stops: dict[str, Any] = {}
+        for kind in "pickup", "delivery":
+            step = _object(_needed(given, kind), "step")
+            stops[kind] = self._stop(step, self._id(step, kind))
+        name = stops["pickup"].id
+        name = f"shipment {name}" if ("job", str(name)) in self._ids else name
+        return Request(id=name, load=given.get("amount") or 0, skills=given.get("skills", ()), **stops)

@@ -1,0 +1,33 @@
+"""A type of vehicle that stands for leaving one required request out."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from cg_pdp.network.network import END, START, Graph
+
+
+def bench_graph(free: Graph) -> Graph:
+    """From the graph of a type with no limits. Its routes are the single requests, and take no time or money."""
+    stops = free.stops
+    first, last = stops.first[stops.required], stops.last[stops.required]
+    arcs = np.zeros_like(free.arcs)
+    arcs[START, first] = arcs[last, END] = True
+    arcs[first, last] = first != last
+    nothing, never = np.where(arcs, 0.0, np.inf), np.full(len(arcs), np.inf)
+    return replace(
+        free,
+        waiting_cost=0.0,
+        capacity=stops.load.max(axis=0) + 1e-6,
+        release=np.zeros_like(free.release),
+        time=nothing,
+        cost=nothing,
+        due=never,
+        latest=never,
+        opens=np.zeros_like(free.opens),
+        metric=False,
+        arcs=arcs,
+        serves=stops.required,
+    )

@@ -1,0 +1,111 @@
+"""The shapes of the timelines and of the chart of plan and bound. Each is in per cent of its box."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cg_pdp.model.legs import Leg
+from cg_pdp.model.units import SECONDS, short
+from cg_pdp.reports.day import Day, Tour
+from cg_pdp.reports.sketch import round_below
+
+_MINUTES = 1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440
+_LANES = 4
+_MOST_TICKS = 6
+
+Ticks = list[tuple[float, str]]
+
+
+def _ticks(low: float, high: float, step: float | None = None) -> list[float]:
+    step = step or round_below(2.5 * (high - low) / _MOST_TICKS)
+    return [number * step for number in range(math.ceil(low / step), math.floor(high / step) + 1)][: 2 * _MOST_TICKS]
+
+
+class Timeline:
+    def __init__(self, day: Day) -> None:
+        low = min((tour.route.departure for tour in day.tours), default=0.0)
+        high = max((tour.route.finish for tour in day.tours), default=0.0)
+        margin = max(0.03 * (high - low), 1e-9 * abs(high)) or 1.0
+        self._low, self._length = low - margin, high - low + 2 * margin
+        units, step = day.clock.units, None
+        if units.clock:
+            steps = (minutes * 60 / SECONDS[units.time or "minutes"] for minutes in _MINUTES)
+            step = next((step for step in steps if self._length / step <= _MOST_TICKS), None)
+        times = _ticks(self._low, high + margin, step)
+        # A date makes a label too long, and the order of the ticks shows where midnight is.
+        labels = [
+            next(word for word in day.clock.at(time).split() if ":" in word) if step else day.clock.at(time)
+            for time in times
+        ]
+        self.ticks: Ticks = list(zip(map(self.at, times), labels, strict=True))
+
+    def at(self, time: float) -> float:
+        return round(min(100, max(0, 100 * (time - self._low) / self._length)), 2)
+
+    def bars(self, spans: Iterable[tuple[float, float]], top: float, height: float, least: float = 0) -> str:
+        ends = ((self.at(one), self.at(other)) for one, other in spans if other > one or least)
+        return "".join(f"M{one} {top}H{max(other, round(one + least, 2))}v{height}H{one}z" for one, other in ends)
+
+    def window(self, leg: Leg) -> list[tuple[float, float]]:
+        opens, closes = leg.window
+        sides = -math.inf if opens is None else opens, math.inf if closes is None else closes
+        return [] if leg.window == (None, None) else [sides]
+
+    def shapes(self, tour: Tour) -> dict[str, str]:
+        legs = tour.legs
+        stays = [leg for leg in legs if leg.kind not in ("start", "end")]
+        windows = ""
+        for lane, leg in enumerate(leg for leg in stays if self.window(leg)):
+            top = 4 + 7 * (lane % _LANES)
+            windows += self.bars(self.window(leg), top, 3.5, 0.2) + self.bars(
+                [(leg.start, leg.start)], top, 32 - top, 0.12
+            )
+        return {
+            "window": windows,
+            "drive": self.bars(((leg.arrival - leg.driving, leg.arrival) for leg in legs), 40, 16),
+            "wait": self.bars(((leg.arrival, leg.start) for leg in legs), 40, 16),
+            "serve": self.bars(((leg.start, leg.departure) for leg in stays), 32, 32, 0.2),
+            "load": self._loads(tour),
+        }
+
+    def _loads(self, tour: Tour) -> str:
+        """The fullest dimension, as a share of the capacity or else of the route's peak."""
+        loads = np.array([leg.load for leg in tour.legs])
+        capacity = np.broadcast_to(np.inf if tour.vehicle.capacity is None else tour.vehicle.capacity, loads.shape[1])
+        full = np.where(np.isinf(capacity), loads.max(axis=0), capacity)
+        shares = (loads / np.where(full > 0, full, 1)).max(axis=1).clip(0, 1)
+        steps = (f"H{self.at(leg.start)}V{98 - 28 * share:.1f}" for leg, share in zip(tour.legs, shares, strict=True))
+        return f"M{self.at(tour.route.departure)} 98{''.join(steps)}H{self.at(tour.route.finish)}V98z"
+
+
+class Course(NamedTuple):
+    plan: str
+    bound: str
+    seconds: Ticks
+    costs: Ticks
+
+
+def course(history: Sequence[dict[str, Any]], seconds: float) -> Course | None:
+    """The first bounds and plans may be far off, and would flatten the rest, so the scale is cut."""
+    if not history or history[-1]["cost"] is None or seconds <= 0:
+        return None
+    last = history[-1]
+    figures = [entry[key] for entry in history for key in ("cost", "lower_bound") if entry[key] is not None]
+    floor = last["cost"] if last["lower_bound"] is None else last["lower_bound"]
+    low, high = max(min(figures), floor - 0.2 * last["cost"]), min(max(figures), 1.2 * last["cost"])
+    margin = max(0.08 * (high - low), 1e-3 * high) or 1.0
+    low, high, seconds = low - margin, high + margin, max(seconds, last["seconds"])
+
+    def height(cost: float) -> float:
+        return round(min(105, max(-5, 100 * (high - cost) / (high - low))), 2)
+
+    def steps(key: str) -> str:
+        points = [(round(100 * e["seconds"] / seconds, 2), height(e[key])) for e in history if e[key] is not None]
+        return "".join(f"H{x}V{y}" if at else f"M{x} {y}" for at, (x, y) in enumerate(points)) + "H100" * bool(points)
+
+    along = [(round(100 * time / seconds, 2), f"{time:g} s") for time in _ticks(0, seconds)]
+    return Course(steps("cost"), steps("lower_bound"), along, [(height(c), short(c)) for c in _ticks(low, high)])

@@ -1,0 +1,119 @@
+"""Where things go on the map. The page and the picture both draw from this."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from cg_pdp.model.problem import Location, stops_of
+from cg_pdp.model.travel import EARTH_RADIUS_KM, Floats, location_indices, travel
+from cg_pdp.reports.day import Day, Tour
+
+Point = tuple[float, float]
+WIDTH, _TALLEST, _FLATTEST, _MARGIN = 800, 760, 300, 36
+_LABEL_ROOM = 26
+
+
+class Path(NamedTuple):
+    tour: Tour
+    points: list[Point | None]  # One for each leg.
+    label: Point | None
+
+    @property
+    def line(self) -> list[Point]:
+        return [point for point in self.points if point]
+
+
+class Sketch:
+    def __init__(self, day: Day) -> None:
+        problem = day.problem
+        stops = {str(s.location) for request in problem.requests for s in stops_of(request).values()}
+        depots = {str(place) for v in problem.vehicles for place in (v.start, v.end) if place is not None}
+        used = [place for place in problem.locations if str(place.id) in stops or str(place.id) in depots]
+        placed, unit, self.caption = _coordinates(day, used, stops)
+        self._at, scale, self.height = _fitted(placed)
+        self.radius = min(5.0, max(2.0, 55 / math.sqrt(1 + len(stops))))
+        self.depots = [
+            (place.id, self._at[str(place.id)])
+            for place in used
+            if str(place.id) in depots and str(place.id) in self._at
+        ]
+        served = {leg.request.id for tour in day.tours for leg in tour.legs if leg.request}
+        left = (request for request in problem.requests if request.id not in served)
+        self.left_out = [(r.id, self._at[str(stop.location)]) for r in left for stop in stops_of(r).values()]
+        self._labels = [point for _, point in self.depots]
+        self.paths = [self._path(tour) for tour in day.tours]
+        self.ruler = None
+        if unit is not None and scale:
+            length = round_below(WIDTH / 5 / scale)
+            self.ruler = length * scale, f"{length:g} {unit}".strip()
+
+    def _path(self, tour: Tour) -> Path:
+        """Its number goes on its longest leg that has room, and away from the depot where all routes meet."""
+        path = Path(tour, [self._at.get(str(leg.location.id)) for leg in tour.legs], None)
+        line = path.line
+        legs = sorted(pairwise(line), key=lambda leg: (line[0] in leg, -math.dist(*leg)))
+        for one, other in legs[:8]:
+            middle = round((one[0] + other[0]) / 2, 1), round((one[1] + other[1]) / 2, 1)
+            if len(self._labels) < 40 and all(math.dist(middle, taken) > _LABEL_ROOM for taken in self._labels):
+                self._labels.append(middle)
+                return path._replace(label=middle)
+        return path
+
+
+def round_below(number: float) -> float:
+    """The largest of 1, 2, 5, 10 and so on that is no larger."""
+    power = 10.0 ** math.floor(math.log10(number))
+    return max((factor * power for factor in (2, 5) if factor * power <= number), default=power)
+
+
+def _coordinates(day: Day, used: list[Location], stops: set[str]) -> tuple[dict[str, Floats], str | None, str]:
+    """Points with north up, their unit, and what to say of them."""
+    straight = "Lines show the order of the stops, not the roads."
+    for axes in ("lon", "lat"), ("x", "y"):
+        known = [place for place in used if getattr(place, axes[0]) is not None]
+        if stops <= {str(place.id) for place in known} and known:
+            points = np.array([[getattr(place, axis) for axis in axes] for place in known])
+            unit = (
+                ""
+                if day.problem.distance is not None or day.problem.duration is not None
+                else day.clock.units.distance or ""
+            )
+            if axes[0] == "lon":
+                points[:, 0] = (points[:, 0] - points[0, 0] + 180) % 360 - 180  # Also across the date line.
+                points *= np.array([math.cos(math.radians(points[:, 1].mean())), 1]) * math.radians(EARTH_RADIUS_KM)
+                unit = "km"
+            return {str(place.id): point for place, point in zip(known, points, strict=True)}, unit, straight
+    return _from_travel(day, used), None, "There are no coordinates, so places are laid out by their travel times."
+
+
+def _from_travel(day: Day, used: list[Location]) -> dict[str, Floats]:
+    """Classical scaling, from the times to a few of the places (de Silva and Tenenbaum's landmarks)."""
+    if not used:
+        return {}
+    index = location_indices(day.problem)
+    places = np.array([index[str(place.id)] for place in used])
+    marks = np.unique(np.linspace(0, len(used) - 1, 100).astype(int))
+    rows, columns = places[marks][:, None], places[None, :]
+    times = np.minimum(travel(day.problem, rows, columns)[1], travel(day.problem, columns, rows)[1])
+    squares = np.where(np.isfinite(times), times, 1.5 * times[np.isfinite(times)].max(initial=1)) ** 2
+    squares[np.arange(len(marks)), marks] = 0
+    squares -= squares[:, marks].mean(axis=1, keepdims=True)
+    values, vectors = np.linalg.eigh((squares[:, marks].mean(axis=0) - squares[:, marks]) / 2)
+    points = np.zeros((len(used), 2))
+    for axis, (value, vector) in enumerate(zip(values[:-3:-1], vectors.T[:-3:-1], strict=True)):
+        points[:, axis] = vector @ squares / math.sqrt(value) if value > 1e-9 * abs(values).max() else 0
+    return {str(place.id): point for place, point in zip(used, points, strict=True)}
+
+
+def _fitted(placed: dict[str, Floats]) -> tuple[dict[str, Point], float, int]:
+    points = np.array(list(placed.values()) or [np.zeros(2)], dtype=float)
+    low, high = points.min(axis=0), points.max(axis=0)
+    crowding = float(((high - low) / (WIDTH - 2 * _MARGIN, _TALLEST - 2 * _MARGIN)).max())
+    scale = 1 / crowding if crowding > 1e-12 else 0.0
+    height = max(_FLATTEST, round((high - low)[1] * scale) + 2 * _MARGIN)
+    spots = ((points - (low + high) / 2) * (scale, -scale) + (WIDTH / 2, height / 2)).round(1).tolist()
+    return dict(zip(placed, map(tuple, spots), strict=False)), scale, height

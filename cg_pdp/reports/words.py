@@ -1,0 +1,81 @@
+"""Figures, units and verdicts in plain words."""
+
+from __future__ import annotations
+
+import math
+
+from cg_pdp.model.errors import counted
+from cg_pdp.model.problem import Problem, by_great_circle, clock_of
+from cg_pdp.model.result import Reason, Result, Verdict
+
+MEASURES = {"cost": "Cost", "vehicles": "Cost", "distance": "Distance", "time": "Driving and waiting"}
+_BETTER = {"cost": "cheaper", "vehicles": "cheaper", "distance": "shorter", "time": "quicker"}
+_MOST_LISTED = 30
+
+
+def amount(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.3g}" if 0 < abs(value) < 0.1 else f"{value:.2f}"
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return "-"
+    return "<0.01%" if 0 < share < 1e-4 else f"{share:.2%}"
+
+
+def reason(given: Reason) -> str:
+    listed = 1 < len(given.requests) <= _MOST_LISTED
+    return given.message + f" (requests {', '.join(map(str, given.requests))})" * listed
+
+
+def distance_is_time(problem: Problem) -> bool:
+    return problem.duration is not None and problem.distance is None and problem.speed is None
+
+
+def units(problem: Problem) -> str:
+    clock = clock_of(problem)
+    given = clock.units
+    if given.time is None and given.distance is None:
+        return "Times and distances are in the problem's own units."
+    time = f"Times are in {given.time or 'the units of the problem'}"
+    if given.clock:
+        time = "Times are clock times" + f" on {clock.date}" * bool(clock.date) + f" ({given.zone})" * bool(given.zone)
+    if distance_is_time(problem):
+        return f"{time}; distance is counted as {given.time or 'time'} of driving."
+    how = f", in straight lines at {problem.speed:g} km/h" if by_great_circle(problem) else ""
+    return f"{time}; distances are in {given.distance or 'the units of the problem'}{how}."
+
+
+def verdict(outcome: Result | Verdict) -> str:
+    if isinstance(outcome, Verdict):
+        broken = f"This plan breaks {counted(len(outcome.violations), 'rule')}."
+        return (
+            "This plan keeps every rule. Whether a better one exists was not examined." if outcome.feasible else broken
+        )
+    if outcome.cost is None:
+        proved = outcome.status == "infeasible"
+        return "No plan can serve all the requests." if proved else "No plan was found, though one may exist."
+    better, which, count = _BETTER[outcome.objective], "plan", ""
+    if "most_served" in outcome.stats and outcome.unserved:
+        which = "plan that serves as many"
+        count = (
+            "No plan serves more of the required requests. "
+            if outcome.stats["most_served"]
+            else "A plan that serves more may exist. "
+        )
+    if outcome.gap is None:
+        return "This plan keeps every rule. Whether a better one exists was not examined."
+    fewest, fleet = outcome.vehicles_lower_bound or 0, ""
+    if outcome.objective == "vehicles" and outcome.vehicles:
+        fleet = f"No {which} has fewer vehicles. "
+        if fewest < outcome.vehicles:
+            fleet = f"A plan with fewer vehicles may exist, but none with under {fewest}. "
+        which += f" with at most {counted(outcome.vehicles, 'vehicle')}"
+    if outcome.status == "optimal":
+        return f"{count}{fleet}No {which} is {better}: this is proved to be the best."
+    if outcome.gap == 0:
+        return f"{count}{fleet}No {which} is {better}."
+    step = 100 if outcome.gap < 0.001 else 10  # Rounded up, so that the claim stays true.
+    return f"{count}{fleet}No {which} can be more than {math.ceil(outcome.gap * 100 * step - 1e-9) / step:g}% {better}."
