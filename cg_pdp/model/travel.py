@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from operator import attrgetter
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,15 +33,19 @@ def travel(problem: Problem, tails: NDArray[np.intp], heads: NDArray[np.intp]) -
         duration = problem.duration[tails, heads]
         distance = duration * speed
     elif problem.locations and problem.locations[0].lat is not None:
-        points = np.array([(place.lat, place.lon) for place in problem.locations], dtype=float)
-        distance = _rounded(problem, great_circle(points[tails], points[heads]))
+        distance = _rounded(problem, great_circle(*(_points(problem, at, "lat", "lon") for at in (tails, heads))))
         duration = distance / speed * 60
     else:
-        x, y = np.array([(place.x, place.y) for place in problem.locations], dtype=float).reshape(-1, 2).T
-        distance = _rounded(problem, np.sqrt((x[tails] - x[heads]) ** 2 + (y[tails] - y[heads]) ** 2))
+        (x, y), (to_x, to_y) = (np.moveaxis(_points(problem, at, "x", "y"), -1, 0) for at in (tails, heads))
+        distance = _rounded(problem, np.sqrt((x - to_x) ** 2 + (y - to_y) ** 2))
         duration = distance / speed
     no_road = np.isinf(distance) | np.isinf(duration)
     return np.where(no_road, np.inf, distance), np.where(no_road, np.inf, duration)
+
+
+def _points(problem: Problem, indices: NDArray[np.intp], *axes: str) -> Floats:
+    point, locations = attrgetter(*axes), problem.locations
+    return np.array([point(locations[at]) for at in indices.ravel().tolist()], dtype=float).reshape(*indices.shape, 2)
 
 
 def great_circle(one: Floats, other: Floats) -> Floats:

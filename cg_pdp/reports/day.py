@@ -53,7 +53,7 @@ class Day:
     def verdict(self) -> str:
         return words.verdict(self.outcome)
 
-    @property
+    @cached_property
     def units(self) -> str:
         return words.units(self.problem)
 

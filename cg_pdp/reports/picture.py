@@ -29,6 +29,8 @@ def png(day: Day) -> bytes:
     stroke = round(_FINE * sketch.radius / 2.8)
     for path in sketch.paths:
         draw.line(list(map(fine, path.line)), path.tour.colour, stroke, joint="curve")
+        if arrow := path.arrow(sketch.radius):
+            draw.polygon(list(map(fine, arrow)), path.tour.colour)
     for path in sketch.paths:
         for leg, point in zip(path.tour.legs, path.points, strict=True):
             if leg.request and point:
@@ -41,7 +43,7 @@ def png(day: Day) -> bytes:
     for _, point in sketch.depots:
         draw.rectangle(box(point, 7), _INK, "white", _FINE)
     for path in sketch.paths:
-        if path.label:
+        if path.label and not sketch.crowded:
             draw.ellipse(box(path.label, 10), path.tour.colour, "white", _FINE)
             draw.text(fine(path.label), str(path.tour.number), "white", font, "mm")
     if sketch.ruler:

@@ -14,7 +14,7 @@ from cg_pdp.reports.day import Day, Tour
 
 Point = tuple[float, float]
 WIDTH, _TALLEST, _FLATTEST, _MARGIN = 800, 760, 300, 36
-_LABEL_ROOM = 26
+_LABEL_ROOM, _MOST_LABELS = 26, 24  # With more routes, only the chosen one shows its number.
 
 
 class Path(NamedTuple):
@@ -25,6 +25,15 @@ class Path(NamedTuple):
     @property
     def line(self) -> list[Point]:
         return [point for point in self.points if point]
+
+    def arrow(self, size: float) -> list[Point]:
+        """A head on the first leg that is long enough, to show which way round the route goes."""
+        for one, other in ((complex(*one), complex(*other)) for one, other in pairwise(self.line)):
+            if abs(other - one) > 8 * size:
+                tip, back = one + 0.7 * (other - one), size * (one - other) / abs(other - one)
+                corners = tip, tip + back * (2.2 + 0.9j), tip + back * (2.2 - 0.9j)
+                return [(round(corner.real, 1), round(corner.imag, 1)) for corner in corners]
+        return []
 
 
 class Sketch:
@@ -46,6 +55,7 @@ class Sketch:
         self.left_out = [(r.id, self._at[str(stop.location)]) for r in left for stop in stops_of(r).values()]
         self._labels = [point for _, point in self.depots]
         self.paths = [self._path(tour) for tour in day.tours]
+        self.crowded = len(self.paths) > _MOST_LABELS
         self.ruler = None
         if unit is not None and scale:
             length = round_below(WIDTH / 5 / scale)
@@ -58,7 +68,7 @@ class Sketch:
         legs = sorted(pairwise(line), key=lambda leg: (line[0] in leg, -math.dist(*leg)))
         for one, other in legs[:8]:
             middle = round((one[0] + other[0]) / 2, 1), round((one[1] + other[1]) / 2, 1)
-            if len(self._labels) < 40 and all(math.dist(middle, taken) > _LABEL_ROOM for taken in self._labels):
+            if all(math.dist(middle, taken) > _LABEL_ROOM for taken in self._labels[:_MOST_LABELS]):
                 self._labels.append(middle)
                 return path._replace(label=middle)
         return path

@@ -19,7 +19,7 @@ from cg_pdp.model.travel import is_metric
 from cg_pdp.network.bounds import dearest_plan
 from cg_pdp.network.network import Network, build_network
 from cg_pdp.network.tighten import tighten
-from cg_pdp.search.reasons import Inspection
+from cg_pdp.search.reasons import Inspection, too_heavy
 from cg_pdp.search.runs import Run
 from cg_pdp.search.trials import Trials
 
@@ -44,7 +44,7 @@ class Explainer:
             return result
         if not (reasons := list(self.unservable(self._required).values())):
             more = self.more_vehicles()
-            core = self._core(result.reasons[0])
+            core = too_heavy(self._problem, self.network) or self._core(result.reasons[0])
             reasons = [replace(core, message=core.message + more)]
         return replace(result, reasons=tuple(reasons))
 

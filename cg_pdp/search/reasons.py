@@ -9,10 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from cg_pdp.model.errors import counted, shown
+from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.problem import Problem, Vehicle, clock_of, dimensions, stops_of
 from cg_pdp.model.result import Reason
 from cg_pdp.model.timetable import Call, Timetable
 from cg_pdp.model.travel import location_indices
+from cg_pdp.model.units import short
 from cg_pdp.network.network import END, START, Graph, Network
 
 _MOST_TYPES = 3  # A reason names the types that come nearest.
@@ -113,6 +115,27 @@ def unservable(problem: Problem, network: Network) -> list[Reason]:
         return [_reason(problem, _required(network), "there are no vehicles")]
     inspection = Inspection(problem, network)
     return [inspection.reason(request) for request in _required(network) if inspection.hopeless(request)]
+
+
+def too_heavy(problem: Problem, network: Network) -> Reason | None:
+    """The fewest loads that all the fleet's trips together cannot take from the depot, or bring to it."""
+    stops = network.stops
+    trips = np.array([graph.count * graph.max_trips for graph in network.graphs])
+    room = trips[trips > 0] @ np.array([graph.capacity for graph in network.graphs])[trips > 0]
+    for kind, way in (stops.from_depot, "from"), (stops.to_depot, "to"):
+        for dimension, loads in enumerate((stops.load * (kind & stops.required)[:, None]).T):
+            order = np.argsort(-loads, kind="stable")
+            if (count := 1 + int(np.searchsorted(loads[order].cumsum(), room[dimension], "right"))) <= len(order):
+                total, most = (
+                    short(loads[order[:count]].sum()),
+                    short(round(room[dimension] - trips.sum() * TOLERANCE, 9)),
+                )
+                which = f" in dimension {dimension + 1}" * (len(room) > 1)
+                message = (
+                    f"these {count} requests take a load of {total}{which} {way} the depot, and the fleet holds {most}"
+                )
+                return _reason(problem, sorted(order[:count].tolist()), message)
+    return None
 
 
 def in_conflict(problem: Problem, network: Network, requests: list[int]) -> Reason:

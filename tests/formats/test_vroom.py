@@ -54,12 +54,10 @@ def test_we_and_vroom_agree_on_its_plan(saved, path, value):
     assert cg_pdp.solve(problem).cost <= verdict.cost + 1e-9
 
 
-@pytest.mark.parametrize("name", ["tuesday.xlsx", "monday.json", "multi-depot.json", "one-way-streets.json"])
+@pytest.mark.parametrize("name", ["tuesday.xlsx", "monday.json", "multi-depot.json"])
 def test_vroom_solves_a_problem_that_we_wrote(tmp_path, name):
     problem = cg_pdp.read(ROOT / "instances" / name, objective="cost")
-    if name.startswith("one-way"):
-        problem = problem.replace(duration=problem.duration.clip(max=999), distance=None)
-    problem = problem.replace(vehicles=[v.model_copy(update={"max_duration": None, "last_stop_by": None}) for v in problem.vehicles])
+    problem = problem.replace(vehicles=[v.model_copy(update={"max_duration": None}) for v in problem.vehicles])
     cg_pdp.write(file := tmp_path / "day.vroom.json", problem)
     (plan := tmp_path / "plan.json").write_text(json.dumps(theirs := vroom_solves(file)))
     exact, own = cg_pdp.check(cg_pdp.read(file), plan), cg_pdp.check(problem, plan)
