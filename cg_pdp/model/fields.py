@@ -60,6 +60,8 @@ def _whole(value: object) -> int:
 def _identifier(value: object) -> str | int:
     if isinstance(value, Integral) and not isinstance(value, bool):
         return int(value)
+    if isinstance(value, float) and value.is_integer() and abs(value) <= LARGEST:
+        return int(value)  # As some programs write every number.
     if not isinstance(value, str) or not value:
         raise InputError(f"expected text or an integer as an id, found {shown(value)}")
     return str(value)

@@ -28,6 +28,7 @@ def read(saved):
         "Road times\n\n" + MATRIX.replace(",", ";").replace("1.5", "1,5").upper(),
         "seconds,yard,a,b\nyard,0,90,240\na,180,0,120\nb,300,null,0\n",
         "from/to\tyard\ta\tb\nyard\t0:00\t0:01:30\t0:04\na\t0:03\t-\t0:02\nb\t0:05\tx\t0\n",
+        "yard,a,from,b\n0,1.5,yard,4\n3,0,a,2\n5,-,b,0\n",
         "yard,a,b\nyard,0,1.5,4\na,3,0,2\nb,5,inf,0\n",
     ],
 )

@@ -150,6 +150,7 @@ def test_midnight(read, window, shifts, hours):
         ("Mill,52.545,13.35", "Shool,,", "'Shool' has no coordinates, and there is no matrix; did you mean 'School'?"),
         ("School", "Mill", "'Mill' has other coordinates in row 2"),
         ("12,1200", "007,1200", "row 3, column A (id): the id '007' is repeated: row 2 has it too"),
+        ("12,1200", "Total,1200", "this looks like a row of totals"),
         ("Mill", '"Mill', "a quotation mark is out of place"),
         (",,14:00,7.5\n", "", "is the file cut off?"),
     ],

@@ -45,14 +45,21 @@ def read_matrix(sheet: Sheet, locations: Sequence[Location], measure: Measure) -
     side = min((next(at for at, cell in enumerate(cells) if cell != "") for _, cells in body), default=0)
     if sheet.separator and body and len(header) == len(body[0][1]) - 1 and _key(text_of(header[0])) in wanted:
         header = ["", *header]  # R writes no corner.
+    if side < len(header) and _key(text_of(header[side])) in wanted:  # Then the rows' labels stand further right.
+        rest = (at for at, cell in enumerate(header) if _key(text_of(cell)) not in wanted)
+        side = next(
+            (at for at in rest if any(_key(text_of(c)) in wanted for _, row in body for c in row[at : at + 1])), side
+        )
     corner = text_of(header[side]) if side < len(header) else ""
     measure, unit = _stated(corner, measure) or _stated(sheet.name, measure) or (measure, None)
 
     faults: list[Fault] = []
     columns = _find(
-        sheet, names, [(text_of(c), number, at) for at, c in enumerate(header) if at > side], "column", faults
+        sheet, names, [(text_of(c), number, at) for at, c in enumerate(header) if at != side], "column", faults
     )
-    rows = _find(sheet, names, [(text_of(cells[side]), n, side) for n, cells in body], "row", faults)
+    rows = _find(
+        sheet, names, [(text_of(cells[side]), n, side) for n, cells in body if side < len(cells)], "row", faults
+    )
     raise_faults(faults)
     by_number = dict(body)
     cells = [(n, by_number[n]) for n, _ in rows]

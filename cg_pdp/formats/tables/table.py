@@ -15,6 +15,7 @@ from cg_pdp.model.errors import Fault, InputError, note, shown
 
 _Value = TypeVar("_Value")
 _NO_LIMIT = {"unlimited", "no limit", "none", "null", "inf", "infinity", "∞"}
+_TOTALS = "total", "totals", "grand_total", "sum"
 _WORDS = "id", "kind", "skills", "location"
 
 
@@ -42,6 +43,8 @@ class Table:
         body = sheet.rows[self.top + 1 :] if found else []
         self.rows = [Row(self, number, cells) for number, cells in body if not _is_remark(cells)]
         self._check_widths()
+        if len(self.rows) > 1 and columns.split(text_of(self.rows[-1]["id"]))[0] in _TOTALS:
+            self.rows.pop().fault("id", "this looks like a row of totals; delete it, or give it another id")
         if strict:
             self._others(names)
 

@@ -199,7 +199,6 @@ class _Reader:
 
     def _id(self, given: dict[str, Any], kind: str) -> Any:
         name = _needed(given, "id")
-        name = int(name) if isinstance(name, float) and name.is_integer() else name
         if (kind, str(name)) in self._ids:
             raise InputError(f"the id {shown(name)} is repeated")
         self._ids.add((kind, str(name)))
