@@ -2,14 +2,36 @@ PYTHON ?= python3
 WERROR ?= OFF
 BIN := .venv/bin
 CPP := cg_pdp/_native.cpp $(wildcard cg_pdp/*/cpp/*)
+KERNEL_TESTS ?= tests/test_native.py tests/network tests/pricing tests/master tests/heuristics tests/search/test_runs.py
+COMMA := ,
 
-.PHONY: example test lint format setup clean
+.PHONY: example test fuzz sanitize lint format setup clean
 
 example: setup
 	$(BIN)/cg-pdp solve instances/city-50.json
 
 test: setup
 	$(BIN)/pytest --numprocesses 2
+
+fuzz: setup
+	$(BIN)/python -m tests.fuzz --seconds 600
+
+# Without site packages set up (-S), Python takes the kernel that was built here and not the usual one.
+SANITIZED = PYTHONPATH=build/$(1):$$($(BIN)/python -c "import site; print(site.getsitepackages()[0])") \
+  LD_PRELOAD="$$($(CXX) -print-file-name=$(2)) $$($(CXX) -print-file-name=libstdc++.so)" \
+  $(BIN)/python -S -m pytest --quiet --capture=sys -p no:cacheprovider
+
+sanitize: sanitize-address sanitize-thread
+
+sanitize-address: build/address,undefined/cg_pdp
+	ASAN_OPTIONS=detect_leaks=0 $(call SANITIZED,address$(COMMA)undefined,libasan.so) $(KERNEL_TESTS)
+
+sanitize-thread: build/thread/cg_pdp
+	TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=1 setarch -R env $(call SANITIZED,thread,libtsan.so) $(KERNEL_TESTS)
+
+build/%/cg_pdp: CMakeLists.txt $(CPP) | setup
+	SKBUILD_CMAKE_DEFINE=CG_PDP_SANITIZE=$* SKBUILD_INSTALL_STRIP=false \
+	  $(BIN)/pip install --quiet --no-deps --upgrade --target build/$* .
 
 lint: .venv/linters
 	$(BIN)/ruff check .

@@ -11,7 +11,7 @@ from typing import Any
 from sets import SETS, add_options, chosen
 
 from cg_pdp.pricing.labelling import PricingSettings
-from cg_pdp.search.driver import drive
+from cg_pdp.search.driver import Driver
 from cg_pdp.search.runs import Run
 from cg_pdp.search.settings import Settings
 
@@ -47,7 +47,7 @@ def main() -> None:
     for instance in chosen(parser, args, args.set):
         problem = instance.read()
         for name in seconds:
-            result = drive(Run.solve, problem, Settings(**WITHOUT[name]), time.monotonic() + args.time_limit)
+            result = Driver(Settings(**WITHOUT[name]), time.monotonic() + args.time_limit).run(Run.solve, problem)
             seconds[name][instance.name] = result.stats["seconds"]
             proved[name] += result.status == "optimal"
         print(instance.name, *(f"{times[instance.name]:.1f}" for times in seconds.values()), file=sys.stderr)

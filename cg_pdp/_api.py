@@ -6,7 +6,8 @@ import os
 import time
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
-from typing import Any, get_args
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, get_args
 
 from cg_pdp.model.checker import check_plan
 from cg_pdp.model.errors import InputError, shown
@@ -14,6 +15,9 @@ from cg_pdp.model.names import HeuristicMethod, Objective, SolveMethod
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Grade, Grading, Progress, Result, Verdict
+
+if TYPE_CHECKING:
+    from cg_pdp.search.settings import Settings
 
 _Callback = Callable[[Progress], object]
 _AnyPlan = Plan | Result | Mapping[str, Any] | str | os.PathLike[str]
@@ -24,12 +28,15 @@ def solve(
     *,
     start: _AnyPlan | None = None,
     partial: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+    cluster: str | None = None,
     method: SolveMethod = "branch-and-price",
     time_limit: float | None = 60,
     gap: float = 0,
     objective: Objective | None = None,
     threads: int | None = None,
     seed: int = 0,
+    memory_limit: str | float | None = None,
     progress: _Callback | None = None,
 ) -> Result:
     """Find the best plan and prove it, by branch-and-price.
@@ -42,6 +49,10 @@ def solve(
         A plan to begin from, as `check` takes it. What it lacks or breaks is repaired, and listed in `stats["start"]`.
     partial
         Serve as many of the required requests as possible. `reasons` says why each of the others is left out.
+    checkpoint
+        A file that the run is saved to at intervals and at the end. If it exists, the run goes on from it.
+    cluster
+        The address of a Dask scheduler, whose workers then search the tree.
     method
         `compact` solves one mixed-integer model in SCIP instead: a second opinion on small problems.
     time_limit
@@ -54,17 +65,23 @@ def solve(
         By default two, or one on a single core.
     seed
         With the same seed and threads, a run that ends within a tenth of its time limit gives the same answer.
+    memory_limit
+        For the whole process, such as `"2GB"`; a number is in MB. By default 80% of the machine or its container.
     progress
-        Called about ten times a second, on the caller's thread.
+        Called about ten times a second, on the caller's thread. It may raise `StopIteration` to end the run.
     """
     _check_method(method, SolveMethod)
     began, problem = time.monotonic(), _with_objective(problem, objective)
     starts = [] if start is None else [_as_plan(start, problem)]
     verdicts = [check_plan(problem, plan, partial=partial).to_dict() for plan in starts]
-    if partial and method == "compact":
-        raise InputError("the method compact serves every request or none", "partial")
+    long: dict[str, Any] = {"checkpoint": checkpoint and Path(checkpoint), "cluster": cluster}
+    for name in (name for name, value in {**long, "partial": partial}.items() if value):
+        if method == "compact" or (partial and name != "partial"):
+            raise InputError(
+                f"cannot be combined with {'the method compact' if method == 'compact' else 'partial'}", name
+            )
     task = "compact" if method == "compact" else "partial" if partial else "solve"
-    result = _run(task, problem, began, time_limit, threads, seed, progress, gap, starts=starts)
+    result = _run(task, problem, began, time_limit, threads, seed, memory_limit, progress, gap, starts=starts, **long)
     for verdict in verdicts:
         result.stats["start"] = {key: verdict[key] for key in ("feasible", "cost", "vehicles", "violations")}
     return result
@@ -77,10 +94,20 @@ def bound(
     objective: Objective | None = None,
     threads: int | None = None,
     seed: int = 0,
+    memory_limit: str | float | None = None,
     progress: _Callback | None = None,
 ) -> Result:
     """The lower bound without a tree search, with each request's price in `duals`. See `solve` for the options."""
-    return _run("bound", _with_objective(problem, objective), time.monotonic(), time_limit, threads, seed, progress)
+    return _run(
+        "bound",
+        _with_objective(problem, objective),
+        time.monotonic(),
+        time_limit,
+        threads,
+        seed,
+        memory_limit,
+        progress,
+    )
 
 
 def heuristic(
@@ -92,6 +119,7 @@ def heuristic(
     objective: Objective | None = None,
     threads: int | None = None,
     seed: int = 0,
+    memory_limit: str | float | None = None,
     progress: _Callback | None = None,
 ) -> Result:
     """A plan with no proof: the status is `feasible` or `unknown`. See `solve` for the options.
@@ -109,7 +137,9 @@ def heuristic(
 
     given = parameters_of(method, parameters)
     refuse_unsupported(method, problem)
-    return _run("heuristic", problem, began, time_limit, threads, seed, progress, method=method, parameters=given)
+    return _run(
+        "heuristic", problem, began, time_limit, threads, seed, memory_limit, progress, method=method, parameters=given
+    )
 
 
 def check(problem: Problem, plan: _AnyPlan, *, objective: Objective | None = None, partial: bool = False) -> Verdict:
@@ -129,6 +159,7 @@ def grade(
     objective: Objective | None = None,
     threads: int | None = None,
     seed: int = 0,
+    memory_limit: str | float | None = None,
     progress: _Callback | None = None,
 ) -> Grading:
     """Check each plan, and prove how far it is from the best at most. See `solve` for the options.
@@ -143,7 +174,7 @@ def grade(
         raise InputError("expected at least one plan", "plans")
     starts = [_as_plan(plan, problem) for plan in given]
     verdicts = [check_plan(problem, plan) for plan in starts]
-    result = _run("solve", problem, began, time_limit, threads, seed, progress, gap, starts=starts)
+    result = _run("solve", problem, began, time_limit, threads, seed, memory_limit, progress, gap, starts=starts)
     names = [os.fspath(p) if isinstance(p, str | os.PathLike) else f"plan {n}" for n, p in enumerate(given, 1)]
     return Grading(plans=tuple(_graded(result, *each) for each in zip(names, verdicts, strict=True)), result=result)
 
@@ -191,11 +222,25 @@ def _run(
     time_limit: Any,
     threads: Any,
     seed: Any,
+    memory_limit: Any,
     progress: _Callback | None,
     gap: Any = 0,
     **arguments: Any,
 ) -> Result:
     time_limit = float("inf") if time_limit is None else time_limit
+    settings = settings_of(time_limit, threads, seed, gap, memory_limit)
+    # Loaded here, so that reading and checking do not wait for SCIP.
+    from cg_pdp.search.driver import Driver
+    from cg_pdp.search.tasks import carry_out
+
+    return carry_out(task, problem, Driver(settings, began + time_limit, progress), **arguments)
+
+
+def settings_of(time_limit: Any, threads: Any, seed: Any, gap: Any, memory_limit: Any) -> Settings:
+    from cg_pdp.network.memory import limit_in_bytes
+    from cg_pdp.pricing.labelling import PricingSettings
+    from cg_pdp.search.settings import Settings
+
     threads = min(2, os.cpu_count() or 1) if threads is None else threads
     for name, value, sound, expected in (
         (
@@ -210,11 +255,5 @@ def _run(
     ):
         if not sound:
             raise InputError(f"expected {expected}, found {shown(value)}", name)
-
-    # Loaded here, so that reading and checking do not wait for SCIP and NetworkX.
-    from cg_pdp.search.settings import Settings
-    from cg_pdp.search.tasks import carry_out
-    from cg_pdp.search.trials import Trials
-
-    settings = Settings(seed=int(seed), threads=int(threads), gap=float(gap))
-    return carry_out(task, problem, Trials(settings, began + time_limit, progress), arguments)
+    pricing = PricingSettings(memory_limit=limit_in_bytes(memory_limit))
+    return Settings(seed=int(seed), threads=int(threads), gap=float(gap), pricing=pricing)

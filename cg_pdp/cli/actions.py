@@ -6,25 +6,27 @@ import shlex
 import sys
 import time
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import typer
 
 import cg_pdp
 from cg_pdp import _output
 from cg_pdp.cli.options import Effort, Source, Target
+from cg_pdp.cli.signals import Abandoned, Signals
 from cg_pdp.formats import files, own_json
 from cg_pdp.model.errors import Fault, InputError, faults_of, in_file, plain, raise_faults, shown
 from cg_pdp.model.names import HeuristicMethod, ProblemFormat
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
-from cg_pdp.model.result import Grading, Result, Verdict
+from cg_pdp.model.result import Grading, Progress, Result, Verdict
 from cg_pdp.reports.progress import showing_progress
 from cg_pdp.reports.terminal import make_console, show_grading, show_result, show_verdict
 
 _Answer = TypeVar("_Answer", Result, Grading)
+_LEAST_READING = 2.0  # Seconds. Under a very short limit, an ordinary file is still read.
 
 
 def _read(source: Source, target: Target, kind: type | None, *plans: Path | None) -> Problem:
@@ -106,14 +108,40 @@ def _carry_out(
     effort: Effort,
     options: dict[str, Any],
 ) -> _Answer:
-    began = time.monotonic()
-    problem, options = _read(source, target, kind, *plans), vars(effort) | options
-    if effort.time_limit > 0:
-        options["time_limit"] = max(0.0, effort.time_limit - (time.monotonic() - began))
-    with nullcontext() if target.quiet else showing_progress(make_console(stderr=True)) as progress:
-        answer = task(problem, progress=progress, **options)
-    deliver(target, answer, problem)
+    began, options = time.monotonic(), vars(effort) | options
+    if (saved := options.get("checkpoint")) and any(saved.resolve() == path.resolve() for path in target.paths or ()):
+        raise InputError("this is the checkpoint, and would be overwritten", str(saved))
+    with Signals() as signals:
+        try:
+            with signals.abandoning(max(_LEAST_READING, effort.time_limit)):
+                problem = _read(source, target, kind, *plans)
+        except Abandoned as cause:
+            _give_nothing(source, target, str(cause), time.monotonic() - began)
+        if effort.time_limit > 0:
+            options["time_limit"] = max(0.0, effort.time_limit - (time.monotonic() - began))
+        with nullcontext(bool) if target.quiet else showing_progress(make_console(stderr=True)) as show:
+
+            def progress(now: Progress) -> None:
+                if signals.asked:
+                    raise StopIteration
+                with suppress(OSError):  # A terminal that has gone must not end the run.
+                    show(now)
+
+            answer = task(problem, progress=progress, **options)
+        deliver(target, answer, problem)
     return answer
+
+
+def _give_nothing(source: Source, target: Target, cause: str, seconds: float) -> NoReturn:
+    if target.json:
+        stats = {"seconds": round(seconds, 4), "nodes": 0, "stopped_by": cause}
+        result = Result(status="unknown", objective=source.objective or "cost", stats=stats)
+        sys.stdout.write(own_json.dumps(result.to_dict()))
+    else:
+        print(
+            f"unknown: {'the time limit came' if cause == 'time_limit' else 'interrupted'} before the problem was read"
+        )
+    raise typer.Exit(1)
 
 
 def check(source: Source, plan: Path, partial: bool, target: Target) -> None:

@@ -46,13 +46,16 @@ def solve(
         names.SolveMethod, typer.Option(help="compact is a second opinion on small problems.")
     ] = "branch-and-price",
     gap: o.Gap = 0,
+    checkpoint: Annotated[Path | None, o.file_option("Save the run here as it goes, and resume from it.")] = None,
+    cluster: o.Cluster = None,
     effort: Effort,
     target: Target,
 ) -> None:
     """Find the best plan, with a proof or a lower bound."""
     from cg_pdp.cli import actions
 
-    actions.run(cg_pdp.solve, source, target, effort, start=start, partial=partial, method=method, gap=gap)
+    options = {"start": start, "partial": partial, "method": method, "checkpoint": checkpoint, "cluster": cluster}
+    actions.run(cg_pdp.solve, source, target, effort, gap=gap, **options)
 
 
 @app.command()
@@ -114,6 +117,32 @@ def grade(
     from cg_pdp.cli import actions
 
     actions.grade(source, plans, target, effort, gap)
+
+
+@app.command()
+@grouped
+def batch(
+    *,
+    problems: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", readable=False, help="Problems, or folders of them.")
+    ],
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs at a time.", show_default="as the cores allow")
+    ] = None,
+    plans: Annotated[Path | None, o.file_option("Save each result in this folder.", "FOLDER")] = None,
+    cluster: o.Cluster = None,
+    gap: o.Gap = 0,
+    objective: o.Objective = None,
+    rounding: o.Rounding = None,
+    speed: o.Speed = None,
+    effort: Effort,
+    target: Target,
+) -> None:
+    """Solve many problems, for one table. With -o FILE (.csv or .json), finished rows are kept across a restart."""
+    from cg_pdp.cli.batch import command
+
+    options = {**vars(effort), "gap": gap, "objective": objective, "rounding": rounding, "speed": speed}
+    raise typer.Exit(command.batch(problems, options, jobs, plans, cluster, target))
 
 
 @app.command()

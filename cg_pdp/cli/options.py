@@ -24,6 +24,8 @@ Gap = Annotated[float, Option("--gap", metavar="SHARE", help="Stop once proved w
 Objective = Annotated[names.Objective | None, Option("--objective", help="Replaces the problem's objective.")]
 Rounding = Annotated[names.Rounding | None, Option("--rounding", help="How distances from coordinates are rounded.")]
 Seed = Annotated[int, Option("--seed", metavar="N", help="Seed of the random choices.")]
+Speed = Annotated[float | None, Option(metavar="KMH", help="The speed, where there are no travel times.")]
+Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask scheduler's workers.")]
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Source:
     fleet: Annotated[Path | None, file_option("The table of vehicles, beside a table of orders.")] = None
     matrix: Annotated[Path | None, file_option("Travel times: a labelled matrix, or a saved OSRM table.")] = None
     distances: Annotated[Path | None, file_option("Distances, as a labelled matrix.")] = None
-    speed: Annotated[float | None, Option(metavar="KMH", help="The speed, where there are no travel times.")] = None
+    speed: Speed = None
     objective: Objective = None
     rounding: Rounding = None
 
@@ -45,6 +47,9 @@ class Effort:
     time_limit: Annotated[float, Option(metavar="SECONDS", help="Stop after this long; inf for no limit.")] = 60
     threads: Annotated[int | None, Option(metavar="N", help="Threads to use.", show_default="2")] = None
     seed: Seed = 0
+    memory_limit: Annotated[
+        str | None, Option(metavar="SIZE", help="Such as 2GB.", show_default="80% of the machine or container")
+    ] = None
 
 
 @dataclass(frozen=True)

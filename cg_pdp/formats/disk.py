@@ -7,11 +7,23 @@ import secrets
 from pathlib import Path
 
 from cg_pdp.model.errors import InputError
+from cg_pdp.model.limits import limit
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, *, whole: bool = False) -> bytes:
+    """Unless it is our own and wanted `whole`, a file has a limit. A pipe has no size to ask for."""
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            if whole:
+                return file.read()
+            limit("bytes", os.fstat(file.fileno()).st_size)
+            data = bytearray()
+            while chunk := file.read(1 << 20):
+                limit("bytes", len(data) + len(chunk))
+                data += chunk
+            return bytes(data)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {_cause(error)}") from None
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from cg_pdp.formats.text import Line
 from cg_pdp.model.errors import at_place, shown
+from cg_pdp.model.limits import limit
 from cg_pdp.model.problem import Location, Request, Stop
 
 
@@ -47,6 +48,7 @@ class Node:
 def read_nodes(lines: Iterable[Line], columns: str) -> dict[int, Node]:
     nodes: dict[int, Node] = {}
     for line in lines:
+        limit("locations", len(nodes), line.place)
         values = line.fields(columns)
         number = line.whole(values["id"], "id")
         if number in nodes:

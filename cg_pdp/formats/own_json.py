@@ -8,9 +8,14 @@ import re
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from cg_pdp.model.errors import InputError, shown
+from cg_pdp.model.limits import limit
 from cg_pdp.model.names import FORMAT_VERSION
 from cg_pdp.model.plan import Plan
+
+_OTHER_BYTES = bytes(set(range(256)) - set(b'"[]{}'))
 
 
 def recognises(text: str) -> bool:
@@ -25,6 +30,7 @@ def read_plan(data: dict[str, Any]) -> Plan:
 
 
 def parse(text: str) -> dict[str, Any]:
+    _check_size(text)
     try:
         # NaN and Infinity go on as NaN, for validation to refuse with their place.
         data = json.loads(text, object_pairs_hook=_object, parse_constant=lambda _: math.nan)
@@ -34,13 +40,20 @@ def parse(text: str) -> dict[str, Any]:
         raise InputError(cause.removesuffix(" at"), f"line {error.lineno}, column {error.colno}") from None
     except InputError:
         raise
-    except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
     except ValueError:
         raise InputError("the JSON holds a number with too many digits") from None
     if not isinstance(data, dict):
         raise InputError("expected a JSON object, found a list")
     return data
+
+
+def _check_size(text: str) -> None:
+    plain = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(plain.translate(None, _OTHER_BYTES), dtype=np.uint8)
+    brackets = marks[~np.logical_xor.accumulate(marks == ord('"')) & (marks != ord('"'))]
+    opens = (brackets == ord("[")) | (brackets == ord("{"))
+    limit("lists and objects", int(np.count_nonzero(opens)))
+    limit("levels of nesting", np.where(opens[:4_000_000], 1, -1).cumsum().max(initial=0))
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from cg_pdp.formats.nodes import linked_requests, read_nodes
 from cg_pdp.formats.text import Line
 from cg_pdp.model.errors import at_place, shown, suggestion
+from cg_pdp.model.limits import limit
 from cg_pdp.model.problem import Problem, Vehicle
 from cg_pdp.model.travel import Floats
 
@@ -74,6 +75,7 @@ def _header(lines: list[Line], end: Line) -> dict[str, Line]:
 def _matrix(mark: Line, lines: list[Line], size: int) -> Floats:
     if len(lines) != size:
         raise mark.error(f"the matrix needs {size} rows, found {len(lines)}")
+    limit("rows in a matrix", size, mark.place)
     matrix = np.empty((size, size))
     for row, line in zip(matrix, lines, strict=True):
         row[:] = line.amounts(size, "a row of the matrix")

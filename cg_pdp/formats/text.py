@@ -8,6 +8,8 @@ import re
 from typing import NamedTuple
 
 from cg_pdp.model.errors import InputError, shown
+from cg_pdp.model.fields import LARGEST
+from cg_pdp.model.limits import limit
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _NUMERIC = re.compile(r'[\d\s.,;"+eE-]+', re.ASCII)
@@ -60,6 +62,8 @@ class Line(NamedTuple):
     def whole(self, number: float, name: str) -> int:
         if not number.is_integer() or number < 0:
             raise self.error(f"{name} must be a whole number, 0 or more, found {shown(number)}")
+        if number > LARGEST:
+            raise self.error(f"{name} is out of range: numbers lie within ±{LARGEST:g}")
         return int(number)
 
     def amounts(self, count: int, name: str) -> list[float]:
@@ -84,6 +88,7 @@ class Line(NamedTuple):
 
 def lines_of(text: str) -> list[Line]:
     """The lines that are not blank, with their numbers. Fields may have been saved with commas or semicolons."""
+    limit("lines", text.count("\n"))
     lines = [
         Line(number, bare)
         for number, line in enumerate(text.split("\n"), 1)

@@ -12,6 +12,7 @@ from cg_pdp.formats.nodes import Node, linked_requests
 from cg_pdp.formats.text import Line
 from cg_pdp.formats.tsplib import Document
 from cg_pdp.model.errors import at_place, shown
+from cg_pdp.model.limits import limit
 from cg_pdp.model.problem import Problem, Request, Vehicle
 from cg_pdp.model.travel import Floats
 
@@ -188,6 +189,7 @@ def _vehicles(document: Document, depots: dict[int, Node], *, open_routes: bool)
         return Vehicle(id="1", **fields)
 
     if tables and count:
+        limit("vehicles", count, document.keys["VEHICLES"].place)
         each = [describe(number, next(iter(depots.values()))) for number in range(1, count + 1)]
         types: list[tuple[Vehicle, int | None]] = [(vehicle, len(list(alike))) for vehicle, alike in groupby(each)]
     else:
@@ -199,6 +201,7 @@ def _matrix(document: Document, size: int) -> Floats:
     layouts = "FULL_MATRIX LOWER_ROW UPPER_ROW LOWER_DIAG_ROW UPPER_DIAG_ROW"
     layout = _choice(document, "EDGE_WEIGHT_FORMAT", layouts, "FULL_MATRIX")
     mark, lines = document.section("EDGE_WEIGHT")
+    limit("rows in a matrix", size, mark.place)
     entries = [entry for line in lines for entry in line.amounts(len(line.words), "a row of the matrix")]
     gap = int("DIAG" not in layout)
     needed = size * size if layout == "FULL_MATRIX" else size * (size + 1) // 2 - gap * size

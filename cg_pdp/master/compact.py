@@ -66,7 +66,8 @@ class CompactModel:
             model.addCons(self._fleet + model.addVar(ub=0) == vehicles)
         model.setObjective(self._fleet if count_vehicles else self._cost)
         model.setParam("limits/gap", gap)
-        optimise(model, self._deadline)
+        if not optimise(model, self._deadline):
+            raise FloatingPointError
         status, plan = model.getStatus(), None
         if model.getNSols():
             self._chosen = [leg for leg in self._legs if model.getVal(leg.used) > 0.5]

@@ -43,9 +43,7 @@ def combine_routes(
             model.addCons(max(lower, -model.infinity()) <= (Expr(left) <= min(upper, model.infinity())))
     if math.isfinite(cutoff):
         model.setObjlimit((cutoff - math.fsum(duals.requests)) / unit)
-    optimise(model, deadline)
-
-    if not model.getNSols() or model.getStatus() == "infeasible":
+    if not optimise(model, deadline) or not model.getNSols() or model.getStatus() == "infeasible":
         return None
     chosen = np.flatnonzero([model.getVal(variable) > 0.5 for variable in use[: len(routes)]])
     return columns_of(routes.take(chosen).tolist())

@@ -20,6 +20,8 @@ _SCALED_VALUE = 1024.0
 _LP_TOLERANCE = 1e-9
 # Steepest edge with a quick start takes half the pivots of the default rule, but now and then it stalls.
 _DEFAULT_RULE, _STEEPEST_EDGE = 0, 5
+# The simplex holds the GIL and cannot be interrupted, so it pauses after this many.
+_PIVOTS = 1500
 _DEAREST = 1e10  # Scaled. A dearer column would only upset the simplex.
 
 
@@ -112,17 +114,21 @@ class Master:
 
 
 def _optimise(lp: LP, deadline: _native.Deadline) -> float:
+    """Only an optimum is believed: these LPs are feasible and bounded, whatever the solver says."""
     for again in False, True:
-        if deadline.expired():
-            break
-        lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(1e9, deadline.remaining() + 0.01))
-        lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, again)
         lp.setIntParam(SCIP_LPPARAM.PRICING, _DEFAULT_RULE if again else _STEEPEST_EDGE)
-        lp.setIntParam(SCIP_LPPARAM.LPITLIM, 2**31 - 1 if again else 100 + 10 * lp.nrows())
-        try:
-            value = lp.solve(dual=not again)
-        except Exception:  # PySCIPOpt raises nothing more specific.
-            continue
-        if lp.isOptimal():
-            return float(value)
+        lp.setIntParam(SCIP_LPPARAM.LPITLIM, _PIVOTS)
+        for done in range(0, 2**31 if again else 100 + 10 * lp.nrows(), _PIVOTS):
+            if deadline.expired():
+                raise LPError
+            lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(1e9, deadline.remaining() + 0.01))
+            lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, again and not done)
+            try:
+                value = lp.solve(dual=not again)
+            except Exception:  # PySCIPOpt raises nothing more specific.
+                break
+            if lp.isOptimal():
+                return float(value)
+            if lp.getNIterations() < _PIVOTS:
+                break
     raise LPError

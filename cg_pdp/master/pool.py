@@ -21,6 +21,10 @@ class Pool:
         if (size := len(self._routes)) > _MOST_ROUTES:
             self._routes = self._routes.take(np.arange(size - _MOST_ROUTES // 2, size))
 
+    def newest(self, count: int) -> _native.RouteSet:
+        routes = self._routes  # Another thread may be adding to it.
+        return routes.take(np.arange(len(routes))[-count:])
+
     def routes(self) -> _native.RouteSet:
         """The cheapest true route of each type for each set of stops, the oldest first."""
         order = np.argsort(self._routes.costs(), kind="stable")

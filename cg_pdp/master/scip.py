@@ -16,11 +16,12 @@ def quiet_model() -> Model:
     return model
 
 
-def optimise(model: Model, deadline: _native.Deadline) -> None:
+def optimise(model: Model, deadline: _native.Deadline) -> bool:
+    """False if SCIP failed, as it may when its LP does."""
     model.setParam("limits/time", min(1e9, deadline.remaining()))
     with ThreadPoolExecutor(1) as executor:
         running = executor.submit(model.optimizeNogil)
         while wait([running], timeout=0.05).not_done:
             if deadline.expired():
                 model.interruptSolve()
-        running.result()
+        return running.exception() is None

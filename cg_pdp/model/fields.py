@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 
 from cg_pdp.model.errors import Fault, InputError, faults_of, raise_faults, shown, suggestion
+from cg_pdp.model.limits import limit
 
 # Shared by solver and checker, on times and loads. A hair above 1e-6, so that a stop late by exactly 1e-6
 # passes in both, whatever order they add in.
@@ -89,6 +90,7 @@ def _amounts(value: Any, read: Callable[[object], float] = _amount) -> float | t
         return read(value)
     if len(value) == 0:
         raise InputError("expected a number, or a list with one for each dimension; found an empty list")
+    limit("dimensions", len(value))
     return tuple(read(entry) for entry in value)
 
 
@@ -130,6 +132,7 @@ def _matrix(value: Any) -> NDArray[np.float64] | None:
         return None
     if not _is_list(value):
         raise InputError(f"expected a square matrix as a list of rows, found {shown(value)}")
+    limit("rows in a matrix", len(value))
     for index, row in enumerate(value):
         if not _is_list(row):
             raise InputError(f"expected a row of numbers, found {shown(row)}", f"[{index}]")

@@ -18,6 +18,7 @@ class Fleet:
             fields = dict(vehicle) | {"id": None, "count": None, "skills": frozenset(map(str, vehicle.skills))}
             alike.setdefault(tuple(fields.values()), []).append(vehicle)
         self._groups = list(alike.values())
+        self.kinds = {vehicle.id: kind for kind, group in enumerate(self._groups) for vehicle in group}
         types = tuple(group[0].model_copy(update={"count": _total(group)}) for group in self._groups)
         self.problem = given.model_copy(update={"vehicles": types})
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
-from pydantic import StrictBool, field_validator, model_validator
+from pydantic import StrictBool, ValidationInfo, field_validator, model_validator
 
 from cg_pdp.model import fields
 from cg_pdp.model.errors import Fault, InputError, raise_faults, shown, suggestion
+from cg_pdp.model.limits import limit
 from cg_pdp.model.names import FORMAT_VERSION, Objective, Rounding
 from cg_pdp.model.units import Clock, Units
 
@@ -30,9 +31,9 @@ class Location(fields.Record):
                 raise InputError(f"give both {first} and {second}, or neither")
         if self.x is not None and self.lat is not None:
             raise InputError("give x and y, or lat and lon, not both")
-        for name, limit in ("lat", 90), ("lon", 180):
-            if abs(getattr(self, name) or 0) > limit:
-                raise InputError(f"{shown(getattr(self, name))} is not between -{limit} and {limit}", name)
+        for name, most in ("lat", 90), ("lon", 180):
+            if abs(getattr(self, name) or 0) > most:
+                raise InputError(f"{shown(getattr(self, name))} is not between -{most} and {most}", name)
         return self
 
 
@@ -126,6 +127,12 @@ class Problem(fields.Record):
     if TYPE_CHECKING:  # The parts may be dictionaries, which the fields' types do not say.
 
         def __init__(self, /, **data: Any) -> None: ...
+
+    @field_validator("locations", "vehicles", "requests", mode="before")
+    @classmethod
+    def _within_limits(cls, entries: object, field: ValidationInfo) -> object:
+        limit(field.field_name or "", len(entries) if isinstance(entries, Sized) else 0)
+        return entries
 
     @field_validator("format_version", mode="before")
     @classmethod

@@ -140,7 +140,7 @@ def build_network(problem: Problem) -> Network:
     return Network(stops, graphs, fleet_first=problem.objective == "vehicles")
 
 
-def _rates(problem: Problem, vehicle: Vehicle) -> Vehicle:
+def rates_of(problem: Problem, vehicle: Vehicle) -> Vehicle:
     """The vehicle with the rates that the objective implies."""
     free = dict.fromkeys(("fixed_cost", "distance_cost", "driving_cost", "waiting_cost", "service_cost"), 0.0)
     if problem.objective == "distance":
@@ -151,7 +151,7 @@ def _rates(problem: Problem, vehicle: Vehicle) -> Vehicle:
 
 
 def _graph(problem: Problem, stops: Stops, given: Vehicle) -> Graph:
-    vehicle = _rates(problem, given)
+    vehicle = rates_of(problem, given)
     zero = vehicle.shift[0]
 
     def since(time: float | None, default: float = math.inf) -> float:

@@ -5,19 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cg_pdp import _native
+from cg_pdp.network import memory
 from cg_pdp.network.duals import Arc, Duals
 from cg_pdp.network.loosen import loosen
 from cg_pdp.network.network import Bools, Graph, Network
 
 _T = TypeVar("_T")
 UNLIMITED = 2**62
+_LABEL_SHARE = 0.8  # Of the memory that is left. The kernel counts its largest arrays, and not all.
 
 Arcs = tuple[NDArray[np.uint8], ...]  # For each type that has vehicles, its arcs as packed bits.
 
@@ -34,8 +36,8 @@ EXACT = Beam(0)
 class PricingSettings:
     # Many routes a round save rounds; more than this slows the LP by as much.
     routes: int = 100
-    # With everything else, this keeps a run under 2 GB.
-    label_bytes: int = 1_300_000_000
+    memory_limit: float = math.inf  # For the whole process.
+    label_bytes: int = 2**60
     both_ways: bool = True
     completion_bounds: bool = True
     nearest: int = 4  # How many requests a label remembers at first,
@@ -71,12 +73,24 @@ class Pricing:
         self._busy = busy
         self._network, self._settings, self._executor, self._threads = network, settings, executor, threads
         self._types = [vehicle for vehicle, graph in enumerate(network.graphs) if graph.count]
-        self._bytes = settings.label_bytes // max(1, min(threads, len(self._types)))
         self.labels = 0
         self.loose: list[int] = []  # All the pairs, or none.
         self._arcs: Arcs | None = None
         self._pricers = [self._pricer(vehicle, network.graphs[vehicle]) for vehicle in self._types]
         self._guides: list[_native.Pricer] = []
+
+    @property
+    def _bytes(self) -> int:
+        """For each type that is priced at one time."""
+        room = min(self._settings.label_bytes, _LABEL_SHARE * (self._settings.memory_limit - memory.in_use()))
+        return int(max(0, room)) // max(1, min(self._threads, len(self._types)))
+
+    def forget(self) -> None:
+        """Let every cycle in again."""
+        self._settings, arcs = replace(self._settings, nearest=0, remembered=0), self._arcs
+        self._pricers, self._guides, self._arcs = [], [], None  # Their memory is needed first.
+        self._pricers = [self._pricer(vehicle, self._network.graphs[vehicle]) for vehicle in self._types]
+        self.set_arcs(arcs)
 
     def on(self, network: Network) -> Pricing:
         return Pricing(network, self._settings, self._executor, self._threads, self._busy)
@@ -113,6 +127,7 @@ class Pricing:
         self, duals: Sequence[Duals], beam: Beam, threshold: float, deadline: _native.Deadline, labels: int = UNLIMITED
     ) -> Round:
         """Find paths with a reduced cost below `threshold`, with at most so many labels in each direction."""
+        room = self._bytes
         found = self._each(
             duals,
             lambda pricer, prices, guide: pricer.price(
@@ -121,7 +136,7 @@ class Pricing:
                 arcs=beam.arcs,
                 routes=self._settings.routes,
                 threshold=threshold,
-                limits=_native.Limits(self._bytes, labels),
+                limits=_native.Limits(room, labels),
                 remembered=self._settings.remembered,
                 guide=guide,
                 deadline=deadline,
@@ -152,14 +167,15 @@ class Pricing:
         """
         if any(len(arc) > 2 for arc in branched) or len(branched) > 64:
             return Narrowed(self._arcs, None)
+        room = self._bytes
         found = self._each(
             duals,
             lambda pricer, prices, guide: pricer.narrow(
                 prices,
                 gap=gap,
                 marked=sorted(branched),
-                limits=_native.Limits(self._bytes, labels),
-                listing=_native.Limits(self._bytes // 2, listing),
+                limits=_native.Limits(room, labels),
+                listing=_native.Limits(room // 2, listing),
                 guide=guide,
                 deadline=deadline,
             ),

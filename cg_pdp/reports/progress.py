@@ -1,15 +1,18 @@
-"""The progress line: redrawn in place on a terminal, and plain lines in a log."""
+"""Progress: redrawn in place on a terminal, and plain lines in a log."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
+from typing import Any
 
 from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
+from cg_pdp.model.errors import plain
 from cg_pdp.model.result import Progress
 from cg_pdp.reports.words import amount, percent
 
@@ -44,3 +47,22 @@ def showing_progress(console: Console) -> Iterator[Callable[[Progress], None]]:
             console.print(line, soft_wrap=True)
 
     yield log
+
+
+@contextmanager
+def counting_rows(console: Console | None, done: int, total: int) -> Iterator[Callable[[dict[str, Any]], object]]:
+    """A batch's bar on a terminal, and a line for each row in a log."""
+    if console is None:
+        yield bool
+    elif console.is_terminal and not console.is_dumb_terminal:
+        from rich import progress
+
+        columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn()
+        with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task("", total=total, completed=done)
+            yield lambda _: bar.advance(task)
+    else:
+        numbers = count(done + 1)
+        yield lambda row: console.print(
+            plain(f"{next(numbers)}/{total} {row['file']}: {row['status']}"), soft_wrap=True
+        )

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -18,9 +20,13 @@ from cg_pdp.reports.words import amount, percent
 _STOPPED = {
     "time_limit": "The time limit ended the run.",
     "interrupt": "The run was interrupted.",
-    "memory": "Exact pricing ran out of memory.",
+    "memory": "The memory limit ended the search.",
     "numerics": "Rounding errors kept the proof from closing.",
     "gap": "The requested gap was reached.",
+}
+_LIMITED = {
+    "memory": "The memory limit forced a weaker method; a larger --memory-limit may give a better bound.",
+    "size": "The problem was planned in parts, because it is too large to take whole in this time.",
 }
 _COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "red"}
 _SIGNS = {"pickup": "+", "delivery": "-"}
@@ -57,6 +63,23 @@ def show_grading(console: Console, grading: Grading, problem: Problem) -> None:
     _show_standing(console, grading.result, problem)
 
 
+def show_batch(console: Console, rows: Sequence[dict[str, Any]], total: int) -> None:
+    cells = [
+        (
+            r["file"],
+            r["status"],
+            r["vehicles"] or "-",
+            *map(amount, (r["cost"], r["lower_bound"])),
+            percent(r["gap"]),
+            amount(r["seconds"]),
+        )
+        for r in rows
+    ]
+    console.print(_table(("File", "Status", ">Vehicles", ">Cost", ">Bound", ">Gap", ">Seconds"), cells))
+    counts = Counter(row["status"] for row in rows) + Counter({"not begun": total - len(rows)})
+    console.print(", ".join(f"{count} {status}" for status, count in counts.items()))
+
+
 def _show_faults(console: Console, title: str, violations: Sequence[dict[str, str]]) -> None:
     lines = [f"{title}:", *(f"  {each['rule']}: {each['message']}" for each in violations[:_MOST_FAULTS])]
     if len(violations) > _MOST_FAULTS:
@@ -81,6 +104,10 @@ def _show_standing(console: Console, result: Result, problem: Problem) -> None:
     effort = f"{counted(result.stats['nodes'], 'node')}, {result.stats['seconds']:.2f} s"
     lines.append(f"Objective {result.objective}{rounding}; {effort}. {_STOPPED.get(result.stats['stopped_by'], '')}")
 
+    if limit := result.stats.get("limited_by"):
+        lines.append(_LIMITED[limit])
+    if resumed := result.stats.get("resumed"):
+        lines.append(f"It went on from a checkpoint of {resumed['seconds']:.0f} s.")
     lines += [words.units(problem)] * bool(result.units)
     headline = "no plan exists" if result.status == "infeasible" else "no plan found"
     if result.cost is not None:

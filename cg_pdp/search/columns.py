@@ -32,6 +32,10 @@ class TooHard(Exception):
     """A round of pricing ran out of its labels."""
 
 
+class Full(TooHard):
+    """A round of pricing ran out of memory."""
+
+
 class Estimate(NamedTuple):
     """The linear relaxation's value lies between `bound` and `solution.value`."""
 
@@ -117,7 +121,7 @@ class ColumnGeneration:
                 if priced.ending == _native.Ending.budget and labels >= self.most_labels:
                     raise TooHard
                 if priced.ending == _native.Ending.memory and labels == UNLIMITED:
-                    raise Stopped("memory") if self.most_labels == UNLIMITED else TooHard
+                    raise Full
                 if deadline.expired():
                     break
                 if self.work > self.most_work:

@@ -20,7 +20,10 @@ def solve_compact(network: Network, standing: Standing, gap: float, deadline: _n
     while True:
         counting = network.fleet_first and not standing.fleet_settled()
         fleet = int(standing.vehicles) if network.fleet_first and not counting else None
-        outcome = model.solve(fleet, count_vehicles=counting, gap=0 if counting else gap)
+        try:
+            outcome = model.solve(fleet, count_vehicles=counting, gap=0 if counting else gap)
+        except FloatingPointError:
+            raise Stopped("numerics") from None
         standing.counts["nodes"] += outcome.nodes
         if outcome.plan is not None:
             standing.offer(outcome.plan)

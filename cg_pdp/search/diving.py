@@ -13,7 +13,7 @@ from cg_pdp.master.linear import Solution
 from cg_pdp.network.network import RELOAD, Column, Network
 from cg_pdp.pricing.labelling import EXACT, Round
 from cg_pdp.search.ascent import Attempt
-from cg_pdp.search.columns import ColumnGeneration
+from cg_pdp.search.columns import ColumnGeneration, Full
 from cg_pdp.search.incumbents import Incumbents
 
 # Each step fixes at least this share of the routes, and solves the rest to this share of the first gap.
@@ -92,7 +92,10 @@ def _dive(
         if len(chosen) == sure:
             return fixed + chosen
         rest.fix(fixed + chosen)
-        *_, last = rest.estimates(lambda value: min(cutoff, value - tail), deadline)
+        try:
+            *_, last = rest.estimates(lambda value: min(cutoff, value - tail), deadline)
+        except Full:
+            return fixed + chosen
         generation.other_work += rest.take_work()
         if last.solution is None or last.solution.artificial:
             return fixed + [column for column, _ in fitting]

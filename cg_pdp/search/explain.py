@@ -19,9 +19,9 @@ from cg_pdp.model.travel import is_metric
 from cg_pdp.network.bounds import dearest_plan
 from cg_pdp.network.network import Network, build_network
 from cg_pdp.network.tighten import tighten
+from cg_pdp.search.driver import Driver
 from cg_pdp.search.reasons import Inspection, too_heavy
 from cg_pdp.search.runs import Run
-from cg_pdp.search.trials import Trials
 
 _PHASE = "reasons"
 # Each of the three steps may take this many seconds, and one question this share of them.
@@ -29,9 +29,9 @@ _SECONDS, _SHARE = 6.0, 0.2
 
 
 class Explainer:
-    def __init__(self, problem: Problem, trials: Trials) -> None:
-        self._problem, self._trials = Fleet(problem).problem, trials
-        network, deadline = build_network(self._problem), _native.Deadline(trials.remaining())
+    def __init__(self, problem: Problem, driver: Driver) -> None:
+        self._problem, self._driver = Fleet(problem).problem, driver
+        network, deadline = build_network(self._problem), _native.Deadline(driver.remaining())
         self.network: Network = replace(network, graphs=tuple(tighten(graph, deadline) for graph in network.graphs))
         self.inspection = Inspection(self._problem, self.network)
         self._required = [at for at, request in enumerate(problem.requests) if request.penalty is None]
@@ -67,7 +67,7 @@ class Explainer:
         # Under `time` a duration counts from the start of the shift, so that objective has to stay.
         keep = problem.objective == "time" and any(vehicle.max_duration is not None for vehicle in types)
         problem = problem.model_copy(update={"vehicles": tuple(fleet), "objective": "time" if keep else "cost"})
-        result = self._trials.run(Run.solve, problem, (self._ends - time.monotonic()) / 2, 0.01, _PHASE)
+        result = self._driver.run(Run.solve, problem, (self._ends - time.monotonic()) / 2, 0.01, _PHASE)
         used = Counter(route.vehicle for route in result.routes)
         needed = [(v, used[at] + used[f"own {at}"]) for at, v in enumerate(types)]
         added = [f"{n - v.count} more of {shown(v.id)}" for v, n in needed if v.count is not None and n > v.count]
@@ -97,13 +97,13 @@ class Explainer:
         return Reason(requests=ids, message=f"these {len(ids)} requests cannot all be served by {which}")
 
     def _begin(self) -> None:
-        self._ends = time.monotonic() + min(_SECONDS, self._trials.remaining() / 2)
+        self._ends = time.monotonic() + min(_SECONDS, self._driver.remaining() / 2)
 
     def _impossible(self, requests: Collection[int]) -> bool:
         """Whether it is proved that no plan serves all of these, whichever others it serves."""
         for others in (False,) if self._independent else (False, True):
-            seconds = min(_SHARE * _SECONDS, self._ends - time.monotonic(), self._trials.remaining())
-            if seconds <= 0 or self._trials.ask(self._only(requests, others), seconds, _PHASE).status != "infeasible":
+            seconds = min(_SHARE * _SECONDS, self._ends - time.monotonic(), self._driver.remaining())
+            if seconds <= 0 or self._driver.ask(self._only(requests, others), seconds, _PHASE).status != "infeasible":
                 return False
         return True
 

@@ -21,7 +21,7 @@ from cg_pdp.master.rows import Row
 from cg_pdp.network.network import Network
 from cg_pdp.pricing.labelling import UNLIMITED
 from cg_pdp.search.ascent import scale
-from cg_pdp.search.columns import ColumnGeneration, Estimate, TooHard
+from cg_pdp.search.columns import ColumnGeneration, Estimate, Full, Stopped, TooHard
 
 _FIRST_SURCHARGE = 0.3  # In usual duals.
 _MEMORY_STEP = 4
@@ -40,6 +40,7 @@ class Ladder:
         self._allowed = generation.settings.paired_labels * max(network.stops.requests, 50)
         self._other_allowed = _GROWTH * max(self._allowed, 1000)  # For the way that is not in use.
         self._switched_at, self._weak = 0, False
+        self._was_full = self._fallen = False
         self._loose_centres: dict[Goal, DualPoint] = {}
         self._below = {Goal.FLEET: (0.0, 0), Goal.COST: (0.0, 0)}  # The last rung's surcharge and labels.
 
@@ -47,8 +48,38 @@ class Ladder:
         self, rows: Sequence[Row], run: Callable[[], Iterator[Estimate]], most_labels: int = UNLIMITED
     ) -> Generator[Estimate, None, None]:
         """What `run` gives under these rows. Given a limit of labels, it is for the caller to deal with."""
+        while True:
+            try:
+                yield from self._adapting(rows, run, most_labels)
+                return
+            except Full:
+                if most_labels != UNLIMITED:
+                    raise
+                self._fall_back()
+
+    def _fall_back(self) -> None:
+        """Price the weakest relaxation, and forget what made it harder. If even that is too large, pricing ends."""
+        generation = self._generation
+        generation.standing.limited_by = "memory"
+        if self._fallen:
+            raise Stopped("memory")
+        self._fallen, self._remembered, self._weak = True, 0, False
+        generation.master.surcharges |= dict.fromkeys(self._below, 0.0)
+        generation.pricing.forget()
+        generation.pricing.set_loose(True)
+        generation.purge()
+
+    @property
+    def frozen(self) -> bool:
+        """Without pairs, branching alone can finish the search on the weakest relaxation."""
+        return self._fallen and not self._generation.pricing.loose
+
+    def _adapting(
+        self, rows: Sequence[Row], run: Callable[[], Iterator[Estimate]], most_labels: int
+    ) -> Generator[Estimate, None, None]:
         generation = self._generation
         adapts = self._network.stops.paired.any() and most_labels == UNLIMITED and generation.listed is None
+        adapts = adapts and not self._fallen
         if adapts and self._weak and generation.work - self._switched_at > _TURN * self._other_allowed > 0:
             self._switch()
         while adapts and self._allowed < _MOST_ALLOWED:
@@ -56,7 +87,11 @@ class Ladder:
             generation.set_rows(rows)
             try:
                 yield from run()
-            except TooHard:
+            except TooHard as cause:
+                # The other way, or a lower rung, may fit where this did not.
+                if isinstance(cause, Full) and self._was_full:
+                    raise
+                self._was_full |= isinstance(cause, Full)
                 self._step_down()
             else:
                 self._allowed = max(self._allowed, _GROWTH * generation.largest)
@@ -69,7 +104,7 @@ class Ladder:
         """Make some of the solution's paths that are no routes dearer, or rule them out. False if it has none."""
         generation, pricing = self._generation, self._generation.pricing
         paths = solution.routes.take(np.flatnonzero(~self._network.feasible(solution.routes)))
-        if not len(paths):
+        if not len(paths) or self.frozen:
             return False
         if strays := paths.strays().any():
             self._step_up(solution, aim)

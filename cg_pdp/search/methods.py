@@ -99,9 +99,11 @@ class Methods:
 
     def _ants(self, given: parameters.Eacs, seed: int, deadline: _native.Deadline) -> list[Column]:
         network, own = self.network, given.model_dump(include={*parameters.Eacs.model_fields})
-        return columns_of(
-            _native.eacs(network.natives, fleet_first=network.fleet_first, seed=seed, deadline=deadline, **own)
-        )
+        colony = deadline.within(0.9 * deadline.remaining())  # The kernel keeps the rest for what the ants left out.
+        routes = _native.eacs(network.natives, fleet_first=network.fleet_first, seed=seed, deadline=deadline, **own)
+        if colony.expired():
+            self.standing.stopped_by = "time_limit"
+        return columns_of(routes)
 
     def _tabu(self, given: parameters.Tphts, seed: int, start: list[Column]) -> list[Column]:
         network, own = self.network, given.model_dump(include={*parameters.Tphts.model_fields})

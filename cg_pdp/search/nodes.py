@@ -36,9 +36,9 @@ class NodeSolver:
     def __init__(
         self, network: Network, generation: ColumnGeneration, ladder: Ladder, incumbents: Incumbents, executor: Executor
     ) -> None:
-        self._network, self._generation, self._ladder = network, generation, ladder
-        self._executor = executor
-        self._standing, self._settings = generation.standing, generation.settings
+        self.network, self.generation, self._ladder = network, generation, ladder
+        self._executor, self._incumbents = executor, incumbents
+        self.standing, self._settings = generation.standing, generation.settings
         self._relaxation = Relaxation(network, generation, ladder)
         self._diver, self._narrower = Diver(generation, incumbents), Narrower(generation)
         self._last = Estimate(None, -math.inf, None)  # Of the node in hand.
@@ -46,7 +46,7 @@ class NodeSolver:
 
     def cutoff(self, node: Node) -> float:
         """The cost that a plan in this node has to beat."""
-        standing = self._standing
+        standing = self.standing
         if standing.fleet_first and node.most < (standing.fewest_vehicles or 0):
             return -math.inf
         if standing.fleet_first and node.fewest != standing.vehicles:
@@ -55,6 +55,10 @@ class NodeSolver:
 
     def cut_off(self, node: Node) -> bool:
         return node.bound >= self.cutoff(node)
+
+    def take_plans(self, deadline: _native.Deadline) -> None:
+        """While the nodes are solved elsewhere."""
+        self._incumbents.deputy.exchange(self._incumbents.pool, self.generation.master.routes, deadline)
 
     def tighten(self, node: Node, deadline: _native.Deadline) -> Iterator[Node]:
         """The node, each time that it may have got better. The caller stops once its bound reaches the plan's cost."""
@@ -77,16 +81,21 @@ class NodeSolver:
                 self._bound_fleet(node, deadline)
             cuts = None
             # Cuts go in together with forbidden cycles, but wait until the pairs that matter hold.
-            if not (climbed and loose) and weak < _MOST_WEAK and not self._fleet_is_open(node):
-                with self._standing.timing("cuts"):
+            if (
+                not (climbed and loose)
+                and weak < _MOST_WEAK
+                and not self._ladder.frozen
+                and not self._fleet_is_open(node)
+            ):
+                with self.standing.timing("cuts"):
                     listed = node.listed is not None
-                    cuts = next_cuts(self._network, solution, self._settings, listed, stalled, deadline)
+                    cuts = next_cuts(self.network, solution, self._settings, listed, stalled, deadline)
             if cuts is None and not climbed:
                 break
             if cuts is None:
                 node = yield from self._solve(node, deadline)
                 continue
-            labels = max(self._settings.cut_labels, self._settings.cut_growth * self._generation.largest)
+            labels = max(self._settings.cut_labels, self._settings.cut_growth * self.generation.largest)
             try:
                 node = yield from self._solve(replace(node, cuts=cuts), deadline, labels)
             except TooHard:
@@ -101,10 +110,10 @@ class NodeSolver:
         """Children of the node that was last tightened; none if its solution is a plan."""
         solution = self._solution
         node = replace(node, cuts=binding_cuts(solution), start=solution.routes, duals=solution.duals)
-        if self._standing.fleet_first and not self._counts(node) and node.fewest < node.most:
+        if self.standing.fleet_first and not self._counts(node) and node.fewest < node.most:
             return split_fleet(node, node.most - 1)
-        with self._standing.timing("branching"):
-            return branch(node, solution, self._generation.master, self._settings.candidates, self._executor, deadline)
+        with self.standing.timing("branching"):
+            return branch(node, solution, self.generation.master, self._settings.candidates, self._executor, deadline)
 
     @property
     def _solution(self) -> Solution:
@@ -113,7 +122,7 @@ class NodeSolver:
         return self._last.solution
 
     def _enter(self, node: Node) -> None:
-        generation = self._generation
+        generation = self.generation
         generation.listed = node.listed
         generation.pricing.set_arcs(node.arcs)
         generation.master.add(node.start)
@@ -129,7 +138,7 @@ class NodeSolver:
             if self._counts(node):
                 estimates = self._relaxation.fleet_estimates(node, deadline, labels)
             else:
-                estimates = self._relaxation.estimates(node, lambda: self._standing.cutoff, deadline, labels)
+                estimates = self._relaxation.estimates(node, lambda: self.standing.cutoff, deadline, labels)
             with closing(estimates):
                 for estimate in estimates:
                     yield (node := self._take(node, estimate))
@@ -143,13 +152,13 @@ class NodeSolver:
     def _take(self, node: Node, estimate: Estimate) -> Node:
         solution = estimate.solution
         if solution and solution is not self._last.solution and solution.whole and solution.value < self.cutoff(node):
-            self._standing.offer([column for column, share in solution.columns if share > 0.5])
+            self.standing.offer([column for column, share in solution.columns if share > 0.5])
         self._last = estimate
         return self._with_fleet(replace(node, bound=max(node.bound, self._relaxation.round_up(estimate.bound))))
 
     def _with_fleet(self, node: Node) -> Node:
         """Without the fleet sizes that are proved too small, or beaten by the plan."""
-        standing = self._standing
+        standing = self.standing
         if not standing.fleet_first or node.fewest > standing.vehicles:
             return node
         most = int(min(node.most, standing.vehicles))
@@ -157,7 +166,7 @@ class NodeSolver:
 
     def _counts(self, node: Node) -> bool:
         """Whether all that is left to ask is if the node's few vehicles can do."""
-        standing = self._standing
+        standing = self.standing
         return standing.fleet_first and node.most < standing.vehicles and node.bound >= standing.cutoff
 
     def _narrow(self, node: Node, deadline: _native.Deadline) -> Node:
@@ -172,16 +181,16 @@ class NodeSolver:
         return self._narrower.narrow(node, proof, gap, deadline)
 
     def _bound_fleet(self, node: Node, deadline: _native.Deadline) -> None:
-        generation, standing = self._generation, self._standing
-        whole = standing.counts["nodes"] == 1 and node.arcs is None
+        generation, standing = self.generation, self.standing
+        whole = standing.counts["nodes"] == 1 and node.arcs is None and node.listed is None
         if whole and standing.fleet_first and not standing.fleet_settled():
             work = _FLEET_SHARE * (generation.work - self._fleet_at)
-            bound_fleet(self._network, generation, self._ladder, work, deadline)
+            bound_fleet(self.network, generation, self._ladder, work, deadline)
             self._fleet_at = generation.work
 
     def _fleet_is_open(self, node: Node) -> bool:
         """Then splitting on the fleet gains more than any cut."""
         fleet = float(self._solution.shares.sum())
-        if self._standing.fleet_first:
+        if self.standing.fleet_first:
             return node.fewest < node.most and not self._counts(node) and fleet < node.most - 1e-6
-        return abs(fleet - round(fleet)) > 1e-6 and any(graph.fixed_cost for graph in self._network.graphs)
+        return abs(fleet - round(fleet)) > 1e-6 and any(graph.fixed_cost for graph in self.network.graphs)

@@ -27,10 +27,11 @@ from cg_pdp.network.bench import bench_graph
 from cg_pdp.network.bounds import dearest_plan
 from cg_pdp.network.network import FIRST_STOP, RELOAD, Column, Network
 from cg_pdp.network.tighten import can_share
+from cg_pdp.search import large
+from cg_pdp.search.driver import Driver
 from cg_pdp.search.explain import Explainer
 from cg_pdp.search.runs import Run
 from cg_pdp.search.standing import Standing
-from cg_pdp.search.trials import Trials
 
 # Shares of the time that is left: for a plan that serves all, for the heuristic, and for the proof of the count.
 _ALL, _HEURISTIC, _COUNT = 0.2, 0.25, 0.5
@@ -78,28 +79,47 @@ def _missing(problem: Problem, plan: Result | Verdict) -> set[str | int]:
     return set(plan.unserved) & {request.id for request in problem.requests if request.penalty is None}
 
 
-def solve_partial(problem: Problem, trials: Trials, starts: Sequence[Plan]) -> Result:
+def solve_partial(problem: Problem, driver: Driver, starts: Sequence[Plan]) -> Result:
     if not problem.requests:
-        return trials.run(Run.solve, problem)
-    explainer = Explainer(problem, trials)
+        return driver.run(Run.solve, problem)
+    explainer = Explainer(problem, driver)
     unservable = explainer.unservable(range(len(problem.requests)))
     kept = [r for at, r in enumerate(problem.requests) if at not in unservable or r.penalty is not None]
     rest = problem.model_copy(update={"requests": tuple(kept)})
 
-    first = trials.ask(rest, _ALL * trials.remaining(), _PHASE, starts)
+    first = driver.ask(rest, _ALL * driver.remaining(), _PHASE, starts)
     if first.cost is not None:
-        result, most = trials.run(partial(Run.solve, starts=[*starts, Plan(**first.to_dict())]), rest), True
+        result, most = driver.run(partial(Run.solve, starts=[*starts, Plan(**first.to_dict())]), rest), True
     else:
         result, most = _most_requests(
-            rest, dearest_plan(explainer.network), trials, starts, first.status == "infeasible"
+            rest, dearest_plan(explainer.network), driver, starts, first.status == "infeasible"
         )
     unserved = check_plan(problem, Plan(**result.to_dict()), partial=True).unserved
     result = replace(result, unserved=unserved, stats=result.stats | {"most_served": most})
     return replace(result, reasons=tuple(_why(problem, explainer.network, result, unservable)))
 
 
+class _Lenient(Standing):
+    """The plans that it is offered get ever better, by the requests served first."""
+
+    def check(self, columns: Sequence[Column]) -> Verdict:
+        return check_plan(self.given, self.plan_of(columns), partial=True)
+
+    def is_as_good(self, vehicles: float, cost: float, slack: float = 0) -> bool:
+        return False
+
+
+def solve_large_partial(problem: Problem, driver: Driver, starts: Sequence[Plan]) -> Result:
+    result = driver.run(partial(large.solve, plans=True, bounds=False, starts=starts[:1]), _Lenient(problem))
+    reasons = (
+        Reason(requests=(r,), message=f"request {shown(r)} is left out: no place was found for it")
+        for r in result.unserved
+    )
+    return replace(result, reasons=tuple(reasons), stats=result.stats | {"most_served": not _missing(problem, result)})
+
+
 def _most_requests(
-    problem: Problem, dearest: float, trials: Trials, starts: Sequence[Plan], short_of_all: bool
+    problem: Problem, dearest: float, driver: Driver, starts: Sequence[Plan], short_of_all: bool
 ) -> tuple[Result, bool]:
     """The result, and whether it is proved that no plan serves more."""
     penalty = 2 * dearest + 1
@@ -107,21 +127,21 @@ def _most_requests(
     objective = "cost" if problem.objective == "vehicles" else problem.objective
     priced = problem.model_copy(update={"requests": tuple(requests), "objective": objective})
     finder = partial(Run.heuristic, method="lns", parameters=parameters_of("lns", None), starts=starts)
-    best = trials.run(finder, priced, _HEURISTIC * trials.remaining(), aside=_PHASE)
+    best = driver.run(finder, priced, _HEURISTIC * driver.remaining(), aside=_PHASE)
 
-    seconds = trials.remaining() * (1 - _COUNT) if math.isfinite(trials.remaining()) else 0.0
-    while not (most := (seats := len(_missing(problem, best))) == int(short_of_all)) and trials.remaining() > seconds:
+    seconds = driver.remaining() * (1 - _COUNT) if math.isfinite(driver.remaining()) else 0.0
+    while not (most := (seats := len(_missing(problem, best))) == int(short_of_all)) and driver.remaining() > seconds:
         fewer = _Benched(problem, seats - 1)
-        found = trials.ask(fewer, trials.remaining() - seconds, _PHASE, [fewer.seated(best)])
+        found = driver.ask(fewer, driver.remaining() - seconds, _PHASE, [fewer.seated(best)])
         if found.cost is None:
             most = found.status == "infeasible"
             break
         best = found
 
     standing = _Benched(problem, seats)
-    result = trials.run(partial(Run.solve, starts=[standing.seated(best)]), standing)
+    result = driver.run(partial(Run.solve, starts=[standing.seated(best)]), standing)
     if result.status == "optimal" and not most:
-        stopped_by = "interrupt" if trials.interrupted else "time_limit"
+        stopped_by = driver.stopped_by or "time_limit"
         result = replace(result, status="feasible", stats=result.stats | {"stopped_by": stopped_by})
     return result, most
 
@@ -130,10 +150,9 @@ def _why(problem: Problem, network: Network, result: Result, unservable: dict[in
     index = {request.id: at for at, request in enumerate(problem.requests)}
     calls = [(kind, request.id) for request in problem.requests for kind in stops_of(request)]
     nodes: dict[object, int] = {call: node for node, call in enumerate(calls, FIRST_STOP)}
-    fleet = Fleet(problem)
-    kinds = {vehicle.id: kind for kind, vehicle in enumerate(fleet.problem.vehicles)}
+    kinds = Fleet(problem).kinds
     fitting: set[int] = set()
-    for route in fleet.merged(Plan(**result.to_dict())).routes if result.unserved else ():
+    for route in result.routes if result.unserved else ():
         stops = [nodes.get((stop.kind, stop.request), RELOAD) for stop in route.stops]
         fitting.update(np.flatnonzero(_native.fitting(network.graphs[kinds[route.vehicle]].native, stops)).tolist())
     sharing = [can_share(graph) for graph in network.graphs if graph.count and result.unserved]

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from typing import Any
 
 from cg_pdp import _native
 from cg_pdp.heuristics.starts import sound_routes
 from cg_pdp.heuristics.tbta import construct
+from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.linear import Master
 from cg_pdp.model.fields import Record
 from cg_pdp.model.plan import Plan
@@ -23,6 +25,7 @@ from cg_pdp.search.branching import Node
 from cg_pdp.search.columns import ColumnGeneration, Stopped
 from cg_pdp.search.compact import solve_compact
 from cg_pdp.search.fleet import bound_fleet
+from cg_pdp.search.frontier import Frontier
 from cg_pdp.search.hardest import Hardest
 from cg_pdp.search.incumbents import Incumbents
 from cg_pdp.search.ladder import Ladder
@@ -36,6 +39,8 @@ from cg_pdp.search.tree import Tree
 # The fleet's relaxation may take this share of the time that is left; the rest goes to the cost.
 _FLEET_SHARE = 0.4
 _FLEET_WORK = 15_000  # For each request, where the search can start without it.
+_QUICK_ARCS = 1_500_000
+_KEPT_ROUTES = 3000  # For a checkpoint.
 
 
 @dataclass(frozen=True)
@@ -45,14 +50,18 @@ class Run:
     deadline: _native.Deadline
     executor: Executor
 
-    def solve(self, starts: Sequence[Plan] = ()) -> None:
+    def solve(
+        self, starts: Sequence[Plan] = (), resumed: dict[str, Any] | None = None, tree: Callable[..., Tree] = Tree
+    ) -> None:
+        """`resumed` is what a checkpoint has of the search."""
         if not (prepared := self._prepare(starts)):
             return
         network, incumbents = prepared
         incumbents.deputy.schedule(self.deadline)
         try:
-            if ready := self._before_root(network, incumbents):
-                self._search(network, *ready, incumbents)
+            left = Frontier.from_dict(resumed, network) if resumed else Frontier()
+            if ready := self._before_root(network, incumbents, left):
+                self._search(NodeSolver(network, *ready, incumbents, self.executor), left, tree)
         except Stopped:
             incumbents.collect()
             incumbents.deputy.finish(self.deadline)
@@ -61,12 +70,12 @@ class Run:
             incumbents.deputy.close()
 
     def bound(self) -> None:
-        if (prepared := self._prepare()) and (ready := self._before_root(*prepared)):
+        if (prepared := self._prepare()) and (ready := self._before_root(*prepared, Frontier())):
             self._relax(prepared[0], *ready)
 
     def compact(self, starts: Sequence[Plan] = ()) -> None:
         standing = self.standing
-        standing.lower_bound, standing.fewest_vehicles = 0.0, 0
+        standing.start_bounds()
         if (network := self._network(starts)[0]) is None:
             return
         if not standing.has_plan and (found := reasons.unservable(standing.problem, network)):
@@ -77,14 +86,42 @@ class Run:
             if not solve_compact(network, standing, self.settings.gap, self.deadline):
                 standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
 
-    def _search(self, network: Network, generation: ColumnGeneration, ladder: Ladder, incumbents: Incumbents) -> None:
-        standing = self.standing
+    def helper(self) -> NodeSolver:
+        """For the nodes of a search that runs elsewhere."""
+        network, _ = self._network()
+        assert network is not None
+        if self.deadline.expired():  # It may not be tightened.
+            raise Stopped("time_limit")
+        incumbents = Incumbents(network, self.standing, self.settings, self.executor)
+        generation = self._generation(network, incumbents, Frontier())
+        return NodeSolver(network, generation, Ladder(network, generation), incumbents, self.executor)
+
+    def _search(self, solver: NodeSolver, left: Frontier, make: Callable[..., Tree]) -> None:
+        standing, before = self.standing, self.standing.frontier
         standing.phase = "search"
-        tree = Tree(self._root(network), NodeSolver(network, generation, ladder, incumbents, self.executor), standing)
+        tree = make([self._root(solver.network)] if left.nodes is None else left.nodes, solver)
+        standing.frontier = lambda: replace(before() if before else left, nodes=tree.live)
         tree.search(self.settings.gap, self.deadline)
         standing.stopped_by = standing.stopped_by or "gap"
-        if tree.infeasible:
-            standing.reasons = [reasons.no_partition(standing.problem, network, 0)]
+        if not (tree.live or standing.has_plan):
+            standing.reasons = [reasons.no_partition(standing.problem, solver.network, 0)]
+
+    def _generation(self, network: Network, incumbents: Incumbents, left: Frontier) -> ColumnGeneration:
+        standing, settings, master = self.standing, self.settings, Master(network)
+        pricing = Pricing(network, settings.pricing, self.executor, settings.threads, incumbents.busy)
+        generation = ColumnGeneration(master, pricing, incumbents, standing, settings)
+        master.add(_native.RouteSet(standing.plan))
+        master.add(left.routes)
+        incumbents.pool.add(left.routes)
+        centres = generation.ascent.centres
+        centres |= {Goal.COST: left.duals} if left.duals else {}
+        standing.frontier = lambda: Frontier(left.nodes, incumbents.pool.newest(_KEPT_ROUTES), centres.get(Goal.COST))
+        return generation
+
+    def _check_time(self, network: Network) -> None:
+        """Between the steps that cannot be interrupted. Those of a small problem take no time worth saving."""
+        if self.deadline.expired() and len(network.graphs) * len(network.stops.request) ** 2 > _QUICK_ARCS:
+            raise Stopped("time_limit")
 
     def _relax(self, network: Network, generation: ColumnGeneration, ladder: Ladder) -> None:
         standing = self.standing
@@ -135,15 +172,23 @@ class Run:
             sound = [sound_routes(standing.problem, network, standing.fleet.merged(plan)) for plan in starts]
             for routes in sound:
                 standing.offer(routes)
+            self._check_time(network)
             for routes in [*sound, []] if network.largest_fleet and self.settings.warm_start and first_plan else []:
                 standing.offer(construct(network, self.deadline, routes))
-        with standing.timing("network"):
-            return replace(network, graphs=tuple(tighten(graph, self.deadline) for graph in network.graphs)), sound
+        graphs = []
+        for graph in network.graphs:
+            self._check_time(network)
+            with standing.timing("network"):
+                graphs.append(tighten(graph, self.deadline))
+        return replace(network, graphs=tuple(graphs)), sound
 
     def _prepare(self, starts: Sequence[Plan] = ()) -> tuple[Network, Incumbents] | None:
         """The first plans, and the bounds that need no pricing. `None` if those settle the problem."""
         standing = self.standing
-        standing.lower_bound, standing.fewest_vehicles = 0.0, 0
+        standing.start_bounds()
+        if standing.resumed and standing.within(self.settings.gap):
+            standing.stopped_by = "gap"
+            return None
         network, sound = self._network(starts)
         if network is None:
             return None
@@ -157,24 +202,28 @@ class Run:
             standing.stopped_by = "gap"
             return None
 
+        self._check_time(network)
         standing.phase = "heuristic"
         incumbents = Incumbents(network, standing, self.settings, self.executor)
         incumbents.warm_start(sound, self.deadline)
         return network, incumbents
 
-    def _before_root(self, network: Network, incumbents: Incumbents) -> tuple[ColumnGeneration, Ladder] | None:
+    def _before_root(
+        self, network: Network, incumbents: Incumbents, left: Frontier
+    ) -> tuple[ColumnGeneration, Ladder] | None:
         """Bound the fleet. `None` if that proves that there is no plan."""
         standing, settings, deadline = self.standing, self.settings, self.deadline
         if deadline.expired():
             raise Stopped("time_limit")
-        master = Master(network)
-        master.add(_native.RouteSet(standing.plan))
-        pricing = Pricing(network, settings.pricing, self.executor, settings.threads, incumbents.busy)
-        generation = ColumnGeneration(master, pricing, incumbents, standing, settings)
+        generation = self._generation(network, incumbents, left)
         ladder = Ladder(network, generation)
         if network.stops.paired.any():
             generation.aside = Hardest(network, generation).take_turn
 
+        if left.nodes is not None:
+            return generation, ladder
+
+        self._check_time(network)
         with standing.timing("network"):
             root = self._root(network)
             if math.isfinite(floor := assignment_bound(network, root.fewest, root.most, deadline)):
@@ -202,7 +251,8 @@ class Run:
             standing.reasons = reasons.unservable(standing.problem, network)
             if not standing.reasons:
                 within = self.deadline.within(0.1 * self.deadline.remaining() if self.settings.assignment else 0)
-                standing.fewest_vehicles = fleet_by_time(network, bounds.fleet_by_work(network), within)
+                fewest = max(bounds.fleet_by_work(network), standing.fewest_vehicles or 0)
+                standing.fewest_vehicles = fleet_by_time(network, fewest, within)
         return not standing.reasons
 
     def _bound_by_conflicts(self, network: Network) -> bool:

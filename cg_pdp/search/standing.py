@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,6 +16,7 @@ from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, stops_of, units_of
 from cg_pdp.model.result import Progress, Reason, Result, Verdict
 from cg_pdp.network.network import FIRST_STOP, RELOAD, Column, Network, build_network
+from cg_pdp.search.frontier import Frontier
 
 # What `optimal` promises.
 _RELATIVE, _ABSOLUTE = 1e-7, 1e-5
@@ -30,8 +31,8 @@ class Standing:
         self.problem = self.fleet.problem
         self._began = time.monotonic()
         calls = [{"kind": kind, "request": r.id} for r in problem.requests for kind in stops_of(r)]
-        self._calls = {RELOAD: {"kind": "reload"}, **dict(enumerate(calls, FIRST_STOP))}
-        self._verdict: Verdict | None = None
+        self._calls: dict[int, dict[str, Any]] = {RELOAD: {"kind": "reload"}, **dict(enumerate(calls, FIRST_STOP))}
+        self.verdict: Verdict | None = None
         self.plan: list[Column] = []
         self.cost = math.inf
         self.vehicles = math.inf
@@ -41,13 +42,16 @@ class Standing:
         self.duals: list[float] | None = None
         self.phase = "network"
         self.stopped_by: str | None = None
+        self.limited_by: str | None = None  # What made the run fall back on a weaker method.
+        self.resumed: dict[str, Any] | None = None
+        self.frontier: Callable[[], Frontier] | None = None
         self.counts = Counter({"nodes": 0, "rounds": 0, "columns": 0, "labels": 0})
         self._history: list[dict[str, Any]] = []
         self._seconds = dict.fromkeys(_PARTS, 0.0)
 
     @property
     def has_plan(self) -> bool:
-        return self._verdict is not None
+        return self.verdict is not None
 
     @property
     def fleet_first(self) -> bool:
@@ -82,14 +86,34 @@ class Standing:
         """Make this the plan if the checker passes it and it is better. Its cost is the checker's."""
         columns = sorted(columns)
         verdict = self.check(columns)
-        if not verdict.feasible or verdict.cost is None:
+        if not verdict.feasible or verdict.cost is None or self.is_as_good(verdict.vehicles, verdict.cost, 0):
             return False
-        fewer = self.vehicles - verdict.vehicles if self.fleet_first else 0
-        if fewer < 0 or (fewer == 0 and verdict.cost >= self.cost):
-            return False
-        self._verdict, self.plan, self.cost, self.vehicles = verdict, columns, verdict.cost, verdict.vehicles
+        self.verdict, self.plan, self.cost, self.vehicles = verdict, columns, verdict.cost, verdict.vehicles
         self._record()
         return True
+
+    def is_as_good(self, vehicles: float, cost: float, slack: float = 1e-12) -> bool:
+        if self.fleet_first and vehicles != self.vehicles:
+            return self.vehicles < vehicles
+        return self.cost <= cost * (1 + slack)
+
+    def adopt(self, plan: Plan) -> bool:
+        """Offer a plan from outside, as it is."""
+        if not (verdict := check_plan(self.given, plan)).feasible:
+            return False
+        nodes = {(call["kind"], call.get("request")): node for node, call in self._calls.items()}
+        return self.offer(
+            [
+                Column(
+                    self.fleet.kinds[route.vehicle], tuple(nodes[s.kind, s.request] for s in route.stops), route.cost
+                )
+                for route in verdict.routes
+            ]
+        )
+
+    def start_bounds(self) -> None:
+        self.raise_bound(0.0)
+        self.fewest_vehicles = self.fewest_vehicles or 0
 
     def raise_bound(self, bound: float) -> None:
         if bound > self.lower_bound:
@@ -112,7 +136,7 @@ class Standing:
         return self.fleet_settled() and self.lower_bound >= self.cost * (1 - max(gap, CLOSED))
 
     def progress(self) -> Progress:
-        verdict = self._verdict  # Read once: the search runs on another thread.
+        verdict = self.verdict  # Read once: the search runs on another thread.
         cost = verdict.cost if verdict else None
         bound = self.lower_bound if math.isfinite(self.lower_bound) and not self.reasons else None
         gap = None
@@ -140,7 +164,7 @@ class Standing:
         return "optimal" if self.proved else "feasible"
 
     def result(self) -> Result:
-        now, status, verdict = self.progress(), self._status(), self._verdict
+        now, status, verdict = self.progress(), self._status(), self.verdict
         ids = [request.id for request in self.problem.requests]
         return Result(
             status=status,
@@ -161,6 +185,8 @@ class Standing:
                 "seconds_by_part": {part: round(seconds, 4) for part, seconds in self._seconds.items()},
                 **self.counts,
                 "stopped_by": None if status in ("optimal", "infeasible") else self.stopped_by,
+                "limited_by": None if status in ("optimal", "infeasible") else self.limited_by,
+                **({"resumed": self.resumed} if self.resumed else {}),
                 "history": self._history,
             },
         )

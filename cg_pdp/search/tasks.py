@@ -3,26 +3,64 @@
 from __future__ import annotations
 
 import time
-from contextlib import suppress
+from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Result
+from cg_pdp.search import large
+from cg_pdp.search.checkpoint import Checkpoint
+from cg_pdp.search.driver import Driver, Task
 from cg_pdp.search.explain import Explainer
-from cg_pdp.search.partial import solve_partial
+from cg_pdp.search.partial import solve_large_partial, solve_partial
 from cg_pdp.search.runs import Run
-from cg_pdp.search.trials import Trials
+from cg_pdp.search.standing import Standing
 
 
-def carry_out(task: str, problem: Problem, trials: Trials, arguments: dict[str, Any]) -> Result:
-    if task == "partial":
-        result = solve_partial(problem, trials, **arguments)
-    else:
-        result = trials.run(partial(getattr(Run, task), **arguments), problem)
-    if result.status == "infeasible" and trials.remaining():
-        with suppress(KeyboardInterrupt):
-            result = Explainer(problem, trials).explained(result)
-    result.stats["seconds"] = round(time.monotonic() - trials.began, 4)
+def carry_out(
+    name: str,
+    problem: Problem,
+    driver: Driver,
+    checkpoint: Path | None = None,
+    cluster: str | None = None,
+    **arguments: Any,
+) -> Result:
+    standing = Standing(problem)
+    fits = large.fits_in_memory(standing.problem, driver.settings)
+    whole = fits and large.fits_in_time(standing.problem, driver.remaining())
+    with ExitStack() as stack:
+        if checkpoint:
+            saver = Checkpoint(checkpoint, standing)
+            arguments["resumed"], driver.on_tick = saver.resume(), saver.save_if_due
+            if standing.has_plan:
+                driver.settings = replace(driver.settings, warm_start=None)
+        if cluster:
+            from cg_pdp.search.cluster import Cluster
+            from cg_pdp.search.subtrees import ClusterTree
+
+            arguments["tree"] = partial(ClusterTree, stack.enter_context(Cluster(cluster)), driver.settings)
+        if checkpoint:
+            stack.callback(saver.save)
+
+        task: Task = partial(getattr(Run, name, Run.solve), **arguments)
+        if not whole and name != "compact" and arguments.get("method", "lns") == "lns":
+            task = partial(
+                large.solve, plans=name != "bound", bounds=name != "heuristic", starts=arguments.get("starts", ())
+            )
+        elif not fits:
+            task = large.give_up
+
+        def job() -> Result:
+            if name == "partial":
+                return (solve_partial if whole else solve_large_partial)(problem, driver, arguments["starts"])
+            result = driver.run(task, standing)
+            explain = result.status == "infeasible" and driver.remaining()
+            return Explainer(problem, driver).explained(result) if explain else result
+
+        result = driver.watch(job)
+    result.stats["seconds"] = round(time.monotonic() - driver.began, 4)
     object.__setattr__(result, "_problem", problem)
     return result

@@ -7,38 +7,47 @@ is therefore never cut off by its cost, only by infeasibility, and no big-M is n
 from __future__ import annotations
 
 import heapq
+import time
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
 from cg_pdp import _native
 from cg_pdp.search.branching import Node
 from cg_pdp.search.nodes import NodeSolver
-from cg_pdp.search.standing import Standing
 
 
 class Tree:
-    def __init__(self, root: Node, solver: NodeSolver, standing: Standing) -> None:
-        self._solver, self._standing = solver, standing
+    def __init__(self, roots: Sequence[Node], solver: NodeSolver) -> None:
+        self._solver, self._standing = solver, solver.standing
         self._open: list[tuple[float, int, Node]] = []
         self._order = count()
         # Nodes with a whole solution that rounding error kept from being cut off. They limit what is claimed.
         self._unsettled: list[Node] = []
-        self._push(root)
-
-    @property
-    def infeasible(self) -> bool:
-        return not (self._open or self._unsettled or self._standing.has_plan)
+        self.live = list(roots)  # Every better plan lies in one of these. Other threads may read it.
+        for root in roots:
+            self._push(root)
+        self._report()
 
     def search(self, gap: float, deadline: _native.Deadline) -> None:
         while self._open and not self._standing.within(gap):
-            node = heapq.heappop(self._open)[-1]
-            if not self._solver.cut_off(node):
-                self._standing.counts["nodes"] += 1
-                for child in self._process(node, gap, deadline):
-                    self._push(child)
-            self._report()
+            self._step(gap, deadline)
+
+    def search_until(self, pause: float, deadline: _native.Deadline) -> None:
+        """One node, and more until `time.monotonic()` has reached `pause`."""
+        while self._open:
+            self._step(0, deadline)
+            if time.monotonic() >= pause:
+                break
+
+    def _step(self, gap: float, deadline: _native.Deadline) -> None:
+        if not self._solver.cut_off(node := self._pop()):
+            self._standing.counts["nodes"] += 1
+            for child in self._process(node, gap, deadline):
+                self._push(child)
+        self._report()
         if self._unsettled and not self._open:
-            self._standing.stopped_by = "numerics"
+            self._standing.stopped_by = self._standing.stopped_by or "numerics"
 
     def _process(self, node: Node, gap: float, deadline: _native.Deadline) -> list[Node]:
         standing, reported = self._standing, node.bound
@@ -63,13 +72,16 @@ class Tree:
     def _push(self, node: Node) -> None:
         heapq.heappush(self._open, (node.bound, -next(self._order), node))
 
+    def _pop(self) -> Node:
+        return heapq.heappop(self._open)[-1]
+
+    def _held(self) -> list[Node]:
+        return [*self._unsettled, *(entry[-1] for entry in self._open)]
+
     def _report(self, *in_hand: Node) -> None:
-        """Every better plan lies in a live node, so the least of their bounds holds for the whole problem."""
+        """The least of the live nodes' bounds holds for the whole problem."""
         standing = self._standing
-        waiting = self._open if standing.fleet_first else self._open[:1]
-        live = [
-            node for node in (*in_hand, *self._unsettled, *(e[-1] for e in waiting)) if not self._solver.cut_off(node)
-        ]
+        self.live = live = [node for node in (*in_hand, *self._held()) if not self._solver.cut_off(node)]
         standing.raise_bound(min([standing.cost, *(node.bound for node in live)]))
         if standing.fleet_first and (live or standing.has_plan):
             fewest = int(min([standing.vehicles, *(node.fewest for node in live)]))

@@ -126,7 +126,7 @@ def test_a_file_cut_anywhere_is_refused(saved, name):
         (VRPLIB.replace(": 10", ": -10"), "line 5, capacity: must not be negative"),
         (VRPLIB.replace("1\n-1", "7\n-1"), "line 15: 7 is not one of the nodes"),
         ("Route #1: 1 2", "this is a plan"),
-        ("[" * 100_000, "nested too deeply"),
+        ("[" * 100_000, "more than 32 levels of nesting"),
         (json.dumps(plan_of("+a -a")), "this is a plan"),
         ("hello", "line 1: 'hello' does not begin a problem in a known format"),
     ],

@@ -2,13 +2,11 @@
 
 import math
 import random
-from functools import cache
-from itertools import count
 
 import pytest
 
 import cg_pdp
-from cg_pdp.search.driver import drive
+from cg_pdp.search.driver import Driver
 from cg_pdp.search.hardest import Hardest
 from cg_pdp.search.ladder import Ladder
 from cg_pdp.search.runs import Run
@@ -16,7 +14,7 @@ from cg_pdp.search.settings import Settings
 from tests.support.brute_force import optimum
 from tests.support.data import SHARED, needs_shared, shared_cases
 from tests.support.draw import draw_problem
-from tests.support.solver import BARE, FORCED, solve_with
+from tests.support.solver import BARE, FORCED, fractional_problems, solve_with
 
 CASES = [case for name in ("paired", "general", "everyday") for case in shared_cases(name)]
 
@@ -83,19 +81,6 @@ def test_the_tree_against_brute_force():
     pytest.fail(f"only {branched} problems needed branching")
 
 
-@cache
-def fractional_problems():
-    """Those that the plain root does not settle, with their results. Most tiny problems need no speed-up."""
-    found = []
-    for seed in count(3000):
-        problem = draw_problem(seed, requests=10, usual_width=25)
-        if (result := solve_with(problem, **BARE)).stats["nodes"] > 2:
-            found.append((problem, result))
-        if len(found) == 14:
-            break
-    return found
-
-
 @pytest.mark.parametrize("speed_up", FORCED)
 def test_each_speed_up_against_the_plain_tree(speed_up):
     used = set()
@@ -103,9 +88,7 @@ def test_each_speed_up_against_the_plain_tree(speed_up):
         result = solve_with(problem, **FORCED[speed_up])
         assert (result.status, result.cost) == (plain.status, pytest.approx(plain.cost, abs=1e-5))
         used |= {part for part, seconds in result.stats["seconds_by_part"].items() if seconds}
-    assert {"cuts": "cuts", "fixing": "listing", "listing": "listing", "integer": "integer"}.get(
-        speed_up, "pricing"
-    ) in used
+    assert {"cuts": "cuts", "fixing": "listing", "listing": "listing"}.get(speed_up, "pricing") in used
 
 
 def test_the_hardest_requests_raise_the_fleet_bound_and_never_too_far(monkeypatch):
@@ -132,10 +115,10 @@ def test_the_hardest_requests_raise_the_fleet_bound_and_never_too_far(monkeypatc
 @pytest.mark.parametrize("objective", ["distance", "vehicles"])
 def test_the_ladder_rises_to_the_plain_relaxation(seed, objective, monkeypatch):
     problem = cg_pdp.Problem(**cg_pdp.generate(12, window=90, seed=seed).to_dict() | {"objective": objective})
-    plain = drive(Run.bound, problem, Settings(paired_labels=10**9), math.inf)
+    plain = Driver(Settings(paired_labels=10**9), math.inf).run(Run.bound, problem)
     values, climb = [], Ladder.climb
     monkeypatch.setattr(Ladder, "climb", lambda self, solution: (values.append(solution), climb(self, solution))[1])
-    laddered = drive(Run.bound, problem, Settings(paired_labels=0), math.inf)
+    laddered = Driver(Settings(paired_labels=0), math.inf).run(Run.bound, problem)
     assert laddered.lower_bound == pytest.approx(plain.lower_bound, rel=1e-6)
     assert laddered.vehicles_lower_bound == plain.vehicles_lower_bound
     assert values[0].routes.strays().any()
@@ -143,7 +126,7 @@ def test_the_ladder_rises_to_the_plain_relaxation(seed, objective, monkeypatch):
 
 def test_a_listed_plan_with_too_many_vehicles_closes_no_node():
     problem = draw_problem(35, requests=14, usual_width=random.Random(36).choice([20, 40, 70]))
-    assert solve_with(problem, **FORCED["integer"]).cost == solve_with(problem, **BARE).cost == 118
+    assert solve_with(problem, **FORCED["listing"]).cost == solve_with(problem, **BARE).cost == 118
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -4,10 +4,13 @@ import _thread
 import json
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
 import cg_pdp
+from cg_pdp.master import linear
 from cg_pdp.master.linear import LPError, Master
 from cg_pdp.pricing.labelling import PricingSettings
 from tests.support.data import edited, line_problem
@@ -69,6 +72,33 @@ def test_ctrl_c_returns_the_plan_and_leaves_nothing_behind():
     assert (threading.active_count(), signal.getsignal(signal.SIGINT)) == (threads, handler)
 
 
+@pytest.mark.parametrize("run", [cg_pdp.solve, cg_pdp.bound, cg_pdp.heuristic, partial(cg_pdp.solve, method="compact")])
+def test_the_callback_stops_the_run(run):
+    def stop(_):
+        raise StopIteration
+
+    before = threading.enumerate(), signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGTERM)
+    assert run(HARD, time_limit=1000, progress=stop).stats["stopped_by"] == "interrupt"
+    assert (threading.enumerate(), signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGTERM)) == before
+
+
+def test_a_failing_callback_leaves_no_thread_and_a_checkpoint(tmp_path):
+    threads = threading.enumerate()
+    with pytest.raises(ZeroDivisionError):
+        cg_pdp.solve(HARD, time_limit=None, checkpoint=tmp_path / "saved", progress=lambda now: now.cost and 1 / 0)
+    assert threading.enumerate() == threads
+    assert cg_pdp.solve(HARD, time_limit=0, checkpoint=tmp_path / "saved").stats["resumed"]["cost"]
+
+
+def test_solves_on_several_threads_at_once():
+    problems = [cg_pdp.generate(18, variant=variant) for variant in ("paired", "mixed", "deliveries")]
+    solve = partial(cg_pdp.solve, time_limit=None)
+    with ThreadPoolExecutor(6) as executor:
+        together = list(executor.map(solve, problems * 2))
+    assert [result.routes for result in together] == [solve(problem).routes for problem in problems] * 2
+    assert {result.status for result in together} == {"optimal"}
+
+
 def test_running_out_of_labels_is_no_proof():
     problem = cg_pdp.generate(8)
     starved = {"pricing": PricingSettings(label_bytes=1)}
@@ -84,6 +114,28 @@ def test_a_failing_lp_is_no_proof(monkeypatch):
     monkeypatch.setattr(Master, "solve", fail)
     result = solve_with(cg_pdp.generate(8), **BARE)
     assert (result.status, result.stats["stopped_by"]) == ("unknown", "numerics")
+
+
+@pytest.mark.parametrize("fault", ["raises", "says infeasible"])
+@pytest.mark.parametrize(("every", "status"), [(2, "optimal"), (1, "unknown")])
+def test_a_fault_in_the_simplex_is_retried_or_reported(monkeypatch, fault, every, status):
+    class Faulty(linear.LP):
+        calls = 0
+
+        def solve(self, dual=True):
+            self.calls += 1
+            if self.calls % every == 1 % every and fault == "raises":
+                raise Exception("SCIP: error in LP solver!")
+            return super().solve(dual)
+
+        def isOptimal(self):
+            return self.calls % every != 1 % every and super().isOptimal()
+
+    best = solve_with(problem := cg_pdp.generate(8)).cost
+    monkeypatch.setattr(linear, "LP", Faulty)
+    result = solve_with(problem, **BARE)
+    assert (result.status, result.stats["stopped_by"]) == (status, "numerics" if status == "unknown" else None)
+    assert result.lower_bound <= best + 1e-6
 
 
 def test_gap_stops_early():
@@ -149,3 +201,7 @@ def test_legs_of_no_time_and_no_cost_do_not_loop(settings):
 def test_bad_options(option):
     with pytest.raises(cg_pdp.InputError, match=next(iter(option))):
         cg_pdp.solve(HARD, **option)
+
+
+def test_a_fleet_may_be_any_size():
+    assert cg_pdp.solve(cg_pdp.Problem(**line_problem(count=10**15, max_trips=10**15))).cost == 60

@@ -2,15 +2,19 @@
 
 import math
 from dataclasses import replace
+from functools import cache
+from itertools import count
 
 from cg_pdp import Problem, _native
 from cg_pdp.heuristics.tbta import TbtaSettings
 from cg_pdp.network.network import RELOAD, build_network
 from cg_pdp.network.tighten import tighten
 from cg_pdp.pricing.labelling import Beam, PricingSettings
-from cg_pdp.search.driver import drive
+from cg_pdp.search.driver import Driver
 from cg_pdp.search.runs import Run
 from cg_pdp.search.settings import Settings
+from cg_pdp.search.tasks import carry_out
+from tests.support.draw import draw_problem
 
 FOREVER = _native.Deadline(math.inf)
 
@@ -54,7 +58,24 @@ def networks(data):
 
 def solve_with(problem, **settings):
     problem = problem if isinstance(problem, Problem) else Problem(**problem)
-    return drive(Run.solve, problem, Settings(**settings), math.inf)
+    return Driver(Settings(**settings), math.inf).run(Run.solve, problem)
+
+
+def carry_out_with(data, settings, progress=None, **arguments):
+    return carry_out("solve", Problem(**data), Driver(Settings(**settings), math.inf, progress), **arguments)
+
+
+@cache
+def fractional_problems():
+    """Those that the plain root does not settle, with their results. Most tiny problems need no speed-up."""
+    found = []
+    for seed in count(3000):
+        problem = draw_problem(seed, requests=10, usual_width=25)
+        if (result := solve_with(problem, **BARE)).stats["nodes"] > 2:
+            found.append((problem, result))
+        if len(found) == 14:
+            break
+    return found
 
 
 def nodes_of(network, calls):

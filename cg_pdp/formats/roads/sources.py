@@ -17,6 +17,7 @@ from cg_pdp.formats.tables.sheets import Sheet, is_workbook, separated, workbook
 from cg_pdp.formats.text import decode
 from cg_pdp.model import fields
 from cg_pdp.model.errors import InputError, in_file, shown
+from cg_pdp.model.limits import limit
 from cg_pdp.model.problem import Location
 from cg_pdp.model.units import METRES, SECONDS, Units
 
@@ -78,6 +79,7 @@ class Roads:
         self, locations: Sequence[Location], units: Units, order: Sequence[str] | None, own: Iterable[str] = ()
     ) -> dict[str, Any]:
         """`order` is that of a matrix with no labels. `own` names the matrices that the problem has already."""
+        limit("rows in a matrix", len(locations) * self.has_matrix)
         matrices = {m.measure: m for m in self._read(self.matrix, "duration", locations, order)}
         matrices |= {m.measure: m for m in self._read(self.distances, "distance", locations, order)}
         measures = {*matrices, *own}

@@ -12,9 +12,10 @@ from cg_pdp.formats.tables.calendar import Calendar
 from cg_pdp.formats.tables.entries import Entries, dimensions
 from cg_pdp.formats.tables.numbers import Numbers
 from cg_pdp.formats.tables.places import Places
-from cg_pdp.formats.tables.sheets import Cell, Sheet, read_sheets, text_of
+from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, read_sheets, text_of
 from cg_pdp.formats.tables.table import Table, header_of
 from cg_pdp.model.errors import Fault, InputError, faults_of, note, raise_faults, shown, suggestion
+from cg_pdp.model.limits import limit
 from cg_pdp.model.names import Objective, Rounding
 from cg_pdp.model.problem import Problem
 
@@ -56,6 +57,7 @@ def read_problem(sheets: list[Sheet], fleet_file: Path | None, roads: Roads) -> 
         distances=roads.distances or found.get("distances"),
         speed=roads.speed or speed,
     )
+    limit("requests", len(found["orders"].rows) / 2 - HEAD)
     layout = _layout(found["orders"])
     orders, fleet = Table(found["orders"], layout, faults), Table(found["fleet"], columns.FLEET, faults)
     places, calendar = Places(), Calendar([fleet, orders])

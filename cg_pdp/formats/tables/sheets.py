@@ -7,6 +7,7 @@ import datetime as dt
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -17,6 +18,7 @@ from cg_pdp.formats.disk import read_bytes
 from cg_pdp.formats.tables.columns import known_names
 from cg_pdp.formats.text import decode
 from cg_pdp.model.errors import Fault, InputError, in_file, shown
+from cg_pdp.model.limits import limit
 
 
 class Broken(NamedTuple):
@@ -90,6 +92,7 @@ def _reader(text: str, separator: str, strict: bool = False) -> Any:
 
 
 def separated(file: str, text: str) -> Sheet:
+    limit("lines", text.count("\n"))
     stated = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
     separator = stated[1] if stated and stated[1] not in '" ' else separator_of(text)[1]
     rows: list[tuple[int, list[Cell]]] = []
@@ -122,8 +125,16 @@ def _sheets(file: str, data: bytes) -> Iterator[Sheet]:
     from openpyxl.cell.read_only import EMPTY_CELL
 
     def rows_of(sheet: Any) -> Iterator[tuple[int, Any]]:
+        cells = 0
         sheet.reset_dimensions()  # Some programs state too few rows.
-        return enumerate(sheet.iter_rows(), 1)
+        for number, row in enumerate(sheet.iter_rows(), 1):
+            limit("lines", number)
+            limit("cells", cells := cells + len(row))
+            yield number, row
+
+    with zipfile.ZipFile(io.BytesIO(data)) as packed:  # It never unpacks more than a part's stated size.
+        limit("bytes", sum(part.file_size for part in packed.infolist()), "unpacked")
+        limit("sheets", sum("worksheets/" in name for name in packed.namelist()))
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     formulas = None

@@ -11,6 +11,7 @@ import numpy as np
 from cg_pdp.formats.roads.sources import Roads
 from cg_pdp.model import fields
 from cg_pdp.model.errors import Fault, InputError, faults_of, raise_faults, shown, suggestion
+from cg_pdp.model.limits import limit
 from cg_pdp.model.problem import Location, Problem, Request, Stop, Vehicle
 from cg_pdp.model.travel import great_circle
 from cg_pdp.model.units import Units
@@ -36,7 +37,7 @@ _KEYS: dict[str, tuple[str, dict[str, Any]]] = {
     "profile": ("durations distances costs", {}),
     "options": ("g c t x l", {}),  # Those of vroom-express, which concern the run and not the problem.
 }
-ANYWHERE = "anywhere"  # The start of a vehicle that begins at its first stop.
+ANYWHERE = "(its first stop)"  # The start of a vehicle that begins at its first stop.
 _TIMESTAMP = 10**9
 
 
@@ -130,6 +131,7 @@ class _Reader:
     def _entries(self, key: str) -> Iterator[tuple[str, Any]]:
         if not isinstance(entries := _needed(self._data, key) if key == "vehicles" else self._data.get(key, []), list):
             raise InputError(f"expected a list, found {shown(entries)}", key)
+        limit("vehicles" if key == "vehicles" else "requests", len(entries), key)
         for at, entry in enumerate(entries):
             named = isinstance(entry, dict) and "id" in entry
             yield f"{key}[{at}]" + (f" (id {shown(entry['id'])})" if named else ""), entry
@@ -167,6 +169,7 @@ class _Reader:
         if not roads.has_matrix and not roads.speed:
             raise InputError("there are no matrices, and no road engine is called: give --matrix FILE or --speed KMH")
         locations, metric = list(self._places.values()), units.model_copy(update={"distance": "m"})
+        limit("rows in a matrix", len(locations))
         travel = {"locations": locations, **roads.fields(locations, metric, None)}
         if not roads.has_matrix:
             points = np.array([(place.lat, place.lon) for place in locations], dtype=float).reshape(-1, 2)

@@ -11,6 +11,7 @@ import numpy as np
 from cg_pdp.formats.vroom import labels
 from cg_pdp.formats.vroom.reader import ANYWHERE
 from cg_pdp.model.errors import Fault, InputError, note, raise_faults, shown
+from cg_pdp.model.limits import limit
 from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, dimensions, stops_of, units_of
 from cg_pdp.model.travel import location_indices, travel
 from cg_pdp.model.units import METRES, SECONDS
@@ -22,6 +23,7 @@ _FINE = 100  # What has no unit and is not whole is counted in hundredths.
 def write_problem(problem: Problem) -> dict[str, Any]:
     first = {cause: place for place, cause in reversed(list(_misfits(problem)))}
     raise_faults(Fault(place, f"VROOM's format cannot hold {what}") for what, place in reversed(first.items()))
+    limit("rows in a matrix", len(problem.locations))
     return _Writer(problem).data()
 
 

@@ -20,14 +20,14 @@ using namespace nb::literals;
 namespace cgpdp {
 
 static void validate(const std::vector<const Graph*>& graphs) {
-  const auto alike = [&](const Graph* graph) { return graph && graph->request == graphs[0]->request; };
+  const auto alike = [&](const Graph* graph) { return graph && graph->requests && graph->has_stops_of(*graphs[0]); };
   if (graphs.empty() || !std::ranges::all_of(graphs, alike)) {
     throw std::invalid_argument("the graphs must be of one problem");
   }
 }
 
 static void validate(const Graph& graph, const std::vector<int>& stops) {
-  if (!std::ranges::all_of(stops, [&](int node) { return kReload <= node && node < graph.nodes; }))
+  if (!std::ranges::all_of(stops, [&](int node) { return kReload <= node && node < graph.nodes; }) || !graph.requests)
     throw std::invalid_argument("the route does not fit the graph");
 }
 

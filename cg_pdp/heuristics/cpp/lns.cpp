@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace cgpdp {
 namespace {
@@ -62,7 +63,8 @@ std::pair<CostedRoutes, CostedRoutes> Lns::anneal(const Part& part, double arc, 
                                                   std::uint64_t work, const Deadline& deadline) {
   plan_.load(part.routes);  // It refuses what is no plan.
   const auto placed = [&](int r) { return r < 0 || r >= plan_.graph().requests || plan_.slot_of(r) != Plan::kNowhere; };
-  if (int(part.counts.size()) != plan_.types() || std::ranges::any_of(part.left_out, placed))
+  const bool repeats = std::set(part.left_out.begin(), part.left_out.end()).size() < part.left_out.size();
+  if (int(part.counts.size()) != plan_.types() || repeats || std::ranges::any_of(part.left_out, placed))
     throw std::invalid_argument("the part does not fit the graph");
   draft_.load(part);
   Score now = draft_.score(), least = now;

@@ -66,7 +66,9 @@ std::vector<std::pair<Nodes, int>> find_crossings(const std::vector<const Graph*
                                                   const std::vector<double>& values, int most,
                                                   const Deadline& deadline) {
   constexpr std::size_t kLargest = 60, kLargestTimed = 20;
-  if (graphs.empty() || std::ranges::count(graphs, nullptr)) throw std::invalid_argument("there are no graphs");
+  const auto alike = [&](const Graph* graph) { return graph && graph->has_stops_of(*graphs[0]); };
+  if (graphs.empty() || !std::ranges::all_of(graphs, alike))
+    throw std::invalid_argument("the graphs must be of one problem");
   const Graph& graph = *graphs.front();
   validate(graph, routes, values);
   Matrix<double> ties(graph.nodes, graph.nodes);

@@ -13,7 +13,8 @@ inline constexpr double kViolation = 0.02;  // Less is not worth a row.
 
 inline void validate(const Graph& graph, const RouteSet& routes, const std::vector<double>& values) {
   routes.require_within(graph);
-  if (int(values.size()) != routes.size()) throw std::invalid_argument("the values do not fit the routes");
+  if (int(values.size()) != routes.size() || !std::ranges::all_of(values, [](double value) { return value >= 0; }))
+    throw std::invalid_argument("the values do not fit the routes");
 }
 
 }  // namespace cgpdp

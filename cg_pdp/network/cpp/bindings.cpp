@@ -2,6 +2,7 @@
 #include <nanobind/ndarray.h>
 
 #include <algorithm>
+#include <array>
 #include <set>
 #include <stdexcept>
 #include <string>
@@ -16,7 +17,7 @@ namespace cgpdp {
 namespace {
 
 void require(bool holds, const char* name) {
-  if (!holds) throw std::invalid_argument(std::string("the graph's '") + name + "' does not fit its nodes");
+  if (!holds) throw std::invalid_argument(std::string("the graph is not sound in its ") + name);
 }
 
 template <class Given, class Kept = Given>
@@ -67,14 +68,28 @@ Graph read_graph(nb::handle source) {
   g.arcs = read_matrix<bool, std::uint8_t>(source, "arcs", g.nodes, g.nodes);
   g.serves = read_vector<bool, std::uint8_t>(source, "serves", g.requests);
 
-  require(g.nodes >= kFirstStop, "request");
-  for (int node = kFirstStop; node < g.nodes; ++node) {
-    require(0 <= g.request[node] && g.request[node] < g.requests, "request");
+  require(g.nodes >= kFirstStop && g.dimensions > 0, "request");
+  require(g.count >= 0 && g.max_trips >= 0, "count");
+  for (int node = 0; node < g.nodes; ++node) {
+    const int own = g.request[node];
+    require(
+        node < kFirstStop ? own == -1 : 0 <= own && own < g.requests && (g.first[own] == node || g.last[own] == node),
+        "request");
   }
   for (int request = 0; request < g.requests; ++request) {
-    require(kFirstStop <= g.first[request] && g.first[request] < g.nodes, "first");
-    require(kFirstStop <= g.last[request] && g.last[request] < g.nodes, "last");
+    for (const int node : {g.first[request], g.last[request]})
+      require(kFirstStop <= node && node < g.nodes && g.request[node] == request, "first");
   }
+  // A NaN would break the sorts, and a negative time would let a path go round for ever.
+  const auto not_negative = [](double value) { return value >= 0; };
+  const auto is_number = [](double value) { return value == value; };
+  for (const auto* values : {&g.time.cells, &g.cost.cells, &g.load.cells, &g.capacity, &g.penalty, &g.release})
+    require(std::ranges::all_of(*values, not_negative), "amounts");
+  for (const auto* values : {&g.soonest.cells, &g.opens, &g.due, &g.latest})
+    require(std::ranges::all_of(*values, is_number), "times");
+  require(std::ranges::all_of(std::array{g.fixed_cost, g.waiting_cost, g.reload_time, g.max_duration}, not_negative) &&
+              is_number(g.leave_by) && is_number(g.free_until),
+          "limits");
   std::set<double> releases(g.release.begin(), g.release.end());
   releases.insert(0);
   g.releases.assign(releases.begin(), releases.end());

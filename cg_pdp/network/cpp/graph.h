@@ -64,6 +64,9 @@ struct Graph {
   // For the plan finders: all that an insertion needs of a node lies in one row.
   Lazy<Matrix<Legs>> legs;
 
+  bool has_stops_of(const Graph& other) const {
+    return request == other.request && first == other.first && dimensions == other.dimensions;
+  }
   bool is_first(int node) const { return node >= kFirstStop && first[request[node]] == node; }
   bool is_pickup(int node) const { return is_first(node) && last[request[node]] != node; }
   bool is_delivery(int node) const { return node >= kFirstStop && !is_first(node); }

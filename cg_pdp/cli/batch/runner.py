@@ -1,0 +1,110 @@
+"""Each problem is solved by a process of its own, here or on a worker, so that a crash costs one row."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cg_pdp.cli.signals import PARENT
+from cg_pdp.formats.disk import read_bytes
+from cg_pdp.model.errors import InputError
+
+if TYPE_CHECKING:
+    from cg_pdp.search.cluster import Cluster
+
+Answer = dict[str, Any]  # A result's JSON form, or a `status` of invalid or failed with its `error`.
+_POLL = 0.05
+_PARTING = 3.0  # The seconds that stopped tasks get to send what they have.
+
+
+def solve_file(path: Path, options: Sequence[str], stopped: Callable[[], bool]) -> Answer:
+    command = [sys.executable, "-P", "-m", "cg_pdp", "solve", "--json", "--quiet", *options, "--", str(path)]
+    environment = os.environ | {PARENT: str(os.getpid())}
+    # In a session of its own, Ctrl-C reaches it only through `stopped`.
+    pipes: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, env=environment, start_new_session=True, **pipes) as process:
+        while True:
+            try:
+                output, messages = process.communicate(timeout=0.25)
+                break
+            except subprocess.TimeoutExpired:
+                if stopped():
+                    process.terminate()
+    lines = messages.decode(errors="replace").replace(f"{path}: ", "").splitlines()
+    if process.returncode == 2 and (errors := [line[7:] for line in lines if line.startswith("error: ")]):
+        return {"status": "invalid", "error": errors[0] + f" (and {len(errors) - 1} more)" * (len(errors) > 1)}
+    try:
+        answer: Answer = json.loads(output)
+    except ValueError:
+        ending = f"by signal {-process.returncode}" if process.returncode < 0 else f"with status {process.returncode}"
+        return {"status": "failed", "error": ": ".join([f"the solver ended {ending}", *lines[-1:]])}
+    return answer
+
+
+def locally(
+    paths: Sequence[Path], options: Sequence[str], jobs: int, stopped: Callable[[], bool]
+) -> Iterator[tuple[Path, Answer]]:
+    """The answers as they come. Once it is stopped, the runs under way give what they have."""
+    ended = False
+
+    def solve(path: Path) -> Answer | None:
+        return None if ended or stopped() else solve_file(path, options, lambda: ended or stopped())
+
+    with ThreadPoolExecutor(jobs) as executor:
+        try:
+            running = {executor.submit(solve, path): path for path in paths}
+            while running:
+                time.sleep(_POLL)
+                for task in [task for task in running if task.done()]:
+                    path, answer = running.pop(task), task.result()
+                    if answer:
+                        yield path, answer
+        finally:
+            ended = True
+
+
+def on_cluster(
+    paths: Sequence[Path], options: Sequence[str], cluster: Cluster, stopped: Callable[[], bool]
+) -> Iterator[tuple[Path, Answer]]:
+    """Files travel with their tasks, which Dask tries again if a worker dies. With no worker, they are solved here."""
+    running: dict[Any, Path] = {}
+    waiting, parting = list(reversed(paths)), None
+    while running or (waiting and not stopped()):
+        if stopped() and parting is None:
+            cluster.post(None)
+            parting = time.monotonic() + _PARTING
+        if parting is not None and time.monotonic() > parting:
+            return
+        if not (slots := cluster.slots()) and parting is None:
+            waiting += running.values()
+            running, path = {}, waiting.pop()
+            yield path, solve_file(path, options, stopped)
+        while waiting and len(running) < slots and parting is None:
+            path = waiting.pop()
+            try:
+                running[cluster.submit(_solve_sent, cluster.name, path.suffix, read_bytes(path), tuple(options))] = path
+            except Exception as error:  # An unreadable file, or a scheduler that has just gone.
+                yield path, {"status": "invalid" if isinstance(error, InputError) else "failed", "error": str(error)}
+        time.sleep(_POLL)
+        for task in [task for task in running if task.done()]:
+            try:
+                answer = json.loads(task.result(timeout=30))
+            except Exception as error:
+                answer = {"status": "failed", "error": f"{type(error).__name__}: {str(error)[:200]}"}
+            yield running.pop(task), answer
+
+
+def _solve_sent(name: str, suffix: str, data: bytes, options: Sequence[str]) -> str:
+    from cg_pdp.search.cluster import read_board
+
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, f"problem{suffix}")).write_bytes(data)
+        return json.dumps(solve_file(path, options, lambda: read_board(name) is None))

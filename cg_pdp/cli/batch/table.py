@@ -1,0 +1,94 @@
+"""A batch's rows. Its output files are also its memory: a row with the same fingerprint is not solved again."""
+
+from __future__ import annotations
+
+import csv
+import hashlib
+import io
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cg_pdp.formats import own_json
+from cg_pdp.formats.disk import check_writable, read_bytes, write_bytes
+from cg_pdp.formats.tables.writing import csv_bytes, inert
+from cg_pdp.formats.text import decode
+from cg_pdp.model.errors import InputError, in_file
+from cg_pdp.model.names import FORMAT_VERSION
+
+Row = dict[str, Any]
+COLUMNS: dict[str, type] = {
+    **{"file": str, "status": str, "cost": float, "vehicles": int, "lower_bound": float, "vehicles_lower_bound": int},
+    **{"gap": float, "seconds": float, "nodes": int, "stopped_by": str, "error": str, "fingerprint": str},
+}
+
+
+def fingerprint(path: Path, options: Sequence[str]) -> str | None:
+    try:
+        return hashlib.sha256(read_bytes(path) + repr(list(options)).encode()).hexdigest()[:16]
+    except InputError:
+        return None
+
+
+def row_of(path: Path, answer: dict[str, Any], mark: str | None) -> Row:
+    given = {**answer, **answer.get("stats", {}), "file": str(path), "fingerprint": mark}
+    return {name: given.get(name) for name in COLUMNS}
+
+
+def is_finished(row: Row) -> bool:
+    return not row["error"] and row["stopped_by"] != "interrupt"
+
+
+def to_dict(rows: Sequence[Row]) -> dict[str, Any]:
+    return {"format_version": FORMAT_VERSION, "rows": list(rows)}
+
+
+class Table:
+    def __init__(self, outputs: Sequence[Path]) -> None:
+        self._outputs = outputs
+        self._rows: dict[str, Row] = {}
+        for path in outputs:
+            with in_file(path):
+                if path.suffix.lower() not in (".csv", ".json"):
+                    raise InputError("the name must end in .csv or .json, which chooses the format")
+                check_writable(path)
+                for row in _read(path) if path.exists() and path.stat().st_size else ():
+                    if not is_finished(self._rows.setdefault(inert(row["file"]), row)):
+                        self._rows[inert(row["file"])] = row
+        self._finished = {row["fingerprint"]: row for row in self._rows.values() if is_finished(row)}
+
+    def kept(self, path: Path, mark: str | None) -> Row | None:
+        return {**self._finished[mark], "file": str(path)} if mark and mark in self._finished else None
+
+    def save(self, rows: Sequence[Row]) -> None:
+        """Rows for other files stay, after these."""
+        own = {inert(row["file"]): row for row in rows}
+        rows = [*own.values(), *(row for name, row in self._rows.items() if name not in own)]
+        for path in self._outputs:
+            with in_file(path):
+                if path.suffix.lower() == ".csv":
+                    write_bytes(path, csv_bytes([list(COLUMNS), *([row[name] for name in COLUMNS] for row in rows)]))
+                else:
+                    write_bytes(path, own_json.dumps(to_dict(rows), ascii_only=True).encode())
+
+
+def _read(path: Path) -> list[Row]:
+    try:
+        text = decode(read_bytes(path))
+        given = own_json.parse(text)["rows"] if path.suffix.lower() == ".json" else _csv_rows(text)
+        rows = [
+            {name: None if row[name] in ("", None) else kind(row[name]) for name, kind in COLUMNS.items()}
+            for row in given
+        ]
+        if all(row["file"] and row["status"] for row in rows):
+            return rows
+    except (ValueError, TypeError, LookupError, OverflowError, csv.Error):
+        pass
+    raise InputError("this is not the table of a batch, and would be overwritten")
+
+
+def _csv_rows(text: str) -> list[Row]:
+    reader = csv.DictReader(io.StringIO(text))
+    if reader.fieldnames != list(COLUMNS):
+        raise ValueError
+    return list(reader)

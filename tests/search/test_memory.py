@@ -1,0 +1,105 @@
+"""The memory limit, and problems that are too large for a network."""
+
+import math
+
+import pytest
+
+import cg_pdp
+from cg_pdp.network import memory
+from cg_pdp.network.nearest import nearest_bound
+from cg_pdp.pricing.labelling import PricingSettings
+from cg_pdp.search import large
+from cg_pdp.search.ladder import Ladder
+from tests.support.brute_force import optimum
+from tests.support.draw import draw_problem
+from tests.support.solver import BARE, FOREVER, solve_with
+
+
+@pytest.mark.parametrize(
+    ("given", "size"), [("2GB", 2e9), (" 1.5 g", 1.5e9), ("512MiB", 2**29), (300, 3e8), ("300", 3e8)]
+)
+def test_sizes(given, size):
+    assert memory.limit_in_bytes(given) == size
+
+
+@pytest.mark.parametrize("given", ["", "much", "-1GB", "2", "1 kB", math.nan, 0])
+def test_bad_sizes(given):
+    with pytest.raises(cg_pdp.InputError, match="memory_limit"):
+        cg_pdp.solve(cg_pdp.generate(2), memory_limit=given)
+
+
+@pytest.mark.parametrize(
+    ("groups", "files"),
+    [
+        ("0::/", {"memory.max": "7000"}),
+        ("0::/jobs/one", {"jobs/one/memory.max": "max", "jobs/memory.max": "7000", "other/memory.max": "5"}),
+        ("4:memory:/job\n3:cpu:/", {"memory/job/memory.limit_in_bytes": "7000"}),
+    ],
+)
+def test_a_containers_limit_is_found(tmp_path, groups, files):
+    for name, text in {"proc/self/cgroup": groups, **{f"sys/fs/cgroup/{k}": v for k, v in files.items()}}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    assert set(memory._container_limits(tmp_path)) == {7000}
+
+
+def test_with_little_room_pricing_falls_back_and_claims_stay_true(monkeypatch):
+    falls, fall_back, went_on = [], Ladder._fall_back, 0
+    monkeypatch.setattr(Ladder, "_fall_back", lambda self: (falls.append(self), fall_back(self)))
+    for seed, variant in enumerate(["paired", "deliveries", "mixed"] * 2):
+        problem = cg_pdp.generate(12, window=200, seed=seed, variant=variant)
+        best = cg_pdp.solve(problem, time_limit=None).cost
+        for room in 20_000, 60_000, 200_000:
+            falls.clear()
+            result = solve_with(problem, lns=False, pricing=PricingSettings(label_bytes=room))
+            assert result.lower_bound <= best + 1e-6 <= result.cost + 2e-6
+            if result.status != "optimal":
+                assert result.stats["limited_by"] == "memory"
+            went_on += len(falls) == 1
+    assert went_on
+
+
+def test_memory_that_grows_past_the_limit_ends_the_run(monkeypatch):
+    def fill(now):
+        if now.cost is not None:
+            monkeypatch.setattr(memory, "in_use", lambda: 10**13)
+
+    problem = cg_pdp.generate(80, window=480)
+    result = cg_pdp.solve(problem, time_limit=None, memory_limit="100GB", progress=fill)
+    assert (result.status, result.stats["stopped_by"]) == ("feasible", "memory")
+    assert cg_pdp.check(problem, result).feasible
+
+
+def test_a_failed_allocation_is_no_proof(monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("cg_pdp.pricing.labelling.Pricing.price", fail)
+    result = solve_with(cg_pdp.generate(8), **BARE)
+    assert (result.status, result.stats["stopped_by"]) == ("unknown", "memory")
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_without_a_network_against_brute_force(seed, monkeypatch):
+    monkeypatch.setattr(large, "_LARGEST", 0)
+    monkeypatch.setattr(large, "_WORK", 2000)
+    problem, best = cg_pdp.Problem(**draw_problem(seed)), optimum(draw_problem(seed))
+    result = cg_pdp.solve(problem, time_limit=None)
+    if best is None:
+        assert result.status == "unknown"
+    else:
+        assert nearest_bound(problem, FOREVER)[0] <= best[1] + 1e-6
+        assert result.lower_bound <= best[1] + 1e-6
+        assert result.status != "optimal" or result.cost == pytest.approx(best[1])
+
+
+@pytest.mark.parametrize("variant", ["paired", "multi-trip", "mixed"])
+def test_parts_make_a_good_plan(variant, monkeypatch):
+    problem = cg_pdp.generate(45, variant=variant, window=30)
+    best = cg_pdp.solve(problem, gap=0.02)
+    monkeypatch.setattr(large, "_LARGEST", 0)
+    monkeypatch.setattr(large, "_PART_ARCS", 1)
+    result = cg_pdp.solve(problem, time_limit=None)
+    assert (result.status, result.stats["limited_by"]) == ("feasible", "size")
+    assert 0 < result.lower_bound <= best.cost
+    assert cg_pdp.check(problem, result).cost == result.cost < 1.1 * best.cost
