@@ -26,6 +26,7 @@ _STOPPED = {
 }
 _LIMITED = {
     "memory": "The memory limit forced a weaker method; a larger --memory-limit may give a better bound.",
+    "numerics": "The LP solver failed, so the bound stopped rising.",
     "size": "The problem was planned in parts, because it is too large to take whole in this time.",
 }
 _COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "red"}

@@ -62,9 +62,12 @@ class Run:
             left = Frontier.from_dict(resumed, network) if resumed else Frontier()
             if ready := self._before_root(network, incumbents, left):
                 self._search(NodeSolver(network, *ready, incumbents, self.executor), left, tree)
-        except Stopped:
+        except Stopped as stop:
             incumbents.collect()
             incumbents.deputy.finish(self.deadline)
+            if str(stop) in ("memory", "numerics") and self.deadline.expired():  # The plan finder went on alone.
+                self.standing.limited_by = str(stop)
+                raise Stopped("time_limit") from None
             raise
         finally:
             incumbents.deputy.close()

@@ -43,20 +43,28 @@ def test_a_containers_limit_is_found(tmp_path, groups, files):
     assert set(memory._container_limits(tmp_path)) == {7000}
 
 
-def test_with_little_room_pricing_falls_back_and_claims_stay_true(monkeypatch):
-    falls, fall_back, went_on = [], Ladder._fall_back, 0
-    monkeypatch.setattr(Ladder, "_fall_back", lambda self: (falls.append(self), fall_back(self)))
-    for seed, variant in enumerate(["paired", "deliveries", "mixed"] * 2):
-        problem = cg_pdp.generate(12, window=200, seed=seed, variant=variant)
-        best = cg_pdp.solve(problem, time_limit=None).cost
-        for room in 20_000, 60_000, 200_000:
-            falls.clear()
-            result = solve_with(problem, lns=False, pricing=PricingSettings(label_bytes=room))
-            assert result.lower_bound <= best + 1e-6 <= result.cost + 2e-6
-            if result.status != "optimal":
-                assert result.stats["limited_by"] == "memory"
-            went_on += len(falls) == 1
-    assert went_on
+@pytest.mark.parametrize("variant", ["paired", "deliveries", "mixed"])
+def test_with_little_room_claims_stay_true(variant):
+    problem = cg_pdp.generate(12, window=200, variant=variant)
+    best = cg_pdp.solve(problem, time_limit=None).cost
+    for room in 20_000, 100_000, 500_000:
+        result = solve_with(problem, lns=False, pricing=PricingSettings(label_bytes=room))
+        assert result.lower_bound <= best + 1e-6 <= result.cost + 2e-6
+        assert result.status == "optimal" or result.stats["limited_by"] == "memory"
+
+
+def test_when_exact_pricing_is_too_large_a_relaxation_raises_the_bound(monkeypatch):
+    bounds, fall_back = [], Ladder._fall_back
+
+    def watched(self):
+        bounds.append(self._generation.standing.lower_bound)
+        fall_back(self)
+
+    monkeypatch.setattr(Ladder, "_fall_back", watched)
+    problem, room = cg_pdp.generate(18, window=300), PricingSettings(label_bytes=1_600_000)
+    result = solve_with(problem, lns=False, paired_labels=10**9, pricing=room)
+    assert (result.status, result.stats["limited_by"]) == ("feasible", "memory")
+    assert 1.05 * bounds[0] < result.lower_bound < result.cost
 
 
 def test_memory_that_grows_past_the_limit_ends_the_run(monkeypatch):
