@@ -80,6 +80,8 @@ def test_the_calls_below_work_with_sound_arguments():
         lambda: _native.Dijkstra(GRAPH.native, [0], 1, FOREVER),
         lambda: _native.Lns([], False, 0),
         lambda: _native.Lns([GRAPH.native], False, 0).begin([(0, [4, 3])], 1),
+        lambda: _native.Lns([GRAPH.native], False, 0).begin([(0, [3])], 1),
+        lambda: _native.Lns([GRAPH.native], False, 0).begin([(0, [3, 4]), (0, [3, 4])], 2),
         lambda: _native.Lns([GRAPH.native], False, 0).place(1, FOREVER),
     ],
 )

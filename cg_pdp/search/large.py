@@ -14,11 +14,13 @@ from cg_pdp.heuristics.lns import Budget, Lns
 from cg_pdp.heuristics.tbta import construct
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, stops_of
+from cg_pdp.model.result import Reason
 from cg_pdp.model.travel import location_indices, travel
 from cg_pdp.network import memory
 from cg_pdp.network.nearest import nearest_bound
 from cg_pdp.network.network import FIRST_STOP, RELOAD, Column, Ints, build_network
 from cg_pdp.network.tighten import tighten
+from cg_pdp.search import reasons
 from cg_pdp.search.columns import Stopped
 from cg_pdp.search.runs import Run
 from cg_pdp.search.settings import Settings
@@ -61,6 +63,9 @@ def solve(run: Run, plans: bool, bounds: bool, starts: Sequence[Plan]) -> None:
         standing.phase = "heuristic"
         with standing.timing("heuristic"):
             parts.build()
+        if bounds and (found := parts.unservable()):
+            standing.reasons = found
+            return
     if bounds:
         standing.phase = "bound"
         with standing.timing("network"):
@@ -97,6 +102,17 @@ class _Parts:
             waiting[chosen := near[waiting[near]][: self._size]] = False
             self._plan(chosen, [], 0)
         self._offer()
+
+    def unservable(self) -> list[Reason]:
+        """Among those left out. The network is not tightened, since a short cut may lie outside the part."""
+        missing, found = np.flatnonzero((self._route_of < 0) & self._required), []
+        for first in range(0, len(missing), self._size):
+            if self._run.deadline.expired():
+                break
+            requests = tuple(self._problem.requests[at] for at in missing[first : first + self._size])
+            part = self._problem.model_copy(update={"requests": requests})
+            found += reasons.unservable(part, build_network(part))
+        return found
 
     def improve(self) -> None:
         """Plan again the routes near one request after another, with the requests there that are left out."""

@@ -57,7 +57,7 @@ def carry_out(
             if name == "partial":
                 return (solve_partial if whole else solve_large_partial)(problem, driver, arguments["starts"])
             result = driver.run(task, standing)
-            explain = result.status == "infeasible" and driver.remaining()
+            explain = whole and result.status == "infeasible" and driver.remaining()
             return Explainer(problem, driver).explained(result) if explain else result
 
         result = driver.watch(job)

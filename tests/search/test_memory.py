@@ -11,6 +11,7 @@ from cg_pdp.pricing.labelling import PricingSettings
 from cg_pdp.search import large
 from cg_pdp.search.ladder import Ladder
 from tests.support.brute_force import optimum
+from tests.support.data import edited
 from tests.support.draw import draw_problem
 from tests.support.solver import BARE, FOREVER, solve_with
 
@@ -94,8 +95,9 @@ def test_without_a_network_against_brute_force(seed, monkeypatch):
     problem, best = cg_pdp.Problem(**draw_problem(seed)), optimum(draw_problem(seed))
     result = cg_pdp.solve(problem, time_limit=None)
     if best is None:
-        assert result.status == "unknown"
+        assert result.status in ("unknown", "infeasible")
     else:
+        assert result.status != "infeasible"
         assert nearest_bound(problem, FOREVER)[0] <= best[1] + 1e-6
         assert result.lower_bound <= best[1] + 1e-6
         assert result.status != "optimal" or result.cost == pytest.approx(best[1])
@@ -111,3 +113,14 @@ def test_parts_make_a_good_plan(variant, monkeypatch):
     assert (result.status, result.stats["limited_by"]) == ("feasible", "size")
     assert 0 < result.lower_bound <= best.cost
     assert cg_pdp.check(problem, result).cost == result.cost < 1.1 * best.cost
+
+
+def test_without_a_network_the_requests_that_fit_nowhere_are_named(monkeypatch):
+    monkeypatch.setattr(large, "_LARGEST", 0)
+    problem = edited(cg_pdp.generate(30).to_dict(), "requests.3.load", 1e6)
+    problem = cg_pdp.Problem(**edited(problem, "requests.9.delivery.window", [0, 1]))
+    result = cg_pdp.solve(problem)
+    assert [reason.requests for reason in result.reasons] == [(problem.requests[at].id,) for at in (3, 9)]
+    assert cg_pdp.solve(problem, partial=True, time_limit=None).unserved == tuple(
+        problem.requests[at].id for at in (3, 9)
+    )

@@ -4,6 +4,8 @@
 #include <bit>
 #include <stdexcept>
 
+#include "network/cpp/routes.h"
+
 namespace cgpdp {
 
 Plan::Plan(const std::vector<const Graph*>& graphs, bool fleet_first) : fleet_first_(fleet_first) {
@@ -106,9 +108,11 @@ void Plan::load(const Routes& routes) {
   slot_of_.assign(graph().requests, kNowhere);
   find_spares();
   for (const auto& [type, stops] : routes) {
-    const auto known = [&](int node) { return node > kEnd && node < graph().nodes; };
-    if (type < 0 || type >= types() || spare_[type] == kNowhere || !std::ranges::all_of(stops, known) ||
-        !replace({{spare_[type], routers_[type].build(stops)}})) {
+    const auto unplaced = [&](int node) {
+      return node == kReload || (node > kReload && node < graph().nodes && slot_of_[graph().request[node]] == kNowhere);
+    };
+    if (type < 0 || type >= types() || spare_[type] == kNowhere || !std::ranges::all_of(stops, unplaced) ||
+        !in_order(graph(), stops) || !replace({{spare_[type], routers_[type].build(stops)}})) {
       throw std::invalid_argument("a route of the starting plan is not feasible");
     }
   }
