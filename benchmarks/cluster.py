@@ -59,7 +59,7 @@ def replayed(root: Step, workers: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", choices=SETS)
-    add_options(parser, 600)
+    add_options(parser, math.inf)
     args = parser.parse_args()
     titles = ["Instance", "Nodes", "One thread", "Before branching", "Two workers", "Speed-up"]
     print("|", " | ".join([*titles, *(f"Estimate for {n}" for n in WORKERS)]), "|\n" + "|---" * 9 + "|")

@@ -104,6 +104,12 @@ _TREES = _picked(
     (_ropke_cordeau, "BB75 CC55 CC60"),
     (_solomon, "R109 RC103"),
 )
+# The largest trees among the proofs that take about a minute.
+_BRANCHING = _picked(
+    (_li_lim(200), "lc1_2_8 lr1_2_5"),
+    (_sartori_buriol(100), "poa-n100-4"),
+    (_ropke_cordeau, "CC60 CC65"),
+)
 # Six of each family and size, spread over the classes.
 _PEERS = _picked(
     (_li_lim(200), "lc1_2_3 lc2_2_4 lr1_2_6 lr2_2_2 lrc1_2_8 lrc2_2_7"),
@@ -126,6 +132,7 @@ SETS: dict[str, Callable[[Path], Iterator[Instance]]] = {
     "multi-trip": _multi_trip,
     "sample": _SAMPLE,
     "trees": _TREES,
+    "branching": _BRANCHING,
     "peers": _PEERS,
 }
 

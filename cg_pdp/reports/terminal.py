@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from rich import box
@@ -65,14 +67,17 @@ def show_grading(console: Console, grading: Grading, problem: Problem) -> None:
 
 
 def show_batch(console: Console, rows: Sequence[dict[str, Any]], total: int) -> None:
+    parents = Path(rows[0]["file"]).parents if rows else ()
+    folders = (f"{parent}{os.sep}" for parent in parents)
+    folder = next((each for each in folders if all(row["file"].startswith(each) for row in rows)), "")
     cells = [
         (
-            r["file"],
+            r["file"].removeprefix(folder),
             r["status"],
             r["vehicles"] or "-",
             *map(amount, (r["cost"], r["lower_bound"])),
             percent(r["gap"]),
-            amount(r["seconds"]),
+            "-" if r["seconds"] is None else f"{r['seconds']:.1f}",
         )
         for r in rows
     ]
