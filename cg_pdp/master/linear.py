@@ -117,10 +117,12 @@ def _optimise(lp: LP, deadline: _native.Deadline) -> float:
     """Only an optimum is believed: these LPs are feasible and bounded, whatever the solver says."""
     for again in False, True:
         lp.setIntParam(SCIP_LPPARAM.PRICING, _DEFAULT_RULE if again else _STEEPEST_EDGE)
-        lp.setIntParam(SCIP_LPPARAM.LPITLIM, _PIVOTS)
-        for done in range(0, 2**31 if again else 100 + 10 * lp.nrows(), _PIVOTS):
+        done, most = 0, math.inf if again else 100 + 10 * lp.nrows()
+        while done < most:
             if deadline.expired():
                 raise LPError
+            # A pause resets the simplex's defence against stalling, so each stretch is longer.
+            lp.setIntParam(SCIP_LPPARAM.LPITLIM, pivots := int(min(_PIVOTS + done, most - done, 2**30)))
             lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(1e9, deadline.remaining() + 0.01))
             lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, again and not done)
             try:
@@ -129,6 +131,7 @@ def _optimise(lp: LP, deadline: _native.Deadline) -> float:
                 break
             if lp.isOptimal():
                 return float(value)
-            if lp.getNIterations() < _PIVOTS:
+            if lp.getNIterations() < pivots:
                 break
+            done += pivots
     raise LPError

@@ -93,7 +93,7 @@ class ClusterTree(Tree):
             "fewest": standing.fewest_vehicles,
             "stretch": _STRETCH if len(self._open) >= slots else 0,
             "seconds": deadline.remaining(),
-            "seed": self._settings.seed,
+            "seed": self._settings.seed + next(self._order),  # So that the workers' plan finders differ.
         }
         try:
             self._problem = self._problem or cluster.submit(_same, standing.given)
@@ -175,9 +175,7 @@ class _Helper:
         self._take_news()
         # The bounds of the last task held for its subtree alone.
         standing.lower_bound, standing.fewest_vehicles = 0.0, order["fewest"]
-        settings = Settings(
-            order["seed"], 1, warm_start=None, lns=False, pricing=PricingSettings(memory_limit=_memory())
-        )
+        settings = Settings(order["seed"], 1, warm_start=None, pricing=PricingSettings(memory_limit=_memory()))
         driver = Driver(settings, time.monotonic() + order["seconds"])
         driver.on_tick = partial(self._listen, driver)
         driver.watch(lambda: driver.run(partial(self._search, order["stretch"]), standing))
