@@ -20,6 +20,7 @@ file(GLOB sources CONFIGURE_DEPENDS cg_pdp/_native.cpp cg_pdp/*/cpp/*.cpp)
 nanobind_add_module(_native NOMINSIZE ${keep_symbols} NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_native PRIVATE cg_pdp)
 target_link_libraries(_native PRIVATE Threads::Threads)
+target_precompile_headers(_native PRIVATE <algorithm> <chrono> <cmath> <memory> <set> <span> <stdexcept> <vector>)
 
 if(NOT MSVC)
   # No fused multiply-add, so that a seed gives the same run on every processor.
