@@ -5,7 +5,7 @@ CPP := cg_pdp/_native.cpp $(wildcard cg_pdp/*/cpp/*)
 KERNEL_TESTS ?= tests/test_native.py tests/network tests/pricing tests/master tests/heuristics tests/search/test_runs.py
 COMMA := ,
 
-.PHONY: example test fuzz sanitize lint format setup clean
+.PHONY: example test test-all fuzz sanitize lint format setup clean
 
 example: setup
 	$(BIN)/cg-pdp solve instances/city-50.json
@@ -13,13 +13,16 @@ example: setup
 test: setup
 	$(BIN)/pytest --numprocesses 2
 
+test-all: setup
+	$(BIN)/pytest --numprocesses 2 --all-seeds
+
 fuzz: setup
 	$(BIN)/python -m tests.fuzz --seconds 600
 
 # Without site packages set up (-S), Python takes the kernel that was built here and not the usual one.
 SANITIZED = PYTHONPATH=build/$(1):$$($(BIN)/python -c "import site; print(site.getsitepackages()[0])") \
   LD_PRELOAD="$$($(CXX) -print-file-name=$(2)) $$($(CXX) -print-file-name=libstdc++.so)" \
-  $(BIN)/python -S -m pytest --quiet --capture=sys -p no:cacheprovider
+  $(BIN)/python -S -m pytest --quiet --all-seeds --capture=sys -p no:cacheprovider
 
 sanitize: sanitize-address sanitize-thread
 
