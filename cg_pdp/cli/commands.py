@@ -61,7 +61,7 @@ def solve(
 @app.command()
 @grouped
 def bound(*, source: Source, effort: Effort, target: Target) -> None:
-    """Give the lower bound without a tree search, and each request's dual price."""
+    """Give a lower bound and dual prices, without a tree search."""
     from cg_pdp.cli import actions
 
     actions.run(cg_pdp.bound, source, target, effort)

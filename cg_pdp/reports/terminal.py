@@ -113,7 +113,7 @@ def _show_standing(console: Console, result: Result, problem: Problem) -> None:
     if limit := result.stats.get("limited_by"):
         lines.append(_LIMITED[limit])
     if resumed := result.stats.get("resumed"):
-        lines.append(f"It went on from a checkpoint of {resumed['seconds']:.0f} s.")
+        lines.append(f"It resumed from a checkpoint, after {resumed['seconds']:.1f} s of earlier work.")
     lines += [words.units(problem)] * bool(result.units)
     headline = "no plan exists" if result.status == "infeasible" else "no plan found"
     if result.cost is not None:
