@@ -15,8 +15,9 @@ from cg_pdp.formats.tables.sheets import Sheet, is_workbook, separated, separato
 from cg_pdp.formats.text import Line, decode, lines_of
 from cg_pdp.formats.vroom import plans as vroom_plans
 from cg_pdp.formats.vroom import reader as vroom
-from cg_pdp.model.errors import InputError, in_file, note, shown
+from cg_pdp.model.errors import InputError, in_file, shown
 from cg_pdp.model.names import Objective, Rounding
+from cg_pdp.model.notes import collecting_notes, note
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 
@@ -43,7 +44,7 @@ def read(
     distances: _Path | None = None,
     speed: float | None = None,
 ) -> Problem:
-    """Read a problem in any supported format. What was passed over is logged, under the name `cg_pdp`.
+    """Read a problem in any supported format. What was assumed or passed over is in its `notes`, and is logged.
 
     Parameters
     ----------
@@ -62,7 +63,7 @@ def read(
         With the file, the place and the cause.
     """
     roads = Roads(matrix, distances, speed)
-    with in_file(path):
+    with in_file(path), collecting_notes() as notes:
         if isinstance(content := _content(path), list):
             problem = tables.read_problem(content, None if fleet is None else Path(fleet), roads)
         elif fleet is not None:
@@ -76,7 +77,12 @@ def read(
             raise InputError("this is a plan, not a problem")
         else:
             problem = Problem(**roads.added_to(data))
-        changes = {"name": problem.name or Path(path).stem, "objective": objective, "rounding": rounding}
+        changes: dict[str, Any] = {
+            "name": problem.name or Path(path).stem,
+            "objective": objective,
+            "rounding": rounding,
+        }
+        changes["notes"] = tuple(dict.fromkeys([*problem.notes, *notes]))
         return problem.replace(**{key: value for key, value in changes.items() if value is not None})
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from cg_pdp.model.errors import shown
 from cg_pdp.model.plan import Plan, PlannedRoute
-from cg_pdp.model.problem import Problem, Request, clock_of, dimensions, stops_of
+from cg_pdp.model.problem import Problem, Request, clock_of, dimensions, notes_on, stops_of
 from cg_pdp.model.result import Verdict, Violation
 from cg_pdp.model.timetable import Call, Timetable
 from cg_pdp.model.travel import location_indices
@@ -50,6 +50,7 @@ def check_plan(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdic
         unserved=tuple(request.id for request in unserved),
         routes=tuple(routes),
         units=clock.units.model_dump(exclude_defaults=True) or None,
+        notes=notes_on(problem, (route.vehicle for route in routes)),
     )
 
 

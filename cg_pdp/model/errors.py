@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -88,8 +87,3 @@ def plain(text: object) -> str:
     if (text := str(text)).isprintable():
         return text
     return "".join(c if c.isprintable() or c in "\u00a0\u200c\u200d\u202f\u3000" else ascii(c)[1:-1] for c in text)
-
-
-def note(file: object, remark: str) -> None:
-    """Tell the user of something that is no error, such as a column that was not used."""
-    logging.getLogger("cg_pdp").warning("%s", plain(f"{file}: {remark}" if file else remark))

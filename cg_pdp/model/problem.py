@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence, Sized
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
-from pydantic import StrictBool, ValidationInfo, field_validator, model_validator
+from pydantic import PrivateAttr, StrictBool, ValidationInfo, field_validator, model_validator
 
 from cg_pdp.model import fields
 from cg_pdp.model.errors import Fault, InputError, raise_faults, shown, suggestion
@@ -105,6 +106,8 @@ class Vehicle(fields.Record):
 class Problem(fields.Record):
     """A routing problem. Its parts may be given as objects or as dictionaries in the JSON form.
 
+    `notes` tells what reading assumed or left unused. Results repeat them, and comparisons of problems ignore them.
+
     Raises
     ------
     InputError
@@ -123,6 +126,10 @@ class Problem(fields.Record):
     requests: tuple[Request, ...]
     distance: fields.Matrix = None
     duration: fields.Matrix = None
+    notes: tuple[str, ...] = ()
+
+    # The vehicles whose row in a table gives no count. Whether that mattered is known only once there is a plan.
+    _uncounted: frozenset[str | int] = PrivateAttr(frozenset())
 
     if TYPE_CHECKING:  # The parts may be dictionaries, which the fields' types do not say.
 
@@ -147,11 +154,12 @@ class Problem(fields.Record):
         return self
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+        return isinstance(other, Problem) and self.to_dict() | {"notes": []} == other.to_dict() | {"notes": []}
 
     def replace(self, **changes: Any) -> Problem:
         """A checked copy with some fields changed."""
-        return Problem(**{**dict(self), **changes})
+        changed = Problem(**{**dict(self), **changes})
+        return with_uncounted(changed, self._uncounted)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, without the fields that are at their defaults."""
@@ -169,6 +177,22 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return None if value == np.inf else int(value) if value.is_integer() else value
     return value
+
+
+def with_uncounted(problem: Problem, ids: Iterable[str | int]) -> Problem:
+    """The problem, marked to say that these vehicles are unlimited only because no count was given."""
+    problem._uncounted = frozenset(ids).intersection(v.id for v in problem.vehicles if v.count is None)
+    return problem
+
+
+def notes_on(problem: Problem, used: Iterable[str | int]) -> tuple[str, ...]:
+    """The problem's notes, and those on defaults that a plan relies on. `used` has the vehicle of each route."""
+    repeated = [(name, times) for name, times in Counter(used).items() if times > 1 and name in problem._uncounted]
+    return problem.notes + tuple(
+        f"the vehicle {shown(name)} has no count, which means any number, and the plan uses it {times} times; "
+        "if there are fewer, give the fleet a column count"
+        for name, times in repeated
+    )
 
 
 def stops_of(request: Request) -> dict[str, Stop]:

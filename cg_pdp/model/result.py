@@ -51,6 +51,8 @@ class Result:
         `optimal` and `infeasible` are proved. `feasible` is a plan with no proof, `unknown` is neither.
     lower_bound
         No plan costs less. Under the objective `vehicles`: no plan with at most this many vehicles.
+    notes
+        What reading the problem assumed or left unused. The status holds for the problem as it was read.
     duals
         From `bound` only: each request's dual price, by id.
     stats
@@ -67,6 +69,7 @@ class Result:
     gap: float | None = None
     unserved: tuple[str | int, ...] = ()
     reasons: tuple[Reason, ...] = ()
+    notes: tuple[str, ...] = ()
     routes: tuple[Route, ...] = ()
     duals: dict[str | int, float] | None = None
     units: dict[str, Any] | None = None
@@ -109,6 +112,7 @@ class Verdict:
     unserved: tuple[str | int, ...]
     routes: tuple[Route, ...]
     units: dict[str, Any] | None = None
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from cg_pdp.model.errors import InputError, note, shown
+from cg_pdp.model.errors import InputError, shown
+from cg_pdp.model.notes import note
 from cg_pdp.model.problem import Location, Problem, stops_of
 from cg_pdp.reports.day import Day
 

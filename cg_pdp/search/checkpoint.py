@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from cg_pdp.formats.disk import check_writable, read_bytes, write_bytes
-from cg_pdp.model.errors import InputError, in_file, note, shown
+from cg_pdp.model.errors import InputError, in_file, shown
+from cg_pdp.model.notes import note
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 from cg_pdp.search.standing import Standing
@@ -28,7 +29,8 @@ _SHARE, _SHORTEST, _LONGEST, _IDLE = 0.1, 1.0, 60.0, 20
 
 def fingerprint(problem: Problem) -> str:
     """Of all that decides plans and their costs. Fields at their defaults are left out, so new ones do no harm."""
-    bare = problem.model_copy(update={"name": "", "units": None, "distance": None, "duration": None}).to_dict()
+    left_out = {"name": "", "notes": (), "units": None, "distance": None, "duration": None}
+    bare = problem.model_copy(update=left_out).to_dict()
     del bare["format_version"]
     digest = hashlib.sha256(json.dumps(bare, sort_keys=True).encode())
     for name, matrix in (b"distance", problem.distance), (b"duration", problem.duration):

@@ -16,7 +16,7 @@ from importlib.metadata import version
 from typing import Any
 
 from cg_pdp import _native
-from cg_pdp.model.errors import note
+from cg_pdp.model.notes import note
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 from cg_pdp.network import memory

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cg_pdp.model.problem import Problem
+from cg_pdp.model.problem import Problem, notes_on
 from cg_pdp.model.result import Result
 from cg_pdp.search import large
 from cg_pdp.search.checkpoint import Checkpoint
@@ -62,5 +62,6 @@ def carry_out(
 
         result = driver.watch(job)
     result.stats["seconds"] = round(time.monotonic() - driver.began, 4)
+    result = replace(result, notes=notes_on(problem, (route.vehicle for route in result.routes)))
     object.__setattr__(result, "_problem", problem)
     return result

@@ -12,8 +12,9 @@ from cg_pdp.formats.roads.matrix import Matrix, Measure
 from cg_pdp.formats.tables.columns import folded
 from cg_pdp.formats.tables.numbers import MINUTES, Numbers
 from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, text_of
-from cg_pdp.model.errors import Fault, InputError, counted, note, raise_faults, shown, suggestion
+from cg_pdp.model.errors import Fault, InputError, counted, raise_faults, shown, suggestion
 from cg_pdp.model.fields import LARGEST
+from cg_pdp.model.notes import note
 from cg_pdp.model.problem import Location
 from cg_pdp.model.travel import Floats
 from cg_pdp.model.units import METRES

@@ -10,7 +10,8 @@ from cg_pdp.formats.tables.numbers import MINUTES, described, tidy
 from cg_pdp.formats.tables.sheets import Cell, text_of
 from cg_pdp.formats.tables.stamps import DAY, Stamp, stamp_of
 from cg_pdp.formats.tables.table import Row, Table
-from cg_pdp.model.errors import InputError, note, shown
+from cg_pdp.model.errors import InputError, shown
+from cg_pdp.model.notes import note
 from cg_pdp.model.units import Clock, Units
 
 _OPENS, _CLOSES = ("earliest", "release", "shift_start"), ("latest", "shift_end", "leave_by", "last_stop_by")

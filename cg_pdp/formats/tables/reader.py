@@ -14,9 +14,10 @@ from cg_pdp.formats.tables.numbers import Numbers
 from cg_pdp.formats.tables.places import Places
 from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, read_sheets, text_of
 from cg_pdp.formats.tables.table import Table, header_of
-from cg_pdp.model.errors import Fault, InputError, faults_of, note, raise_faults, shown, suggestion
+from cg_pdp.model.errors import Fault, InputError, faults_of, raise_faults, shown, suggestion
 from cg_pdp.model.limits import limit
 from cg_pdp.model.names import Objective, Rounding
+from cg_pdp.model.notes import note
 from cg_pdp.model.problem import Problem
 
 _SHEETS = {

@@ -11,7 +11,8 @@ from typing import TypeVar
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.numbers import MINUTES, Numbers, described
 from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, letter, text_of
-from cg_pdp.model.errors import Fault, InputError, note, shown
+from cg_pdp.model.errors import Fault, InputError, shown
+from cg_pdp.model.notes import note
 
 _Value = TypeVar("_Value")
 _NO_LIMIT = {"unlimited", "no limit", "none", "null", "inf", "infinity", "∞"}

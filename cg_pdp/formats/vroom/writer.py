@@ -10,8 +10,9 @@ import numpy as np
 
 from cg_pdp.formats.vroom import labels
 from cg_pdp.formats.vroom.reader import ANYWHERE
-from cg_pdp.model.errors import Fault, InputError, note, raise_faults, shown
+from cg_pdp.model.errors import Fault, InputError, raise_faults, shown
 from cg_pdp.model.limits import limit
+from cg_pdp.model.notes import note
 from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, dimensions, stops_of, units_of
 from cg_pdp.model.travel import location_indices, travel
 from cg_pdp.model.units import METRES, SECONDS
