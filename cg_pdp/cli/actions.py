@@ -17,6 +17,7 @@ from cg_pdp import _output
 from cg_pdp.cli.options import Effort, Source, Target
 from cg_pdp.cli.signals import Abandoned, Signals
 from cg_pdp.formats import files, own_json
+from cg_pdp.formats.encoding import using_encoding
 from cg_pdp.model.errors import Fault, InputError, faults_of, in_file, plain, raise_faults, shown
 from cg_pdp.model.names import HeuristicMethod, ProblemFormat
 from cg_pdp.model.plan import Plan
@@ -31,7 +32,11 @@ _LEAST_READING = 2.0  # Seconds. Under a very short limit, an ordinary file is s
 
 def _read(source: Source, target: Target, kind: type | None, *plans: Path | None) -> Problem:
     """The problem, once it is clear that every output can be written."""
-    problem = files.read(**vars(source))
+    if (unpaired := next((pair for pair in source.columns or () if "=" not in pair), None)) is not None:
+        raise InputError(f"expected HEADER=FIELD, found {shown(unpaired)}", "--column")
+    columns = [pair.rpartition("=")[::2] for pair in source.columns or ()]
+    options: dict[str, Any] = vars(source) | {"columns": columns}
+    problem = files.read(**options)
     inputs = [path for path in (*vars(source).values(), *plans) if isinstance(path, Path) and path.exists()]
     for path in target.paths or ():
         _output.check_output(path, kind, problem)
@@ -111,7 +116,7 @@ def _carry_out(
     began, options = time.monotonic(), vars(effort) | options
     if (saved := options.get("checkpoint")) and any(saved.resolve() == path.resolve() for path in target.paths or ()):
         raise InputError("this is the checkpoint, and would be overwritten", str(saved))
-    with Signals() as signals:
+    with Signals() as signals, using_encoding(source.encoding):
         try:
             with signals.abandoning(max(_LEAST_READING, effort.time_limit)):
                 problem = _read(source, target, kind, *plans)
@@ -146,7 +151,8 @@ def _give_nothing(source: Source, target: Target, cause: str, seconds: float) ->
 
 def check(source: Source, plan: Path, partial: bool, target: Target) -> None:
     problem = _read(source, target, Verdict, plan)
-    verdict = cg_pdp.check(problem, plan, partial=partial)
+    with using_encoding(source.encoding):
+        verdict = cg_pdp.check(problem, plan, partial=partial)
     deliver(target, verdict, problem)
     raise typer.Exit(int(not verdict.feasible))
 
@@ -155,7 +161,8 @@ def convert(source: Source, plan: Path | None, target: Target, to: ProblemFormat
     if plan and to:
         raise InputError("a plan's format is that of the output's extension", "--to")
     problem = _read(source, target, None if to else Plan if plan else Problem, plan)
-    content = files.read_plan(plan, problem) if plan else problem
+    with using_encoding(source.encoding):
+        content = files.read_plan(plan, problem) if plan else problem
     for path in target.paths or ():
         _output.write(path, content, problem, format=to)
     if to and not target.paths and not target.json:

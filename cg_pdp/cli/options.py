@@ -38,6 +38,17 @@ class Source:
     matrix: Annotated[Path | None, file_option("Travel times: a labelled matrix, or a saved OSRM table.")] = None
     distances: Annotated[Path | None, file_option("Distances, as a labelled matrix.")] = None
     speed: Speed = None
+    columns: Annotated[
+        list[str] | None,
+        Option(
+            "--column",
+            metavar="HEADER=FIELD",
+            help="What a table's column holds; HEADER= leaves it out. May be repeated.",
+        ),
+    ] = None
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Of text that is not Unicode, such as cp1250.", show_default="guessed")
+    ] = None
     objective: Objective = None
     rounding: Rounding = None
 

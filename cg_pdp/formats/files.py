@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from cg_pdp.formats import cordeau, li_lim, own_json, ropke_cordeau, sartori_buriol, solomon, solutions, vrplib
 from cg_pdp.formats.disk import read_bytes
+from cg_pdp.formats.encoding import decode, using_encoding
 from cg_pdp.formats.roads.sources import Roads
 from cg_pdp.formats.tables import plans as table_plans
 from cg_pdp.formats.tables import reader as tables
-from cg_pdp.formats.tables.sheets import Sheet, is_workbook, separated, separator_of, workbook
-from cg_pdp.formats.text import Line, decode, lines_of
+from cg_pdp.formats.tables.choices import Choices
+from cg_pdp.formats.tables.separated import has_field_names, has_header_words, separated
+from cg_pdp.formats.tables.sheets import Sheet
+from cg_pdp.formats.tables.workbooks import is_workbook, workbook
+from cg_pdp.formats.text import Line, lines_of
 from cg_pdp.formats.vroom import plans as vroom_plans
 from cg_pdp.formats.vroom import reader as vroom
 from cg_pdp.model.errors import InputError, in_file, shown
@@ -43,6 +48,8 @@ def read(
     matrix: Any = None,
     distances: _Path | None = None,
     speed: float | None = None,
+    columns: Mapping[str, str | None] | Iterable[tuple[str, str | None]] | None = None,
+    encoding: str | None = None,
 ) -> Problem:
     """Read a problem in any supported format. What was assumed or passed over is in its `notes`, and is logged.
 
@@ -56,18 +63,24 @@ def read(
         Travel times and distances: a labelled matrix or a saved OSRM table. `matrix` may also be a NetworkX road graph.
     speed
         In km/h.
+    columns
+        For tables, the field of a header that is not recognised: `{"Gewicht": "load"}`. `""` leaves a column out.
+    encoding
+        That of text files which are not Unicode, such as `"cp1250"`. By default it is guessed.
 
     Raises
     ------
     InputError
         With the file, the place and the cause.
     """
-    roads = Roads(matrix, distances, speed)
-    with in_file(path), collecting_notes() as notes:
-        if isinstance(content := _content(path), list):
-            problem = tables.read_problem(content, None if fleet is None else Path(fleet), roads)
-        elif fleet is not None:
-            raise InputError("this is no table of orders, so it takes no table of the fleet")
+    roads, choices = Roads(matrix, distances, speed), Choices.of(columns)
+    with using_encoding(encoding), in_file(path), collecting_notes() as notes:
+        if isinstance(content := _content(path, likely_a_table=fleet is not None or bool(choices)), list):
+            problem = tables.read_problem(content, None if fleet is None else Path(fleet), roads, choices)
+        elif fleet is not None or choices:
+            raise InputError(
+                f"this is no table of orders, so it takes no {'--column' if choices else 'table of the fleet'}"
+            )
         elif not own_json.recognises(content):
             problem = _benchmark(path, lines_of(content))
             problem = Problem(**roads.added_to(dict(problem))) if roads != Roads() else problem
@@ -86,14 +99,15 @@ def read(
         return problem.replace(**{key: value for key, value in changes.items() if value is not None})
 
 
-def _content(path: _Path) -> list[Sheet] | str:
+def _content(path: _Path, *, likely_a_table: bool = False) -> list[Sheet] | str:
     if is_workbook(data := read_bytes(Path(path))):
         return workbook(str(path), data)
-    if own_json.recognises(text := decode(data)):
+    if own_json.recognises(text := decode(data, file=path)):
         return text
     # A table with its names misspelled is better reported as a table than as an unknown format.
-    if separator_of(text)[0] or (Path(path).suffix.lower() in (".csv", ".tsv") and not _format_of(lines_of(text))):
-        return [separated(str(path), decode(data, names=True))]
+    likely_a_table = likely_a_table or Path(path).suffix.lower() in (".csv", ".tsv")
+    if has_field_names(text) or ((likely_a_table or has_header_words(text)) and not _format_of(lines_of(text))):
+        return [separated(str(path), decode(data, names=True, file=path))]
     return text
 
 

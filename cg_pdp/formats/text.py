@@ -1,8 +1,7 @@
-"""Bytes as text, and text as lines of numbers."""
+"""Text as lines of numbers."""
 
 from __future__ import annotations
 
-import json
 import math
 import re
 from typing import NamedTuple
@@ -13,26 +12,6 @@ from cg_pdp.model.limits import limit
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _NUMERIC = re.compile(r'[\d\s.,;"+eE-]+', re.ASCII)
-# What other code pages look like in Windows-1252: runs of accents, a capital or a sign inside a word, undefined bytes.
-_SIGNS = r"\xa1-\xac\xae-\xb3\xb5\xb6\xb8\xb9\xbb-\xbf\xd7\xf7\u0192\u2020\u2021\u02c6\u2030\u02dc"
-_GARBLED = re.compile(rf"[À-ÿ]{{3}}|[a-z][À-ÖØ-ÞŠŒŽŸ]|[^\W\d][{_SIGNS}][^\W\d]|\ufffd|[^\x00-\x7f]{{4}}")
-
-
-def decode(data: bytes, *, names: bool = False) -> str:
-    """Text with plain newlines, from UTF-8, UTF-16, UTF-32 or Windows-1252. With `names`, a guess must fit."""
-    encoding = json.detect_encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        text = data.decode("cp1252", errors="replace")
-        garbled = _GARBLED.search(text) if names or data.lstrip().startswith(b"{") else None
-        if encoding != "utf-8" or garbled:
-            line = data[: garbled.start() if garbled else error.start].count(b"\n") + 1
-            raise InputError("the text's encoding is not known; save the file as UTF-8", f"line {line}") from None
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if not text.strip():
-        raise InputError("the file is empty")
-    return text
 
 
 class Line(NamedTuple):

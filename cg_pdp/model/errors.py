@@ -82,6 +82,12 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
+def listed(items: Iterable[str], most: int = 10) -> str:
+    """The first few, and how many more there are."""
+    items = list(items)
+    return ", ".join(items[:most]) + f" and {len(items) - most} more" * (len(items) > most)
+
+
 def plain(text: object) -> str:
     """Users' text with its control codes spelled out. Joiners and spaces are part of ordinary writing."""
     if (text := str(text)).isprintable():

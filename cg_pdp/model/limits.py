@@ -7,6 +7,7 @@ _MOST = {
     "levels of nesting": 32,
     "lists and objects": 2_000_000,
     "lines": 2_000_000,
+    "columns": 20_000,
     "cells": 50_000_000,
     "sheets": 20_000,
     "requests": 100_000,

@@ -65,6 +65,11 @@ class Day:
         return list(map(words.reason, self.outcome.reasons))
 
     @cached_property
+    def notes(self) -> list[str]:
+        """What reading assumed or left unused."""
+        return list(dict.fromkeys((*self.problem.notes, *self.outcome.notes)))
+
+    @cached_property
     def left_out(self) -> list[tuple[str | int, str]]:
         why = {name: each.message for each in getattr(self.outcome, "reasons", ()) for name in each.requests}
         return [(name, why.get(name, "")) for name in self.outcome.unserved]

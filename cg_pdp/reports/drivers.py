@@ -50,16 +50,18 @@ def one_table(day: Day) -> _Rows:
     ]
     blank = [None] * (len(columns.header) - 2)
     header = ["route", "vehicle", *columns.header]
-    if not left:
+    if not left and not day.notes:
         return [header, *rows]
     left_out = ([None, None, "left out", str(name), *blank, why] for name, why in left)
-    return [[*header, "note"], *([*row, None] for row in rows), *left_out]
+    notes = ([None, None, "note", None, *blank, note] for note in day.notes)
+    return [[*header, "note"], *([*row, None] for row in rows), *left_out, *notes]
 
 
 def pages(day: Day) -> Iterator[tuple[str, _Rows, _Rows]]:
     """A summary, and a page for each driver."""
     columns = _Columns(day)
-    heading: _Rows = [[day.problem.name or "Plan"], [day.verdict], [day.units], *([remark] for remark in day.remarks)]
+    heading: _Rows = [[day.problem.name or "Plan"], [day.verdict], *([f"Note: {note}"] for note in day.notes)]
+    heading += [[day.units], *([remark] for remark in day.remarks)]
     heading += [[f"{name}: {value}"] for name, value in day.figures]
     heading += [[f"Left out: {', '.join(str(name) for name, _ in day.left_out)}"]] * bool(day.left_out)
     distance = next(name for name in columns.header if name.startswith("distance"))

@@ -118,7 +118,7 @@ def _show_standing(console: Console, result: Result, problem: Problem) -> None:
     headline = "no plan exists" if result.status == "infeasible" else "no plan found"
     if result.cost is not None:
         headline = f"cost {amount(result.cost)} with {counted(result.vehicles or 0, 'vehicle')}"
-    _show_summary(console, result.status, _COLOURS[result.status], headline, lines)
+    _show_summary(console, result.status, _COLOURS[result.status], headline, lines, result.notes)
 
 
 def show_verdict(console: Console, verdict: Verdict, problem: Problem) -> None:
@@ -129,13 +129,21 @@ def show_verdict(console: Console, verdict: Verdict, problem: Problem) -> None:
     lines += [f"Left out: {', '.join(map(str, verdict.unserved))}"] * bool(verdict.feasible and verdict.unserved)
     lines += [words.units(problem)] * bool(verdict.units)
     word, colour = ("feasible", "green") if verdict.feasible else ("not feasible", "red")
-    _show_summary(console, word, colour, f"{cost} with {counted(verdict.vehicles, 'vehicle')}", lines)
+    _show_summary(console, word, colour, f"{cost} with {counted(verdict.vehicles, 'vehicle')}", lines, verdict.notes)
 
 
-def _show_summary(console: Console, word: str, colour: str, headline: str, lines: list[str]) -> None:
+def _show_summary(
+    console: Console, word: str, colour: str, headline: str, lines: list[str], notes: Sequence[str]
+) -> None:
     console.print(Text.assemble((word, f"bold {colour}"), f": {headline}"), soft_wrap=True)
     for line in lines:
         console.print(plain(line.rstrip()), soft_wrap=True)
+    for note in notes:
+        _show_note(console, note)
+
+
+def _show_note(console: Console, note: str) -> None:
+    console.print(Text.assemble(("note:", "bold yellow"), f" {plain(note)}"), soft_wrap=True)
 
 
 def _call(visit: Visit) -> str:

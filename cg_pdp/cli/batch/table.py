@@ -11,8 +11,8 @@ from typing import Any
 
 from cg_pdp.formats import own_json
 from cg_pdp.formats.disk import check_writable, read_bytes, write_bytes
+from cg_pdp.formats.encoding import decode
 from cg_pdp.formats.tables.writing import csv_bytes, inert
-from cg_pdp.formats.text import decode
 from cg_pdp.model.errors import InputError, in_file
 from cg_pdp.model.names import FORMAT_VERSION
 

@@ -11,10 +11,12 @@ from typing import Any
 
 from cg_pdp.formats import own_json
 from cg_pdp.formats.disk import read_bytes
+from cg_pdp.formats.encoding import decode
 from cg_pdp.formats.roads import labelled, osrm
 from cg_pdp.formats.roads.matrix import Matrix, Measure
-from cg_pdp.formats.tables.sheets import Sheet, is_workbook, separated, workbook
-from cg_pdp.formats.text import decode
+from cg_pdp.formats.tables.separated import separated
+from cg_pdp.formats.tables.sheets import Sheet
+from cg_pdp.formats.tables.workbooks import is_workbook, workbook
 from cg_pdp.model import fields
 from cg_pdp.model.errors import InputError, in_file, shown
 from cg_pdp.model.limits import limit

@@ -4,46 +4,39 @@ from __future__ import annotations
 
 import datetime as dt
 import math
-from collections.abc import Iterable
 
-from cg_pdp.formats.tables.numbers import MINUTES, described, tidy
-from cg_pdp.formats.tables.sheets import Cell, text_of
-from cg_pdp.formats.tables.stamps import DAY, Stamp, stamp_of
+from cg_pdp.formats.tables.bare_times import settle_bare_numbers
+from cg_pdp.formats.tables.ranges import NOON
+from cg_pdp.formats.tables.sheets import text_of
+from cg_pdp.formats.tables.stamps import DAY, Stamp
 from cg_pdp.formats.tables.table import Row, Table
-from cg_pdp.model.errors import InputError, shown
+from cg_pdp.formats.tables.time_cells import CLOSES, Key, TimeCells
+from cg_pdp.model.errors import shown
 from cg_pdp.model.notes import note
 from cg_pdp.model.units import Clock, Units
 
-_OPENS, _CLOSES = ("earliest", "release", "shift_start"), ("latest", "shift_end", "leave_by", "last_stop_by")
 # A window that ends before it starts passes midnight, unless that makes it so long that a slip is likelier.
 _LONGEST_NIGHT = 16 * 60
-_SERIALS = 36_526, 73_051  # The years 2000 to 2100, as a spreadsheet counts days.
-
-_Key = tuple[Row, str]
 
 
 class Calendar:
-    def __init__(self, tables: Iterable[Table]) -> None:
-        self._times: dict[_Key, float] = {}
-        self._undated: set[_Key] = set()  # Clock times, which may belong to the next day.
+    def __init__(self, fleet: Table, orders: Table) -> None:
+        cells = TimeCells([fleet, orders])
+        settle_bare_numbers(cells, fleet, orders)
+        self._times = cells.numbers
+        self._undated: set[Key] = set()  # Clock times, which may belong to the next day.
+        self._either_half = {key for key, stamp in cells.stamps.items() if stamp.either_half}
         self._begins, self._ends = math.inf, -math.inf  # Of all shifts.
-        self._night = self._open_ended = False
+        self._night = self._open_ended = self._afternoon_noted = False
         self.units = Units()
-        stamps: dict[_Key, Stamp] = {}
-        for table in tables:
-            for name in (name for name in table.at if name.endswith(_OPENS + _CLOSES)):
-                for row in (row for row in table.rows if row[name] != "" and not row.is_unlimited(name)):
-                    if isinstance(value := self._read(row, name), Stamp):
-                        stamps[row, name] = value
-                    elif value is not None:
-                        self._times[row, name] = value
-        self._check_numbers(stamps)
-        if stamps:
-            self._place(stamps)
+        if cells.stamps:
+            self._place(cells.stamps)
 
     def shift(self, row: Row) -> dict[str, object]:
         """A vehicle's times. Every shift is to be read before the first window."""
         start = self._times.get((row, "shift_start"), 0.0)
+        if (key := (row, "shift_end")) in self._either_half and self._times[key] <= start < self._times[key] + NOON:
+            self._times[key] += NOON  # From 8 to 5.
         end, leave_by, last_stop_by = (
             self._after(row, name, start) for name in ("shift_end", "leave_by", "last_stop_by")
         )
@@ -59,7 +52,7 @@ class Calendar:
     def window(self, row: Row, prefix: str, after: float | None = None) -> tuple[float | None, float | None]:
         """`after` is when the request's pickup opens."""
         keys = (row, f"{prefix}earliest"), (row, f"{prefix}latest")
-        opens, closes = map(self._times.get, keys)
+        opens, closes = self._in_the_working_half(keys)
         if opens is not None and closes is not None and closes < opens:
             passes = keys[1] in self._undated and (self._night or self._open_ended)
             if not passes or not 0 < closes + DAY - opens <= _LONGEST_NIGHT:
@@ -72,6 +65,26 @@ class Calendar:
         ):
             return None if opens is None else opens + DAY, None if closes is None else closes + DAY
         return opens, closes
+
+    def _in_the_working_half(self, keys: tuple[Key, Key]) -> tuple[float | None, float | None]:
+        """A window such as 2-4 is in the afternoon, if it would else be over before any shift begins."""
+        opens, closes = map(self._times.get, keys)
+        if opens is not None and closes is not None and keys[1] in self._either_half and closes < opens < closes + NOON:
+            return opens, closes + NOON
+        given = [key for key in keys if key in self._times]
+        if self._night or not given or not self._either_half.issuperset(given):
+            return opens, closes
+        last, first = self._times[given[-1]], self._times[given[0]]
+        # With no shifts to go by, nobody calls before 6:00 without saying so. "After 2" limits nothing at night.
+        is_over = last <= (self._begins or 360) and (closes is not None or last < 360)
+        if not is_over or (self._ends > 0 and first + NOON >= self._ends):
+            return opens, closes
+        if not self._afternoon_noted:
+            row, name = given[0]
+            remark = f"times such as {shown(text_of(row[name]))} in row {row.number} are taken to be in the afternoon"
+            note(row.table.sheet.label, remark)
+            self._afternoon_noted = True
+        return None if opens is None else opens + NOON, None if closes is None else closes + NOON
 
     def release(self, row: Row) -> float | None:
         time = self._times.get(key := (row, "release"))
@@ -97,45 +110,14 @@ class Calendar:
         row.fault(name, f"{end} is before the start at {begin}")
         return None
 
-    def _read(self, row: Row, name: str) -> Stamp | float | None:
-        def reader(cell: Cell) -> Stamp | float:
-            if stamp := stamp_of(cell):
-                return stamp
-            try:
-                return row.table.numbers.read(cell) * MINUTES.get(row.table.units[name], 1.0)
-            except InputError as error:
-                if "expected" not in str(error):
-                    raise
-            raise InputError(f"expected a time such as 8:30 or 2026-03-02 8:30, found {described(cell)}")
-
-        return row.read(name, reader)
-
-    def _check_numbers(self, stamps: dict[_Key, Stamp]) -> None:
-        """A bare number is minutes. It is refused where it may as well be an hour, a clock time or a date."""
-        dated = any(stamp.dated for stamp in stamps.values())
-        times = [time for time in self._times.values() if time]
-        serial = times and _SERIALS[0] < min(times) <= max(times) < min(min(times) + 31, _SERIALS[1])
-        serial = serial and not all(time.is_integer() for time in times)
-        for (row, name), time in list(self._times.items()):
-            text = tidy(text_of(row[name]))
-            if dated or serial:
-                row.fault(name, f"{text} is a bare number where a date is meant; write it as 2026-03-02 8:30")
-            elif stamps and time and (time <= 24 or text.startswith("0")) and row.table.units[name] not in MINUTES:
-                row.fault(name, f"{text} may be minutes or a time of day; write it as a clock time, such as 8:30")
-            else:
-                continue
-            del self._times[row, name]
-        if stamps and (bare := next((key for key, time in self._times.items() if time), None)):
-            note(bare[0].table.sheet.label, f"bare numbers, as in row {bare[0].number}, are minutes after midnight")
-
-    def _place(self, stamps: dict[_Key, Stamp]) -> None:
+    def _place(self, stamps: dict[Key, Stamp]) -> None:
         zone = next((stamp.offset for stamp in stamps.values() if stamp.offset is not None), None)
         dated = {}
         for (row, name), day in _days(stamps).items():
-            minutes, *_, offset = stamps[row, name]
+            minutes, offset = stamps[row, name].minutes, stamps[row, name].offset
             if offset is None and zone is not None and minutes is not None:
                 row.fault(name, "has no offset from UTC, but other times have one")
-            minutes = float(DAY * name.endswith(_CLOSES)) if minutes is None else minutes
+            minutes = float(DAY * name.endswith(CLOSES)) if minutes is None else minutes
             dated[row, name] = day.toordinal(), minutes + (0 if offset is None else (zone or 0) - offset)
         for key, stamp in stamps.items():
             if not stamp.dated and stamp.minutes is not None:
@@ -161,12 +143,12 @@ class Calendar:
         return day
 
 
-def _days(stamps: dict[_Key, Stamp]) -> dict[_Key, dt.date]:
+def _days(stamps: dict[Key, Stamp]) -> dict[Key, dt.date]:
     """One date with a day past the 12th settles the order of day and month for all."""
     day_first = any(stamp.day_first and not stamp.month_first for stamp in stamps.values())
     month_first = any(stamp.month_first and not stamp.day_first for stamp in stamps.values())
     days = {}
-    for (row, name), (_, one, other, _) in stamps.items():
+    for (row, name), (_, one, other, *_) in stamps.items():
         if one and other and one != other and day_first == month_first:
             row.fault(name, f"{shown(row[name])} may be {one} or {other}; write the date in that way")
         elif day := (other or one) if month_first and not day_first else (one or other):

@@ -1,4 +1,4 @@
-"""The names of columns, however they are spelled, and the near misses that must not pass as extra columns."""
+"""The fields' own names, however they are spelled, and the near misses that must not pass as extra columns."""
 
 from __future__ import annotations
 
@@ -6,6 +6,9 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable
 from functools import lru_cache
+
+from cg_pdp.formats.tables.vocabulary import SPELLINGS
+from cg_pdp.formats.tables.vocabulary import folded as folded
 
 POINT = "x", "y", "lat", "lon"
 _STOP = "location", *POINT, "earliest", "latest", "service"
@@ -22,30 +25,8 @@ FLEET = (
 LOCATIONS = "id", *POINT
 PLAN = "route", "vehicle", "kind", "request"
 
-# Other spellings that can mean nothing else.
-_ENDINGS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon", "service_time": "service"}
-_SAME = {
-    ORDERS: {"order_id": "id", "request_id": "id", "pickup": "pickup_location", "delivery": "delivery_location"},
-    STOPS: {"order_id": "id", "request_id": "id"},
-    FLEET: {"vehicle_id": "id", "start": "start_location", "end": "end_location"},
-    PLAN: {"order": "request"},
-}
-# Words that probably stand for a name. They are near misses where that column is absent.
-_LIKELY = {
-    "load": "demand weight quantity qty amount",
-    "capacity": "cap payload max_load",
-    "count": "number quantity qty available",
-    "earliest": "early open opens ready from start tw_start window_start window time_window",
-    "latest": "late close closes due deadline until to end tw_end window_end",
-    "service": "duration service_duration service_minutes",
-    "release": "release_time",
-    "shift_start": "shift start_time",
-    "shift_end": "end_time",
-}
-
-
-def folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+_SAME = {ORDERS: SPELLINGS["orders"], STOPS: SPELLINGS["stops"], FLEET: SPELLINGS["fleet"], PLAN: SPELLINGS["plan"]}
+WIDEST = 200  # Of a row's cells, so many show whether it is a header.
 
 
 @lru_cache(4096)
@@ -60,7 +41,7 @@ def split(title: str) -> tuple[str, str]:
 @lru_cache
 def _spellings(names: tuple[str, ...]) -> dict[str, str]:
     spelled = {name: name for name in names} | _SAME.get(names, {})
-    for other, ending in _ENDINGS.items():
+    for other, ending in SPELLINGS["endings"].items():
         spelled |= {n.removesuffix(ending) + other: n for n in names if n.rpartition("_")[2] == ending}
     return {spelling.replace("_", ""): name for spelling, name in spelled.items()}
 
@@ -80,7 +61,7 @@ def matches(row: Iterable[object], names: tuple[str, ...]) -> int:
 
 
 def known_names(row: list[str]) -> int:
-    return max(matches(row[:200], names) for names in (ORDERS, STOPS, FLEET, PLAN))
+    return max(matches(row[:WIDEST], names) for names in (ORDERS, STOPS, FLEET, PLAN))
 
 
 def near_miss(title: str, names: tuple[str, ...], present: Collection[str]) -> str | None:
@@ -92,16 +73,14 @@ def near_miss(title: str, names: tuple[str, ...], present: Collection[str]) -> s
         allowed = 2 if len(other) > 7 else int(len(other) > 4 or (len(other) > 2 and name not in present))
         if (edits := _edits(one, other)) <= allowed:
             found.append((edits, name))
-        elif not any(each == name or each.startswith(f"{name}_") for each in present):
-            swapped = sorted(given.split("_")) == sorted(name.split("_"))
-            if swapped or one in _LIKELY.get(other, "").split() or given in _LIKELY.get(name, "").split():
-                found.append((3, name))
+        elif name not in present and sorted(given.split("_")) == sorted(name.split("_")):
+            found.append((3, name))
     return min(found)[1] if found else None
 
 
 def _edits(one: str, other: str) -> int:
     """Letters added, dropped, changed or swapped with a neighbour."""
-    if abs(len(one) - len(other)) > 2:
+    if abs(len(one) - len(other)) > 2 or len(set(one) ^ set(other)) > 4:
         return 3
     table = [list(range(len(other) + 1))]
     for i, a in enumerate(one, 1):

@@ -7,89 +7,100 @@ from dataclasses import dataclass
 from typing import Any
 
 from cg_pdp.formats.tables.calendar import Calendar
-from cg_pdp.formats.tables.columns import POINT, RATES, folded
+from cg_pdp.formats.tables.columns import POINT, RATES
+from cg_pdp.formats.tables.contents import kind_in
+from cg_pdp.formats.tables.header import Column
+from cg_pdp.formats.tables.loads import Dimension, factor, unit_of
+from cg_pdp.formats.tables.numbers import with_unit
 from cg_pdp.formats.tables.places import Places
-from cg_pdp.formats.tables.sheets import text_of
-from cg_pdp.formats.tables.table import Row, Table
-from cg_pdp.model.errors import shown, suggestion
+from cg_pdp.formats.tables.sheets import Cell, text_of
+from cg_pdp.formats.tables.skills import MARKED, skills_in
+from cg_pdp.formats.tables.table import Row, Table, not_negative
+from cg_pdp.formats.tables.vocabulary import CELLS, UNITS, folded
+from cg_pdp.model.errors import InputError, shown, suggestion
+from cg_pdp.model.notes import note
 
-_KINDS = {
-    **dict.fromkeys(("pickup", "p", "collection", "collect"), "pickup"),
-    **dict.fromkeys(("delivery", "d", "dropoff", "drop", "deliver"), "delivery"),
-}
-_OPEN = "none", "open", "null"
+_KINDS = "pickup", "delivery"
 
 _Fields = dict[str, Any]
 
 
 def kind_of(row: Row, others: tuple[str, ...] = ()) -> str | None:
     given = row.text("kind") or ""
-    kinds = _KINDS | {other.replace(" ", ""): other for other in others}
-    if (kind := kinds.get("".join(filter(str.isalnum, folded(given))))) is None:
-        hint = suggestion(given, kinds.values())
+    word = "".join(filter(str.isalnum, folded(given)))
+    kind = next((other for other in others if other.replace(" ", "") == word), kind_in(given))
+    if kind not in (*_KINDS, *others):
+        hint = suggestion(given, (*_KINDS, *others))
         row.fault("kind", f"expected pickup or delivery, found {shown(given) if given else 'an empty cell'}{hint}")
+        return None
     return kind
 
 
-def dimensions(orders: Table, fleet: Table) -> list[tuple[str, str]]:
-    """The column of each dimension of a load, and that of the capacity for it."""
-    loads, capacities = (
-        {name.removeprefix(word): name for name in table.at if name.partition("_")[0] == word}
-        for table, word in ((orders, "load"), (fleet, "capacity"))
-    )
-    if len(loads) == len(capacities) == 1 and "" in (*loads, *capacities):
-        capacities = dict(zip(loads, capacities.values(), strict=True))
-    for ending, name in loads.items():
-        if ending not in capacities and capacities:
-            orders.fault(name, f"the fleet has no column capacity{ending} for it")
-        elif len(units := {orders.units[name], fleet.units.get(capacities.get(ending, ""), "")} - {""}) > 1:
-            orders.fault(name, f"it is in another unit than the capacity: {' and '.join(sorted(map(shown, units)))}")
-    for ending, name in capacities.items():
-        if ending not in loads and loads:
-            fleet.fault(name, f"the orders have no column load{ending} for it")
-    return [(loads.get(ending, ""), capacities.get(ending, "")) for ending in sorted({*loads, *capacities})]
+def take_depot_rows(orders: Table) -> list[Row]:
+    """A dispatcher may list the depot among the stops. It is no order, since nothing is carried to it."""
+
+    def is_depot(row: Row) -> bool:
+        named = ["kind"] if "kind" in orders.at else [] if orders.header.plain else ["id", "delivery_location"]
+        has_load = any(text_of(row[name]) not in ("", "0", "-") for name in orders.at if name.startswith("load"))
+        return any(kind_in(row[name]) == "depot" for name in named) and not has_load
+
+    if depots := list(filter(is_depot, orders.rows)):
+        orders.rows = [row for row in orders.rows if row not in depots]
+        note(
+            orders.sheet.label, f"row {', '.join(str(row.number) for row in depots)} is taken as a depot, not an order"
+        )
+    return depots
 
 
 @dataclass
 class Entries:
     places: Places
     calendar: Calendar
-    dimensions: list[tuple[str, str]]
+    dimensions: list[Dimension]
 
-    def vehicles(self, table: Table) -> Iterator[_Fields]:
-        if not all([table.needs("id"), table.needs("start_location", "start_x", "start_lat")]):
+    def vehicles(self, table: Table, *, one_each: bool, depots: list[Row]) -> Iterator[_Fields]:
+        """With `one_each`, a row that has no count is one vehicle. `depots` are those listed among the orders."""
+        prefix = "" if depots and "kind" in depots[0].table.at else "delivery_"
+        listed = list(filter(None, (self.places.use(row, prefix) for row in depots)))
+        has_start = any(name.startswith("start_") for name in table.columns)
+        depot = listed[0] if len(listed) == 1 and not has_start else None
+        if not all([_has_ids(table), depot or table.needs("start_location", "start_x", "start_lat")]):
             return
+        if one_each and any(row["count"] == "" for row in table.rows):
+            note(table.sheet.label, "a row with no count is taken as one vehicle")
         for name, rows in _by_id(table, most=1).items():
             row = rows[0]
-            fields: _Fields = {"id": name, "start": self._place(row, "start_"), "skills": row.words("skills")}
+            fields: _Fields = {"id": name, "start": depot or self._place(row, "start_"), "skills": _skills(row)}
             fields |= self.calendar.shift(row) | {rate: row.amount(rate) for rate in RATES}
             limits = {"count": row.whole, "max_trips": row.whole, "max_duration": row.minutes}
             fields |= {key: read(key) for key, read in limits.items() if not row.is_unlimited(key)}
             if fields.get("max_trips") == 0:
                 row.fault("max_trips", "must be at least 1, or 'unlimited'")
-            capacity = [None if row.is_unlimited(key) else row.amount(key) for _, key in self.dimensions]
+            capacity = [self._capacity(row, dimension) for dimension in self.dimensions]
             fields = _given(fields | {"capacity": _bare(capacity), "reload_time": row.minutes("reload_time")})
-            if folded(text_of(row["end_location"])) in _OPEN:
+            if folded(text_of(row["end_location"])) in CELLS["open_route"]:
                 fields["end"] = None
             elif end := self.places.use(row, "end_"):
                 fields["end"] = end
+            if row.is_unlimited("count") or (row["count"] == "" and one_each):
+                fields["count"] = None if row.is_unlimited("count") else 1
             yield fields | ({"max_trips": None} if row.is_unlimited("max_trips") else {})
 
-    def orders(self, table: Table) -> Iterator[_Fields]:
+    def orders(self, table: Table, sides: tuple[str, ...]) -> Iterator[_Fields]:
         """From a row for each order."""
-        anywhere = (f"{kind}_{name}" for kind in ("pickup", "delivery") for name in ("location", "x", "lat"))
-        if not all([table.needs("id"), table.needs(*anywhere)]):
+        anywhere = (f"{kind}_{name}" for kind in sides for name in ("location", "x", "lat"))
+        if not all([_has_ids(table), table.needs(*anywhere)]):
             return
         for name, rows in _by_id(table, most=1).items():
             for row in rows:
-                kinds = [kind for kind in ("pickup", "delivery") if _has_stop(row, f"{kind}_")]
+                kinds = [kind for kind in _KINDS if _has_stop(row, f"{kind}_")]
                 if not kinds and not table.missed:
                     row.fault(None, f"the order {shown(name)} has neither a pickup nor a delivery")
                 yield {"id": name, **self._request(row), **self._stops({kind: (row, f"{kind}_") for kind in kinds})}
 
     def stops(self, table: Table) -> Iterator[_Fields]:
         """From a row for each stop. What concerns the whole order may be in either of its rows, or in both."""
-        if not all([table.needs("id"), table.needs("kind"), table.needs("location", "x", "lat")]):
+        if not all([_has_ids(table), table.needs("location", "x", "lat")]):
             return
         for name, rows in _by_id(table).items():
             fields: _Fields = {}
@@ -101,22 +112,31 @@ class Entries:
                 found[kind or f"row {row.number}"] = row, ""
                 for key, value in self._request(row, unloads=kind == "delivery").items():
                     if fields.setdefault(key, value) != value:
-                        column = self.dimensions[0][0] if key == "load" else key
+                        column = self.dimensions[0].loads[0].field if key == "load" else key
                         row.fault(column, f"the {key} differs from that of the same order in row {rows[0].number}")
             yield {"id": name, **fields, **self._stops(dict(sorted(found.items(), reverse=True)))}
 
     def _request(self, row: Row, unloads: bool = False) -> _Fields:
-        read = row.signed if unloads else row.amount
-        amounts = [read(key) for key, _ in self.dimensions]
-        load = _bare([abs(amount or 0.0) for amount in amounts]) if any(a is not None for a in amounts) else None
+        amounts = [[_amount(row, column, each, unloads) for column in each.loads] for each in self.dimensions]
+        is_given = any(amount is not None for parts in amounts for amount in parts)
+        load = _bare([sum(amount or 0.0 for amount in parts) for parts in amounts]) if is_given else None
         fields = {"load": load, "release": self.calendar.release(row), "penalty": row.amount("penalty")}
-        return _given(fields | {"skills": tuple(sorted(row.words("skills"))) or None})
+        return _given(fields | {"skills": tuple(sorted(_skills(row))) or None})
+
+    @staticmethod
+    def _capacity(row: Row, dimension: Dimension) -> float | None:
+        column = dimension.capacity
+        return None if column is None or row.is_unlimited(column.field) else _amount(row, column, dimension)
 
     def _stops(self, cells: dict[str, tuple[Row, str]]) -> _Fields:
         stops, after = {}, None
         for kind, (row, prefix) in cells.items():
             window = self.calendar.window(row, prefix, after)
             service, after = row.minutes(f"{prefix}service") or 0.0, window[0]
+            if window[1] is not None and f"{prefix}finish_by" in row.table.at:
+                window = window[0], window[1] - service
+                if window[0] is not None and window[1] < window[0]:
+                    row.fault(f"{prefix}finish_by", "the service cannot be finished by then")
             stops[kind] = {"location": self._place(row, prefix), "window": window, "service": service}
         return stops
 
@@ -131,13 +151,51 @@ class Entries:
 def _has_stop(row: Row, prefix: str) -> bool:
     """A service time of 0 is often filled down a whole column."""
     cells = {name: row[name] for name in row.table.at if name.startswith(prefix)}
-    return any(cell != "" and (name != f"{prefix}service" or text_of(cell) != "0") for name, cell in cells.items())
+    service = row.table.columns.get(f"{prefix}service")
+    if service and (text_of(row[service.field]) == "0" or list(row.table.at.values()).count(service.at) > 1):
+        del cells[service.field]  # Or one column is that of both sides.
+    return any(cell != "" and cell not in CELLS["dash"] for cell in cells.values())
+
+
+def _amount(row: Row, column: Column, dimension: Dimension, may_be_negative: bool = False) -> float | None:
+    """A load or a capacity, in the unit of its dimension."""
+
+    def reader(cell: Cell) -> float:
+        number, word = with_unit(cell)
+        unit = UNITS.get(word)
+        if (size := factor(unit or unit_of(column), dimension.unit)) is None:
+            raise InputError(f"{shown(text_of(cell))} is in another unit than the others, which are in {unit_name}")
+        value = row.table.numbers.read(number if unit else cell)
+        value = abs(value) if may_be_negative else not_negative(value)
+        return value if size == 1 else float(f"{value * size:.15g}")
+
+    unit_name = dimension.unit.name if dimension.unit else ""
+    return (
+        None
+        if row[column.field] in CELLS["dash"] and column.field.startswith("load")
+        else row.read(column.field, reader)
+    )
+
+
+def _skills(row: Row) -> tuple[str, ...]:
+    column = row.table.columns.get("skills")
+    # Under the field's own name, a slash may be part of a skill.
+    is_own = row.table.header.plain and column is not None and column.how == "own"
+    named = skills_in(row.text("skills") or "", ",;|\n" + "/+&" * (not is_own)) if column else ()
+    marked = (name for name in row.table.at if name.startswith(MARKED) and text_of(row[name]).lower() in CELLS["yes"])
+    kept = named if is_own else [skill for skill in named if skill not in (*CELLS["any_time"], "none")]
+    return (*kept, *(name.removeprefix(MARKED) for name in marked))
+
+
+def _has_ids(table: Table) -> bool:
+    """A dispatcher's own sheet may have none."""
+    return table.needs("id") if table.header.plain else "id" not in table.missed
 
 
 def _by_id(table: Table, most: int | None = None) -> dict[str, list[Row]]:
     rows: dict[str, list[Row]] = {}
     for row in table.rows:
-        if row["id"] == "":
+        if row["id"] == "" and "id" in table.at and table.columns["id"].how != "recognised":
             row.fault("id", "the id is missing")
         same = rows.setdefault(name := row.text("id") or f"row {row.number}", [])
         if most and len(same) >= most:

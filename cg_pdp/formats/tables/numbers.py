@@ -7,7 +7,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from cg_pdp.formats.tables.sheets import Cell, text_of
+from cg_pdp.formats.tables.sheets import Cell, Measured, text_of
+from cg_pdp.formats.tables.vocabulary import MINUTES as MINUTES
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.fields import LARGEST
 
@@ -15,12 +16,14 @@ _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d*)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)  # One and a bit, or a thousand and more.
 _SPAN = re.compile(r"(\d{1,6})(?::|\s?h\s?)([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?(?:\s?(?:h|min))?", re.ASCII)
-_WITH_UNIT = re.compile(r"([\d.,]+)\s?([a-z]+)\.?", re.ASCII)
-MINUTES = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
-    **dict.fromkeys(("min", "mins", "minute", "minutes"), 1.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
-}
+_WITH_UNIT = re.compile(r"(-?\d[\d.,]*|[.,]\d+)\s?([a-z][a-z ]*3?)\.?", re.ASCII)
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,4}) ?(?:h|hrs?|hours?) ?(\d\d?) ?(?:m|mins?|minutes?)", re.ASCII)
+_DEGREES = re.compile(
+    r"(?P<before>[nsew])? ?(?P<minus>-)?(?P<degrees>\d{1,3}(?:[.,]\d+)?) ?[°o]? ?"
+    r"(?:(?P<minutes>[0-5]?\d(?:\.\d+)?) ?['\u2032] ?(?:(?P<seconds>[0-5]?\d(?:\.\d+)?) ?(?:\"|''|\u2032\u2032))?)?"
+    r" ?(?P<after>[nsew])?",
+    re.ASCII,
+)
 
 
 def tidy(text: str) -> str:
@@ -33,14 +36,44 @@ def span(text: str) -> float | None:
     """The minutes of `1:30`, `1:30:15` or `1h30`."""
     if match := _SPAN.fullmatch(text):
         return 60 * int(match[1]) + int(match[2]) + float((match[3] or "0").replace(",", ".")) / 60
+    if match := _HOURS_AND_MINUTES.fullmatch(text):
+        return 60.0 * int(match[1]) + int(match[2])
     return None
+
+
+def with_unit(cell: Cell) -> tuple[Cell, str]:
+    """`12 kg` as its number and its unit. Any other cell has no unit."""
+    if isinstance(cell, Measured):
+        return float(cell), cell.unit
+    if isinstance(cell, str) and (match := _WITH_UNIT.fullmatch(tidy(cell))) and not _NUMBER.fullmatch(match[0]):
+        return match[1], match[2]
+    return cell, ""
+
+
+def is_number(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return bool(_NUMBER.fullmatch(text := tidy(cell)) or _GROUPED.fullmatch(text))
+    return isinstance(cell, float)
+
+
+def degrees(text: str, axis: str) -> float | None:
+    """A latitude or longitude such as `33.87° S` or `51°30'26"N`."""
+    if not (match := _DEGREES.fullmatch(tidy(text))):
+        return None
+    letter = (match["before"] or "") + (match["after"] or "")
+    if letter not in ("", *("ns" if axis == "lat" else "ew")) or (letter and match["minus"]):
+        return None
+    value = float(match["degrees"].replace(",", ".")) + float(match["minutes"] or 0) / 60
+    value += float(match["seconds"] or 0) / 3600
+    return -value if letter in ("s", "w") or match["minus"] else value
 
 
 class Numbers:
     """Whether 1,250 is more than a thousand is settled by the other numbers in the table, and is never guessed."""
 
     def __init__(self, cells: Iterable[Cell], degrees: Iterable[Cell] = (), separator: str = "") -> None:
-        texts = {tidy(cell) for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+        marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+        texts = {tidy(text_of(with_unit(cell)[0])) for cell in marked}
         marks = {_decimal_mark(text) for text in texts if not _EITHER.fullmatch(text)}
         marks |= {_decimal_mark(tidy(cell)) for cell in degrees if isinstance(cell, str)}
         marks.discard(None)
@@ -68,11 +101,11 @@ class Numbers:
         """A bare number is in this unit."""
         if isinstance(cell, dt.timedelta):
             return cell.total_seconds() / 60
-        if isinstance(cell, str):
-            if (length := span(text := tidy(cell))) is not None:
-                return length
-            if (match := _WITH_UNIT.fullmatch(text)) and match[2] in MINUTES:
-                cell, unit = match[1], MINUTES[match[2]]
+        if isinstance(cell, str) and (length := span(tidy(cell))) is not None:
+            return length
+        number, word = with_unit(cell)
+        if word in MINUTES:
+            cell, unit = number, MINUTES[word]
         return self.read(cell) * unit if unit >= 1 else self.read(cell) / round(1 / unit)
 
 

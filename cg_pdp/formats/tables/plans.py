@@ -7,14 +7,16 @@ from typing import Any
 
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.entries import kind_of
+from cg_pdp.formats.tables.header import Header, header_of
 from cg_pdp.formats.tables.sheets import Sheet, text_of
-from cg_pdp.formats.tables.table import Row, Table, header_of
+from cg_pdp.formats.tables.table import Row, Table
+from cg_pdp.formats.tables.vocabulary import folded
 from cg_pdp.formats.tables.writing import inert
 from cg_pdp.model.errors import Fault, InputError, plain, raise_faults, shown, suggestion
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 
-_PASSED = "start", "end", "left out"
+_PASSED = "start", "end", "left out", "note"
 
 
 class _Ids:
@@ -29,7 +31,7 @@ class _Ids:
 
     @staticmethod
     def _key(text: str) -> str:
-        return text.lstrip("0") if text.isdigit() else columns.folded(text)
+        return text.lstrip("0") if text.isdigit() else folded(text)
 
     def find(self, text: str) -> str | int:
         if text in self._exact:
@@ -45,7 +47,7 @@ class _Ids:
 
 def read_plan(sheets: list[Sheet], problem: Problem) -> Plan:
     faults: list[Fault] = []
-    tables = [Table(s, columns.PLAN, faults, strict=False) for s in sheets if header_of(s, ("kind", "request"))[0] == 2]
+    tables = [_table(s, faults) for s in sheets if header_of(s, ("kind", "request"))[0] == 2]
     if not tables and not any(sheet.name == "Summary" for sheet in sheets):
         raise InputError("not a plan: no table has the columns kind and request")
     requests = _Ids((request.id for request in problem.requests), "request")
@@ -59,7 +61,7 @@ def read_plan(sheets: list[Sheet], problem: Problem) -> Plan:
             if (label := "route" if "route" in table.at else "vehicle") in table.at and row[label] == "":
                 row.fault(label, f"the {label} is missing")
                 continue
-            route = routes.setdefault((number, columns.folded(text_of(row[label]))), {"stops": []})
+            route = routes.setdefault((number, folded(text_of(row[label]))), {"stops": []})
             if text := text_of(row["vehicle"]) or ("" if "vehicle" in route else usual):
                 vehicle = _found(row, "vehicle", vehicles, text)
                 if route.setdefault("vehicle", vehicle) != vehicle and None not in (vehicle, route["vehicle"]):
@@ -73,6 +75,12 @@ def read_plan(sheets: list[Sheet], problem: Problem) -> Plan:
     return Plan(routes=list(routes.values()))
 
 
+def _table(sheet: Sheet, faults: list[Fault]) -> Table:
+    header = Header(sheet, header_of(sheet, columns.PLAN)[1], faults)
+    header.place_own_names(columns.PLAN)
+    return Table(header)
+
+
 def _found(row: Row, column: str, ids: _Ids, text: str) -> str | int | None:
     try:
         return ids.find(text)
@@ -82,7 +90,7 @@ def _found(row: Row, column: str, ids: _Ids, text: str) -> str | int | None:
 
 
 def _vehicle_above(table: Table) -> str:
-    for _, cells in table.sheet.rows[: table.top]:
+    for _, cells in table.sheet.rows[: table.header.top]:
         texts = [text_of(cell) for cell in cells if cell != ""]
         if len(texts) > 1 and columns.split(texts[0])[0] == "vehicle":
             return texts[1]

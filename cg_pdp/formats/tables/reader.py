@@ -2,55 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
+from cg_pdp.formats.disk import read_bytes
+from cg_pdp.formats.encoding import decode
 from cg_pdp.formats.roads.sources import Roads
-from cg_pdp.formats.tables import columns
+from cg_pdp.formats.tables import columns, leftovers, roles
 from cg_pdp.formats.tables.calendar import Calendar
-from cg_pdp.formats.tables.entries import Entries, dimensions
-from cg_pdp.formats.tables.numbers import Numbers
-from cg_pdp.formats.tables.places import Places
-from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, read_sheets, text_of
-from cg_pdp.formats.tables.table import Table, header_of
-from cg_pdp.model.errors import Fault, InputError, faults_of, raise_faults, shown, suggestion
+from cg_pdp.formats.tables.choices import Choices
+from cg_pdp.formats.tables.entries import Entries, take_depot_rows
+from cg_pdp.formats.tables.fleet_columns import plain_fleet, recognise_fleet
+from cg_pdp.formats.tables.header import Header, header_of, likeliest_header
+from cg_pdp.formats.tables.ids import place_order_ids, place_vehicle_ids
+from cg_pdp.formats.tables.loads import match_loads
+from cg_pdp.formats.tables.order_columns import plain_orders, recognise_orders
+from cg_pdp.formats.tables.places import Places, note_degrees_as_km, split_coordinates
+from cg_pdp.formats.tables.recognition import recognise_places
+from cg_pdp.formats.tables.separated import separated
+from cg_pdp.formats.tables.settings import read_settings
+from cg_pdp.formats.tables.sheets import HEAD, Sheet, text_of
+from cg_pdp.formats.tables.skills import match_skills
+from cg_pdp.formats.tables.table import Table
+from cg_pdp.formats.tables.vocabulary import folded
+from cg_pdp.formats.tables.workbooks import is_workbook, workbook
+from cg_pdp.model.errors import Fault, InputError, faults_of, in_file, raise_faults
 from cg_pdp.model.limits import limit
-from cg_pdp.model.names import Objective, Rounding
-from cg_pdp.model.notes import note
-from cg_pdp.model.problem import Problem
-
-_SHEETS = {
-    "orders": "orders order requests stops jobs",
-    "fleet": "fleet vehicles vehicle",
-    "locations": "locations location places",
-    "matrix": "matrix duration durations times travel_times minutes",
-    "distances": "distance distances km",
-    "settings": "settings options",
-    "help": "help",
-}
-_CHOICES: dict[str, dict[str, Any]] = {
-    "objective": {word: word for word in get_args(Objective)},
-    "rounding": {word: word for word in get_args(Rounding)},
-    "backhauls_last": {"yes": True, "no": False, "true": True, "false": False, "1": True, "0": False},
-}
-_SETTINGS = "name", "speed", *_CHOICES
+from cg_pdp.model.problem import Problem, with_uncounted
 
 
-def read_problem(sheets: list[Sheet], fleet_file: Path | None, roads: Roads) -> Problem:
-    found = _roles(sheets)
-    if "orders" not in found:
-        is_plan = any(header_of(sheet, columns.PLAN)[0] >= 2 for sheet in sheets)
-        cause = "this is a fleet, not the orders" if "fleet" in found else "this is a plan, not a problem" * is_plan
-        raise InputError(cause or "no sheet has orders, with columns such as id and delivery_lat; see cg-pdp template")
-    if fleet_file:
-        given = read_sheets(fleet_file)
-        found["fleet"] = given[0] if len(given) == 1 else _roles(given, tell=False).get("fleet", given[0])
-    if "fleet" not in found:
-        raise InputError("the orders need a fleet: give --fleet FILE, or a workbook with a sheet named fleet")
-
+def read_problem(sheets: list[Sheet], fleet_file: Path | None, roads: Roads, choices: Choices | None = None) -> Problem:
+    choices = choices or Choices()
+    found, others = roles.find(sheets, _read_sheets(fleet_file) if fleet_file else None, choices)
     faults: list[Fault] = []
-    settings = _settings(found["settings"], faults) if "settings" in found else {}
+    settings = read_settings(found["settings"], faults) if "settings" in found else {}
     speed = settings.pop("speed", None)
     roads = replace(
         roads,
@@ -59,20 +46,47 @@ def read_problem(sheets: list[Sheet], fleet_file: Path | None, roads: Roads) -> 
         speed=roads.speed or speed,
     )
     limit("requests", len(found["orders"].rows) / 2 - HEAD)
-    layout = _layout(found["orders"])
-    orders, fleet = Table(found["orders"], layout, faults), Table(found["fleet"], columns.FLEET, faults)
-    places, calendar = Places(), Calendar([fleet, orders])
-    if "locations" in found and (listed := Table(found["locations"], columns.LOCATIONS, faults)).needs("id"):
-        for row in listed.rows:
-            places.enter(row)
-    entries = Entries(places, calendar, dimensions(orders, fleet))
-    vehicles = list(entries.vehicles(fleet))
-    requests = list(entries.orders(orders) if layout is columns.ORDERS else entries.stops(orders))
-    for table, what in (orders, "orders"), (fleet, "vehicles"):
+
+    # Which column holds which field.
+    orders = _header(found["orders"], plain_orders(found["orders"]), "orders", choices, faults)
+    fleet = _header(found["fleet"], plain_fleet(found["fleet"]), "fleet", choices, faults)
+    lists = [found["locations"]] if "locations" in found else roles.lists_of_places(others, orders, fleet)
+    place_lists = [_header(sheet, _plain_locations(sheet), "locations", choices, faults) for sheet in lists]
+    choices.check_all_used()
+    roles.note_unused(found, [sheet for sheet in others if not any(sheet is each for each in lists)])
+    known_places = {folded(text_of(c)) for each in place_lists for column in each.columns for c in column.holds.cells}
+    recognise_fleet(fleet)
+    if start := fleet.find("start_location"):
+        known_places |= {folded(text_of(cell)) for cell in start.holds.cells if not orders.plain}
+    layout = recognise_orders(orders, known_places, roads.has_matrix)
+    dimensions = match_loads(orders, fleet)
+    match_skills(orders, fleet)
+    place_order_ids(orders)
+    one_each = place_vehicle_ids(fleet, orders.plain)
+    for header in place_lists:
+        recognise_places(header, _named_places(orders, fleet))
+
+    # What the rows say.
+    order_table, fleet_table = (
+        _table(orders, columns.STOPS if layout.by_stop else columns.ORDERS),
+        _table(fleet, columns.FLEET),
+    )
+    places = Places(in_km=roads.speed is not None)
+    for header in place_lists:
+        if (table := _table(header, columns.LOCATIONS)).needs("id"):
+            for row in table.rows:
+                places.enter(row)
+    depots = take_depot_rows(order_table)
+    calendar = Calendar(fleet_table, order_table)
+    entries = Entries(places, calendar, dimensions)
+    vehicles = list(entries.vehicles(fleet_table, one_each=one_each, depots=depots))
+    requests = list(entries.stops(order_table) if layout.by_stop else entries.orders(order_table, layout.sides))
+    for table, what in (order_table, "orders"), (fleet_table, "vehicles"):
         if table.at and not table.rows:
             table.fault(None, f"there are no {what} below this header")
-    unread = any(fault.place.endswith(("x)", "y)", "lat)", "lon)")) for fault in faults)
-    locations = places.locations(matrix=roads.has_matrix, sound=not (unread or orders.missed or fleet.missed))
+    if roads.speed and not roads.has_matrix:
+        note_degrees_as_km(order_table)
+    locations = places.locations(matrix=roads.has_matrix, sound=not (orders.missed or fleet.missed))
 
     travel: dict[str, Any] = {}
     try:
@@ -80,81 +94,43 @@ def read_problem(sheets: list[Sheet], fleet_file: Path | None, roads: Roads) -> 
     except InputError as error:
         faults += faults_of(error)
     raise_faults(sorted(dict.fromkeys(faults), key=_position))
-    return Problem(locations=locations, vehicles=vehicles, requests=requests, **travel, **settings)
+    problem = Problem(locations=locations, vehicles=vehicles, requests=requests, **travel, **settings)
+    return with_uncounted(problem, (vehicle["id"] for vehicle in vehicles if "count" not in vehicle))
+
+
+def _read_sheets(path: Path) -> list[Sheet]:
+    with in_file(path):
+        data = read_bytes(path)
+        if is_workbook(data):
+            return workbook(str(path), data)
+        return [separated(str(path), decode(data, names=True, file=path))]
+
+
+def _plain_locations(sheet: Sheet) -> int | None:
+    found, top = header_of(sheet, columns.LOCATIONS)
+    return top if found and columns.matches(sheet.rows[top][1], ("id",)) else None
+
+
+def _header(sheet: Sheet, plain_top: int | None, role: str, choices: Choices, faults: list[Fault]) -> Header:
+    top = likeliest_header(sheet, choices.titles(role)) if plain_top is None else plain_top
+    choices.apply(header := Header(sheet, top, faults, plain=plain_top is not None), role)
+    return header
+
+
+def _named_places(*headers: Header) -> Collection[str]:
+    named = (column for header in headers for column in header.columns if column.field.endswith("location"))
+    return {folded(text_of(cell)) for column in named for cell in column.holds.cells}
+
+
+def _table(header: Header, names: tuple[str, ...]) -> Table:
+    leftovers.refuse_near_misses(header, names)
+    split_coordinates(table := Table(header))
+    leftovers.note_columns(table)
+    leftovers.note_hidden(table)
+    return table
 
 
 def _position(fault: Fault) -> tuple[str, str, int, int, str]:
     sheet, _, rest = f", {fault.place}".rpartition(", row ")
     row, _, column = rest.partition(", column ")
     return fault.file, sheet, int(row) if row.isdigit() else 0, len(column.partition(" ")[0]), column
-
-
-def _layout(sheet: Sheet) -> tuple[str, ...]:
-    top = sheet.rows[header_of(sheet, columns.ORDERS)[1]][1] if sheet.rows else []
-    sided = any((columns.name_of(cell, columns.ORDERS) or "").startswith(("pickup", "delivery")) for cell in top)
-    by_stop = header_of(sheet, columns.STOPS)[0] > header_of(sheet, columns.ORDERS)[0]
-    return columns.STOPS if by_stop or (not sided and header_of(sheet, ("kind",))[0]) else columns.ORDERS
-
-
-def _roles(sheets: list[Sheet], tell: bool = True) -> dict[str, Sheet]:
-    """A sheet is known by its name. Failing that, the orders and the fleet are known by their headers."""
-    found: dict[str, Sheet] = {}
-    others = []
-    for sheet in (sheet for sheet in sheets if sheet.rows):
-        name = columns.split(sheet.name)[0]
-        if (role := next((role for role, names in _SHEETS.items() if name in names.split()), None)) is None:
-            others.append(sheet)
-        elif found.setdefault(role, sheet) is not sheet:
-            raise InputError(f"the sheets {shown(found[role].name)} and {shown(sheet.name)} both hold the {role}")
-    for role in {"orders", "fleet"} - found.keys():
-        if len(likely := [sheet for sheet in others if _role_by_header(sheet) == role]) > 1:
-            names = " and ".join(shown(sheet.name) for sheet in likely)
-            raise InputError(f"the sheets {names} all look like the {role}; name the one to use {role!r}")
-        if likely:
-            found[role] = likely[0]
-    unused = [sheet for sheet in others if not any(sheet is used for used in found.values())]
-    for sheet in unused:
-        if near := columns.near_miss(sheet.name, tuple(_SHEETS.keys() - found.keys() - {"help"}), ()):
-            raise InputError(f"unknown sheet {shown(sheet.name)}; did you mean {near!r}? If not, give it another name")
-    if tell and unused and "orders" in found:
-        note(sheets[0].file, f"sheets that are not used: {', '.join(shown(sheet.name) for sheet in unused)}")
-    return found
-
-
-def _role_by_header(sheet: Sheet) -> str | None:
-    orders = max(header_of(sheet, columns.ORDERS)[0], header_of(sheet, columns.STOPS)[0])
-    fleet, places = header_of(sheet, columns.FLEET)[0], header_of(sheet, columns.LOCATIONS)[0]
-    if max(orders, fleet) < 2 or header_of(sheet, columns.PLAN[:2] + columns.PLAN[3:])[0] >= 2:
-        return None
-    return "fleet" if fleet > orders else "orders" if orders > places or not sheet.name else None
-
-
-def _settings(sheet: Sheet, faults: list[Fault]) -> dict[str, Any]:
-    """Rows of a name and a value. Others above the first of them are a title."""
-    settings: dict[str, Any] = {}
-    for number, cells in sheet.rows:
-        (at, title), *rest = ((at, cell) for at, cell in enumerate(cells) if cell != "")
-        value: Cell = cells[at + 1] if rest else ""
-        if (name := columns.name_of(title, _SETTINGS)) is None:
-            near = columns.near_miss(text_of(title), _SETTINGS, ())
-            if near or (value != "" and columns.folded(text_of(value)) != "value"):
-                hint = suggestion(near or "", _SETTINGS) or f"; the settings are {', '.join(_SETTINGS)}"
-                faults.append(sheet.fault(f"unknown setting {shown(title)}{hint}", number, at))
-        elif value != "" and columns.folded(text_of(value)) != "value":
-            try:
-                if name in settings:
-                    raise InputError(f"{name} is given twice")
-                settings[name] = _setting(name, columns.split(text_of(title))[1], value)
-            except InputError as error:
-                faults.append(sheet.fault(str(error), number, at + 1, name))
-    return settings
-
-
-def _setting(name: str, unit: str, value: Cell) -> Any:
-    if name == "speed":
-        if (speed := Numbers([value]).read(value)) <= 0 or unit not in ("", "km/h", "kmh", "kph"):
-            raise InputError("the speed must be in km/h, and greater than 0")
-        return speed
-    if name in _CHOICES and (word := columns.folded(text_of(value))) not in _CHOICES[name]:
-        raise InputError(f"expected one of {', '.join(_CHOICES[name])}, found {shown(value)}")
-    return _CHOICES[name][word] if name in _CHOICES else text_of(value)

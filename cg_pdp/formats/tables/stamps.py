@@ -22,17 +22,36 @@ _DATES = [
     )
 ]
 _TIME = re.compile(
-    r"(?P<time>\d[\d:.,h]*?) ?(?:(?P<half>[ap])\.?m\.?|uhr)? ?"
+    r"(?P<time>\d[\d:.,h]*?) ?(?:(?P<half>[ap])(?:\.?m\.?)?|uhr)? ?"
     r"(?:\+(?P<days>\d)d|(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>[01]\d)(?::?(?P<minutes>[0-5]\d))?)?)",
     re.ASCII,
 )
+_WORDS = [
+    (re.compile(r"\b(12 ?|12[:.]00 ?)?(noon|midday)\b"), "12:00pm"),
+    (re.compile(r"(?<![\d:.])(\d\d?)[:.]([0-5]\d) ?(?:hrs?|hours)\b\.?"), r"\1:\2"),
+    (re.compile(r"(?<![\d:.])([0-2]\d)([0-5]\d) ?(?:h|hrs?|hours)\b\.?"), r"\1:\2"),
+    (re.compile(r"(?<![\d:.])(\d\d?)([0-5]\d)(?= ?[ap]\.?m)"), r"\1:\2"),
+]
+_EAST_ASIAN = [
+    (re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일] ?"), r"\1-\2-\3 "),
+    (re.compile(r"(\d\d?) ?[時时点點시] ?半"), r"\1:30"),
+    (re.compile(r"(\d\d?) ?[時时点點시] ?(\d) ?[分분]"), r"\1:0\2"),
+    (re.compile(r"(\d\d?) ?[時时点點시] ?(\d\d) ?[分분]?"), r"\1:\2"),
+    (re.compile(r"(?<=:\d\d) ?(\d\d) ?[秒초]"), r":\1"),
+    (re.compile(r"(\d\d?) ?[時时点點시]"), r"\1:00"),
+    (re.compile(r"(?:午前|上午|오전) ?([\d:]+)"), r"\1am"),
+    (re.compile(r"(?:午後|下午|오후) ?([\d:]+)"), r"\1pm"),
+]
 
 
 class Stamp(NamedTuple):
+    """A clock time, a date or both."""
+
     minutes: float | None  # Since midnight. `None` for a date alone.
     day_first: dt.date | None = None
     month_first: dt.date | None = None  # The same, unless the spelling has two readings.
     offset: int | None = None  # Minutes ahead of UTC.
+    either_half: bool = False  # It may be in the afternoon, as the 2 of "2-4".
 
     @property
     def dated(self) -> bool:
@@ -50,7 +69,7 @@ def stamp_of(cell: Cell) -> Stamp | None:
         return Stamp(None, cell, cell)
     if not isinstance(cell, str) or len(cell) > 60:
         return None
-    text = " ".join(tidy(cell).split())
+    text = spelled_out(cell)
     if not (date := next(filter(None, (form.fullmatch(text) for form in _DATES)), None)):
         return _time(text)
     if not (time := _time(date["rest"]) if date["rest"] else Stamp(None)):
@@ -66,6 +85,14 @@ def stamp_of(cell: Cell) -> Stamp | None:
     if not any(days):
         raise InputError(f"{shown(cell)} is no date of the calendar")
     return time._replace(day_first=days[0], month_first=days[1])
+
+
+def spelled_out(cell: str) -> str:
+    """In lower case, with words for times and the signs of Chinese, Japanese and Korean put in the usual way."""
+    text = " ".join(tidy(cell).split())
+    for pattern, usual in _WORDS if text.isascii() else (*_EAST_ASIAN, *_WORDS):
+        text = pattern.sub(usual, text)
+    return text.strip()
 
 
 def _time(text: str) -> Stamp | None:

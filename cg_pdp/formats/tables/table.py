@@ -1,75 +1,121 @@
-"""A sheet with a header. A fault is recorded with its cell and reading goes on, so that all come at once."""
+"""A sheet whose columns have their fields. A fault is recorded with its cell and reading goes on, so that all come
+at once."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
 from cg_pdp.formats.tables import columns
-from cg_pdp.formats.tables.numbers import MINUTES, Numbers, described
-from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, letter, text_of
-from cg_pdp.model.errors import Fault, InputError, shown
+from cg_pdp.formats.tables.header import Column, Header, is_total
+from cg_pdp.formats.tables.numbers import Numbers, degrees, described, is_number
+from cg_pdp.formats.tables.sheets import Cell, letter, text_of
+from cg_pdp.formats.tables.vocabulary import CELLS, MINUTES
+from cg_pdp.model.errors import InputError, listed, shown
 from cg_pdp.model.notes import note
 
 _Value = TypeVar("_Value")
-_NO_LIMIT = {"unlimited", "no limit", "none", "null", "inf", "infinity", "∞"}
-_TOTALS = "total", "totals", "grand_total", "sum"
 _WORDS = "id", "kind", "skills", "location"
-
-
-def header_of(sheet: Sheet, names: tuple[str, ...]) -> tuple[int, int]:
-    """The most of these names that one row has, and the position of the first such row."""
-    counts = [columns.matches(cells, names) for _, cells in sheet.rows[:HEAD]] or [0]
-    return max(counts), counts.index(max(counts))
+_PLACES = "location", *columns.POINT, "coordinates"
+# Merged over several rows, each of these may be every row's or their sum.
+_SUMS = "load", "penalty", "count"
 
 
 class Table:
-    def __init__(self, sheet: Sheet, names: tuple[str, ...], faults: list[Fault], *, strict: bool = True) -> None:
-        """Unless it is `strict`, other columns pass without a word."""
-        self.sheet, self.faults = sheet, faults
-        self.at: dict[str, int] = {}
-        self.units: dict[str, str] = {}
-        self.missed: set[str] = set()  # Their near misses are reported, so their absence is not.
-        found, self.top = header_of(sheet, names)
-        self._number, self._titles = sheet.rows[self.top] if found else (1, [])
-        for at, title in enumerate(self._titles):
-            if (name := columns.name_of(title, names)) is None:
-                continue
-            if name in self.at:
-                self.fault(name, f"{name} is given twice: column {letter(at)} has it too")
-            self.at[name], self.units[name] = at, columns.split(text_of(title))[1]
-        body = sheet.rows[self.top + 1 :] if found else []
-        self.rows = [Row(self, number, cells) for number, cells in body if not _is_remark(cells)]
+    def __init__(self, header: Header) -> None:
+        self.header, self.sheet, self.faults, self.missed = header, header.sheet, header.faults, header.missed
+        self.columns: dict[str, Column] = {}
+        for column in (column for column in header.columns if column.field):
+            if column.field in self.columns:
+                self.fault(column.field, f"{column.field} is given twice: column {letter(column.at)} has it too")
+            self.columns[column.field] = column
+        self.at = {name: column.at for name, column in self.columns.items()}
+        self.rows = [Row(self, number, cells) for number, cells in header.body] if self.at else []
+        self._fill_merged_cells()
+        self._drop_totals_and_remarks()
         self._check_widths()
-        if len(self.rows) > 1 and columns.split(text_of(self.rows[-1]["id"]))[0] in _TOTALS:
-            self.rows.pop().fault("id", "this looks like a row of totals; delete it, or give it another id")
-        if strict:
-            self._others(names)
 
     def fault(self, name: str | None, cause: str, row: int | None = None) -> None:
-        at = self.at.get(name or "")
-        title = "" if at is None else name or ""
-        self.faults.append(self.sheet.fault(cause, row or self._number, at, title))
+        at, title = None, ""
+        if column := self.columns.get(name or ""):
+            at, title = column.at, column.field if column.how == "own" else " ".join(column.title.split())
+        self.faults.append(self.sheet.fault(cause, row or self.header.number, at, title))
 
     def needs(self, *choices: str) -> bool:
         """Whether it has one of these columns."""
-        if not (has := any(name in self.at for name in choices)) and not self.missed.intersection(choices):
-            self.fault(None, f"the column {' or '.join(choices)} is missing")
+        has = any(name in self.columns for name in choices)
+        if not has and not self.missed.intersection(choices):
+            hint = f'; if it has another header, give --column "Your header={choices[-1]}"'
+            self.fault(None, f"the column {' or '.join(choices)} is missing{hint}")
         return has
+
+    def unit(self, name: str) -> str:
+        return self.columns[name].unit if name in self.columns else ""
 
     @cached_property
     def numbers(self) -> Numbers:
         def cells(wanted: Callable[[str], bool]) -> list[Cell]:
-            return [row[name] for name in self.at if wanted(name) for row in self.rows]
+            return [row[name] for name in self.columns if wanted(name) for row in self.rows]
 
-        degrees = cells(lambda name: name.endswith(("lat", "lon")))
-        return Numbers(cells(lambda name: not name.endswith(_WORDS)), degrees, self.sheet.separator)
+        angles = cells(lambda name: name.endswith(("lat", "lon")))
+        return Numbers(cells(lambda name: not name.endswith(_WORDS)), angles, self.sheet.separator)
+
+    def _fill_merged_cells(self) -> None:
+        """A merged cell holds for each of its rows."""
+        by_number, filled = {row.number: row for row in self.rows}, []
+        for merge in self.sheet.merges:
+            first, at = by_number.get(merge.rows[0]), merge.columns[0]
+            if first is None or at >= len(first.cells) or first.cells[at] == "":
+                continue
+            numbers = (
+                merge.rows[1:] if len(merge.rows) < len(by_number) else [n for n in by_number if n in merge.rows[1:]]
+            )
+            below = [by_number[number] for number in numbers if number in by_number]
+            for name in (name for name, position in self.at.items() if position in merge.columns):
+                if self.at[name] != at:
+                    first.covered[name] = first.cells[at]
+                    for row in below:
+                        row.covered[name] = first.cells[at]
+                elif (
+                    below
+                    and name.startswith(_SUMS)
+                    and any(row["id"] not in ("", first["id"]) or "id" not in self.at for row in below)
+                ):
+                    rows = f"rows {first.number} to {below[-1].number}"
+                    first.fault(
+                        name, f"the cell is merged over {rows}, so it may be each one's or their sum; unmerge it"
+                    )
+            for row in below:
+                row.cells = [*row.cells, *[""] * (at + 1 - len(row.cells))]
+                row.cells[at] = first.cells[at]
+            filled += [f"{letter(at)}{first.number}"] * bool(below and at in self.at.values())
+        if filled:
+            note(self.sheet.label, f"a merged cell is taken to hold for each of its rows: {listed(filled)}")
+
+    def _drop_totals_and_remarks(self) -> None:
+        """Neither has a place. A lone word may be an order whose cells are missing, so it stays and is reported."""
+        places = [name for name in self.columns if name.endswith(_PLACES)]
+        exact = [name for name in places if not name.endswith("location")] or places
+        dropped = []
+        for row in self.rows if exact else ():
+            filled = [cell for cell in row.cells if cell != ""]
+            is_sentence = len(filled) == 1 and (len(text_of(filled[0]).split()) > 2 or bool(row.covered))
+            if (is_sentence and (not self.header.plain or row.covered)) or (
+                is_total(row.cells) and all(row[name] in ("", filled[0]) for name in exact)
+            ):
+                dropped.append(row)
+        if dropped:
+            numbers = {row.number for row in dropped}
+            self.rows = [row for row in self.rows if row.number not in numbers]
+            rows = listed(f"row {row.number} ({shown(next(c for c in row.cells if c != ''))})" for row in dropped)
+            note(self.sheet.label, f"totals and remarks that are not used: {rows}")
+        if len(self.rows) > 1 and columns.split(text_of(self.rows[-1]["id"]))[0].replace("_", " ") in CELLS["totals"]:
+            self.rows.pop().fault("id", "this looks like a row of totals; delete it, or give it another id")
 
     def _check_widths(self) -> None:
-        width = len(self._titles)
+        width = self.header.width
         for row in self.rows if self.sheet.separator else ():
             if any(row.cells[width:]):
                 cause = f"has {len(row.cells)} cells, but the header has {width}"
@@ -78,39 +124,31 @@ class Table:
         if self.sheet.separator and rest and last < min(*rest, max(self.at.values(), default=0) + 1):
             self.rows[-1].fault(None, f"has {last} cells, but the header has {width}; is the file cut off?")
 
-    def _others(self, names: tuple[str, ...]) -> None:
-        unused = []
-        filled = {at for row in self.rows for at, cell in enumerate(row.cells) if cell != ""}
-        for at in sorted({*filled, *range(len(self._titles))} - {*self.at.values()}):
-            title = text_of(self._titles[at]) if at < len(self._titles) else ""
-            if title[:1] != "#" and (near := columns.near_miss(title, names, self.at)):
-                self.missed.add(near)
-                cause = f"unknown column {shown(title)}; did you mean {near!r}? If not, put # before its name"
-                self.faults.append(self.sheet.fault(cause, self._number, at))
-            elif title or at in filled:
-                unused.append(shown(title) if title else f"{letter(at)} (no name)")
-        if unused:
-            note(self.sheet.label, f"columns that are not used: {', '.join(unused)}")
-
-
-def _is_remark(cells: list[Cell]) -> bool:
-    """A comment, or a ruled line. An id may begin with # too, but it does not stand alone."""
-    texts = [text_of(cell) for cell in cells if cell != ""]
-    return (len(texts) == 1 and texts[0].startswith("# ")) or all(set(text) <= set("-=_") for text in texts)
+    def derive(self, source: str, names: Iterable[str]) -> None:
+        """These fields are parts of the cells of another, so a fault in one is reported at that column."""
+        for name in names:
+            self.columns.setdefault(name, self.columns[source])
 
 
 @dataclass(eq=False)
 class Row:
-    """Each reader gives `None` for an empty cell, and for a bad one."""
+    """Each reader gives `None` for an empty cell, and for a bad one.
+
+    `parts` are fields that were split out of one cell. `covered` are those under a cell that is merged from the left.
+    """
 
     table: Table
     number: int
     cells: list[Cell]
     sound: bool = True
+    parts: dict[str, Cell] = field(default_factory=dict)
+    covered: dict[str, Cell] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Cell:
+        if name in self.parts:
+            return self.parts[name]
         at = self.table.at.get(name, len(self.cells))
-        return self.cells[at] if at < len(self.cells) else ""
+        return self.cells[at] if at < len(self.cells) and name not in self.covered else ""
 
     def fault(self, name: str | None, cause: str) -> None:
         self.sound = False
@@ -124,20 +162,21 @@ class Row:
             return None
 
     def is_unlimited(self, name: str) -> bool:
-        return text_of(self[name]).lower() in _NO_LIMIT
+        return text_of(self[name]).lower() in CELLS["unlimited"]
 
     def text(self, name: str) -> str | None:
         return self.read(name, _text)
 
-    def words(self, name: str) -> tuple[str, ...]:
-        words = (columns.folded(word) for word in re.split("[,;|\n]", self.text(name) or ""))
-        return tuple(dict.fromkeys(filter(None, words)))
+    def coordinate(self, name: str) -> float | None:
+        def reader(cell: Cell) -> float:
+            is_angle = name.endswith(("lat", "lon"))
+            angle = degrees(cell, name[-3:]) if is_angle and isinstance(cell, str) and not is_number(cell) else None
+            return self.table.numbers.read(cell, small=is_angle) if angle is None else angle
 
-    def signed(self, name: str) -> float | None:
-        return self.read(name, lambda cell: self.table.numbers.read(cell, small=name.endswith(("lat", "lon"))))
+        return self.read(name, reader)
 
     def amount(self, name: str) -> float | None:
-        return self.read(name, lambda cell: _not_negative(self.table.numbers.read(cell)))
+        return self.read(name, lambda cell: not_negative(self.table.numbers.read(cell)))
 
     def whole(self, name: str) -> int | None:
         if (number := self.amount(name)) is not None and not number.is_integer():
@@ -145,8 +184,10 @@ class Row:
         return None if number is None else int(number)
 
     def minutes(self, name: str) -> float | None:
-        unit = MINUTES.get(self.table.units.get(name, ""), 1.0)
-        return self.read(name, lambda cell: _not_negative(self.table.numbers.minutes(cell, unit)))
+        if self[name] in CELLS["dash"]:
+            return None
+        unit = MINUTES.get(self.table.unit(name), 1.0)
+        return self.read(name, lambda cell: not_negative(self.table.numbers.minutes(cell, unit)))
 
 
 def _text(cell: Cell) -> str:
@@ -155,7 +196,7 @@ def _text(cell: Cell) -> str:
     return text_of(cell)
 
 
-def _not_negative(number: float) -> float:
+def not_negative(number: float) -> float:
     if number < 0:
         raise InputError(f"must not be negative, found {shown(number)}")
     return number

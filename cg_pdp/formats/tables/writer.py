@@ -9,7 +9,8 @@ from typing import Any
 
 from cg_pdp.formats.roads.sources import Roads
 from cg_pdp.formats.tables import columns, reader
-from cg_pdp.formats.tables.sheets import workbook
+from cg_pdp.formats.tables.vocabulary import folded
+from cg_pdp.formats.tables.workbooks import workbook
 from cg_pdp.formats.tables.writing import Rows, workbook_bytes
 from cg_pdp.model.errors import Fault, InputError, raise_faults, shown
 from cg_pdp.model.problem import Location, Problem, by_great_circle, dimensions, stops_of, units_of
@@ -65,6 +66,7 @@ def tables_of(problem: Problem, always: tuple[str, ...] = ()) -> dict[str, Rows]
         row = {key: "unlimited" if value is None else value for key, value in row.items() if key != "capacity"}
         row |= {
             "id": str(vehicle.id),
+            "count": "unlimited" if vehicle.count is None else vehicle.count,
             **amounts("capacity", vehicle.capacity),
             **place("start", places[str(vehicle.start)]),
         }
@@ -110,7 +112,7 @@ def _losses(problem: Problem, again: Problem) -> Iterator[Fault]:
     def same(value: Any, key: str = "") -> Any:
         """Ids become text, and skills lose their order and letter case."""
         if key == "skills":
-            return sorted(columns.folded(str(skill)) for skill in value)
+            return sorted(folded(str(skill)) for skill in value)
         if isinstance(value, dict):
             return {name: same(entry, name) for name, entry in value.items() if entry is not None or name == "end"}
         if isinstance(value, tuple):

@@ -1,0 +1,108 @@
+"""Which column of the fleet holds which field, from the headers and the cells. Capacities are matched in `loads`."""
+
+from __future__ import annotations
+
+from cg_pdp.formats.tables import columns
+from cg_pdp.formats.tables.header import Column, Header, header_of
+from cg_pdp.formats.tables.recognition import Guess, coordinate_guess, place_best, times_left_over
+from cg_pdp.formats.tables.sheets import Sheet
+
+
+def plain_fleet(sheet: Sheet) -> int | None:
+    """The header row, where the ids and depots stand under the fields' own names."""
+    top = header_of(sheet, columns.FLEET)[1]
+    titles = sheet.rows[top][1] if sheet.rows else []
+    found = {columns.name_of(cell, columns.FLEET) for cell in titles}
+    if "id" not in found or not found & {"start_location", "start_x", "start_lat"}:
+        return None
+    # A column Start may be that of the shift, beside a depot under another name.
+    header = Header(sheet, top, [])
+    header.place_own_names(columns.FLEET)
+    start = header.find("start_location")
+    return top if found & {"start_x", "start_lat"} or not (start and _holds_times(start, header)) else None
+
+
+def _holds_times(column: Column, header: Header) -> bool:
+    has_depot = any(coordinate_guess(each) and not each.how for each in header.columns if each is not column)
+    return column.holds.clock_times or (has_depot and column.holds.numbers and len(column.words.words) == 1)
+
+
+def recognise_fleet(header: Header) -> None:
+    header.place_own_names(columns.FLEET)
+    for column in (column for column in header.columns if column.how == "own" and column.field.endswith("location")):
+        if _holds_times(column, header) or (column.holds.coordinates and not header.plain):
+            column.release()
+    guesses = list(filter(None, map(_guess, header.free())))
+    _settle_in_and_out(guesses)
+    has_ends = any(guess.name.startswith("end_") and guess.name != "end_location" for guess in guesses)
+    for guess in (guess for guess in list(guesses) if guess.name.endswith("location")):
+        is_vague_end = guess.name == "end_location" and not (has_ends or guess.column.words.has("depot", "address"))
+        if header.plain or is_vague_end:
+            guesses.remove(guess)
+    place_best(header, guesses)
+    if not any(column.how == "own" and column.field.startswith("shift") and column.by_row for column in header.columns):
+        times_left_over(header, "shift_start", "shift_end", "shift", "the shifts")
+
+
+def _settle_in_and_out(guesses: list[Guess]) -> None:
+    """A driver clocks in and then out, but a van goes out and then in. The earlier time is the start."""
+    pair = [guess for guess in guesses if guess.name.startswith("shift_")]
+    last_words = sorted(guess.column.words.words[-1] for guess in pair)
+    if last_words == ["in", "out"] and all(guess.column.holds.clock_times for guess in pair):
+        first, last = sorted(pair, key=lambda guess: min(guess.column.holds.minutes_of_day))
+        first.name, last.name = "shift_start", "shift_end"
+
+
+def _guess(column: Column) -> Guess | None:
+    words, holds = column.words, column.holds
+    side = "end" if words.last("start", "end") == "end" and not words.has("start") else "start"
+    if guess := coordinate_guess(column):
+        return Guess(
+            column, f"{side}_{guess.name}", guess.rank + (not words.has("start", "end", "depot")), "", guess.unit
+        )
+    if words.has("rules"):
+        return None
+    if holds.lengths_of_time and words.has("max_duration", "reload_time"):
+        name = "max_duration" if words.has("max_duration") else "reload_time"
+        in_hours = name == "max_duration" and holds.numbers and max(holds.values, default=0) <= 24
+        return Guess(column, name, unit=words.time_unit or "h" * in_hours)
+    if holds.clock_ranges and (words.has("shift", "window") or (words.has("start") and words.has("end"))):
+        return Guess(column, "shift", words.has("depot"))
+    if guess := _time_guess(column):
+        return guess
+    if (
+        holds.whole_numbers
+        and words.has("max_trips")
+        and not words.without("max_trips", "fillers", "day", "other_load")
+    ):
+        return Guess(column, "max_trips")
+    if holds.whole_numbers and _is_count(column):
+        return Guess(column, "count")
+    if holds.words and (words.has("depot", "address") or not words.without("start", "end", "fillers")):
+        is_other = (words.has("labels") and not words.has("depot")) or not words.has("depot", "address", "start", "end")
+        return None if is_other else Guess(column, f"{side}_location", len(words.words))
+    return None
+
+
+def _time_guess(column: Column) -> Guess | None:
+    words, holds = column.words, column.holds
+    name = words.last("leave_by", "last_stop_by") or words.last("shift_start", "shift_end")
+    rest = words.without("shift_start", "shift_end", "leave_by", "last_stop_by", "shift", "fillers", "depot")
+    if not name or holds.dates or (words.has("other_time") and rest):
+        return None
+    if name == "shift_start" and words.has("shift_end") and not words.has("start") and words.words[-1] in ("in", "on"):
+        name = "shift_end"  # "Latest in"
+    in_numbers = holds.numbers and not rest and words.has("start", "end", "latest", "shift") and not _is_count(column)
+    return Guess(column, name, bool(rest) + words.has("depot")) if holds.clock_times or in_numbers else None
+
+
+def _is_count(column: Column) -> bool:
+    words = column.words
+    if not words.has("count") or words.unit or words.without("count", "fillers", "vehicle", "day"):
+        return False
+    # "Van number" names a vehicle, and so does a Number that counts the rows.
+    is_name = words.has("vehicle") and words.words[-1] in ("number", "num")
+    in_order = len(column.by_row) > 2 and column.holds.values == list(range(1, len(column.by_row) + 1))
+    may_be_serial = words.has("row_number") and "of" not in words.words and column.holds.distinct
+    counts_rows = may_be_serial and (column.at == 0 or in_order)
+    return not is_name and not counts_rows

@@ -1,0 +1,214 @@
+"""A sheet's header row, and its columns with the fields that they are found to hold."""
+
+from __future__ import annotations
+
+import shlex
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from cg_pdp.formats.tables import columns
+from cg_pdp.formats.tables.contents import Contents
+from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, letter, text_of
+from cg_pdp.formats.tables.vocabulary import CELLS, HEADERS, Title, folded, title_of
+from cg_pdp.model.errors import Fault, shown
+
+Rows = list[tuple[int, list[Cell]]]
+_TELLING = [
+    meaning
+    for meaning in HEADERS
+    if not meaning.startswith("other") and "sheet" not in meaning and meaning not in ("fillers", "labels")
+]
+_GROUPS = "pickup", "delivery", "start", "end", "window", "shift", "depot", "capacity", "load", "address"
+
+
+@dataclass(eq=False)
+class Column:
+    """`field` is empty until the column is placed: by the field's `own` name, as `given` by the user, or `recognised`.
+    One that is `carried` is not to be used, and one that is `asked` about has been reported."""
+
+    at: int
+    title: str
+    by_row: dict[int, Cell] = field(default_factory=dict)  # The cells that are not empty.
+    field: str = ""
+    unit: str = ""
+    how: Literal["", "own", "given", "recognised", "carried", "asked"] = ""
+
+    @property
+    def words(self) -> Title:
+        return title_of(self.title)
+
+    @cached_property
+    def holds(self) -> Contents:
+        return Contents(list(self.by_row.values()))
+
+    def release(self) -> None:
+        self.field, self.unit, self.how = "", "", ""
+
+    def copy_as(self, name: str) -> Column:
+        """For a column that holds two fields, such as one service time for both stops."""
+        return Column(self.at, self.title, self.by_row, name, self.unit, self.how)
+
+    @property
+    def name(self) -> str:
+        return shown(self.title) if self.title else f"{letter(self.at)} (no name)"
+
+
+def header_of(sheet: Sheet, names: tuple[str, ...]) -> tuple[int, int]:
+    """The most of these names that one row has, and the position of the first such row."""
+    counts = [columns.matches(cells, names) for _, cells in sheet.rows[:HEAD]] or [0]
+    return max(counts), counts.index(max(counts))
+
+
+def header_words(row: Sequence[Cell], given: Collection[str] = ()) -> int:
+    """How many of a row's cells read as headers, less those that read as data."""
+    filled = [cell for cell in row[: columns.WIDEST] if cell != ""]
+    texts = {cell for cell in filled if isinstance(cell, str) and not cell[0].isdigit() and cell[0] not in "+-"}
+    titles = sum(folded(t) in given or title_of(t).has(*_TELLING) or bool(title_of(t).unit) for t in texts)
+    return titles - sum(not isinstance(cell, str) or cell not in texts for cell in filled)
+
+
+def likeliest_header(sheet: Sheet, given: Collection[str] = ()) -> int:
+    """The position of the header row of a sheet that does not use the fields' own names."""
+
+    def score(cells: list[Cell]) -> float:
+        # The count of texts finds a header in another language, below a title that has a known word or two.
+        texts = sum(isinstance(cell, str) and cell[:1].isalpha() for cell in cells[: columns.WIDEST])
+        return header_words(cells, given) + texts / 2
+
+    scores = [score(cells) for _, cells in sheet.rows[:HEAD]] or [0]
+    top = scores.index(max(scores))
+    # Addresses and remarks have known words too. A header is above the rows with numbers, and has none itself.
+    first = next((at for at, (_, cells) in enumerate(sheet.rows[:top]) if _is_data(cells, sheet.rows[top][1])), top)
+    if first and _has_numbers(sheet.rows[top][1]):
+        return scores.index(max(scores[:first]))
+    return top
+
+
+def _has_numbers(cells: list[Cell]) -> bool:
+    return sum(cell != "" and text_of(cell).lstrip("-")[:1].isdigit() for cell in cells[: columns.WIDEST]) > 1
+
+
+def _is_data(cells: list[Cell], like: list[Cell]) -> bool:
+    return _has_numbers(cells) and 2 * sum(cell != "" for cell in cells) > sum(cell != "" for cell in like)
+
+
+class Header:
+    """A table is `plain` if its ids and places stand under the fields' own names. Its author knows those names, so
+    less is made of its other columns."""
+
+    def __init__(self, sheet: Sheet, top: int, faults: list[Fault], *, plain: bool = True) -> None:
+        self.sheet, self.top, self.faults, self.plain = sheet, top, faults, plain
+        self.number, cells = sheet.rows[top] if sheet.rows else (1, [])
+        titles = list(map(text_of, cells))
+        self.body = [row for row in sheet.rows[top + 1 :] if not _is_remark(row[1]) and row[1] != cells]
+        if not plain and sheet.rows:
+            titles = self._in_two_rows(titles)
+        self.width = len(titles)
+        by_position = {at: Column(at, title) for at, title in enumerate(titles) if title}
+        for number, row in self.body:
+            if plain or not (is_total(row) or sum(cell != "" for cell in row) == 1):
+                for at, cell in enumerate(row):
+                    if cell != "":
+                        (by_position.get(at) or by_position.setdefault(at, Column(at, ""))).by_row[number] = cell
+        self.columns = [by_position[at] for at in sorted(by_position)]
+        self.missed: set[str] = set()  # Fields whose columns were reported, so that their absence is not.
+
+    def _in_two_rows(self, titles: list[str]) -> list[str]:
+        """Such as `Window` over `From` and `To`. The row that was found may be the upper or the lower one."""
+        rows = self.sheet.rows
+        if self.body and self.body[0][0] == self.number + 1 and _is_lower_header(self.body[0][1], titles):
+            upper, lower = (self.number, titles), list(map(text_of, self.body.pop(0)[1]))
+        elif self.top and rows[self.top - 1][0] == self.number - 1:
+            upper, lower = (self.number - 1, list(map(text_of, rows[self.top - 1][1]))), titles
+            groups = [text for text in upper[1] if text]
+            is_title = len(groups) == 1 and upper[1][0]
+            if is_title or not all(
+                len(title_of(text).words) <= 3 and not any(map(str.isdigit, text)) for text in groups
+            ):
+                return titles
+            if not any(title_of(text).has(*_GROUPS) for text in groups):
+                return titles
+        else:
+            return titles
+        spans = {m.columns[0]: m.columns for m in self.sheet.merges if upper[0] == m.rows[0]}
+        joined, group, reach = [], "", range(0)
+        for at in range(max(len(upper[1]), len(lower))):
+            above, below = (row[at] if at < len(row) else "" for row in (upper[1], lower))
+            if above:  # With no merges to go by, a group reaches to the next one.
+                group, reach = above, spans.get(at, range(at, at + 1) if spans or not below else range(at, len(lower)))
+            joined.append(f"{group if at in reach and (above or below) else ''} {below}".strip())
+        return joined
+
+    def free(self) -> Iterator[Column]:
+        """The columns that hold something and are still to be placed. In a plain table, # marks one as an extra."""
+        for column in self.columns:
+            if not column.how and column.by_row and not (self.plain and column.title.startswith("#")):
+                yield column
+
+    def find(self, name: str) -> Column | None:
+        return next((column for column in self.columns if column.field == name), None)
+
+    def has(self, *names: str) -> bool:
+        return any(column.field in names for column in self.columns)
+
+    def recognise(self, column: Column, name: str, unit: str = "") -> None:
+        column.field, column.unit, column.how = name, unit, "recognised"
+
+    def place_own_names(self, names: tuple[str, ...]) -> None:
+        """Unless the user has given that field to another column."""
+        given = {column.field for column in self.columns if column.how == "given"}
+        for column in self.columns:
+            if not column.how and (name := columns.name_of(column.title, names)) and name not in given:
+                column.field, column.unit, column.how = name, columns.split(column.title)[1], "own"
+
+    def fault(self, column: Column, cause: str) -> None:
+        self.faults.append(self.sheet.fault(cause, self.number, column.at, column.field))
+
+    def flag(self, column: Column, name: str = "") -> str:
+        """The option that gives this field to the column, as it is typed in a shell."""
+        title = " ".join(column.title.split())
+        if not title or self._repeats[folded(title)] > 1 or not title.isprintable():
+            title = f"column {letter(column.at)}"
+        text = f"{title}={name}"
+        return "--column " + (shlex.quote(text) if set(text) & set('"$`\\!') else f'"{text}"')
+
+    @cached_property
+    def _repeats(self) -> Counter[str]:
+        return Counter(folded(column.title) for column in self.columns)
+
+    def ask(self, about: Sequence[Column], doubt: str, *choices: Iterable[tuple[Column, str]]) -> None:
+        """Refuse to guess, and name the options that settle it. The last choice is always to leave the columns out."""
+        choices = tuple(map(list, choices))
+        options = [" ".join(self.flag(*pair) for pair in choice) for choice in choices]
+        left_out = " ".join(map(self.flag, about))
+        names = " and ".join(column.name for column in about)
+        way_out = f"give {', or '.join(options)}, or" if options else "give"
+        self.fault(about[0], f"{names} {doubt}; {way_out} {left_out} to plan without {'them' if about[1:] else 'it'}")
+        self.missed.update(name for choice in choices for _, name in choice)
+        for column in about:
+            column.field, column.how = "", "asked"
+
+
+def is_total(cells: list[Cell]) -> bool:
+    first = next(cell for cell in cells if cell != "")
+    return (
+        isinstance(first, str)
+        and any(" ".join(title_of(first).words[:n]) in CELLS["totals"] for n in (1, 2))
+        and (len(title_of(first).words) <= 3 and 2 * sum(cell != "" for cell in cells) <= len(cells) + 2)
+    )
+
+
+def _is_lower_header(cells: list[Cell], titles: list[str]) -> bool:
+    """It has words only, and some of them are below a gap in the header."""
+    filled = [at for at, cell in enumerate(cells) if cell != ""]
+    in_gap = any(at >= len(titles) or not titles[at] for at in filled)
+    return in_gap and len(filled) > 1 and 2 * header_words(cells) >= len(filled) and not _has_numbers(cells)
+
+
+def _is_remark(cells: list[Cell]) -> bool:
+    """A comment, or a ruled line. An id may begin with # too, but it does not stand alone."""
+    texts = [text_of(cell) for cell in cells if cell != ""]
+    return (len(texts) == 1 and texts[0].startswith("# ")) or all(set(text) <= set("-=_") for text in texts)

@@ -1,0 +1,54 @@
+"""What is said of a table once its columns are placed: how they were read, and what was hidden or is not used."""
+
+from __future__ import annotations
+
+from cg_pdp.formats.tables import columns
+from cg_pdp.formats.tables.header import Column, Header
+from cg_pdp.formats.tables.sheets import letter
+from cg_pdp.formats.tables.table import Table
+from cg_pdp.model.errors import counted, listed
+from cg_pdp.model.notes import note
+
+
+def refuse_near_misses(header: Header, names: tuple[str, ...]) -> None:
+    """A slip in a field's name must not pass as an extra column. In a dispatcher's own sheet, short words such as
+    `County` are no slips."""
+    present = {column.field for column in header.columns if column.field}
+    for column in (column for column in header.columns if not column.how and column.title[:1] not in ("", "#")):
+        near = columns.near_miss(column.title, names, present)
+        if near and (header.plain or (len(near) > 5 and near not in present and near != "skills" and column.by_row)):
+            header.missed.add(near)
+            way_out = "put # before its name" if header.plain else f"give {header.flag(column)}"
+            header.fault(column, f"unknown column {column.name}; did you mean {near!r}? If not, {way_out}")
+            column.how = "asked"
+
+
+def note_columns(table: Table) -> None:
+    header, label = table.header, table.sheet.label
+    fields: dict[int, tuple[Column, list[str]]] = {}
+    for column in (column for column in header.columns if column.how == "recognised"):
+        unit = f" ({column.unit})" * bool(column.unit)
+        fields.setdefault(column.at, (column, []))[1].append(column.field + unit)
+    if fields:
+        read = (f"{column.name} as {' and '.join(names)}" for _, (column, names) in sorted(fields.items()))
+        note(label, f"columns that were recognised: {', '.join(read)}")
+    unused = [column for column in header.columns if not column.how]
+    if unused:
+        note(label, f"columns that are not used: {listed((column.name for column in unused), 30)}")
+    for column in (column for column in unused if column.by_row):
+        if column.words.has("rules"):
+            note(label, f"{column.name} looks like a rule that cannot be planned, so the plan may break it")
+        elif column.words.has("costs") and column.holds.numbers:
+            rates = "fixed_cost or distance_cost"
+            note(label, f"{column.name} is not counted; --column can make it a vehicle's {rates}")
+    if carried := [column.name for column in header.columns if column.how == "carried"]:
+        note(label, f"columns that are not used, as --column says: {listed(carried, 30)}")
+
+
+def note_hidden(table: Table) -> None:
+    sheet = table.sheet
+    if rows := [str(row.number) for row in table.rows if row.number in sheet.hidden_rows]:
+        remark = f"{counted(len(rows), 'hidden row')} ({listed(rows)})"
+        note(sheet.label, f"the plan includes {remark}; delete a row to leave it out")
+    if hidden := sorted(sheet.hidden_columns.intersection(table.at.values())):
+        note(sheet.label, f"hidden columns are used like the others: {listed(map(letter, hidden))}")

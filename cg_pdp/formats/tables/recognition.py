@@ -1,0 +1,132 @@
+"""What the orders, the fleet and the locations share in finding their columns: guesses, and the choice among them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from cg_pdp.formats.tables import columns
+from cg_pdp.formats.tables.contents import clock_time
+from cg_pdp.formats.tables.header import Column, Header
+from cg_pdp.formats.tables.sheets import text_of
+from cg_pdp.formats.tables.vocabulary import folded
+
+COORDINATES = *columns.POINT, "coordinates"
+TIMES = "earliest", "latest", "window", "finish_by", "appointment"
+# The fields of one group say the same of a stop or a vehicle, so only one of them can be given.
+_RIVALS = (
+    ("lat", "x", "coordinates"),
+    ("lon", "y", "coordinates"),
+    ("earliest", "window", "appointment"),
+    ("latest", "window", "appointment", "finish_by"),
+    ("shift_start", "shift"),
+    ("shift_end", "shift"),
+)
+_MOST_PAIRED = 40  # Columns of clock times, of which each two are compared.
+
+
+@dataclass
+class Guess:
+    """That a column holds the field of this `name`. Among guesses for one field, the lowest `rank` wins."""
+
+    column: Column
+    name: str
+    rank: int = 0
+    side: str = ""
+    unit: str = ""
+
+    def on(self, side: str) -> Guess:
+        return replace(self, side=side)
+
+
+def coordinate_guess(column: Column) -> Guess | None:
+    words = column.words
+    if not column.by_row:
+        return None
+    if column.holds.coordinates and (words.has("lat", "lon", "x") or not column.holds.ranges):
+        swapped = (words.has("lat") and words.last("lat", "lon") == "lat" and words.has("lon")) or words.has("x")
+        return Guess(column, "coordinates", 2, unit="lon, lat" if swapped else "")
+    named = [axis for axis in ("lat", "lon", "x", "y") if words.has(axis)]
+    if len(named) != 1 or not column.holds.degrees:
+        return None
+    rest = words.without(*named, "pickup", "delivery", "start", "end", "depot", "address", "customer", "fillers")
+    if len(rest) > 1 + (named[0] in ("lat", "lon")) or words.unit:
+        return None
+    in_metres = words.has("grid_metres") or "m" in words.words
+    return Guess(column, named[0], named[0] in ("x", "y"), unit="m" if in_metres else "")
+
+
+def place_best(header: Header, guesses: list[Guess]) -> None:
+    """Give each field that no column has yet to its best guess. A tie that could change the plan is refused."""
+    known = {column.field for column in header.columns if column.field}
+    placed: list[Guess] = []
+    for guess in sorted(guesses, key=lambda guess: (guess.rank, guess.column.at)):
+        column, same = guess.column, _rivals(guess.name)
+        if column.how == "asked" or same & known or same & header.missed:
+            continue
+        better = [each for each in placed if each.name in same]
+        others = [each.column for each in better if each.column.by_row != column.by_row]
+        # Two plausible windows are both limits, even if one of them is the likelier.
+        is_tied = any(each.rank == guess.rank for each in better) or (guess.name.endswith(TIMES) and guess.rank < 2)
+        if others and is_tied and not guess.name.endswith("location"):
+            keep = [*((other, other.field) for other in others), (column, "")]
+            replace_them = [(column, guess.name), *((other, "") for other in others)]
+            header.ask([*others, column], "seem to hold the same thing", keep, replace_them)
+        elif not better:
+            if column.how:
+                header.columns.append(column := column.copy_as(""))
+            header.recognise(column, guess.name, guess.unit)
+            placed.append(guess)
+
+
+def _rivals(field: str) -> set[str]:
+    side, _, rest = field.partition("_")
+    prefix, name = (f"{side}_", rest) if side in ("pickup", "delivery", "start", "end") else ("", field)
+    return {field} | {prefix + other for group in _RIVALS if name in group for other in group}
+
+
+def times_left_over(header: Header, opens: str, closes: str, both: str, what: str) -> None:
+    """Refuse unknown columns that hold ranges, or a rising pair of clock times, while these fields have no column."""
+    prefix = both.removesuffix("window")
+    if header.has(both, f"{prefix}appointment") or header.missed & {opens, closes, both}:
+        return
+    first, last = header.find(opens), header.find(closes) or header.find(f"{prefix}finish_by")
+    first, last = (column if column and column.by_row else None for column in (first, last))
+    unknown = [column for column in header.free() if not column.words.has("other_time")]
+    if not first and not last and (ranged := next((each for each in unknown if each.holds.clock_ranges), None)):
+        header.ask([ranged], f"holds ranges of times, which may be {what}", [(ranged, both)])
+        return
+    timed = [column for column in unknown if column.holds.clock_times][:_MOST_PAIRED]
+    pairs = [(first or one, last or one) for one in timed] if first or last else combinations(timed, 2)
+    for pair in pairs if not (first and last) else ():
+        for one, other in (pair, pair[::-1])[: 1 if first or last else 2]:
+            if _rises(one, other):
+                ways = [(column, name) for column, name in ((one, opens), (other, closes)) if not column.how]
+                verb = "hold" if ways[1:] else "holds"
+                header.ask([column for column, _ in ways], f"{verb} clock times, which may be {what}", ways)
+                return
+
+
+def _rises(one: Column, other: Column) -> bool:
+    """In most rows, since a window may pass midnight or have a slip."""
+    steps = []
+    for number in sorted(one.by_row.keys() & other.by_row.keys())[:200]:
+        if (early := clock_time(one.by_row[number])) and (late := clock_time(other.by_row[number])):
+            days = early.day_first or early.month_first, late.day_first or late.month_first
+            apart = (days[1] - days[0]).days if days[0] and days[1] else 0
+            steps.append(apart or (late.minutes or 0) - (early.minutes or 0))
+    return sum(step > 0 for step in steps) > sum(step < 0 for step in steps)
+
+
+def recognise_places(header: Header, wanted: Collection[str]) -> None:
+    """The columns of a sheet of locations. Its ids are in the column that has most of the `wanted` names."""
+    header.place_own_names(columns.LOCATIONS)
+    guesses = [guess for column in header.free() if (guess := coordinate_guess(column))]
+    place_best(header, guesses)
+
+    def found(column: Column) -> int:
+        return len({folded(text_of(cell)) for cell in column.holds.cells}.intersection(wanted))
+
+    if not header.has("id") and (best := max(header.free(), key=found, default=None)):
+        header.recognise(best, "id")

@@ -1,0 +1,89 @@
+"""The words of `vocabulary.toml`, and a header as the words that it has."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+from importlib.resources import files
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    """A unit of a load. `size` is in that of its `measure`, where it is the same everywhere."""
+
+    name: str
+    measure: str
+    size: float | None = None
+
+
+def _phrases(text: str) -> tuple[str, ...]:
+    return tuple(" ".join(phrase.split()) for phrase in text.split(","))
+
+
+_DATA = tomllib.loads((files("cg_pdp.formats.tables") / "vocabulary.toml").read_text(encoding="utf-8"))
+SPELLINGS: dict[str, dict[str, str]] = _DATA["spellings"]
+SHEETS, HEADERS, EQUIPMENT, CELLS = (
+    {name: _phrases(text) for name, text in _DATA[group].items()}
+    for group in ("sheets", "headers", "equipment", "cells")
+)
+MINUTES = {word: int(seconds) / 60 for seconds, text in _DATA["seconds"].items() for word in _phrases(text)}
+UNITS = {
+    word: Unit(name, measure, entry.get("size"))
+    for measure, units in _DATA["units"].items()
+    for name, entry in units.items()
+    for word in _phrases(entry["words"])
+}
+_LONGEST_PHRASE = 3
+
+
+def folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+@dataclass(frozen=True)
+class Title:
+    """A header's words, and each run of them with the position of its last word."""
+
+    words: tuple[str, ...]
+    phrases: dict[str, int]
+
+    def has(self, *meanings: str) -> bool:
+        return any(not self.phrases.keys().isdisjoint(HEADERS[meaning]) for meaning in meanings)
+
+    def last(self, *meanings: str) -> str | None:
+        """The meaning whose phrase comes last, and of those that end together, the one with the longest."""
+        found = [
+            (self.phrases[phrase], len(phrase), meaning)
+            for meaning in meanings
+            for phrase in HEADERS[meaning]
+            if phrase in self.phrases
+        ]
+        return max(found)[2] if found else None
+
+    def without(self, *meanings: str) -> tuple[str, ...]:
+        """The words that are in no phrase of these meanings."""
+        used = {word for m in meanings for phrase in HEADERS[m] if phrase in self.phrases for word in phrase.split()}
+        return tuple(word for word in self.words if word not in used)
+
+    @property
+    def unit(self) -> Unit | None:
+        """The unit of a load. A weight or a volume comes before a count, as in `Pallet weight (kg)`."""
+        units = [UNITS[phrase] for phrase in self.phrases if phrase in UNITS]
+        return min(reversed(units), key=lambda unit: unit.measure == "count", default=None)
+
+    @property
+    def time_unit(self) -> str:
+        # The s of "driver's" is no second.
+        units = [word for word in self.words if word in MINUTES and (word != "s" or word == self.words[-1])]
+        return units[-1] if units else ""
+
+
+@lru_cache(4096)
+def title_of(text: str) -> Title:
+    text = unicodedata.normalize("NFKC", text[:200]).replace("#", " no ")
+    words = tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()))
+    runs = ((at, size) for at in range(len(words)) for size in range(1, min(_LONGEST_PHRASE, at + 1) + 1))
+    return Title(words, {" ".join(words[at + 1 - size : at + 1]): at for at, size in runs})
