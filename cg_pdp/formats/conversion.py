@@ -129,7 +129,7 @@ def _travel_loss(problem: Problem, key: str, missing_roads: bool) -> str:
 
 def _meaning(listing: Listing, vehicle: Vehicle) -> dict[str, Any]:
     """The vehicle's fields, in a form that is the same wherever the plans and their costs are."""
-    fields = {key: value for key, value in vehicle if key not in ("id", "count", "start")}
+    fields = {key: value for key, value in vehicle if key not in ("id", "count", "start", "description")}
     requests = listing.problem.requests
     fields |= {
         "capacity": listing.capacity(vehicle),

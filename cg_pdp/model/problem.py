@@ -39,12 +39,16 @@ class Location(fields.Record):
 
 
 class Stop(fields.Record):
-    """One end of a request. Service starts within `window` and takes `service`. `id` is a label for other systems."""
+    """One end of a request. Service starts within `window` and takes `service`.
+
+    `id` and `description` are labels for other systems.
+    """
 
     location: fields.Id
     window: fields.Window = (None, None)
     service: fields.Amount = 0.0
     id: fields.Id | None = None
+    description: str | None = None
 
 
 class Request(fields.Record):
@@ -66,7 +70,10 @@ class Request(fields.Record):
 
 
 class Vehicle(fields.Record):
-    """A type of vehicle, of which there are `count`. `end` defaults to `start`; `None` is an open route."""
+    """A type of vehicle, of which there are `count`. `end` defaults to `start`; `None` is an open route.
+
+    `description` is a label for other systems.
+    """
 
     id: fields.Id
     count: fields.Whole | None = None
@@ -85,6 +92,7 @@ class Vehicle(fields.Record):
     waiting_cost: fields.Amount = 0.0
     service_cost: fields.Amount = 0.0
     skills: fields.Skills = ()
+    description: str | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -32,6 +32,9 @@ def fingerprint(problem: Problem) -> str:
     left_out = {"name": "", "notes": (), "units": None, "distance": None, "duration": None}
     bare = problem.model_copy(update=left_out).to_dict()
     del bare["format_version"]
+    stops = (request[kind] for request in bare["requests"] for kind in ("pickup", "delivery") if kind in request)
+    for described in (*bare["vehicles"], *stops):
+        described.pop("description", None)
     digest = hashlib.sha256(json.dumps(bare, sort_keys=True).encode())
     for name, matrix in (b"distance", problem.distance), (b"duration", problem.duration):
         if matrix is not None:
