@@ -16,6 +16,7 @@ class Fleet:
         alike: dict[object, list[Vehicle]] = {}
         for vehicle in given.vehicles:
             fields = dict(vehicle) | {"id": None, "count": None, "skills": frozenset(map(str, vehicle.skills))}
+            del fields["description"]
             alike.setdefault(tuple(fields.values()), []).append(vehicle)
         self._groups = list(alike.values())
         self.kinds = {vehicle.id: kind for kind, group in enumerate(self._groups) for vehicle in group}
