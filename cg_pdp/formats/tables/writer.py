@@ -110,10 +110,11 @@ def _rows(entries: list[dict[str, Any]], names: tuple[str, ...], amount: str, al
 
 def _losses(problem: Problem, again: Problem) -> Iterator[Fault]:
     def same(value: Any, key: str = "") -> Any:
-        """Ids become text, and skills lose their order and letter case."""
+        """Ids become text, skills lose their order and letter case, and descriptions are left behind."""
         if key == "skills":
             return sorted(folded(str(skill)) for skill in value)
         if isinstance(value, dict):
+            value.pop("description", None)
             return {name: same(entry, name) for name, entry in value.items() if entry is not None or name == "end"}
         if isinstance(value, tuple):
             entries = [same(entry) for entry in value]
