@@ -1,9 +1,12 @@
 import json
+import re
 
 import pytest
 import vroom
 
 import cg_pdp
+from cg_pdp.model.fleet import Fleet
+from cg_pdp.search.checkpoint import fingerprint
 from tests.support.data import ROOT, SHARED, edited, line_problem, needs_shared
 
 
@@ -71,12 +74,15 @@ def test_vroom_solves_a_problem_that_we_wrote(tmp_path, name):
     [
         ("vehicles.0.breaks", [{"id": 1}], r"vehicles\[0\] \(id 5\): VROOM's 'breaks' is not supported"),
         ("vehicles.0.max_tasks", 3, "'max_tasks' is not supported"),
+        ("vehicles.0.max_travel_time", 900, "'max_travel_time' is not supported"),
+        ("vehicles.0.max_distance", 9000, "'max_distance' is not supported"),
+        ("vehicles.0.steps", [{"type": "start", "service_at": 5}], "'steps' is not supported"),
+        ("jobs.0.service_per_type", {"": 5}, "'service_per_type' is not supported"),
         ("vehicles.0.speed_factor", 0.5, "'speed_factor' is not supported"),
         ("vehicles.0.profile", "bike", "several profiles"),
         ("jobs.0.priority", 7, "'priority' is not supported"),
         ("jobs.0.pickup", [1], "both a delivery and a pickup"),
         ("jobs.0.time_windows", [[0, 1], [5, 9]], "several time_windows"),
-        ("jobs.0.servcie", 5, "did you mean 'service'"),
         ("jobs.0.location_index", 4, "expected a row of the matrix, 0 to 3"),
         ("jobs.1.id", 1, "the id 1 is repeated"),
         ("shipments.0.pickup.setup", 60, "'setup' is not supported"),
@@ -85,6 +91,176 @@ def test_vroom_solves_a_problem_that_we_wrote(tmp_path, name):
 def test_what_the_model_lacks_is_refused_by_name(saved, path, value, message):
     with pytest.raises(cg_pdp.InputError, match=message):
         cg_pdp.read(saved(json.dumps(edited(sample(), path, value))))
+
+
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [
+        ("vehicles.0.max_tasks", 4),
+        ("vehicles.1.max_travel_time", 900),
+        ("vehicles.0.max_travel_time", 86400),
+        ("vehicles.0.max_distance", 10**6),
+        ("vehicles.0.steps", [{"type": "start"}, {"type": "end"}]),
+        ("vehicles.0.speed_factor", 1.0),
+        ("shipments.0.pickup.service_per_type", {"": 36, "bike": 5}),
+        ("jobs.0.setup_per_type", {"bike": 5}),
+        ("shipments.0.pickup.id", 1.0),
+    ],
+)
+def test_a_value_that_affects_no_plan_is_read(saved, path, value):
+    problem = cg_pdp.read(saved(json.dumps(edited(sample(), path, value))))
+    assert (problem, problem.notes) == (cg_pdp.read(saved(json.dumps(sample()))), ())
+
+
+def test_one_priority_for_all_is_read(saved):
+    data = sample()
+    for task in *data["jobs"], *data["shipments"]:
+        task["priority"] = 10
+    assert cg_pdp.read(saved(json.dumps(data))).notes == (
+        "every task has the priority 10, which therefore is not used",
+    )
+
+
+@pytest.mark.parametrize(("path", "value"), [("jobs.0.priority", 7), ("vehicles.0.steps", [{"type": "job", "id": 1}])])
+def test_a_hint_names_no_flag_that_would_not_help(saved, path, value):
+    with pytest.raises(cg_pdp.InputError, match="is not supported; remove it") as caught:
+        cg_pdp.read(saved(json.dumps(edited(sample(), path, value))))
+    assert " --" not in str(caught.value)
+
+
+OWN_KEYS = [
+    *("meta", "requests", "options.geometry", "matrices.car.source", "vehicles.0.startDescription"),
+    *("vehicles.0.costs.currency", "vehicles.0._id", "jobs.0.customer", "jobs.1.customer", "jobs.0.location_id"),
+    *("jobs.0.type", "shipments.0.description", "shipments.0.pickup.service_time", "shipments.0.delivery.phone"),
+]
+
+
+def test_keys_of_the_client_get_one_note(saved):
+    data = sample() | {"options": {"g": True}}
+    plain = cg_pdp.read(saved(json.dumps(data)))
+    for path in OWN_KEYS:
+        edited(data, path, "x")
+    problem = cg_pdp.read(saved(json.dumps(data)))
+    (remark,) = problem.notes
+    assert problem == plain
+    assert [remark.count(repr(path.split(".")[-1])) for path in OWN_KEYS] == [1] * len(OWN_KEYS)
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "remark"),
+    [
+        ("matrix", [[0]], "'matrix' is not used"),
+        ("matrices.bike", {"durations": [[0]]}, "no vehicle's profile are not used: 'bike'"),
+        ("jobs.0.amount", [9], "'amount' is not used"),
+        ("vehicles.0.capacity", [None], "no limit"),
+    ],
+)
+def test_a_real_key_that_is_overruled_gets_a_note(saved, path, value, remark):
+    (found,) = cg_pdp.read(saved(json.dumps(edited(sample(), path, value)))).notes
+    assert remark in found
+
+
+@pytest.mark.parametrize(
+    ("path", "meant"),
+    [
+        ("Shipment", "'shipments'"),
+        ("jobs.0.servcie", "'service'"),
+        ("jobs.0.service_time", "'service'"),
+        ("jobs.1.timeWindows", "'time_windows'"),
+        ("jobs.1.time_window", "'time_windows'"),
+        ("jobs.0.skill", "'skills'"),
+        ("vehicles.0.time_windows", "'time_window'"),
+        ("vehicles.0.capacities", "'capacity'"),
+        ("vehicles.0.max_task", "'max_tasks'? That is not supported"),
+        ("vehicles.0.per_km", "'per_km' in the vehicle's costs"),
+        ("vehicles.0.costs.perKm", "'per_km'"),
+        ("matrices.car.cost", "'costs'"),
+        ("shipments.0.time_windows", "'time_windows' in the shipment's pickup or delivery"),
+        ("shipments.0.pickup.skills", "'skills' in the shipment itself"),
+    ],
+)
+def test_a_near_miss_is_refused(saved, path, meant):
+    with pytest.raises(cg_pdp.InputError, match=re.escape(f"did you mean {meant}")):
+        cg_pdp.read(saved(json.dumps(edited(sample(), path, [5]))))
+
+
+def labelled():
+    """Its longest ids come second, so that a position may be mistaken for the id before them."""
+    data = sample()
+    tasks = [*data["jobs"], data["shipments"][0]["pickup"], data["shipments"][0]["delivery"]]
+    for entry, number in zip([*data["vehicles"], *tasks], [2, 2**64 - 1, 2, 10**18, 2**64 - 1, 2**63], strict=True):
+        entry |= {"id": number, "description": f'Café "{number}"'}
+    return data
+
+
+def written_plan(problem, plan, file):
+    cg_pdp.write(file, plan, problem)
+    return json.loads(file.read_text())
+
+
+def names_in(output):
+    """VROOM's start and end steps are left out."""
+    routes = [(r["vehicle"], r.get("description"), r["steps"]) for r in output["routes"]]
+    return [
+        (*vehicle, [(s["type"], s["id"], s.get("description")) for s in steps if "id" in s])
+        for *vehicle, steps in [*routes, ("unassigned", output["unassigned"])]
+    ]
+
+
+@pytest.mark.parametrize("through", [None, "day.json", "day.vroom.json"])
+def test_the_output_has_the_ids_and_descriptions_of_vroom(saved, tmp_path, through):
+    data = labelled()
+    data["jobs"].append({"id": 2**63, "location_index": 1, "skills": [99], "description": "left out"})
+    problem, theirs = cg_pdp.read(file := saved(json.dumps(data))), vroom_solves(file)
+    if through:
+        cg_pdp.write(tmp_path / through, problem)
+        problem = cg_pdp.read(tmp_path / through)
+    plan = cg_pdp.read_plan(saved(json.dumps(theirs), "theirs.json"), problem)
+    assert names_in(written_plan(problem, plan, out := tmp_path / "out.vroom.json")) == names_in(theirs)
+    assert theirs["unassigned"]
+    assert cg_pdp.read_plan(out, problem) == plan
+
+
+@pytest.mark.parametrize("only", ["start", "end"])
+def test_the_output_has_no_step_that_the_vehicle_lacks(saved, tmp_path, only):
+    data = {"vehicles": [{"id": 1, f"{only}_index": 0}], "jobs": [{"id": 1, "location_index": 1}]}
+    problem = cg_pdp.read(saved(json.dumps(data | {"matrix": [[0, 5], [7, 0]]})))
+    (route,) = written_plan(problem, cg_pdp.solve(problem), tmp_path / "out.vroom.json")["routes"]
+    assert [step["type"] for step in route["steps"]] == (["start", "job"] if only == "start" else ["job", "end"])
+    assert "description" not in route
+
+
+def test_positions_that_an_earlier_release_wrote_are_not_taken_for_ids(saved, tmp_path):
+    data = edited(sample(), "vehicles", [{"id": 2, "start_index": 0}, {"id": 10**18, "start_index": 1}])
+    problem = cg_pdp.read(saved(json.dumps(data | {"jobs": data["jobs"][:1], "shipments": []})))
+    totals = ["cost", "setup", "service", "duration", "waiting_time", "priority", "routes", "unassigned", "violations"]
+
+    def vehicle_of(summary, **route):
+        output = {"code": 0, "summary": dict.fromkeys(summary, 0)}
+        output["routes"] = [{"steps": [{"type": "job", "id": 1}], **route}]
+        return cg_pdp.read_plan(saved(json.dumps(output), "plan.json"), problem).routes[0].vehicle
+
+    assert [vehicle_of(totals, vehicle=position) for position in (1, 2)] == [2, 10**18]
+    # VROOM's own, for this input and for the one that an earlier release converted it to.
+    assert vehicle_of([*totals, "computing_times"], vehicle=2) == 2
+    assert vehicle_of([*totals, "computing_times"], vehicle=2, description=str(10**18)) == 10**18
+    plan = cg_pdp.Plan(routes=[{"vehicle": 2, "stops": [{"kind": "delivery", "request": "1"}]}])
+    cg_pdp.write(out := tmp_path / "out.vroom.json", plan, problem)
+    assert cg_pdp.read_plan(out, problem) == plan
+
+
+def test_descriptions_decide_nothing(tmp_path):
+    data = line_problem(count=1)
+    data["vehicles"].append(data["vehicles"][0] | {"id": "other"})
+    plain = cg_pdp.Problem(**data)
+    described = cg_pdp.Problem(
+        **edited(edited(data, "vehicles.0.description", "A"), "requests.0.pickup.description", "B")
+    )
+    assert fingerprint(described) == fingerprint(plain)
+    assert len(Fleet(described).problem.vehicles) == 1
+    for name in "day.xlsx", "day.vrp":
+        cg_pdp.write(tmp_path / name, described)
+        assert cg_pdp.solve(cg_pdp.read(tmp_path / name)).cost == 60
 
 
 def test_what_vroom_lacks_is_refused_by_name(tmp_path):

@@ -11,13 +11,17 @@ from cg_pdp.model.problem import Problem, Vehicle, stops_of
 
 Step = tuple[str, int]  # VROOM's type of step, and its id.
 
+LARGEST_ID = 2**64 - 1
+FORMER_LARGEST_ID = 10**18 - 1  # Files that earlier releases wrote have positions wherever an id lay above this.
 
-def integers(ids: Iterable[object]) -> list[int] | None:
+
+def integers(ids: Iterable[object], largest: int) -> list[int] | None:
     texts = list(map(str, ids))
-    return list(map(int, texts)) if all(re.fullmatch("0|[1-9][0-9]{0,17}", text) for text in texts) else None
+    fit = all(re.fullmatch("0|[1-9][0-9]{0,19}", text) and int(text) <= largest for text in texts)
+    return list(map(int, texts)) if fit else None
 
 
-def steps(problem: Problem) -> dict[numbering.Call, Step]:
+def steps(problem: Problem, largest: int = LARGEST_ID) -> dict[numbering.Call, Step]:
     calls = [
         (
             (kind, str(request.id)),
@@ -27,14 +31,20 @@ def steps(problem: Problem) -> dict[numbering.Call, Step]:
         for request in problem.requests
         for kind, stop in stops_of(request).items()
     ]
-    for numbers in integers(label for *_, label in calls), count(1):
+    for numbers in integers((label for *_, label in calls), largest), count(1):
         found = {call: (kind, number) for (call, kind, _), number in zip(calls, numbers or (), strict=False)}
         if len(set(found.values())) == len(calls):
             break
     return found
 
 
-def vehicles(problem: Problem) -> dict[int, Vehicle]:
+def vehicles(problem: Problem, largest: int = LARGEST_ID) -> dict[int, Vehicle]:
     fleet = numbering.fleet(problem)
-    own = integers(vehicle.id for vehicle in fleet)
+    own = integers((vehicle.id for vehicle in fleet), largest)
     return dict(zip(own if own and len(set(own)) == len(own) else count(1), fleet, strict=False))
+
+
+def has_long_ids(problem: Problem) -> bool:
+    """Whether earlier releases gave its tasks or vehicles other labels."""
+    former = steps(problem, FORMER_LARGEST_ID), vehicles(problem, FORMER_LARGEST_ID)
+    return former != (steps(problem), vehicles(problem))

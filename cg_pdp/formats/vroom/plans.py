@@ -7,51 +7,20 @@ from typing import Any
 import numpy as np
 
 from cg_pdp.formats.vroom import labels
+from cg_pdp.formats.vroom.plan_reader import read_plan, recognises
 from cg_pdp.formats.vroom.reader import ANYWHERE
 from cg_pdp.model.checker import check_plan
-from cg_pdp.model.errors import InputError, shown
+from cg_pdp.model.errors import InputError
 from cg_pdp.model.legs import legs_of
 from cg_pdp.model.plan import Plan
-from cg_pdp.model.problem import Problem, stops_of, units_of
+from cg_pdp.model.problem import Problem, Request, stops_of, units_of
 from cg_pdp.model.result import Route
 from cg_pdp.model.travel import location_indices
 from cg_pdp.model.units import METRES, SECONDS
 
+__all__ = ["read_plan", "recognises", "refuse_trips", "write_plan"]
+
 _TOTALS = "cost", "setup", "service", "duration", "waiting_time", "priority"
-
-
-def recognises(data: dict[str, Any]) -> bool:
-    routes = data.get("routes")
-    return "code" in data or (isinstance(routes, list) and any(isinstance(r, dict) and "steps" in r for r in routes))
-
-
-def read_plan(data: dict[str, Any], problem: Problem) -> Plan:
-    if data.get("code", 0) != 0:
-        raise InputError(f"VROOM reported an error: {shown(data.get('error'))}")
-    calls = {(kind, str(number)): call for call, (kind, number) in labels.steps(problem).items()}
-    fleet = {str(number): vehicle.id for number, vehicle in labels.vehicles(problem).items()}
-    routes = []
-    for at, route in enumerate(_objects(data, "routes", "")):
-        if str(route.get("vehicle")) not in fleet:
-            raise InputError(f"the problem has no vehicle {shown(route.get('vehicle'))}", f"routes[{at}]")
-        stops = []
-        for position, step in enumerate(_objects(route, "steps", f"routes[{at}].")):
-            kind, number = str(step.get("type")), step.get("id", step.get("job"))
-            if kind in ("start", "end"):
-                continue
-            if (kind, str(number)) not in calls:
-                raise InputError(
-                    f"the problem has no {shown(kind)} with id {shown(number)}", f"routes[{at}].steps[{position}]"
-                )
-            stops.append(dict(zip(("kind", "request"), calls[kind, str(number)], strict=True)))
-        routes.append({"vehicle": fleet[str(route["vehicle"])], "stops": stops})
-    return Plan(routes=routes)
-
-
-def _objects(data: dict[str, Any], key: str, place: str) -> list[dict[str, Any]]:
-    if not isinstance(entries := data.get(key), list) or not all(isinstance(entry, dict) for entry in entries):
-        raise InputError(f"expected a list of objects, found {shown(entries)}", place + key)
-    return entries
 
 
 def refuse_trips(problem: Problem) -> None:
@@ -68,11 +37,19 @@ def write_plan(plan: Plan, problem: Problem) -> dict[str, Any]:
     writer = _Writer(problem)
     routes = list(map(writer.route, verdict.routes))
     left = [writer.requests[name] for name in verdict.unserved]
-    unassigned = [writer.task(kind, r.id, stop.location) for r in left for kind, stop in stops_of(r).items()]
+    unassigned = [writer.task(kind, request) for request in left for kind in stops_of(request)]
     keys = [*_TOTALS, *["distance"] * writer.measured]
     totals = {key: _number(sum(route[key] for route in routes)) for key in keys}
     summary = {**totals, "routes": len(routes), "unassigned": len(unassigned), "violations": []}
+    if labels.has_long_ids(problem):  # This tells the file from those of earlier releases, which have positions.
+        summary["ids"] = "own"
     return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+
+
+def _described(description: str | None, own: object, number: int) -> dict[str, str]:
+    """Where a position stands for the id and there is no description, the id is not lost."""
+    text = description or (str(own) if str(own) != str(number) else None)
+    return {"description": text} if text else {}
 
 
 def _number(value: float) -> float:
@@ -91,9 +68,11 @@ class _Writer:
         self.requests = {request.id: request for request in problem.requests}
         self.measured = units.distance is not None
 
-    def task(self, kind: str, request: str | int | None, location: str | int) -> dict[str, Any]:
-        kind, number = self._steps[kind, str(request)]
-        return {"type": kind, "id": number, **self._place(location)}
+    def task(self, kind: str, request: Request) -> dict[str, Any]:
+        stop = stops_of(request)[kind]
+        step, number = self._steps[kind, str(request.id)]
+        described = _described(stop.description, request.id if stop.id is None else stop.id, number)
+        return {"type": step, "id": number, **described, **self._place(stop.location)}
 
     def _place(self, name: str | int) -> dict[str, Any]:
         place = self._problem.locations[at := self._index[str(name)]]
@@ -105,7 +84,7 @@ class _Writer:
         for leg in legs_of(self._problem, self._index, self._types[route.vehicle], self.requests, route):
             driven, length = driven + leg.driving, length + leg.distance
             if leg.request:
-                step = self.task(leg.kind, leg.request.id, leg.location.id)
+                step = self.task(leg.kind, leg.request)
             elif leg.location.id == ANYWHERE:
                 continue
             else:
@@ -122,5 +101,7 @@ class _Writer:
             )
         totals = {key: _number(sum(step[key] for step in steps)) for key in ("setup", "service", "waiting_time")}
         totals |= {key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]}
-        vehicle = {"vehicle": self._free[route.vehicle].pop(), "cost": _number(route.cost)}
+        number = self._free[route.vehicle].pop()
+        described = _described(self._types[route.vehicle].description, route.vehicle, number)
+        vehicle = {"vehicle": number, **described, "cost": _number(route.cost)}
         return {**vehicle, **totals, "priority": 0, "violations": [], "steps": steps}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,34 +10,16 @@ from typing import Any
 import numpy as np
 
 from cg_pdp.formats.roads.sources import Roads
+from cg_pdp.formats.spelling import near_miss
+from cg_pdp.formats.vroom import keys, lacking
 from cg_pdp.model import fields
-from cg_pdp.model.errors import Fault, InputError, faults_of, raise_faults, shown, suggestion
+from cg_pdp.model.errors import Fault, InputError, at_place, faults_of, raise_faults, shown
 from cg_pdp.model.limits import limit
+from cg_pdp.model.notes import note
 from cg_pdp.model.problem import Location, Problem, Request, Stop, Vehicle
 from cg_pdp.model.travel import great_circle
 from cg_pdp.model.units import Units
 
-# For each kind of object: the keys that are read, and those that the model lacks, with the value that asks for nothing.
-_STEP = "id description location location_index service time_windows"
-_TASK: dict[str, Any] = {"setup": 0, "setup_per_type": {}, "service_per_type": {}}
-_KEYS: dict[str, tuple[str, dict[str, Any]]] = {
-    "input": ("jobs shipments vehicles matrices matrix options", {}),
-    "job": (f"{_STEP} delivery pickup amount skills type", {**_TASK, "priority": 0}),
-    "shipment": ("pickup delivery amount skills", {"priority": 0}),
-    "step": (_STEP, _TASK),
-    "vehicle": (
-        "id profile description start start_index end end_index capacity costs skills type time_window",
-        {
-            "breaks": [],
-            "speed_factor": 1,
-            "steps": [],
-            **dict.fromkeys(("max_tasks", "max_travel_time", "max_distance")),
-        },
-    ),
-    "costs": ("fixed per_hour per_task_hour per_km", {}),
-    "profile": ("durations distances costs", {}),
-    "options": ("g c t x l", {}),  # Those of vroom-express, which concern the run and not the problem.
-}
 ANYWHERE = "(its first stop)"  # The start of a vehicle that begins at its first stop.
 _TIMESTAMP = 10**9
 
@@ -47,6 +30,10 @@ class _Profile(fields.Record):
     costs: fields.Matrix = None
 
 
+class _Identified(fields.Record):
+    id: fields.Id
+
+
 class _Rates(fields.Record):
     fixed: fields.Amount = 0
     per_hour: fields.Amount = 3600
@@ -55,26 +42,18 @@ class _Rates(fields.Record):
 
 
 def recognises(data: dict[str, Any]) -> bool:
-    return "requests" not in data and any(key.lower() in ("jobs", "shipments", "matrices") for key in data)
+    if "requests" in data:  # Our JSON's key, unless it is a client's own.
+        return "locations" not in data and ("jobs" in data or "shipments" in data)
+    return any(near_miss(key, ("jobs", "shipments")) or key.lower() == "matrices" for key in data)
 
 
 def read_problem(data: dict[str, Any], roads: Roads) -> Problem:
     return _Reader(data).problem(roads)
 
 
-def _object(value: Any, kind: str) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise InputError(f"expected an object, found {shown(value)}")
-    names, lacking = _KEYS[kind]
-    given, faults = {key: entry for key, entry in value.items() if entry is not None}, []
-    for key, entry in given.items():
-        if key in lacking and entry != lacking[key]:
-            hint = {"steps": "; give a plan with --start", "priority": "; see --partial"}.get(key, "")
-            faults.append(Fault("", f"VROOM's {key!r} is not supported{hint}"))
-        elif key not in lacking and key not in names.split():
-            faults.append(Fault("", f"unknown key {shown(key)}{suggestion(key, [*names.split(), *lacking])}"))
-    raise_faults(faults)
-    return given
+def _description(given: dict[str, Any]) -> str | None:
+    text = given.get("description", "")
+    return (text if isinstance(text, str) else json.dumps(text, ensure_ascii=False)) or None
 
 
 def _needed(given: dict[str, Any], key: str) -> Any:
@@ -85,27 +64,44 @@ def _needed(given: dict[str, Any], key: str) -> Any:
 
 class _Reader:
     def __init__(self, data: dict[str, Any]) -> None:
-        self._data = _object(data, "input")
+        self._keys = keys.Keys()
+        self._data = self._keys.vetted(data, "input")
         self._faults: list[Fault] = []
         self._places: dict[str | int, Location] = {}
         self._profile = self._matrices()
         self._size = None if self._profile.durations is None else len(self._profile.durations)
         self._ids: set[tuple[str, str]] = set()
+        self._types: set[str] = set()
 
     def problem(self, roads: Roads) -> Problem:
         with self._at("options"):
-            if _object(self._data.get("options", {}), "options").get("c"):
-                raise InputError("VROOM's plan mode is not supported; use cg-pdp check")
+            if self._keys.vetted(self._data.get("options", {}), "options").get("c"):
+                raise InputError(
+                    "VROOM's plan mode is not supported; remove 'c' and the vehicles' 'steps' to have routes planned"
+                )
         vehicles, requests = [], []
+        fleet: list[lacking.Placed] = []
+        tasks: list[lacking.Placed] = []
         for place, entry in self._entries("vehicles"):
             with self._at(place):
-                vehicles.append(self._vehicle(_object(entry, "vehicle")))
+                fleet.append((place, given := self._keys.vetted(entry, "vehicles")))
+                raise_faults([*keys.misplaced(entry, "vehicles", [given.get("costs")]), *lacking.of_vehicle(given)])
+                vehicles.append(self._vehicle(given))
+        self._types = {str(given.get("type", "")) for _, given in fleet}
         for key, read in ("jobs", self._job), ("shipments", self._shipment):
             for place, entry in self._entries(key):
                 with self._at(place):
-                    requests.append(read(_object(entry, key[:-1])))
-        raise_faults(self._faults)
+                    tasks.append((place, given := self._keys.vetted(entry, key)))
+                    if key == "shipments":
+                        raise_faults(keys.misplaced(entry, key, [given.get("pickup"), given.get("delivery")]))
+                    requests.append(read(given))
+        raise_faults([*self._faults, *lacking.priorities(tasks)])
+        problem = self._assembled(vehicles, requests, roads)
+        raise_faults(lacking.limits(fleet, problem))
+        self._keys.note_own()
+        return problem
 
+    def _assembled(self, vehicles: list[Vehicle], requests: list[Request], roads: Roads) -> Problem:
         opens = [v.shift[0] for v in vehicles] + [
             s.window[0] or 0 for r in requests for s in (r.pickup, r.delivery) if s
         ]
@@ -145,10 +141,18 @@ class _Reader:
         names = sorted({str(v.get("profile") or "car") for _, v in self._entries("vehicles") if isinstance(v, dict)})
         if len(names) > 1 and (not given or any(given.get(name) != given.get(names[0]) for name in names)):
             raise InputError(f"several profiles ({', '.join(map(shown, names))}) are not supported", "vehicles")
+        if self._data.get("matrices") and "matrix" in self._data:
+            note("", "'matrix' is not used, because 'matrices' takes its place")
         profile = _Profile()
         if given and names:
+            if given.get(names[0]) is None:
+                found = ", ".join(map(shown, list(given)[:5]))
+                raise InputError(f"the vehicles' profile {shown(names[0])} is not among these: {found}", "matrices")
+            if unused := [name for name in given if name not in names]:
+                listed = ", ".join(map(shown, unused[:5])) + ", ..." * (len(unused) > 5)
+                note("", f"entries of 'matrices' that are no vehicle's profile are not used: {listed}")
             with self._at(f"matrices.{names[0]}"):
-                profile = _Profile(**_object(_needed(given, names[0]), "profile"))
+                profile = _Profile(**self._keys.vetted(given[names[0]], "matrices"))
                 _needed({key: True for key, matrix in profile if matrix is not None}, "durations")
                 if len({len(matrix) for _, matrix in profile if matrix is not None}) > 1:
                     raise InputError("the matrices differ in size")
@@ -201,7 +205,7 @@ class _Reader:
         return int(index)
 
     def _id(self, given: dict[str, Any], kind: str) -> Any:
-        name = _needed(given, "id")
+        name = _Identified(id=_needed(given, "id")).id
         if (kind, str(name)) in self._ids:
             raise InputError(f"the id {shown(name)} is repeated")
         self._ids.add((kind, str(name)))
@@ -211,13 +215,17 @@ class _Reader:
         start, end = self._place(given, "start"), self._place(given, "end")
         if start is None and end is None:
             raise InputError("a vehicle needs a start or an end")
-        rates, by_matrix = _Rates(**_object(given.get("costs", {}), "costs")), self._profile.costs is not None
+        with at_place("costs"):
+            rates = _Rates(**self._keys.vetted(given.get("costs", {}), "costs"))
+        by_matrix = self._profile.costs is not None
         if by_matrix and (rates.per_hour != 3600 or rates.per_km):
             raise InputError("per_hour and per_km cannot be combined with a matrix of costs", "costs")
+        if isinstance(capacity := given.get("capacity"), list) and None in capacity:
+            note("", "null in a vehicle's capacity is taken to mean no limit")
         return Vehicle(
             id=self._id(given, "vehicle"),
             count=1,
-            capacity=given.get("capacity") or None,
+            capacity=capacity or None,
             start=ANYWHERE if start is None else start,
             end=end,
             shift=given.get("time_window", (0, None)),
@@ -226,9 +234,11 @@ class _Reader:
             distance_cost=1 if by_matrix else rates.per_km / 1000,
             driving_cost=0 if by_matrix else rates.per_hour / 3600,
             service_cost=rates.per_task_hour / 3600,
+            description=_description(given),
         )
 
     def _stop(self, given: dict[str, Any], label: Any = None) -> Stop:
+        raise_faults(lacking.of_task(given, self._types))
         if (place := self._place(given, "location")) is None:
             raise InputError(f"the key {'location' + '_index' * (self._size is not None)!r} is missing")
         if not isinstance(windows := given.get("time_windows", []), list) or not all(
@@ -238,7 +248,11 @@ class _Reader:
         if len(windows) > 1:
             raise InputError("several time_windows for one task are not supported")
         return Stop(
-            location=place, window=windows[0] if windows else (None, None), service=given.get("service", 0), id=label
+            location=place,
+            window=windows[0] if windows else (None, None),
+            service=given.get("service", 0),
+            id=label,
+            description=_description(given),
         )
 
     def _job(self, given: dict[str, Any]) -> Request:
@@ -248,19 +262,27 @@ class _Reader:
             "delivery": given.get("delivery", given.get("amount") if "pickup" not in given else None),
             "pickup": given.get("pickup"),
         }
+        if "amount" in given and given["amount"] not in amounts.values():
+            note("", "a job's 'amount' is not used where it has a 'delivery' or a 'pickup', as in VROOM")
         jobs = [
             Request(id=name, load=load or 0, skills=given.get("skills", ()), **{kind: stop})
             for kind, load in amounts.items()
         ]
         if len(loaded := [job for job in jobs if np.any(job.load)]) > 1:
-            raise InputError("a job with both a delivery and a pickup is not supported; make it two jobs")
+            raise InputError(
+                "a job with both a delivery and a pickup is not supported; "
+                "make it two jobs, if they may be served by separate visits"
+            )
         return (loaded or jobs)[0]
 
     def _shipment(self, given: dict[str, Any]) -> Request:
         stops: dict[str, Any] = {}
         for kind in "pickup", "delivery":
-            step = _object(_needed(given, kind), "step")
-            stops[kind] = self._stop(step, self._id(step, kind))
+            entry = _needed(given, kind)
+            with at_place(kind):
+                step = self._keys.vetted(entry, "shipment steps")
+                raise_faults(keys.misplaced(entry, "shipment steps", [given]))
+                stops[kind] = self._stop(step, self._id(step, kind))
         name = stops["pickup"].id
         name = f"shipment {name}" if ("job", str(name)) in self._ids else name
         return Request(id=name, load=given.get("amount") or 0, skills=given.get("skills", ()), **stops)

@@ -17,7 +17,7 @@ from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, dimensions, st
 from cg_pdp.model.travel import location_indices, travel
 from cg_pdp.model.units import METRES, SECONDS
 
-_LARGEST = 2**32 - 1  # Of its times and costs.
+_LARGEST = 2**32 - 1  # Of its times, costs and skills.
 _FINE = 100  # What has no unit and is not whole is counted in hundredths.
 
 
@@ -79,7 +79,7 @@ class _Writer:
         self._load = _scale(each for amount in amounts for each in np.atleast_1d(amount) if each < math.inf)
         held = [request.skills for request in problem.requests] + [vehicle.skills for vehicle in problem.vehicles]
         names = list(dict.fromkeys(str(skill) for skills in held for skill in skills))
-        self._skills = dict(zip(names, labels.integers(names) or range(1, len(names) + 1), strict=True))
+        self._skills = dict(zip(names, labels.integers(names, _LARGEST) or range(1, len(names) + 1), strict=True))
         # VROOM rounds what each route costs, so the unit of cost has to be small beside a leg.
         exact = units.time == "seconds" or all(_whole(self._leg_costs(vehicle)) for vehicle in problem.vehicles)
         self._cost = _scale((r for v in problem.vehicles for r in self._rates(v).values()), 1 if exact else _FINE)
@@ -154,7 +154,7 @@ class _Writer:
             raise InputError(f"VROOM's format cannot hold a rate beyond {_LARGEST}", f"id {shown(vehicle.id)}")
         return {
             "id": number,
-            "description": str(vehicle.id),
+            "description": vehicle.description or str(vehicle.id),
             **self._place(vehicle.start, "start"),
             **self._place(vehicle.end, "end"),
             "capacity": np.where(np.isinf(limits), total, np.floor(limits * self._load + 1e-6)).astype(int).tolist(),
@@ -166,7 +166,7 @@ class _Writer:
     def _task(self, request: Request) -> dict[str, Any]:
         def step(kind: str, stop: Stop) -> dict[str, Any]:
             windows = {"time_windows": [self._window(request.id, *stop.window)]} if stop.window != (None, None) else {}
-            ids = {"id": self._steps[kind, str(request.id)][1], "description": str(request.id)}
+            ids = {"id": self._steps[kind, str(request.id)][1], "description": stop.description or str(request.id)}
             service = math.ceil(stop.service * self._time - 1e-6)
             return {**ids, **self._place(stop.location, "location"), "service": service, **windows}
 
