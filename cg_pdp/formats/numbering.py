@@ -24,6 +24,12 @@ def _is_numbered(problem: Problem) -> bool:
     return own and all(re.fullmatch(r"[1-9][0-9]{0,8}", name) for name in names)
 
 
+def counts_from_one(problem: Problem) -> bool:
+    """Whether each stop's number is its place among all nodes, counted from 1, as in a VRPLIB file."""
+    numbers = stop_numbers(problem)
+    return all(numbers[call] == position + 1 for call, position in node_positions(problem)[0].items())
+
+
 def stop_numbers(problem: Problem) -> dict[Call, int]:
     """The file's own numbers, or else the pickups from 1 in the order of the requests, and then the deliveries."""
     stops = _locations(problem)

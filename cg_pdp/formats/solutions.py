@@ -1,6 +1,7 @@
 """Plans as lists of numbers: SINTEF's `Route 1 : 5 3`, VRPLIB's `Route #1: 5 3`, and LKH's tours.
 
 With several vehicle types, route k belongs to the k-th vehicle. A depot's number inside a route is a reload.
+LKH writes SINTEF's layout with VRPLIB's numbers (its `SINTEF_WriteSolution.c`).
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from cg_pdp.formats.text import Line, one_line
 from cg_pdp.formats.tsplib import Document
 from cg_pdp.model.checker import check_plan
 from cg_pdp.model.errors import InputError, shown
+from cg_pdp.model.notes import note
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 
@@ -43,22 +45,49 @@ def read_plan(lines: list[Line], problem: Problem) -> Plan:
     known = {vrplib: _stops(numbers) for vrplib, (numbers, _) in layouts.items()}
     fleet = numbering.fleet(problem) or list(problem.vehicles)
     routes: list[dict[str, Any]] = []
+    from_zero = _counts_from_zero(lines, problem, own=known[False], positions=known[True])
     for line in lines:
         if match := _ROUTE.fullmatch(line.text):
-            vrplib = bool(match["hash"])
+            vrplib = bool(match["hash"]) or from_zero
             vehicle = fleet[min(max(1, int(match["number"] or len(routes) + 1)), len(fleet)) - 1]
             stops = known[vrplib] | {layouts[vrplib][1][str(vehicle.start)]: _RELOAD}
-            numbers = [
-                line.whole(line.value(word, "a stop"), "a stop") for word in re.findall(r"[^\s,;]+", match["stops"])
-            ]
+            numbers = _listed(line, match)
             if unknown := [number for number in numbers if number not in stops]:
                 raise line.error(f"the problem has no stop {unknown[0]}")
             routes.append({"vehicle": vehicle.id, "stops": [stops[number] for number in numbers]})
         elif re.match(r"route\b(?!\s*[a-z])", line.text, re.IGNORECASE) or (routes and line.text[0].isdigit()):
             raise line.error(f"expected a route such as 'Route 1 : 5 3 7', found {shown(line.text)}")
-    if not routes and not any(re.fullmatch(r"solution|cost\b.*", line.text, re.IGNORECASE) for line in lines):
+    if not routes and not _is_empty_plan(lines):
         raise InputError("not a plan: expected JSON, an LKH tour, or lines such as 'Route 1 : 5 3 7'")
     return Plan(routes=routes)
+
+
+def _is_empty_plan(lines: list[Line]) -> bool:
+    """Such a file has SINTEF's `Solution` or VRPLIB's `Cost`. So may damaged JSON, but that has braces."""
+    marked = any(re.fullmatch(r"solution|cost\b.*", line.text, re.IGNORECASE) for line in lines)
+    return marked and not any(line.text.startswith(("{", "}")) for line in lines)
+
+
+def _listed(line: Line, route: re.Match[str]) -> list[int]:
+    return [line.whole(line.value(word, "a stop"), "a stop") for word in re.findall(r"[^\s,;]+", route["stops"])]
+
+
+def _counts_from_zero(lines: list[Line], problem: Problem, *, own: dict[int, Any], positions: dict[int, Any]) -> bool:
+    """Whether SINTEF-style routes write node k of a VRPLIB problem as k - 1, as LKH does, or as k, as we do."""
+    references = " ".join(line.text.lower() for line in lines if line.text.lower().startswith("reference"))
+    if "cg-pdp" in references or not numbering.counts_from_one(problem):
+        return False
+    routes = [(line, match) for line in lines if (match := _ROUTE.fullmatch(line.text)) and not match["hash"]]
+    numbers = {number for route in routes for number in _listed(*route)}
+    # A plan that serves every stop fits only one of the two. 0 is a reload, unless the first node is a stop.
+    fits_own, fits_positions = (numbers - {0} <= stops.keys() for stops in (own, positions))
+    if fits_own != fits_positions:
+        return fits_positions
+    if "lkh" in references or numbers == positions.keys():
+        return True
+    if fits_own and numbers:
+        note("", "the plan's numbers are taken to be the nodes' own; if each is one less, write 'Route #1:' and so on")
+    return False
 
 
 def _read_tour(lines: list[Line], problem: Problem) -> Plan:

@@ -8,10 +8,12 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from cg_pdp.formats.spelling import near_miss
 from cg_pdp.formats.text import Line, starts_with_number
-from cg_pdp.model.errors import shown, suggestion
+from cg_pdp.model.errors import shown
 
 _ENTRY = re.compile(r"([^\s:]*)\s*:?\s*(.*)")
+_SYNONYMS = {"SALESMEN": "VEHICLES"}
 
 
 class Section(NamedTuple):
@@ -37,11 +39,13 @@ class Document:
                 current.lines.append(line)
                 continue
             ((word, rest),) = _ENTRY.findall(line.text)[:1]
-            name, current = word.upper(), None
+            name, current = _SYNONYMS.get(word.upper(), word.upper()), None
             if name == "EOF":
                 self.ended = True
             elif name not in known:
-                raise line.error(f"{shown(word)} is not a supported key or section{suggestion(word, known)}")
+                meant = near_miss(word, known) or near_miss(f"{word}_SECTION", known)
+                hint = f"; did you mean {meant!r}?" if meant else ""
+                raise line.error(f"{shown(word)} is not a supported key or section{hint}")
             elif name == "COMMENT" and name in self.keys:
                 self.keys[name] = Line(line.number, f"{self.keys[name].text} {rest}")
             elif name in self.keys or name.removesuffix("_SECTION") in self.sections:
@@ -62,11 +66,14 @@ class Document:
         line = self.keys[key]
         return [line.value(word, key) for word in line.words or [""]]
 
+    def number(self, key: str) -> float:
+        line = self.keys[key]
+        return line.value(line.text, key)
+
     def count(self, key: str) -> int:
         if key not in self.keys:
             raise self.last.error(f"the key {key} is missing")
-        line = self.keys[key]
-        return line.whole(line.value(line.text, key), key)
+        return self.keys[key].whole(self.number(key), key)
 
     def section(self, name: str) -> Section:
         if name not in self.sections:

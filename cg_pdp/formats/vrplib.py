@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from cg_pdp.formats import vrplib_notes
 from cg_pdp.formats.nodes import Node, linked_requests
 from cg_pdp.formats.text import Line
 from cg_pdp.formats.tsplib import Document
 from cg_pdp.model.errors import at_place, shown
 from cg_pdp.model.limits import limit
+from cg_pdp.model.notes import note
 from cg_pdp.model.problem import Problem, Request, Vehicle
-from cg_pdp.model.travel import Floats
+from cg_pdp.model.travel import Floats, travel
 
 # Each is a key for the whole fleet, or a section with a row for each vehicle.
 VEHICLE_FIELDS = {
@@ -33,8 +35,10 @@ _NODE_COLUMNS = {
     "PRIZE": "penalty",
     "PICKUP_AND_DELIVERY": "load earliest latest service pickup delivery",
 }
-_KEYS = "NAME COMMENT TYPE DIMENSION VEHICLES SERVICE_TIME DISTANCE EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT"
-_COSMETIC = "NODE_COORD_TYPE DISPLAY_DATA_TYPE DEMAND_DIMENSION SCALE"
+_KEYS = (
+    "NAME COMMENT TYPE DIMENSION DEMAND_DIMENSION VEHICLES SERVICE_TIME DISTANCE SCALE "
+    "EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT NODE_COORD_TYPE DISPLAY_DATA_TYPE"
+)
 _SECTIONS = "EDGE_WEIGHT DEPOT BACKHAUL VEHICLES_DEPOT VEHICLES_RELOAD_DEPOT DISPLAY_DATA"
 _TYPES = "CVRP ACVRP DCVRP OVRP HFVRP VRPTW CVRPTW PCVRPTW PDPTW VRPBTW MDVRP MDVRPTW MTVRP MTVRPTW MTVRPTWR"
 
@@ -45,7 +49,7 @@ def recognises(lines: list[Line]) -> bool:
 
 def read_problem(lines: list[Line]) -> Problem:
     keys, sections = (
-        " ".join([_KEYS, _COSMETIC, *VEHICLE_FIELDS]),
+        " ".join([_KEYS, *VEHICLE_FIELDS]),
         " ".join([_SECTIONS, *_NODE_COLUMNS, *VEHICLE_FIELDS]),
     )
     document = Document(lines, keys=keys, sections=sections)
@@ -71,17 +75,17 @@ def read_problem(lines: list[Line]) -> Problem:
     first = next(iter(nodes.values()))
     depots = _named(document, "DEPOT", nodes) if "DEPOT" in document.sections else {first.number: first}
     stops = {number: node for number, node in nodes.items() if number not in depots}
-    if "SERVICE_TIME" in document.keys:
-        for node in stops.values():
-            node.values.setdefault("service", document.values("SERVICE_TIME")[0])
+    _check_demand_dimension(document)
+    _serve_alike(document, stops)
+    # PyVRP's HFVRP instances are made from CVRP's, but their published costs are of unrounded distances.
     options = {
         "objective": "vehicles" if kind == "VRPBTW" else "cost",
-        "rounding": "nearest" if kind in ("CVRP", "OVRP", "HFVRP") and weights == "EUC_2D" else "none",
+        "rounding": "nearest" if kind in ("CVRP", "OVRP") and weights == "EUC_2D" else "none",
     }
     # The format has no key for these two, so `convert` leaves them in the comment.
     if ours := re.search(r"cg-pdp objective=(\w+) rounding=(\w+)", document.word("COMMENT").lower()):
         options = {"objective": ours[1], "rounding": ours[2]}
-    return Problem(
+    problem = Problem(
         name=document.keys["NAME"].text if "NAME" in document.keys else "",
         backhauls_last="BACKHAUL" in document.sections,
         locations=locations,
@@ -90,6 +94,44 @@ def read_problem(lines: list[Line]) -> Problem:
         distance=_matrix(document, len(nodes)) if explicit else None,
         **options,
     )
+    vrplib_notes.note_oddities(document, kind, explicit=explicit)
+    return _rounded_to_scale(document, problem) if "SCALE" in document.keys else problem
+
+
+def _rounded_to_scale(document: Document, problem: Problem) -> Problem:
+    """LKH multiplies distances and times by SCALE, and then rounds the distances. Here the units stay the file's."""
+    line, scale = document.keys["SCALE"], document.count("SCALE")
+    if scale < 1:
+        raise line.error("SCALE must be at least 1")
+    if scale == 1 and problem.distance is None:
+        note("", "SCALE 1 asks for distances rounded to whole numbers, as in LKH")
+        return problem.replace(rounding="nearest")
+    limit("rows in a matrix", len(problem.locations), line.place)
+    problem, everywhere = problem.replace(rounding="none"), np.arange(len(problem.locations))
+    exact, _ = travel(problem, everywhere[:, None], everywhere[None, :])
+    fixed = ", whatever --rounding says" * (problem.distance is None)
+    units = f"; costs are in the file's units, and LKH's are {scale} times as large" * (scale > 1)
+    note("", f"SCALE {scale} rounds distances to the nearest {shown(1 / scale)}, as in LKH{fixed}{units}")
+    return problem.replace(distance=np.floor(exact * scale + 0.5) / scale)
+
+
+def _check_demand_dimension(document: Document) -> None:
+    if "DEMAND_DIMENSION" not in document.keys:
+        return
+    stated = document.count("DEMAND_DIMENSION")
+    found = len(document.sections["DEMAND"].lines[0].words) - 1 if "DEMAND" in document.sections else 1
+    if max(stated, 1) != found:
+        raise document.keys["DEMAND_DIMENSION"].error(f"DEMAND_DIMENSION is {stated}, but a demand has {found}")
+
+
+def _serve_alike(document: Document, stops: dict[int, Node]) -> None:
+    """As in LKH, the key SERVICE_TIME holds beside a column of service times too, unless it is 0."""
+    if "SERVICE_TIME" not in document.keys or not (service := document.number("SERVICE_TIME")):
+        return
+    for node in stops.values():
+        if (own := node.values.get("service", 0)) not in (0, service):
+            raise node.line.error(f"service is {shown(own)} here, and the key SERVICE_TIME is {shown(service)}")
+        node.values["service"] = service
 
 
 def _choice(document: Document, key: str, known: str, default: str) -> str:
@@ -158,7 +200,10 @@ def _vehicles(document: Document, depots: dict[int, Node], *, open_routes: bool)
         name for name in (*VEHICLE_FIELDS, "VEHICLES_DEPOT", "VEHICLES_RELOAD_DEPOT") if name in document.sections
     ]
     count = document.count("VEHICLES") if by_vehicle or "VEHICLES" in document.keys else None
-    tables = {name: document.table(name, None if "RELOAD_DEPOT" in name else count) for name in by_vehicle}
+    tables = {
+        name: document.table(name, None if "RELOAD_DEPOT" in name else count, None if name == "CAPACITY" else 1)
+        for name in by_vehicle
+    }
     for name, table in tables.items():
         for number, (line, _) in table.items():
             if not 1 <= number <= (count or 0):
@@ -166,17 +211,28 @@ def _vehicles(document: Document, depots: dict[int, Node], *, open_routes: bool)
     if len(depots) > 1 and count is not None and "VEHICLES_DEPOT" not in tables:
         raise document.keys["VEHICLES"].error("with several depots, a VEHICLES_DEPOT_SECTION must place the vehicles")
 
+    common = {
+        name: (document.keys[name], document.values(name) if name == "CAPACITY" else [document.number(name)])
+        for name in VEHICLE_FIELDS
+        if name in document.keys
+    }
+    # TSPLIB's limit counts the service times, so it is one on duration. LKH's files write 0 for none.
+    longest = document.number("DISTANCE") if "DISTANCE" in document.keys else 0
+    unreloaded: list[int] = []
+
     def describe(number: int, depot: Node) -> Vehicle:
-        given = {name: (document.keys[name], document.values(name)) for name in VEHICLE_FIELDS if name in document.keys}
-        if "DISTANCE" in document.keys:  # TSPLIB's limit counts the service times, so it is one on duration.
-            given["VEHICLES_MAX_DURATION"] = document.keys["DISTANCE"], document.values("DISTANCE")
+        given = common.copy()
         given |= {name: table[number] for name, table in tables.items() if number in table}
+        if longest and ("VEHICLES_MAX_DURATION" not in given or longest < given["VEHICLES_MAX_DURATION"][1][0]):
+            given["VEHICLES_MAX_DURATION"] = document.keys["DISTANCE"], [longest]
         if "VEHICLES_DEPOT" in given:
             line, row = given["VEHICLES_DEPOT"]
             depot = _node(line, line.whole(row[0], "a depot"), depots)
         line, reloads = given.get("VEHICLES_RELOAD_DEPOT", (depot.line, []))
         if any(_node(line, line.whole(other, "a depot"), depots) is not depot for other in reloads):
             raise line.error("reloading at a depot other than the vehicle's own is not supported")
+        if not reloads and "VEHICLES_MAX_RELOADS" in given and given["VEHICLES_MAX_RELOADS"][1][0]:
+            unreloaded.append(number)
         start = str(depot.number)
         fields: dict[str, Any] = {"start": start, "end": None if open_routes else start, "shift": depot.shift()}
         fields["max_trips"] = None if reloads else 1
@@ -194,6 +250,8 @@ def _vehicles(document: Document, depots: dict[int, Node], *, open_routes: bool)
         types: list[tuple[Vehicle, int | None]] = [(vehicle, len(list(alike))) for vehicle, alike in groupby(each)]
     else:
         types = [(describe(0, depot), count) for depot in depots.values()]
+    if unreloaded:
+        note("", "VEHICLES_MAX_RELOADS is not used for vehicles that have no depot in a VEHICLES_RELOAD_DEPOT_SECTION")
     return [vehicle.model_copy(update={"id": str(k), "count": n}) for k, (vehicle, n) in enumerate(types, 1)]
 
 

@@ -15,6 +15,7 @@ def with_matrix(layout, numbers):
     [
         (VRPLIB, "nearest", 60),
         (VRPLIB.replace("EUC_2D", "EXACT_2D"), "none", 60.5),
+        (VRPLIB.replace("CVRP", "HFVRP"), "none", 60.5),
         (VRPLIB.replace("CVRP", "OVRP"), "nearest", 30),
         (VRPLIB.replace("CVRP", "MDVRP").replace("1\n-1", "1\n3\n-1").replace("3 6", "3 0"), "none", 19.5),
         (VRPLIB.replace("DEPOT_", "PRIZE_SECTION\n1 0\n2 0\n3 7\nDEPOT_"), "nearest", 27),
@@ -27,6 +28,88 @@ def with_matrix(layout, numbers):
 def test_vrplib_dialects(saved, text, rounding, cost):
     result = cg_pdp.solve(cg_pdp.read(saved(text)))
     assert (result.rounding, result.cost) == (rounding, cost)
+
+
+def with_keys(keys, text=VRPLIB):
+    return text.replace("DIMENSION", f"{keys}\nDIMENSION", 1)
+
+
+def with_section(section, text=VRPLIB):
+    return text.replace("DEPOT_", f"{section}\nDEPOT_")
+
+
+WINDOWS = "TIME_WINDOW_SECTION\n1 0 99\n2 0 99\n3 0 99"
+PAIR = VRPLIB.replace("CVRP", "PDPTW").replace(
+    "DEMAND_SECTION\n1 0\n2 6\n3 6", "PICKUP_AND_DELIVERY_SECTION\n1 0 0 99 0 0 0\n2 6 0 99 0 0 3\n3 -6 0 99 0 2 0"
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "cost", "remark"),
+    [
+        (with_keys("SCALE : 10"), 60.6, "SCALE 10 rounds distances to the nearest 0.1"),
+        (with_keys("SCALE : 2", VRPLIB.replace("EUC_2D", "EXACT_2D")), 61, "LKH's are 2 times as large"),
+        (with_keys("SCALE : 1", PAIR), 40, "SCALE 1"),
+        (with_keys("SCALE : 10", with_matrix("LOWER_ROW", "1.26 2 4")), 6.6, "SCALE 10"),
+        (with_section("BACKHAUL_SECTION\n3 -1"), 40, "BACKHAUL_SECTION is used, though the TYPE CVRP"),
+        (with_section(WINDOWS), 60, "TIME_WINDOW_SECTION is used"),
+        (PAIR.replace("PDPTW", "CVRP"), 40, "PICKUP_AND_DELIVERY_SECTION is used"),
+        (with_section("DISPLAY_DATA_SECTION\n1 0 0"), 60, "DISPLAY_DATA_SECTION is not used"),
+        (with_keys("DISPLAY_DATA_TYPE : TWOD_DISPLAY"), 60, "DISPLAY_DATA_TYPE"),
+        (with_keys("NODE_COORD_TYPE : THREED_COORDS"), 60, "NODE_COORD_TYPE"),
+        (with_keys("EDGE_WEIGHT_FORMAT : LOWER_ROW"), 60, "EDGE_WEIGHT_FORMAT"),
+        (with_keys("VEHICLES_MAX_RELOADS : 2"), 60, "VEHICLES_MAX_RELOADS is not used"),
+        (with_keys("DISTANCE : 0"), 60, "no limit"),
+        (with_keys("DISTANCE : 99\nVEHICLES_MAX_DURATION : 39"), None, "the smaller holds"),
+        (with_keys("DISTANCE : 39\nVEHICLES_MAX_DURATION : 99"), None, "the smaller holds"),
+        (with_keys("DISTANCE : 40", PAIR), 40, "waiting"),
+        (VRPLIB.replace("CAPACITY : 10", ""), 40, "no CAPACITY"),
+        (VRPLIB.replace("EDGE_WEIGHT_TYPE : EUC_2D", ""), 60.5, "no EDGE_WEIGHT_TYPE"),
+        (with_keys("SERVICE_TIME : 30", PAIR), None, None),
+        (with_keys("SALESMEN : 1"), None, None),
+        (with_keys("DEMAND_DIMENSION : 1\nNODE_COORD_TYPE : TWOD_COORDS\nDISPLAY_DATA_TYPE : COORD_DISPLAY"), 60, None),
+    ],
+    ids=lambda value: str(value)[:25],
+)
+def test_a_key_or_section_is_used_or_noted(saved, text, cost, remark):
+    result = cg_pdp.solve(cg_pdp.read(saved(text)))
+    assert result.cost == pytest.approx(cost)
+    assert [remark in found for found in result.notes] == [True] * bool(remark)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (with_keys("SCALE : 0"), "line 3: SCALE must be at least 1"),
+        (with_keys("SCALE : 2.5"), "line 3: SCALE must be a whole number"),
+        (with_keys("DEMAND_DIMENSION : 2"), "line 3: DEMAND_DIMENSION is 2, but a demand has 1"),
+        (with_keys("SERVICE_TIME : 5 7"), "line 3: SERVICE_TIME must be a finite number"),
+        (with_keys("SERVICE_TIME : 5", PAIR.replace("99 0 0 3", "99 4 0 3")), "service is 4 here"),
+        (with_section("VEHICLES_DEPOT_SECTION\n1 1 2", with_keys("VEHICLES : 1")), "needs 2 numbers, found 3"),
+        (with_keys("CAPACTY : 5"), "did you mean 'CAPACITY'"),
+        (with_keys("VEHICLES_MAX_DISTANCE : 5"), "is not a supported key or section$"),
+    ],
+    ids=lambda value: str(value)[:25],
+)
+def test_a_key_or_section_that_cannot_be_used_is_refused(saved, text, message):
+    with pytest.raises(cg_pdp.InputError, match=message):
+        cg_pdp.read(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("plan", "served", "noted"),
+    [
+        ("Route 1 : 2 \nRoute 2 : 1 ", ["3", "2"], False),
+        ("Route 1 : 2\nRoute 2 : 3", ["2", "3"], False),
+        ("Reference : LKH-3\nSolution\nRoute 1 : 2", ["3"], False),
+        ("Reference : cg-pdp\nSolution\nRoute 1 : 2", ["2"], False),
+        ("Route 1 : 2", ["2"], True),
+    ],
+)
+def test_sintef_routes_in_the_numbering_of_lkh_or_of_the_file(saved, caplog, plan, served, noted):
+    routes = cg_pdp.read_plan(saved(plan, "plan.txt"), cg_pdp.read(saved(VRPLIB))).routes
+    assert [stop.request for route in routes for stop in route.stops] == served
+    assert ("if each is one less" in caplog.text) == noted
 
 
 def test_a_customer_of_one_depot_only(saved):
