@@ -16,11 +16,20 @@ from cg_pdp.model.names import FORMAT_VERSION
 from cg_pdp.model.plan import Plan
 
 _OTHER_BYTES = bytes(set(range(256)) - set(b'"[]{}'))
+# What comes along when JSON is copied from a page or an editor: lines of comment above it, and a Markdown fence.
+_ABOVE = re.compile(r"(?:\s*+(?://|```)[^\n]*+)*+")
 
 
 def recognises(text: str) -> bool:
     """A title or the corner of a table may begin with a bracket too."""
-    return re.match(r'\s*(\{|\[\s*([\[\]{"\d]|$))', text) is not None
+    return re.match(r'\s*(\{|\[\s*([\[\]{"\d]|$))', _unwrapped(text)) is not None
+
+
+def _unwrapped(text: str) -> str:
+    """The JSON alone, on the same lines."""
+    above = match[0] if (match := _ABOVE.match(text)) else ""
+    text = "\n" * above.count("\n") + text[len(above) :]
+    return text.rstrip().removesuffix("```") if "```" in above else text
 
 
 def read_plan(data: dict[str, Any]) -> Plan:
@@ -30,13 +39,15 @@ def read_plan(data: dict[str, Any]) -> Plan:
 
 
 def parse(text: str) -> dict[str, Any]:
-    _check_size(text)
+    _check_size(text := _unwrapped(text))
     try:
         # NaN and Infinity go on as NaN, for validation to refuse with their place.
         data = json.loads(text, object_pairs_hook=_object, parse_constant=lambda _: math.nan)
     except json.JSONDecodeError as error:
         cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the JSON ends too early; is the file cut off?" if cut_off else f"not valid JSON: {error.msg}"
+        if text[: error.pos].rstrip().endswith(",") and text[error.pos : error.pos + 1] in ("}", "]"):
+            cause = "not valid JSON: remove the comma before this closing bracket"
         raise InputError(cause.removesuffix(" at"), f"line {error.lineno}, column {error.colno}") from None
     except InputError:
         raise

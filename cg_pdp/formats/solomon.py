@@ -26,7 +26,7 @@ def read_problem(lines: list[Line]) -> Problem:
         raise lines[vehicle_at].error("one line with the number of vehicles and their capacity must follow")
     header = fleet[0].fields("vehicles capacity")
     table = lines[customer_at + 1 :]
-    table = table[1:] if table and table[0].text.upper().startswith("CUST") else table
+    table = table[1:] if table and "CUST" in table[0].text.upper() else table
     nodes = read_nodes(table, "id x y load earliest latest service")
     if 0 not in nodes:
         raise lines[customer_at].error("the depot, with id 0, must follow; is the file cut off?")

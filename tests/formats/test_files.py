@@ -74,6 +74,13 @@ def test_a_benchmark_file_as_a_spreadsheet_saves_it(saved, name, resave):
     assert cg_pdp.read(saved(resave(SAMPLES[name]))).replace(name=clean.name) == clean
 
 
+@pytest.mark.parametrize("wrapping", ["```json\n{}\n```\n", "// saved on Monday\n\n// by hand\n{}"])
+def test_json_as_it_is_copied(saved, wrapping):
+    problem = cg_pdp.read(saved(wrapping.format(OUR_JSON)))
+    plan = saved(wrapping.format(json.dumps(cg_pdp.solve(problem).to_dict(), indent=1)), "plan.json")
+    assert cg_pdp.check(problem, plan).cost == 60
+
+
 # These formats have no mark at the end, so some cuts leave a whole file.
 WHOLE = {
     "li-lim": "200 0 0 0$",
@@ -156,6 +163,8 @@ def test_plans_round_trip(saved, tmp_path, name, extension):
         ("Route 1 : 1 x", "line 1: a stop must be a finite number"),
         ("Route 1 : 1 3\nRoute 2 2 4", "line 2: expected a route"),
         ("nothing here", "not a plan"),
+        ('My plan\n{\n"cost": 60,\n"routes": []\n}', "not a plan"),
+        ('{"routes": [],\n}', "line 2, column 1: not valid JSON: remove the comma"),
         ("DIMENSION: 5\nTOUR_SECTION\n1\n2\n4", "line 2: DIMENSION is 5, but the tour has 3 nodes"),
         ('{"routes": [{"vehicle": "1", "stops": [{"kind": "pickup"}]}]}', r"routes\[0\].stops\[0\]: a pickup needs"),
     ],
