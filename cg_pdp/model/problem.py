@@ -111,6 +111,10 @@ class Vehicle(fields.Record):
         return self
 
 
+class MoreNotes(tuple[str, ...]):
+    """Notes that `Problem.replace` adds to the problem's own, where others would take their place."""
+
+
 class Problem(fields.Record):
     """A routing problem. Its parts may be given as objects or as dictionaries in the JSON form.
 
@@ -166,6 +170,8 @@ class Problem(fields.Record):
 
     def replace(self, **changes: Any) -> Problem:
         """A checked copy with some fields changed."""
+        if isinstance(changes.get("notes"), MoreNotes):
+            changes["notes"] = tuple(dict.fromkeys(self.notes + changes["notes"]))
         changed = Problem(**{**dict(self), **changes})
         return with_uncounted(changed, self._uncounted)
 
