@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from cg_pdp.model.errors import InputError, shown
@@ -9,10 +10,29 @@ from cg_pdp.model.notes import note
 from cg_pdp.model.problem import Location, Problem, stops_of
 from cg_pdp.reports.day import Day
 
+Line = list[list[float]]
 
-def _point(location: Location) -> list[float | None] | None:
-    point = [location.x, location.y] if location.lat is None else [location.lon, location.lat]
-    return None if None in point else point
+
+def _point(location: Location) -> list[float] | None:
+    x, y = (location.x, location.y) if location.lat is None else (location.lon, location.lat)
+    return None if x is None or y is None else [x, y]
+
+
+def _cut_at_antimeridian(line: Line) -> list[Line]:
+    """A map program draws a leg from 179 to -179 the long way round, so RFC 7946 (3.1.9) has it cut in two."""
+    parts = [line[:1]]
+    for lon, lat in line[1:]:
+        last_lon, last_lat = parts[-1][-1]
+        edge = math.copysign(180, last_lon)
+        if abs(lon - last_lon) <= 180:
+            parts[-1].append([lon, lat])
+        elif lon == -edge:
+            parts[-1].append([edge, lat])
+        else:
+            crossing = last_lat + (lat - last_lat) * (edge - last_lon) / (lon + 2 * edge - last_lon)
+            parts[-1] += [[edge, crossing]] * (last_lon != edge)
+            parts.append([[-edge, crossing], [lon, lat]])
+    return [part for part in parts if len(part) > 1] or parts
 
 
 def refuse_unplaced(problem: Problem) -> None:
@@ -37,7 +57,9 @@ def features(day: Day) -> dict[str, Any]:
         placed = [(leg, point) for leg in tour.legs if (point := _point(leg.location))]
         totals = {"departure": time(route.departure), "finish": time(route.finish), "distance": route.distance}
         line = [point for _, point in placed] * (1 + (len(placed) == 1))
-        found.append(feature("LineString", line, **own, **totals, cost=route.cost, stroke=tour.colour))
+        parts = _cut_at_antimeridian(line) if all(leg.location.x is None for leg, _ in placed) else [line]
+        shape = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
+        found.append(feature(*shape, **own, **totals, cost=route.cost, stroke=tour.colour))
         for position, (leg, point) in enumerate(placed):
             call = {"stop": position, "kind": leg.kind, "request": leg.request and leg.request.id}
             times = {key: time(getattr(leg, key)) for key in ("arrival", "start", "departure")}

@@ -93,11 +93,18 @@ def _coordinates(day: Day, used: list[Location], stops: set[str]) -> tuple[dict[
                 else day.clock.units.distance or ""
             )
             if axes[0] == "lon":
-                points[:, 0] = (points[:, 0] - points[0, 0] + 180) % 360 - 180  # Also across the date line.
+                points[:, 0] = _eastings(points[:, 0])
                 points *= np.array([math.cos(math.radians(points[:, 1].mean())), 1]) * math.radians(EARTH_RADIUS_KM)
                 unit = "km"
             return {str(place.id): point for place, point in zip(known, points, strict=True)}, unit, straight
     return _from_travel(day, used), None, "There are no coordinates, so places are laid out by their travel times."
+
+
+def _eastings(longitudes: Floats) -> Floats:
+    """Degrees from the map's western edge. The globe is cut at the widest gap, which may not be the antimeridian."""
+    ranked = np.sort(longitudes % 360)
+    west = ranked[np.diff(ranked, prepend=ranked[-1] - 360).argmax()]
+    return np.asarray((longitudes % 360 - west) % 360)
 
 
 def _from_travel(day: Day, used: list[Location]) -> dict[str, Floats]:
