@@ -1,1 +1,1 @@
-"""Travel from outside the problem: a labelled matrix, a reply of OSRM, or a road graph."""
+"""Travel from outside the problem: a labelled matrix, a road engine's reply, or a road graph."""

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cg_pdp.formats.roads.matrix import Matrix, Measure
+from cg_pdp.formats.roads.matrix import LENGTHS, Matrix, Measure
 from cg_pdp.formats.tables.columns import folded
 from cg_pdp.formats.tables.numbers import MINUTES, Numbers
 from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, text_of
@@ -17,21 +17,18 @@ from cg_pdp.model.fields import LARGEST
 from cg_pdp.model.notes import note
 from cg_pdp.model.problem import Location
 from cg_pdp.model.travel import Floats
-from cg_pdp.model.units import METRES
 
 _NO_ROAD = {"", "-", "\u2013", "x", "null", "none", "inf", "infinity", "∞", "no road"}
-_LENGTHS = {
-    **METRES,
-    "mi": METRES["miles"],
-    **dict.fromkeys(("metres", "meters"), 1.0),
-    **dict.fromkeys(("kilometres", "kilometers"), 1000.0),
-}
 _PLAIN = re.compile(r"[0-9. ]*")
+_NO_UNIT = re.compile(r"\b(km|m|mi|miles)\s?(/|per )\s?\w+|['\u2019]s\b")  # A speed, or the s of "Anna's".
+_UNIT_IN_TITLE = re.compile(
+    rf"(^|\bin |[(\[]|[:,] ?)({'|'.join([*MINUTES, *LENGTHS])})\.?($|[)\],;]| (from|by|for|at) )"
+)
 _MOST_HINTS = 20
 
 
 def read_matrix(sheet: Sheet, locations: Sequence[Location], measure: Measure) -> Matrix:
-    """The corner cell may name another measure, and a unit."""
+    """The corner cell, the sheet's name or a title may name another measure, and a unit."""
     names = [str(location.id) for location in locations]
     wanted = set(map(_key, names))
     counts = [len(wanted.intersection(_key(text_of(c)) for c in cells)) for _, cells in sheet.rows[:HEAD]]
@@ -52,7 +49,8 @@ def read_matrix(sheet: Sheet, locations: Sequence[Location], measure: Measure) -
             (at for at in rest if any(_key(text_of(c)) in wanted for _, row in body for c in row[at : at + 1])), side
         )
     corner = text_of(header[side]) if side < len(header) else ""
-    measure, unit = _stated(corner, measure) or _stated(sheet.name, measure) or (measure, None)
+    titles = [text_of(cell) for _, cells in sheet.rows[:top] for cell in cells]
+    measure, unit = _measure(corner, sheet.name, titles) or (measure, None)
 
     faults: list[Fault] = []
     columns = _find(
@@ -71,14 +69,28 @@ def _key(name: str) -> str:
     return name.lstrip("0") if name.isdigit() else folded(name)
 
 
-def _stated(title: str, measure: Measure) -> tuple[Measure, float | None] | None:
-    words = re.findall("[a-z]+", folded(title))
+def stated(title: str) -> tuple[Measure, float | None] | None:
+    """The measure that the words name, with its unit in seconds or metres if they name that too."""
+    words = re.findall("[a-z]+", _NO_UNIT.sub(" ", folded(title)))
+    is_time = bool({"duration", "durations", "time", "times"}.intersection(words))
     for word in words:
-        if word in MINUTES:
-            return "duration", round(60 * MINUTES[word])
-        if word in _LENGTHS:
-            return "distance", _LENGTHS[word]
-    return ("distance", None) if {"distance", "distances"}.intersection(words) else None
+        if word in MINUTES or (word == "m" and is_time):
+            return "duration", round(60 * MINUTES.get(word, 1))
+        if word in LENGTHS:
+            return "distance", LENGTHS[word]
+    if is_time == bool({"distance", "distances"}.intersection(words)):
+        return None
+    return ("duration" if is_time else "distance"), None
+
+
+def _measure(corner: str, name: str, titles: list[str]) -> tuple[Measure, float | None] | None:
+    """The first that is named, in the first unit that is named for it."""
+    found = [stated(corner), stated(name)]
+    found += [stated(title) for title in titles if _UNIT_IN_TITLE.search(folded(title))]
+    if not (named := [each for each in found if each]):
+        return None
+    measure = named[0][0]
+    return measure, next((unit for other, unit in named if other == measure and unit), None)
 
 
 def _find(

@@ -11,6 +11,13 @@ from cg_pdp.model.units import METRES, SECONDS, Units
 
 Measure = Literal["duration", "distance"]
 
+LENGTHS = {  # In metres.
+    **METRES,
+    **dict.fromkeys(("mi", "mile"), METRES["miles"]),
+    **dict.fromkeys(("metres", "meters"), 1.0),
+    **dict.fromkeys(("kms", "kilometres", "kilometers"), 1000.0),
+}
+
 
 class Matrix(NamedTuple):
     """Between the problem's locations, in their order. Infinite where there is no road."""

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
+
+import numpy as np
 
 from cg_pdp.formats import own_json
 from cg_pdp.formats.disk import read_bytes
 from cg_pdp.formats.encoding import decode
-from cg_pdp.formats.roads import labelled, osrm
+from cg_pdp.formats.roads import labelled, replies
 from cg_pdp.formats.roads.matrix import Matrix, Measure
+from cg_pdp.formats.roads.snaps import listed, named_legs
 from cg_pdp.formats.tables.separated import separated
 from cg_pdp.formats.tables.sheets import Sheet
 from cg_pdp.formats.tables.workbooks import is_workbook, workbook
 from cg_pdp.model import fields
 from cg_pdp.model.errors import InputError, in_file, shown
 from cg_pdp.model.limits import limit
-from cg_pdp.model.problem import Location
+from cg_pdp.model.notes import collecting_notes, note
+from cg_pdp.model.problem import Location, MoreNotes
 from cg_pdp.model.units import METRES, SECONDS, Units
 
 
@@ -38,6 +42,8 @@ def road_matrices(
 ) -> dict[str, Any]:
     """The quickest ways through a NetworkX graph, in minutes and km, as keywords for `Problem` or `Problem.replace`.
 
+    If a location was moved far, or off a dead end, the keyword `notes` says so. `replace` adds it to the problem's own.
+
     Parameters
     ----------
     graph
@@ -48,15 +54,20 @@ def road_matrices(
         The node of a location, by its id. By default it is the nearest, or the one with that id.
     """
     given: Any = list(locations)
-    return Roads(graph, None, speed, nodes or {}).fields(_Listed(locations=given).locations, Units(), None)
+    with collecting_notes() as notes:
+        found = Roads(graph, None, speed, nodes or {}).fields(_Listed(locations=given).locations, Units(), None)
+    return found | ({"notes": MoreNotes(notes)} if notes else {})
 
 
 @dataclass(frozen=True)
 class Roads:
+    """The sources of travel that the user gave."""
+
     matrix: Any = None  # A path, a sheet or a graph.
     distances: Any = None
     speed: float | None = None  # In km/h.
     nodes: Mapping[Any, Hashable] = field(default_factory=dict)
+    speed_is_default: bool = False  # It is the problem's own, for straight lines, and yields to a reply's times.
 
     def __post_init__(self) -> None:
         if self.speed is not None and not (isinstance(self.speed, Real) and 1e-6 <= self.speed <= 1e9):
@@ -73,17 +84,16 @@ class Roads:
         given = _Listed(**{key: data[key] for key in ("locations", "units") if key in data})
         own = {key for key in ("duration", "distance") if data.get(key) is not None}
         on_globe = not own and any(location.lat is not None for location in given.locations)
-        roads = Roads(self.matrix, self.distances, self.speed or (data.get("speed") if on_globe else None))
+        roads = self if self.speed or not on_globe else replace(self, speed=data.get("speed"), speed_is_default=True)
         order = [str(location.id) for location in given.locations]
         return data | roads.fields(given.locations, given.units or Units(), order, own)
 
     def fields(
-        self, locations: Sequence[Location], units: Units, order: Sequence[str] | None, own: Iterable[str] = ()
+        self, locations: Sequence[Location], units: Units, order: Sequence[str] | None, own: Collection[str] = ()
     ) -> dict[str, Any]:
         """`order` is that of a matrix with no labels. `own` names the matrices that the problem has already."""
         limit("rows in a matrix", len(locations) * self.has_matrix)
-        matrices = {m.measure: m for m in self._read(self.matrix, "duration", locations, order)}
-        matrices |= {m.measure: m for m in self._read(self.distances, "distance", locations, order)}
+        matrices = self._matrices(locations, order, "duration" in own)
         measures = {*matrices, *own}
         by_globe = not measures and any(location.lat is not None for location in locations)
         if self.speed is None and (by_globe or (measures == {"distance"} and matrices)):
@@ -100,25 +110,77 @@ class Roads:
             found["speed"] = self.speed if by_globe else self.speed / per_hour
         return found | ({} if units == Units() else {"units": units})
 
+    def _matrices(
+        self, locations: Sequence[Location], order: Sequence[str] | None, has_times: bool
+    ) -> dict[Measure, Matrix]:
+        """A source that has both measures gives the second only where nothing else does."""
+        has_speed = self.speed is not None and not self.speed_is_default
+        timed = self.matrix is not None or has_times or has_speed
+        first = self._read(self.matrix, "duration", locations, order, alone=self.distances is not None)
+        second = self._read(self.distances, "distance", locations, order, alone=timed)
+        if self.matrix is None:
+            if second.keys() == {"duration", "distance"}:
+                note(_name(self.distances), "its times are used as well as its distances, since no others are given")
+            elif "duration" in second and has_times:
+                _refuse(self.distances, "this has times and no distances; to use them, give it as --matrix")
+            return second
+        if second.keys() & first.keys() == {"duration"}:
+            _refuse(self.distances, "this has times and no distances, and --matrix gives the times")
+        if second.keys() & first.keys() and not isinstance(self.matrix, Sheet):
+            _refuse(self.matrix, "this has distances and no times, and the distances are given apart")
+        matrices = first | second
+        if second and len(matrices) == 2:
+            lost = np.isinf(matrices["distance"].values) & np.isfinite(matrices["duration"].values)
+            if lost.any():
+                legs = named_legs(lost, locations)
+                note(_name(self.distances), f"a leg with a time and no distance counts as no road: {legs}")
+        return matrices
+
     def _read(
-        self, source: Any, measure: Measure, locations: Sequence[Location], order: Sequence[str] | None
-    ) -> list[Matrix]:
+        self, source: Any, measure: Measure, locations: Sequence[Location], order: Sequence[str] | None, *, alone: bool
+    ) -> dict[Measure, Matrix]:
+        """What the source holds; with `alone`, nothing but the measure, if it has that."""
         if source is None:
-            return []
+            return {}
         if isinstance(source, Sheet):
-            return [labelled.read_matrix(source, locations, measure)]
-        if not isinstance(source, str | os.PathLike):
+            found = [labelled.read_matrix(source, locations, measure)]
+        elif not isinstance(source, str | os.PathLike):
             from cg_pdp.formats.roads import graph
 
-            return graph.read_matrices(source, locations, self.speed, self.nodes)
-        with in_file(source):
-            if is_workbook(data := read_bytes(Path(source))):
-                sheets = [sheet for sheet in workbook(str(source), data) if sheet.rows]
-            elif own_json.recognises(text := decode(data, names=True)):
-                return osrm.read_matrices(own_json.parse(text), locations, order)
-            else:
-                sheets = [separated(str(source), text)]
-            named = [s for s in sheets if s.name.lower().startswith(("matrix", "duration", "distance"))]
-            if len(named or sheets) != 1 and not named:
-                raise InputError("name the sheet of the matrix 'duration' or 'distance'")
-            return [labelled.read_matrix(sheet, locations, measure) for sheet in named or sheets]
+            found = graph.read_matrices(source, locations, self.speed, self.nodes)
+        else:
+            with in_file(source):
+                if is_workbook(data := read_bytes(Path(source))):
+                    found = _from_workbook(workbook(str(source), data), locations, measure)
+                elif own_json.recognises(text := decode(data, names=True)):
+                    found = replies.read_matrices(str(source), text, locations, order, measure if alone else None)
+                else:
+                    found = [labelled.read_matrix(separated(str(source), text), locations, measure)]
+        matrices = {matrix.measure: matrix for matrix in found}
+        return {measure: matrices[measure]} if alone and measure in matrices else matrices
+
+
+def _from_workbook(sheets: list[Sheet], locations: Sequence[Location], measure: Measure) -> list[Matrix]:
+    """The only sheet, or those whose names say that they are matrices."""
+    sheets = [sheet for sheet in sheets if sheet.rows]
+    named = [sheet for sheet in sheets if sheet.name.lower().startswith(("matrix", "duration", "distance"))]
+    named = named or [sheet for sheet in sheets if labelled.stated(sheet.name)]
+    if len(named or sheets) != 1 and not named:
+        raise InputError("name the sheet of the matrix 'duration' or 'distance'")
+    found: dict[Measure, tuple[Sheet, Matrix]] = {}
+    for sheet in named or sheets:
+        matrix = labelled.read_matrix(sheet, locations, "duration" if len(named) > 1 else measure)
+        if (earlier := found.setdefault(matrix.measure, (sheet, matrix))[0]) is not sheet:
+            raise InputError(f"the sheets {shown(earlier.name)} and {shown(sheet.name)} both hold {matrix.measure}s")
+    if unused := [shown(sheet.name) for sheet in sheets if named and not any(sheet is used for used in named)]:
+        note(sheets[0].file, f"sheets that are not used: {listed(unused)}")
+    return [matrix for _, matrix in found.values()]
+
+
+def _name(source: Any) -> str:
+    return source.label if isinstance(source, Sheet) else str(source) if isinstance(source, str | os.PathLike) else ""
+
+
+def _refuse(source: Any, cause: str) -> NoReturn:
+    with in_file(_name(source)):
+        raise InputError(cause)
