@@ -78,6 +78,8 @@ ASKED = [lon_lat(PLACES[name]) for name in ("b", "yard", "a")]
         openrouteservice(),
         openrouteservice(profile="driving-car"),
         openrouteservice(units="m"),
+        openrouteservice(units="m")
+        | {"sources": [{"location": lon_lat((x, y + 60))} for x, y in ROADS], "destinations": None},
         openrouteservice(1000, units="km", locations=ASKED),
         openrouteservice(1609.344, units="mi", locations=ASKED[::-1], sources=["2", "1", "0"], destinations=[2, 1, 0]),
         openrouteservice(1000) | {"units": "km"},
@@ -163,7 +165,7 @@ def with_cell(key, value, row=2, column=1, **reply):
         (openrouteservice(1609.344) | {"durations": None}, "too small to be metres"),
         (osrm(sources=[{}] * 3), "sources: expected 3 waypoints"),
         (osrm(fallback_speed_cells=[[0, 3]]), "fallback_speed_cells: expected pairs"),
-        (with_cell("durations", "180"), r"durations\[2\]\[1\]: expected a number or null"),
+        (with_cell("durations", "180"), r"durations\[2\]\[1\]: expected a number, or null"),
         (with_cell("durations", -1), "the duration from 'a' to 'yard': must not be negative, found -1"),
         (with_cell("distances", -8), "the distance from 'a' to 'yard': must not be negative"),
     ],

@@ -53,6 +53,7 @@ def test_distances_come_in_km(read, saved):
         (MATRIX.replace("1.5", "1,5"), "row 2: has 6 cells, but the first row has 5"),
         (",yard,a,b\nyard,0,1,2\na,,0,3\nb,,,0\n", "only half of the matrix"),
         ("km" + MATRIX, "distances need a speed"),
+        ('HTTP/1.1 200 OK\n\n{"code":"Ok","durations":[[0]]}', "line 1: there is text above the JSON"),
         ('{"code": "NoTable", "message": "No route"}', "OSRM reported the error 'NoTable'"),
         ('{"durations": [[0, 1, 1], [1, 0, 1], [1, 1, 0]]}', "cannot be matched to the locations"),
     ],

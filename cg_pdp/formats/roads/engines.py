@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,7 @@ from cg_pdp.model.limits import limit
 from cg_pdp.model.travel import Floats
 
 _READABLE = "give OSRM's table, openrouteservice's matrix, Valhalla's sources_to_targets, or a labelled matrix as CSV"
+_BELOW_TEXT = re.compile(r'^\{\s*"\w+"\s*:', re.MULTILINE)
 _KEYS: dict[Measure, str] = {"duration": "durations", "distance": "distances"}
 
 # What cannot be read, by keys that it has together. The first that fits names it.
@@ -62,7 +64,14 @@ class Reply:
     warnings: tuple[str, ...] = ()
 
 
+def recognises(text: str) -> bool:
+    """JSON, also below a comment or the headers of HTTP, which is better reported as that than as a table."""
+    return own_json.recognises(text) or _BELOW_TEXT.search(text, 0, 10_000) is not None
+
+
 def parse(text: str) -> Reply:
+    if not own_json.recognises(text):
+        raise InputError("there is text above the JSON; keep only what lies between its outer { and }", "line 1")
     if text.lstrip().startswith("["):
         what = "a reply of Google's Routes API" if '"originIndex"' in text else "a JSON list, with no units or labels"
         raise InputError(f"this is {what}; {_READABLE}")
@@ -92,7 +101,7 @@ def _refuse_errors(data: dict[str, Any]) -> None:
         code, message = error.get("code"), error.get("message")
     elif "error_message" in data:
         who, code, message = "Google", data.get("status"), data["error_message"]
-    elif str(data.get("code", "Ok")).lower() != "ok" and "routes" not in data:
+    elif str(data.get("code", "Ok")).strip().lower() != "ok" and "routes" not in data:
         who, code, message = "OSRM", data["code"], data.get("message")
     elif error or data.keys() <= {"message", "hints"}:
         who, code, message = "the service", None, error or data.get("message")
@@ -107,14 +116,14 @@ def _osrm_or_openrouteservice(data: dict[str, Any]) -> Reply:
     """The two have the same tables. openrouteservice has a choice of units, which it names in a copy of the query."""
     query = _at(data, "metadata.query") or _at(data, "info.query")
     sources = data["sources"] if isinstance(data.get("sources"), list) else []
-    is_ors = bool(query) or any(_at(point, "snapped_distance") is not None for point in sources)
-    engine = "openrouteservice" if is_ors else "OSRM" if "code" in data else "the engine"
+    has_snaps = any(_at(point, "snapped_distance") is not None for point in sources)
+    engine = "openrouteservice" if query or has_snaps else "OSRM" if "code" in data else "the engine"
     tables = _tables(data, engine)
     size = len(next(iter(tables.values())))
 
     def point(entry: Any) -> tuple[Any, Any, Any]:
         # openrouteservice may leave out a distance of 0.
-        moved = entry.get("snapped_distance", 0) if is_ors else entry.get("distance", math.nan)
+        moved = entry.get("snapped_distance", 0) if has_snaps else entry.get("distance", math.nan)
         return entry["location"][1], entry["location"][0], moved
 
     def waypoints(key: str) -> Waypoints | None:
@@ -156,7 +165,8 @@ def _from_cells(rows: Any) -> dict[str, Any]:
             if "source_index" in cell:
                 raise InputError(f"this is a reply of Geoapify's route matrix; {_READABLE}")
             if (cell.get("from_index", tail), cell.get("to_index", head)) != (tail, head):
-                raise InputError("its from_index and to_index are not those of its place in the table", place)
+                found = f"{shown(cell.get('from_index'))} and {shown(cell.get('to_index'))}"
+                raise InputError(f"from_index and to_index must be {tail} and {head}, found {found}", place)
     return {
         table: [[cell.get(key) for cell in row] for row in rows]
         for table, key in (("durations", "time"), ("distances", "distance"))
@@ -189,7 +199,8 @@ def _table(rows: Any, key: str, engine: str) -> Floats:
             raise InputError(f"has {counted(len(row), 'cell')}, but the first row has {len(rows[0])}", f"{key}[{at}]")
         for column, cell in enumerate(row):
             if cell is not None and not (type(cell) in (float, int) and -LARGEST <= cell <= LARGEST):
-                raise InputError(f"expected a number or null, found {shown(cell)}", f"{key}[{at}][{column}]")
+                found = shown(cell) if cell == cell else "NaN or Infinity"
+                raise InputError(f"expected a number, or null for no road, found {found}", f"{key}[{at}][{column}]")
     if len(rows) != len(rows[0]):
         shape = f"{counted(len(rows), 'source')} and {counted(len(rows[0]), 'destination')}"
         raise InputError(f"{engine}'s table is not square: it has {shape}; ask for every place as both", key)

@@ -11,10 +11,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from cg_pdp.formats import own_json
 from cg_pdp.formats.disk import read_bytes
 from cg_pdp.formats.encoding import decode
-from cg_pdp.formats.roads import labelled, replies
+from cg_pdp.formats.roads import engines, labelled, replies
 from cg_pdp.formats.roads.matrix import Matrix, Measure
 from cg_pdp.formats.roads.snaps import listed, named_legs
 from cg_pdp.formats.tables.separated import separated
@@ -152,7 +151,7 @@ class Roads:
             with in_file(source):
                 if is_workbook(data := read_bytes(Path(source))):
                     found = _from_workbook(workbook(str(source), data), locations, measure)
-                elif own_json.recognises(text := decode(data, names=True)):
+                elif engines.recognises(text := decode(data, names=True)):
                     found = replies.read_matrices(str(source), text, locations, order, measure if alone else None)
                 else:
                     found = [labelled.read_matrix(separated(str(source), text), locations, measure)]
