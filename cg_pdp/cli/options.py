@@ -35,8 +35,10 @@ class Source:
         Argument(metavar="PROBLEM", readable=False, help="The problem; its format is recognised from the content."),
     ]
     fleet: Annotated[Path | None, file_option("The table of vehicles, beside a table of orders.")] = None
-    matrix: Annotated[Path | None, file_option("Travel times: a labelled matrix, or a saved OSRM table.")] = None
-    distances: Annotated[Path | None, file_option("Distances, as a labelled matrix.")] = None
+    matrix: Annotated[Path | None, file_option("Travel times: a labelled matrix, or a road engine's saved table.")] = (
+        None
+    )
+    distances: Annotated[Path | None, file_option("Distances, in the same forms.")] = None
     speed: Speed = None
     columns: Annotated[
         list[str] | None,

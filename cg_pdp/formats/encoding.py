@@ -106,8 +106,10 @@ def _code_page(data: bytes) -> str | None:
     as_utf8 = sum(len(letter.encode()) for letter in sample.decode(errors="ignore") if not letter.isascii())
     if not high or 3 * as_utf8 >= 2 * high:  # UTF-8 that is damaged, or mixed with something else.
         return None
-    if 2 * high < sum(map(len, words)):
-        return next((page for page in _ALPHABETS if _is_valid(data, page) and _fits_an_alphabet(sample, page)), None)
+    latin = next((page for page in _ALPHABETS if _is_valid(data, page) and _fits_an_alphabet(sample, page)), None)
+    share = high / sum(map(len, words))
+    if share < 0.5 or (latin and share < 0.7):
+        return latin
     from charset_normalizer import from_bytes
 
     best = from_bytes(

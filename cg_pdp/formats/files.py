@@ -60,7 +60,8 @@ def read(
     fleet
         The table of vehicles, beside a table of orders.
     matrix, distances
-        Travel times and distances: a labelled matrix or a saved OSRM table. `matrix` may also be a NetworkX road graph.
+        Travel times and distances: a labelled matrix, or a saved table of OSRM, openrouteservice or Valhalla.
+        `matrix` may also be a NetworkX road graph.
     speed
         In km/h.
     columns

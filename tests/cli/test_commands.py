@@ -39,6 +39,19 @@ def test_solve_shows_a_table_and_writes_files_that_check(run):
         assert (code, json.loads(out)["cost"]) == (0, 60)
 
 
+def test_columns_and_an_encoding_are_told_and_notes_stand_below_the_verdict(run, tmp_path):
+    (tmp_path / "orders.csv").write_text("id;x;y;Waga=kg;Uwagi\nPlzeň;3;4;6;\nB;3;4;6;\n", encoding="cp1250")
+    (tmp_path / "fleet.csv").write_text("id,count,capacity,start_x,start_y\nvan,2,10,0,0\n")
+    day = "orders.csv --fleet fleet.csv --column Waga=kg=load --encoding cp1250"
+    code, out, _ = run(f"solve {day} --quiet -o plan.csv")
+    assert (code, "-Plzeň" in out, "optimal: cost 20.00" in out) == (0, True, True)
+    assert out.endswith("note: orders.csv: columns that are not used: 'Uwagi'\n")
+    (tmp_path / "plan.csv").write_text((tmp_path / "plan.csv").read_text("utf-8-sig"), encoding="cp1250")
+    code, out, _ = run(f"check {day} plan.csv")
+    assert (code, out.endswith("'Uwagi'\n")) == (0, True)
+    assert "--column: expected HEADER=FIELD" in run(f"solve {day} --column Uwagi")[2]
+
+
 @pytest.mark.parametrize(("command", "key"), [("solve", "cost"), ("bound", "lower_bound"), ("heuristic", "cost")])
 def test_json_stands_alone(run, command, key):
     code, out, err = run(f"{command} problem.json --json --quiet --objective time --time-limit inf --threads 1")

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from cg_pdp.formats.roads.matrix import LENGTHS, Matrix, Measure
-from cg_pdp.formats.tables.columns import folded
-from cg_pdp.formats.tables.numbers import MINUTES, Numbers
+from cg_pdp.formats.tables.numbers import Numbers
 from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, text_of
+from cg_pdp.formats.tables.vocabulary import MINUTES, folded
 from cg_pdp.model.errors import Fault, InputError, counted, raise_faults, shown, suggestion
 from cg_pdp.model.fields import LARGEST
 from cg_pdp.model.notes import note

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
@@ -17,7 +18,7 @@ from cg_pdp.formats.roads import engines, labelled, replies
 from cg_pdp.formats.roads.matrix import Matrix, Measure
 from cg_pdp.formats.roads.snaps import listed, named_legs
 from cg_pdp.formats.tables.separated import separated
-from cg_pdp.formats.tables.sheets import Sheet
+from cg_pdp.formats.tables.sheets import Sheet, text_of
 from cg_pdp.formats.tables.workbooks import is_workbook, workbook
 from cg_pdp.model import fields
 from cg_pdp.model.errors import InputError, in_file, shown
@@ -75,6 +76,15 @@ class Roads:
     @property
     def has_matrix(self) -> bool:
         return self.matrix is not None or self.distances is not None
+
+    def labels(self) -> list[str]:
+        """Those of the rows of a labelled matrix, which show what the user calls the places."""
+        source = self.matrix if self.matrix is not None else self.distances
+        sheets = [source] if isinstance(source, Sheet) else []
+        if isinstance(source, str | os.PathLike) and Path(source).is_file():
+            with suppress(InputError):  # It is reported when the matrix is read.
+                sheets = content if isinstance(content := _content(source), list) else []
+        return [text_of(next(filter(None, cells), "")) for sheet in sheets for _, cells in sheet.rows]
 
     def added_to(self, data: dict[str, Any]) -> dict[str, Any]:
         """A problem's JSON form, with this travel in place of its own."""
@@ -149,19 +159,25 @@ class Roads:
             found = graph.read_matrices(source, locations, self.speed, self.nodes)
         else:
             with in_file(source):
-                if is_workbook(data := read_bytes(Path(source))):
-                    found = _from_workbook(workbook(str(source), data), locations, measure)
-                elif engines.recognises(text := decode(data, names=True)):
-                    found = replies.read_matrices(str(source), text, locations, order, measure if alone else None)
+                if isinstance(content := _content(source), str):
+                    found = replies.read_matrices(str(source), content, locations, order, measure if alone else None)
                 else:
-                    found = [labelled.read_matrix(separated(str(source), text), locations, measure)]
+                    found = _from_sheets(content, locations, measure)
         matrices = {matrix.measure: matrix for matrix in found}
         return {measure: matrices[measure]} if alone and measure in matrices else matrices
 
 
-def _from_workbook(sheets: list[Sheet], locations: Sequence[Location], measure: Measure) -> list[Matrix]:
+def _content(path: str | os.PathLike[str]) -> list[Sheet] | str:
+    """The sheets of a table, or the text of a road engine's reply."""
+    if is_workbook(data := read_bytes(Path(path))):
+        return workbook(str(path), data)
+    text = decode(data, names=True, file=path)
+    return text if engines.recognises(text) else [separated(str(path), text)]
+
+
+def _from_sheets(sheets: list[Sheet], locations: Sequence[Location], measure: Measure) -> list[Matrix]:
     """The only sheet, or those whose names say that they are matrices."""
-    sheets = [sheet for sheet in sheets if sheet.rows]
+    sheets = [sheet for sheet in sheets if sheet.rows] or sheets[:1]
     named = [sheet for sheet in sheets if sheet.name.lower().startswith(("matrix", "duration", "distance"))]
     named = named or [sheet for sheet in sheets if labelled.stated(sheet.name)]
     if len(named or sheets) != 1 and not named:

@@ -125,7 +125,9 @@ class Calendar:
                 self._undated.add(key)
         date = None
         if dated:
-            zero = self._first_day(sorted(day * DAY + minutes for day, minutes in dated.values()))
+            # The midnight that ends a date belongs to that date.
+            moments = (day * DAY + (minutes - 1 if minutes == DAY else minutes) for day, minutes in dated.values())
+            zero = self._first_day(sorted(moments))
             self._times |= {key: (day - zero) * DAY + minutes for key, (day, minutes) in dated.items()}
             date = str(dt.date.fromordinal(min(max(zero, 1), dt.date.max.toordinal())))
         self.units = Units(time="minutes", clock=True, date=date, zone=None if zone is None else _zone_name(zone))

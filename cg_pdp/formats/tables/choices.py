@@ -18,7 +18,7 @@ _FIELDS = {
         *columns.STOPS,
         *(side + name for side in ("", "pickup_", "delivery_") for name in _OF_A_STOP),
     ),
-    "fleet": (*columns.FLEET, "shift", "start_coordinates", "end_coordinates"),
+    "fleet": (*columns.FLEET, "shift", "hourly_cost", "start_coordinates", "end_coordinates"),
     "locations": (*columns.LOCATIONS, "coordinates"),
 }
 _OPTION = "--column"
@@ -83,6 +83,8 @@ def _choice(title: str, target: str) -> _Choice:
     if not target.strip():
         return _Choice(title, dict.fromkeys(tables, ""), "")
     found = {table: name for table in tables if (name := columns.name_of(target, _FIELDS[table]))}
+    if "fleet" in tables and (axis := columns.name_of(target, (*columns.POINT, "coordinates"))):
+        found["fleet"] = f"start_{axis}"
     if not found:
         known = [name for table in tables for name in _FIELDS[table]]
         hint = suggestion(columns.split(target)[0], known) or "; the fields are those of cg-pdp template"

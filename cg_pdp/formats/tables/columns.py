@@ -7,8 +7,7 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
-from cg_pdp.formats.tables.vocabulary import SPELLINGS
-from cg_pdp.formats.tables.vocabulary import folded as folded
+from cg_pdp.formats.tables.vocabulary import SPELLINGS, folded
 
 POINT = "x", "y", "lat", "lon"
 _STOP = "location", *POINT, "earliest", "latest", "service"

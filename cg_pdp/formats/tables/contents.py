@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from cg_pdp.formats.tables.numbers import degrees, is_number, span, tidy, with_unit
+from cg_pdp.formats.tables.numbers import degrees, is_number, span, tidy, with_unit, without_currency
 from cg_pdp.formats.tables.ranges import as_clock, is_any_time, range_of
 from cg_pdp.formats.tables.sheets import Broken, Cell, text_of
 from cg_pdp.formats.tables.stamps import Stamp, stamp_of
@@ -58,6 +58,10 @@ class Contents:
     @cached_property
     def numbers(self) -> bool:
         return self.unreadable or self._mostly(is_number)
+
+    @cached_property
+    def money(self) -> bool:
+        return self.unreadable or self._mostly(lambda cell: is_number(without_currency(cell)))
 
     @cached_property
     def whole_numbers(self) -> bool:

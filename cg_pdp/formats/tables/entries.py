@@ -10,8 +10,9 @@ from cg_pdp.formats.tables.calendar import Calendar
 from cg_pdp.formats.tables.columns import POINT, RATES
 from cg_pdp.formats.tables.contents import kind_in
 from cg_pdp.formats.tables.header import Column
-from cg_pdp.formats.tables.loads import Dimension, factor, unit_of
-from cg_pdp.formats.tables.numbers import with_unit
+from cg_pdp.formats.tables.load_columns import factor
+from cg_pdp.formats.tables.loads import Dimension
+from cg_pdp.formats.tables.numbers import with_unit, without_currency
 from cg_pdp.formats.tables.places import Places
 from cg_pdp.formats.tables.sheets import Cell, text_of
 from cg_pdp.formats.tables.skills import MARKED, skills_in
@@ -19,6 +20,7 @@ from cg_pdp.formats.tables.table import Row, Table, not_negative
 from cg_pdp.formats.tables.vocabulary import CELLS, UNITS, folded
 from cg_pdp.model.errors import InputError, shown, suggestion
 from cg_pdp.model.notes import note
+from cg_pdp.model.units import METRES
 
 _KINDS = "pickup", "delivery"
 
@@ -61,6 +63,8 @@ class Entries:
     def vehicles(self, table: Table, *, one_each: bool, depots: list[Row]) -> Iterator[_Fields]:
         """With `one_each`, a row that has no count is one vehicle. `depots` are those listed among the orders."""
         prefix = "" if depots and "kind" in depots[0].table.at else "delivery_"
+        for row in depots:
+            row.parts[f"{prefix}location"] = row[f"{prefix}location"] or row["id"]
         listed = list(filter(None, (self.places.use(row, prefix) for row in depots)))
         has_start = any(name.startswith("start_") for name in table.columns)
         depot = listed[0] if len(listed) == 1 and not has_start else None
@@ -71,7 +75,7 @@ class Entries:
         for name, rows in _by_id(table, most=1).items():
             row = rows[0]
             fields: _Fields = {"id": name, "start": depot or self._place(row, "start_"), "skills": _skills(row)}
-            fields |= self.calendar.shift(row) | {rate: row.amount(rate) for rate in RATES}
+            fields |= self.calendar.shift(row) | _rates(row)
             limits = {"count": row.whole, "max_trips": row.whole, "max_duration": row.minutes}
             fields |= {key: read(key) for key, read in limits.items() if not row.is_unlimited(key)}
             if fields.get("max_trips") == 0:
@@ -160,31 +164,41 @@ def _has_stop(row: Row, prefix: str) -> bool:
 def _amount(row: Row, column: Column, dimension: Dimension, may_be_negative: bool = False) -> float | None:
     """A load or a capacity, in the unit of its dimension."""
 
-    def reader(cell: Cell) -> float:
+    def read(cell: Cell) -> float:
         number, word = with_unit(cell)
         unit = UNITS.get(word)
-        if (size := factor(unit or unit_of(column), dimension.unit)) is None:
-            raise InputError(f"{shown(text_of(cell))} is in another unit than the others, which are in {unit_name}")
+        size = factor(unit or usual, dimension.unit)
+        if size is None and unit not in (None, usual):
+            raise InputError(f"{shown(text_of(cell))} is in another unit than the others")
         value = row.table.numbers.read(number if unit else cell)
         value = abs(value) if may_be_negative else not_negative(value)
-        return value if size == 1 else float(f"{value * size:.15g}")
+        # Boxes that were matched with crates count one for one.
+        return value if size in (None, 1) else float(f"{value * (size or 1):.15g}")
 
-    unit_name = dimension.unit.name if dimension.unit else ""
-    return (
-        None
-        if row[column.field] in CELLS["dash"] and column.field.startswith("load")
-        else row.read(column.field, reader)
-    )
+    usual = dimension.units[column]
+    is_none = column is not dimension.capacity and row[column.field] in CELLS["dash"]
+    return None if is_none else row.read(column.field, read)
+
+
+def _rates(row: Row) -> _Fields:
+    def read(cell: Cell) -> float:
+        return not_negative(row.table.numbers.read(without_currency(cell)))
+
+    rates = {name: row.read(name, read) for name in (*RATES, "hourly_cost")}
+    if rates["distance_cost"] and "mile" in row.table.unit("distance_cost"):
+        rates["distance_cost"] /= METRES["miles"] / METRES["km"]
+    if hourly := rates.pop("hourly_cost"):
+        rates |= {name: (rates[name] or 0) + hourly / 60 for name in ("driving_cost", "waiting_cost", "service_cost")}
+    return rates
 
 
 def _skills(row: Row) -> tuple[str, ...]:
     column = row.table.columns.get("skills")
-    # Under the field's own name, a slash may be part of a skill.
-    is_own = row.table.header.plain and column is not None and column.how == "own"
-    named = skills_in(row.text("skills") or "", ",;|\n" + "/+&" * (not is_own)) if column else ()
+    named = (
+        skills_in(row.text("skills") or "", as_listed=row.table.header.plain and column.how == "own") if column else ()
+    )
     marked = (name for name in row.table.at if name.startswith(MARKED) and text_of(row[name]).lower() in CELLS["yes"])
-    kept = named if is_own else [skill for skill in named if skill not in (*CELLS["any_time"], "none")]
-    return (*kept, *(name.removeprefix(MARKED) for name in marked))
+    return (*named, *(name.removeprefix(MARKED) for name in marked))
 
 
 def _has_ids(table: Table) -> bool:

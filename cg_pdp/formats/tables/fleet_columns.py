@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.header import Column, Header, header_of
+from cg_pdp.formats.tables.numbers import without_currency
 from cg_pdp.formats.tables.recognition import Guess, coordinate_guess, place_best, times_left_over
 from cg_pdp.formats.tables.sheets import Sheet
 
@@ -39,9 +40,23 @@ def recognise_fleet(header: Header) -> None:
         is_vague_end = guess.name == "end_location" and not (has_ends or guess.column.words.has("depot", "address"))
         if header.plain or is_vague_end:
             guesses.remove(guess)
+    if not header.plain:  # Costs change what is best, so the author of a plain table has named those that count.
+        rates = ((column, columns.split(rate)) for column in header.free() if (rate := rate_in(column)))
+        guesses += [Guess(column, name, unit=unit) for column, (name, unit) in rates]
     place_best(header, guesses)
     if not any(column.how == "own" and column.field.startswith("shift") and column.by_row for column in header.columns):
         times_left_over(header, "shift_start", "shift_end", "shift", "the shifts")
+
+
+def rate_in(column: Column) -> str | None:
+    """The field, perhaps with a unit, of a column such as `Cost per km`."""
+    words = column.words
+    fields = {"per_km": "distance_cost", "per_mile": "distance_cost (per mile)", "per_hour": "hourly_cost"}
+    has_sign = any(without_currency(cell) != cell for cell in (column.title, *column.holds.cells[:1]))
+    if not words.words or not column.holds.money or not (words.has("money") or has_sign) or words.has("capacity"):
+        return None
+    rate = words.last(*fields, "per_day") or {"km": "per_km", "mile": "per_mile", "hr": "per_hour"}.get(words.words[-1])
+    return fields.get(rate, "fixed_cost") if rate else None
 
 
 def _settle_in_and_out(guesses: list[Guess]) -> None:
@@ -60,7 +75,7 @@ def _guess(column: Column) -> Guess | None:
         return Guess(
             column, f"{side}_{guess.name}", guess.rank + (not words.has("start", "end", "depot")), "", guess.unit
         )
-    if words.has("rules"):
+    if words.has("rules", "money"):
         return None
     if holds.lengths_of_time and words.has("max_duration", "reload_time"):
         name = "max_duration" if words.has("max_duration") else "reload_time"

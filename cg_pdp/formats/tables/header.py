@@ -161,7 +161,11 @@ class Header:
         """Unless the user has given that field to another column."""
         given = {column.field for column in self.columns if column.how == "given"}
         for column in self.columns:
-            if not column.how and (name := columns.name_of(column.title, names)) and name not in given:
+            if column.how or not (name := columns.name_of(column.title, names)):
+                continue
+            if name in given:
+                column.how = "carried"
+            else:
                 column.field, column.unit, column.how = name, columns.split(column.title)[1], "own"
 
     def fault(self, column: Column, cause: str) -> None:

@@ -77,7 +77,8 @@ def _names_vehicles(column: Column) -> bool:
     words, holds = column.words, column.holds
     if not words.words or holds.clock_times or holds.dates or (holds.yes_or_no and not holds.numbers):
         return False
-    return not words.without("vehicle", "individual", "vehicle_type", "name", "row_number", "order_id", "fillers")
+    rest = words.without("vehicle", "individual", "vehicle_type", "name", "row_number", "order_id", "fillers")
+    return not rest or (column.at == 0 and holds.words)  # A trade has its own word for a vehicle, and puts it first.
 
 
 def _vehicle_rank(column: Column) -> int:

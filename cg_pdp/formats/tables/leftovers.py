@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cg_pdp.formats.tables import columns
+from cg_pdp.formats.tables.fleet_columns import rate_in
 from cg_pdp.formats.tables.header import Column, Header
 from cg_pdp.formats.tables.sheets import letter
 from cg_pdp.formats.tables.table import Table
@@ -23,7 +24,7 @@ def refuse_near_misses(header: Header, names: tuple[str, ...]) -> None:
             column.how = "asked"
 
 
-def note_columns(table: Table) -> None:
+def note_columns(table: Table, *, is_fleet: bool) -> None:
     header, label = table.header, table.sheet.label
     fields: dict[int, tuple[Column, list[str]]] = {}
     for column in (column for column in header.columns if column.how == "recognised"):
@@ -38,9 +39,8 @@ def note_columns(table: Table) -> None:
     for column in (column for column in unused if column.by_row):
         if column.words.has("rules"):
             note(label, f"{column.name} looks like a rule that cannot be planned, so the plan may break it")
-        elif column.words.has("costs") and column.holds.numbers:
-            rates = "fixed_cost or distance_cost"
-            note(label, f"{column.name} is not counted; --column can make it a vehicle's {rates}")
+        elif is_fleet and (rate := rate_in(column)):
+            note(label, f"{column.name} is not counted as a cost; {header.flag(column, rate)} would count it")
     if carried := [column.name for column in header.columns if column.how == "carried"]:
         note(label, f"columns that are not used, as --column says: {listed(carried, 30)}")
 

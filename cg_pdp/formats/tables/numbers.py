@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from cg_pdp.formats.tables.sheets import Cell, Measured, text_of
-from cg_pdp.formats.tables.vocabulary import MINUTES as MINUTES
+from cg_pdp.formats.tables.vocabulary import MINUTES
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.fields import LARGEST
 
@@ -17,6 +17,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '])\d{3}((?P=group)\d{3})
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)  # One and a bit, or a thousand and more.
 _SPAN = re.compile(r"(\d{1,6})(?::|\s?h\s?)([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?(?:\s?(?:h|min))?", re.ASCII)
 _WITH_UNIT = re.compile(r"(-?\d[\d.,]*|[.,]\d+)\s?([a-z][a-z ]*3?)\.?", re.ASCII)
+_CURRENCY = re.compile(r"[A-Z]{0,2}\$|[£€¥₹]|\bRs\b\.?")
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,4}) ?(?:h|hrs?|hours?) ?(\d\d?) ?(?:m|mins?|minutes?)", re.ASCII)
 _DEGREES = re.compile(
     r"(?P<before>[nsew])? ?(?P<minus>-)?(?P<degrees>\d{1,3}(?:[.,]\d+)?) ?[°o]? ?"
@@ -50,6 +51,10 @@ def with_unit(cell: Cell) -> tuple[Cell, str]:
     return cell, ""
 
 
+def without_currency(cell: Cell) -> Cell:
+    return _CURRENCY.sub("", cell).strip() if isinstance(cell, str) else cell
+
+
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, str):
         return bool(_NUMBER.fullmatch(text := tidy(cell)) or _GROUPED.fullmatch(text))
@@ -73,7 +78,7 @@ class Numbers:
 
     def __init__(self, cells: Iterable[Cell], degrees: Iterable[Cell] = (), separator: str = "") -> None:
         marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
-        texts = {tidy(text_of(with_unit(cell)[0])) for cell in marked}
+        texts = {tidy(text_of(with_unit(without_currency(cell))[0])) for cell in marked}
         marks = {_decimal_mark(text) for text in texts if not _EITHER.fullmatch(text)}
         marks |= {_decimal_mark(tidy(cell)) for cell in degrees if isinstance(cell, str)}
         marks.discard(None)

@@ -71,6 +71,12 @@ def recognise_orders(header: Header, known_places: Collection[str], has_matrix: 
     header.place_own_names(_own_layout(header.sheet)[0] if header.plain else (*columns.ORDERS, *columns.STOPS))
     _release_misfits(header, names_are_enough=has_matrix or bool(known_places))
     guesses = list(filter(None, map(guess_of, header.free())))
+    if known_places and not header.plain:  # Such as an order's number, by which a matrix is labelled.
+        named = (each for each in header.free() if each.holds.words or each.words.has("order_id", "row_number"))
+        guessed = {guess.column for guess in guesses}
+        guesses += [
+            Guess(each, "location", 4) for each in named if each not in guessed and not _strangers(each, known_places)
+        ]
     _inherit_sides(header, guesses)
     layout = _layout(header, guesses, known_places)
     for column in list(header.columns):
@@ -100,6 +106,10 @@ def _parts(field: str) -> tuple[str, str]:
     return (side, rest) if side in SIDES else ("", field)
 
 
+def _strangers(column: Column, known_places: Collection[str]) -> int:
+    return sum(folded(text_of(cell)) not in known_places for cell in column.holds.cells)
+
+
 def _release_misfits(header: Header, *, names_are_enough: bool) -> None:
     """A field's own name may mean something else: `Service` a product, `Delivery` a window, `Location` coordinates."""
     repeats = Counter(column.field for column in header.columns)
@@ -123,7 +133,7 @@ def _release_misfits(header: Header, *, names_are_enough: bool) -> None:
 
 def _inherit_sides(header: Header, guesses: list[Guess]) -> None:
     """Where `Lat` stands twice, each belongs to the pickup or the delivery that is named to its left."""
-    repeats = Counter(folded(guess.column.title) for guess in guesses if not guess.side)
+    repeats = Counter(folded(column.title) for column in header.columns)
     by_column, side = {guess.column: guess for guess in guesses}, ""
     for column in header.columns:
         guess = by_column.get(column)
@@ -138,7 +148,7 @@ def _layout(header: Header, guesses: list[Guess], known_places: Collection[str])
     with_coordinates = {side for side, name in (*placed, *guessed) if name in COORDINATES}
     sides = with_coordinates | {side for side, name in placed if name == "location"}
     for guess in (guess for guess in guesses if guess.name == "location" and not header.plain):
-        is_known = any(folded(text_of(cell)) in known_places for cell in guess.column.holds.cells)
+        is_known = _strangers(guess.column, known_places) < len(guess.column.by_row)
         # A sender's name is no place to call at, but an address to collect from is.
         is_address = guess.rank < 2 and (not with_coordinates or guess.column.words.has("calls_at", "address"))
         sides |= {guess.side} if is_known or is_address else set()
@@ -185,7 +195,7 @@ def _place_guesses(header: Header, guesses: list[Guess], layout: Layout, known_p
             continue
         rank = guess.rank + 5 * (len(layout.sides) > 1 and not guess.side)
         if guess.name == "location" and known_places:  # The names that other tables know come first.
-            rank += 10 * sum(folded(text_of(cell)) not in known_places for cell in guess.column.holds.cells)
+            rank += 10 * _strangers(guess.column, known_places)
         candidates += [Guess(guess.column, field, rank, unit=guess.unit) for field in fields]
     place_best(header, candidates)
     return doubtful

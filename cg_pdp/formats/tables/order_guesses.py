@@ -51,7 +51,8 @@ def _time_guess(column: Column) -> Guess | None:
     is_plain = words.has("plainly_window", "plainly_earliest", "plainly_latest")
     if holds.dates or words.has("rules") or (words.has("other_time") and not _limits_all_the_same(words, name)):
         return None
-    only_of_time = not words.without(*SIDES, "fillers", "earliest", "latest", "ready", "window", "service")
+    rest = words.without(*SIDES, "fillers", "earliest", "latest", "ready", "window", "service")
+    only_of_time = bool(words.words) and not rest
     rank = 0 if is_plain else 1 if only_of_time else 2
     if holds.ranges and (is_plain or (holds.clock_ranges and (name or only_of_time or words.has("window")))):
         # Single times among the ranges, as in "Deliver by", keep the header's meaning.
@@ -62,7 +63,7 @@ def _time_guess(column: Column) -> Guess | None:
         return Guess(column, name, rank)
     if holds.clock_times and words.has("appointment"):
         return Guess(column, "appointment", 1)
-    if holds.clock_times and words.words and (is_plain or only_of_time) and not words.has("service"):
+    if holds.clock_times and (is_plain or only_of_time) and not words.has("service"):
         return Guess(column, "time", 3)
     if is_plain and not holds.yes_or_no and not holds.lengths_of_time:
         return Guess(column, name or "window", 4)  # Its cells are then reported one by one.

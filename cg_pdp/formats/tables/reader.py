@@ -56,8 +56,8 @@ def read_problem(sheets: list[Sheet], fleet_file: Path | None, roads: Roads, cho
     roles.note_unused(found, [sheet for sheet in others if not any(sheet is each for each in lists)])
     known_places = {folded(text_of(c)) for each in place_lists for column in each.columns for c in column.holds.cells}
     recognise_fleet(fleet)
-    if start := fleet.find("start_location"):
-        known_places |= {folded(text_of(cell)) for cell in start.holds.cells if not orders.plain}
+    if not orders.plain:
+        known_places |= {*map(folded, roads.labels()), *_named_places(fleet)}
     layout = recognise_orders(orders, known_places, roads.has_matrix)
     dimensions = match_loads(orders, fleet)
     match_skills(orders, fleet)
@@ -93,6 +93,9 @@ def read_problem(sheets: list[Sheet], fleet_file: Path | None, roads: Roads, cho
         travel = roads.fields(locations, calendar.units, places.listed or None)
     except InputError as error:
         faults += faults_of(error)
+    per_km = fleet.find("distance_cost")
+    if per_km and per_km.how == "recognised" and "duration" in travel and not {"distance", "speed"} & travel.keys():
+        fleet.ask([per_km], "is a cost for distance, and only times are given: add --distances or --speed")
     raise_faults(sorted(dict.fromkeys(faults), key=_position))
     problem = Problem(locations=locations, vehicles=vehicles, requests=requests, **travel, **settings)
     return with_uncounted(problem, (vehicle["id"] for vehicle in vehicles if "count" not in vehicle))
@@ -125,7 +128,7 @@ def _named_places(*headers: Header) -> Collection[str]:
 def _table(header: Header, names: tuple[str, ...]) -> Table:
     leftovers.refuse_near_misses(header, names)
     split_coordinates(table := Table(header))
-    leftovers.note_columns(table)
+    leftovers.note_columns(table, is_fleet=names is columns.FLEET)
     leftovers.note_hidden(table)
     return table
 

@@ -103,6 +103,9 @@ def times_left_over(header: Header, opens: str, closes: str, both: str, what: st
         for one, other in (pair, pair[::-1])[: 1 if first or last else 2]:
             if _rises(one, other):
                 ways = [(column, name) for column, name in ((one, opens), (other, closes)) if not column.how]
+                if len(ways) == 1 and set(one.words.without("fillers")) & set(other.words.without("fillers")):
+                    header.recognise(*ways[0])  # "Gate opens" beside "Gate locked".
+                    return
                 verb = "hold" if ways[1:] else "holds"
                 header.ask([column for column, _ in ways], f"{verb} clock times, which may be {what}", ways)
                 return

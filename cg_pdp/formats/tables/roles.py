@@ -27,7 +27,7 @@ def find(sheets: list[Sheet], fleet: list[Sheet] | None, choices: Choices) -> tu
         raise InputError(cause or "no sheet has orders, with columns such as id and delivery_lat; see cg-pdp template")
     if fleet:
         found["fleet"] = fleet[0] if len(fleet) == 1 else _roles(fleet, choices, ("fleet",))[0].get("fleet", fleet[0])
-    elif "fleet" not in found and len(others) == 1 and choices.titles("fleet"):
+    elif "fleet" not in found and len(others) == 1 and choices.titles("fleet") and not others[0].hidden:
         found["fleet"] = others.pop()
     if "fleet" not in found:
         raise InputError("the orders need a fleet: give --fleet FILE, or a workbook with a sheet named fleet")
@@ -70,6 +70,11 @@ def _roles(sheets: list[Sheet], choices: Choices, wanted: tuple[str, ...]) -> tu
         likely = likely or _likeliest(others, role, choices)
         # A hidden sheet is more likely an old one. But if it has the role's name, the user must say.
         likely = [sheet for sheet in likely if not sheet.hidden] or (likely if role not in found else [])
+        if role == "orders" and len(likely) == len(others) == 2 and "fleet" in wanted and "fleet" not in found:
+            leanings = [_leaning(sheet, choices) for sheet in likely]
+            if 2 * min(leanings) < max(leanings):  # A workbook needs a fleet, and one is much less like orders.
+                found["fleet"] = likely.pop(leanings.index(min(leanings)))
+                others = likely.copy()
         if len(likely) + (role in found) > 1:
             names = " and ".join(
                 shown(sheet.name) + " (hidden)" * sheet.hidden for sheet in (*likely, *filter(None, [found.get(role)]))
@@ -112,12 +117,9 @@ def _leaning(sheet: Sheet, choices: Choices) -> int:
     given = {folded(column.title) for column in header.columns}
     if len(titles) < 2 or not header.body:
         return 0
-    orders = sum(title.has("orders_header") for title in titles) + len(
-        given & (choices.titles("orders") - choices.titles("fleet"))
-    )
-    fleet = sum(title.has("fleet_header") for title in titles) + len(
-        given & (choices.titles("fleet") - choices.titles("orders"))
-    )
+    for_orders, for_fleet = given & choices.titles("orders"), given & choices.titles("fleet")
+    orders = sum(title.has("orders_header") for title in titles) + len(for_orders - for_fleet)
+    fleet = sum(title.has("fleet_header") for title in titles) + len(for_fleet - for_orders)
     leaning = orders - fleet + 3 * (name.has("orders_sheet") - name.has("fleet_sheet"))
     has_places = _has_coordinates(header) or any(title.has("address", "depot", "customer") for title in titles)
     if not has_places and not name.has("orders_sheet", "fleet_sheet") and abs(leaning) < 2:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
+from cg_pdp.formats.tables.columns import WIDEST
 from cg_pdp.formats.tables.header import Column, Header
 from cg_pdp.formats.tables.sheets import text_of
 from cg_pdp.formats.tables.vocabulary import CELLS, EQUIPMENT, folded
@@ -11,9 +13,11 @@ from cg_pdp.formats.tables.vocabulary import CELLS, EQUIPMENT, folded
 MARKED = "skill "  # With the skill's name, the field of a column of yes and no.
 
 
-def skills_in(text: str, separators: str = ",;|\n") -> tuple[str, ...]:
-    words = map(folded, re.split(f"[{separators}]", text))
-    return tuple(dict.fromkeys(word for word in words if word and word not in CELLS["dash"]))
+def skills_in(text: str, *, as_listed: bool) -> tuple[str, ...]:
+    """Unless they are taken `as_listed`, a slash or a plus separates skills too, and words such as `none` are none."""
+    words = map(folded, re.split("[,;|\n]" if as_listed else "[,;|\n/+&]", text))
+    nothing = ("",) if as_listed else ("", "none", *CELLS["dash"], *CELLS["no"], *CELLS["any_time"])
+    return () if folded(text) in nothing else tuple(dict.fromkeys(word for word in words if word not in nothing))
 
 
 def match_skills(orders: Header, fleet: Header) -> None:
@@ -21,23 +25,34 @@ def match_skills(orders: Header, fleet: Header) -> None:
         header.find("skills") or next((c for c in header.free() if c.words.has("skills") and c.holds.words), None)
         for header in (orders, fleet)
     )
-    if not orders.plain:
-        # A column such as "Job type" is known by its words, which are all among the fleet's skills.
-        if offered and not needed:
-            needed = next((each for each in orders.free() if _words(each) and _words(each) <= _words(offered)), None)
-        for name, phrases in EQUIPMENT.items():
-            marked = [_marked(header, phrases) for header in (orders, fleet)]
-            if marked[0] and marked[1]:
-                orders.recognise(marked[0], MARKED + name)
-                fleet.recognise(marked[1], MARKED + name)
-    for header, column in ((orders, needed), (fleet, offered)) if needed and offered else ():
-        if column and not column.how:
-            header.recognise(column, "skills")
+    if not (needed and offered) and not (orders.plain and fleet.plain):
+        needed, offered = _by_their_words(orders, fleet, needed, offered)
+    if needed and offered:
+        for header, column in (orders, needed), (fleet, offered):
+            if not column.how:
+                header.recognise(column, "skills")
+    for name, phrases in EQUIPMENT.items():
+        if (needed := _marked(orders, phrases)) and (offered := _marked(fleet, phrases)):
+            orders.recognise(needed, MARKED + name)
+            fleet.recognise(offered, MARKED + name)
+
+
+def _by_their_words(
+    orders: Header, fleet: Header, needed: Column | None, offered: Column | None
+) -> tuple[Column | None, Column | None]:
+    """Such as `Offload needs` and `Fitted with`: one header hints at it, and the fleet has all the orders' words."""
+    in_fleet = [(column, _words(column)) for column in ([offered] if offered else islice(fleet.free(), WIDEST))]
+    for need in [needed] if needed else islice(orders.free(), WIDEST):
+        words = _words(need)
+        for offer in (column for column, has in in_fleet if words and words <= has):
+            if any(column.how or column.words.has("skills", "needs") for column in (need, offer)):
+                return need, offer
+    return None, None
 
 
 def _words(column: Column) -> set[str]:
-    cells = set(column.holds.cells) if column.holds.words else ()
-    return {word for cell in cells for word in skills_in(text_of(cell), ",;|\n/+&")}
+    cells = set(column.holds.cells) if column.holds.words and not column.holds.yes_or_no else ()
+    return {word for cell in cells for word in skills_in(text_of(cell), as_listed=False)}
 
 
 def _marked(header: Header, phrases: tuple[str, ...]) -> Column | None:
