@@ -132,6 +132,7 @@ def test_a_plain_table_reads_the_same_beside_headers_that_could_be_recognised(da
         ({"Weight (kg)": [200, 300]}, {"Payload (t)": [1.5]}, ([0.2, 0.3], 1.5)),
         ({"Weight": ["200 kg", "0.3t"]}, {"Max load": ["900kg"], "GVW (kg)": [3500]}, ([200, 300], 900)),
         ({"Net kg": [1, 2], "Gross kg": [2, 3]}, {"Max kg": [8]}, ([2, 3], 8)),
+        ({"Sacks (25 kg)": [2, 3]}, {"Max sacks": [8]}, ([2, 3], 8)),
         ({"Bouquets": [2, 3]}, {"Max bouquets": [8]}, ([2, 3], 8)),
         ({"Menge (Stk)": [2, 3]}, {"Ladung (Stk)": [8]}, ([2, 3], 8)),
         ({"kg": [2, 3], "m³": [1, 0]}, {"Capacity (kg)": [8], "Capacity (m3)": [4]}, ([(2, 1), (3, 0)], (8, 4))),
@@ -162,10 +163,7 @@ def test_a_doubtful_load_is_asked_about(ways_out, places, orders, fleet, expecte
 
 def test_loads_that_limit_nothing_are_pointed_out(day, refusal):
     problem = day(PLACES | {"Gewicht": [1, 2]}, VAN | {"capacity": [9]})
-    assert (
-        'loads limit nothing; if a column holds it, name it as in --column "Gewicht=load"'
-        in said(problem)
-    )
+    assert 'loads limit nothing; if a column holds it, name it as in --column "Gewicht=load"' in said(problem)
     assert "in another unit" in refusal(PLACES | {"Weight": ["2 kg", "3 pallets"]}, VAN | {"Max kg": [9]})
     assert "in another unit" in refusal(PLACES | {"load (kg)": [1, 2]}, VAN | {"capacity (m3)": [9]})
 
@@ -260,7 +258,7 @@ def test_ids_and_names(day):
 
 def test_totals_remarks_and_a_depot_among_the_orders(day):
     orders = "Run sheet\nRef,X,Y,Boxes\nDepot,1,1,\nA,0,10,2\n"
-        "Ref,X,Y,Boxes\nB,10,10,3\nTotal,,,5\nPrinted by the office,,,\n"
+    orders += "Ref,X,Y,Boxes\nB,10,10,3\nTotal,,,5\nPrinted by the office,,,\n"
     problem = day(orders, {"Driver": ["Ann"], "Max boxes": [4]})
     assert (loads(problem), problem.vehicles[0].start) == (([2, 3], 4), "Depot")
     assert "row 7 ('Total'), row 8 ('Printed by the office')" in said(problem)
@@ -290,9 +288,12 @@ def test_shifts(day, columns):
         assert day(fleet=fleet | columns).vehicles[0].shift == (420, 930)
 
 
-def test_unknown_columns_that_hold_shifts_are_not_left_out(ways_out):
-    fleet = without(VAN, "shift_start", "shift_end") | {"Début": ["7:00"], "Fin": ["15:30"]}
-    assert [problem.vehicles[0].shift for problem in ways_out(PLACES, fleet)] == [(420, 930), (0, None)]
+def test_unknown_columns_that_hold_shifts_are_not_left_out(day, ways_out):
+    fleet = without(VAN, "shift_start", "shift_end")
+    assert day(fleet=fleet | {"Début": ["7:00"], "Fin": ["15:30"]}).vehicles[0].shift == (420, 930)
+    # So short a time may as well be a break.
+    short = fleet | {"Début": ["12:00"], "Fin": ["13:00"]}
+    assert [problem.vehicles[0].shift for problem in ways_out(PLACES, short)] == [(720, 780), (0, None)]
 
 
 @pytest.mark.parametrize(
@@ -314,6 +315,17 @@ def test_a_row_for_each_vehicle_or_for_each_type(day, columns, counts):
     assert [(v.id, v.count) for v in problem.vehicles] == list(
         zip(map(str, next(iter(columns.values()))), counts, strict=True)
     )
+
+
+def test_an_unknown_column_beside_types_may_be_their_count(ways_out):
+    fleet = {"Type": ["van"], "Owned by us": [3], "X": [0], "Y": [0]}
+    assert [problem.vehicles[0].count for problem in ways_out(PLACES, fleet)] == [3, None]
+
+
+def test_leaving_a_column_out_spares_its_namesake_in_the_fleet(ways_out):
+    orders = "Job,Pickup X,Pickup Y,Drop X,Drop Y,From\nA,1,2,3,4,9:00"
+    *_, left_out = ways_out(orders, without(OWN_VAN, "Starts") | {"From": ["8:00"]})
+    assert (left_out.requests[0].pickup.window, left_out.vehicles[0].shift) == ((None, None), (480, 1020))
 
 
 def test_skills_and_equipment(day):
@@ -339,7 +351,7 @@ def test_costs_and_rules_of_a_dispatchers_fleet(day):
 def test_a_sheet_in_another_language_is_read_as_told(day, refusal):
     orders = "Tourenliste\nAuftrag;Ost;Nord;Von;Bis;Menge\nA;0;10,5;9:00;9:30;2\nB;10;10;11:00;11:30;3\n"
     fleet = "Wagen;Ost;Nord;Von;Bis;Menge\nv;0;0;8:00;17:00;8\n"
-    told = "Auftrag=id Wagen=id Ost=x Nord=y Ost=start_x Nord=start_y Von=earliest Bis=latest Von=shift_start Bis=shift_end"
+    told = "Auftrag=id Wagen=id Ost=x Nord=y Von=earliest Bis=latest Von=shift_start Bis=shift_end"
     columns = [pair.split("=") for pair in (*told.split(), "Menge=load", "Menge=capacity")]
     problem = day(orders, fleet, columns=columns)
     assert (windows(problem), loads(problem), problem.vehicles[0].shift) == (WINDOWS, ([2, 3], 8), (480, 1020))

@@ -37,7 +37,7 @@ class Choices:
     """A choice holds in each table that has both its header and its field, or in the one that it names: `fleet.id`."""
 
     _all: list[_Choice] = field(default_factory=list)
-    _titles: set[str] = field(default_factory=set)
+    _headers: list[Header] = field(default_factory=list)
 
     @classmethod
     def of(cls, given: Mapping[str, str | None] | Iterable[tuple[str, str | None]] | None) -> Choices:
@@ -54,11 +54,16 @@ class Choices:
         return {folded(choice.title) for choice in self._all if choice.fields.get(table)}
 
     def apply(self, header: Header, table: str) -> None:
-        self._titles.update(column.title for column in header.columns)
+        header.role = table
+        for other in self._headers:
+            header.titles_elsewhere.update(folded(column.title) for column in other.columns)
+            other.titles_elsewhere.update(folded(column.title) for column in header.columns)
+        self._headers.append(header)
         for choice in (choice for choice in self._all if table in choice.fields):
             wanted, name = folded(choice.title), choice.fields[table]
             found = [column for column in header.columns if folded(column.title) == wanted]
-            found = found or [column for column in header.columns if f"column {letter(column.at).lower()}" == wanted]
+            if not found and table == next(iter(choice.fields)):  # A letter is of one table only.
+                found = [column for column in header.columns if f"column {letter(column.at).lower()}" == wanted]
             if len(found) > 1 and name:
                 ways = " or ".join(header.flag(column, name) for column in found)
                 header.fault(found[1], f"several columns have the header {shown(choice.title)}; give {ways}")
@@ -71,7 +76,9 @@ class Choices:
     def check_all_used(self) -> None:
         def cause(choice: _Choice) -> str:
             tables = " or the ".join(choice.fields)
-            others = {title for title in self._titles if folded(title) != folded(choice.title)}
+            others = {
+                c.title for header in self._headers for c in header.columns if folded(c.title) != folded(choice.title)
+            }
             return f"there is no column {shown(choice.title)} in the {tables}{suggestion(choice.title, others)}"
 
         raise_faults(Fault(_OPTION, cause(choice)) for choice in self._all if not choice.used)

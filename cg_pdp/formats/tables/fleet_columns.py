@@ -8,6 +8,8 @@ from cg_pdp.formats.tables.numbers import without_currency
 from cg_pdp.formats.tables.recognition import Guess, coordinate_guess, place_best, times_left_over
 from cg_pdp.formats.tables.sheets import Sheet
 
+_LARGEST_COUNT = 30
+
 
 def plain_fleet(sheet: Sheet) -> int | None:
     """The header row, where the ids and depots stand under the fields' own names."""
@@ -45,7 +47,21 @@ def recognise_fleet(header: Header) -> None:
         guesses += [Guess(column, name, unit=unit) for column, (name, unit) in rates]
     place_best(header, guesses)
     if not any(column.how == "own" and column.field.startswith("shift") and column.by_row for column in header.columns):
-        times_left_over(header, "shift_start", "shift_end", "shift", "the shifts")
+        times_left_over(header, "shift_start", "shift_end", "shift")
+
+
+def ask_about_counts(header: Header) -> None:
+    """A list of types needs its counts. An unknown column of small whole numbers may well hold them."""
+    ids = header.find("id")
+    if header.plain or header.has("count") or (ids and not ids.words.has("vehicle_type")):
+        return
+    for column in header.free():
+        is_known = (
+            column.words.has("labels", "other_capacity", "other_load", "row_number", "rules") or column.words.unit
+        )
+        if column.holds.whole_numbers and not is_known and max(column.holds.values, default=0) <= _LARGEST_COUNT:
+            header.ask([column], "may be how many there are of each type", [(column, "count")])
+            return
 
 
 def rate_in(column: Column) -> str | None:
@@ -113,7 +129,8 @@ def _time_guess(column: Column) -> Guess | None:
 
 def _is_count(column: Column) -> bool:
     words = column.words
-    if not words.has("count") or words.unit or words.without("count", "fillers", "vehicle", "day"):
+    is_a_load = (words.unit and words.words[-1] != "units") or words.words == ("units",)
+    if not words.has("count") or is_a_load or words.without("count", "fillers", "vehicle", "day"):
         return False
     # "Van number" names a vehicle, and so does a Number that counts the rows.
     is_name = words.has("vehicle") and words.words[-1] in ("number", "num")

@@ -114,6 +114,8 @@ class Header:
                     if cell != "":
                         (by_position.get(at) or by_position.setdefault(at, Column(at, ""))).by_row[number] = cell
         self.columns = [by_position[at] for at in sorted(by_position)]
+        self.role = "orders"
+        self.titles_elsewhere: set[str] = set()  # Those of the problem's other tables, folded.
         self.missed: set[str] = set()  # Fields whose columns were reported, so that their absence is not.
 
     def _in_two_rows(self, titles: list[str]) -> list[str]:
@@ -176,6 +178,9 @@ class Header:
         title = " ".join(column.title.split())
         if not title or self._repeats[folded(title)] > 1 or not title.isprintable():
             title = f"column {letter(column.at)}"
+            name = name if self.role == "orders" else f"{self.role}.{name}"
+        elif not name and folded(title) in self.titles_elsewhere:
+            name = f"{self.role}."
         text = f"{title}={name}"
         return "--column " + (shlex.quote(text) if set(text) & set('"$`\\!') else f'"{text}"')
 

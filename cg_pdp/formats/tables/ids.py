@@ -25,7 +25,8 @@ def place_order_ids(header: Header) -> None:
         most = max(Counter(map(text_of, column.by_row.values())).values(), default=0)
         # An order's number in two rows is what joins a pickup to its delivery.
         if most == 1 or (most == 2 and has_both_kinds and rank <= 1):
-            found.append((most == 1, rank, column.at, column))
+            counts_rows = column.holds.values[:3] == [1, 2, 3] and rank == 2
+            found.append((most == 1, rank + counts_rows / 2, column.at, column))
     if found:
         if (best := min(found, key=lambda entry: entry[:3])[-1]).field:
             header.columns.append(best := best.copy_as(""))
@@ -38,6 +39,8 @@ def _order_rank(column: Column) -> int | None:
     words, holds = column.words, column.holds
     if holds.dates or holds.clock_times or holds.clock_ranges or holds.coordinates:
         return None
+    if words.words[-1:] == ("note",) and any(" " in text_of(cell) for cell in holds.cells):
+        return None  # A delivery note is a document with a number, or a remark.
     rest = words.without("order_id", "row_number", "fillers", *SIDES)
     if words.has("order_id") and not rest:
         return 0

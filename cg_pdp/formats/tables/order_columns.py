@@ -88,7 +88,7 @@ def recognise_orders(header: Header, known_places: Collection[str], has_matrix: 
         for guess in doubtful:
             _ask_about(header, guess, layout)
         for prefix in layout.prefixes:
-            times_left_over(header, f"{prefix}earliest", f"{prefix}latest", f"{prefix}window", "the windows")
+            times_left_over(header, f"{prefix}earliest", f"{prefix}latest", f"{prefix}window")
     _ask_about_hours(header)
     _check_days(header)
     return layout
@@ -221,6 +221,9 @@ def _ask_about(header: Header, guess: Guess, layout: Layout) -> None:
     if guess.name == "ready" or not prefixes:
         ways = [[(column, "release")], [(column, f"{layout.prefixes[0]}earliest")]]
         header.ask([column], "may be when the goods are ready at the depot, or when a window opens", *ways)
+    elif guess.name == "appointment":
+        ways = [[(column, "delivery_latest")], *([(column, prefix + guess.name)] for prefix in prefixes)]
+        header.ask([column], "may be the latest delivery, or the exact time of either stop", *ways)
     elif guess.name != "time":
         header.ask([column], "may be of the pickup or of the delivery", *([(column, p + guess.name)] for p in prefixes))
     elif untimed := [prefix for prefix in prefixes if not header.has(*(prefix + name for name in TIMES))]:

@@ -14,7 +14,7 @@ from cg_pdp.formats.tables import columns, leftovers, roles
 from cg_pdp.formats.tables.calendar import Calendar
 from cg_pdp.formats.tables.choices import Choices
 from cg_pdp.formats.tables.entries import Entries, take_depot_rows
-from cg_pdp.formats.tables.fleet_columns import plain_fleet, recognise_fleet
+from cg_pdp.formats.tables.fleet_columns import ask_about_counts, plain_fleet, recognise_fleet
 from cg_pdp.formats.tables.header import Header, header_of, likeliest_header
 from cg_pdp.formats.tables.ids import place_order_ids, place_vehicle_ids
 from cg_pdp.formats.tables.loads import match_loads
@@ -63,6 +63,7 @@ def read_problem(sheets: list[Sheet], fleet_file: Path | None, roads: Roads, cho
     match_skills(orders, fleet)
     place_order_ids(orders)
     one_each = place_vehicle_ids(fleet, orders.plain)
+    ask_about_counts(fleet)
     for header in place_lists:
         recognise_places(header, _named_places(orders, fleet))
 

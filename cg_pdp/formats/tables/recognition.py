@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import permutations
 
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.contents import clock_time
 from cg_pdp.formats.tables.header import Column, Header
 from cg_pdp.formats.tables.sheets import text_of
+from cg_pdp.formats.tables.stamps import DAY
 from cg_pdp.formats.tables.vocabulary import folded
 
 COORDINATES = *columns.POINT, "coordinates"
@@ -23,7 +24,8 @@ _RIVALS = (
     ("shift_start", "shift"),
     ("shift_end", "shift"),
 )
-_MOST_PAIRED = 40  # Columns of clock times, of which each two are compared.
+_SHORTEST_SHIFT = 180  # Minutes. No break is so long.
+_MOST_PAIRED = 20  # Columns of clock times, of which each two are compared.
 
 
 @dataclass
@@ -86,40 +88,49 @@ def _rivals(field: str) -> set[str]:
     return {field} | {prefix + other for group in _RIVALS if name in group for other in group}
 
 
-def times_left_over(header: Header, opens: str, closes: str, both: str, what: str) -> None:
-    """Refuse unknown columns that hold ranges, or a rising pair of clock times, while these fields have no column."""
-    prefix = both.removesuffix("window")
+def times_left_over(header: Header, opens: str, closes: str, both: str) -> None:
+    """Unknown columns may hold ranges, or a rising pair of clock times, while these fields have no column. They are
+    read where they can hardly be anything else, and are otherwise refused."""
+    prefix, what = both.removesuffix("window"), "shifts" if both == "shift" else "windows"
     if header.has(both, f"{prefix}appointment") or header.missed & {opens, closes, both}:
         return
     first, last = header.find(opens), header.find(closes) or header.find(f"{prefix}finish_by")
     first, last = (column if column and column.by_row else None for column in (first, last))
+    if first and last:
+        return
     unknown = [column for column in header.free() if not column.words.has("other_time")]
     if not first and not last and (ranged := next((each for each in unknown if each.holds.clock_ranges), None)):
-        header.ask([ranged], f"holds ranges of times, which may be {what}", [(ranged, both)])
+        header.ask([ranged], f"holds ranges of times, which may be the {what}", [(ranged, both)])
         return
     timed = [column for column in unknown if column.holds.clock_times][:_MOST_PAIRED]
-    pairs = [(first or one, last or one) for one in timed] if first or last else combinations(timed, 2)
-    for pair in pairs if not (first and last) else ():
-        for one, other in (pair, pair[::-1])[: 1 if first or last else 2]:
-            if _rises(one, other):
-                ways = [(column, name) for column, name in ((one, opens), (other, closes)) if not column.how]
-                if len(ways) == 1 and set(one.words.without("fillers")) & set(other.words.without("fillers")):
-                    header.recognise(*ways[0])  # "Gate opens" beside "Gate locked".
-                    return
-                verb = "hold" if ways[1:] else "holds"
-                header.ask([column for column, _ in ways], f"{verb} clock times, which may be {what}", ways)
-                return
+    pairs = [(first or each, last or each) for each in timed] if first or last else permutations(timed, 2)
+    for one, other in pairs:
+        steps = _steps(one, other)
+        # Most rows decide, since a window may pass midnight or have a slip.
+        if sum(step > 0 for step in steps) <= sum(step < 0 for step in steps):
+            continue
+        ways = [(column, name) for column, name in ((one, opens), (other, closes)) if not column.how]
+        shares_a_word = set(one.words.without("fillers")) & set(other.words.without("fillers"))
+        is_the_other_half = len(ways) == 1 and (other.at == one.at + 1 or shares_a_word)
+        is_a_days_work = what == "shifts" and len(timed) == len(ways) and min(steps) >= _SHORTEST_SHIFT
+        if (is_the_other_half or is_a_days_work) and (one.at < other.at or not ways[1:]):
+            for column, name in ways:
+                header.recognise(column, name)
+        else:
+            verb = "hold" if ways[1:] else "holds"
+            header.ask([column for column, _ in ways], f"{verb} clock times, which may be the {what}", ways)
+        return
 
 
-def _rises(one: Column, other: Column) -> bool:
-    """In most rows, since a window may pass midnight or have a slip."""
+def _steps(one: Column, other: Column) -> list[float]:
+    """The minutes from the first column's time to the second's, in some of the rows."""
     steps = []
     for number in sorted(one.by_row.keys() & other.by_row.keys())[:200]:
         if (early := clock_time(one.by_row[number])) and (late := clock_time(other.by_row[number])):
             days = early.day_first or early.month_first, late.day_first or late.month_first
             apart = (days[1] - days[0]).days if days[0] and days[1] else 0
-            steps.append(apart or (late.minutes or 0) - (early.minutes or 0))
-    return sum(step > 0 for step in steps) > sum(step < 0 for step in steps)
+            steps.append(apart * DAY + (late.minutes or 0) - (early.minutes or 0))
+    return steps
 
 
 def recognise_places(header: Header, wanted: Collection[str]) -> None:

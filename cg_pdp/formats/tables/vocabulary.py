@@ -8,6 +8,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib.resources import files
+from itertools import pairwise
 from typing import NamedTuple
 
 
@@ -71,7 +72,9 @@ class Title:
     @property
     def unit(self) -> Unit | None:
         """The unit of a load. A weight or a volume comes before a count, as in `Pallet weight (kg)`."""
-        units = [UNITS[phrase] for phrase in self.phrases if phrase in UNITS]
+        # The kg of "Sacks (25 kg)" is the size of one.
+        sizes = {after for word, after in pairwise(self.words) if word.isdigit()}
+        units = [UNITS[phrase] for phrase in self.phrases if phrase in UNITS and phrase not in sizes]
         return min(reversed(units), key=lambda unit: unit.measure == "count", default=None)
 
     @property
