@@ -20,8 +20,9 @@ from cg_pdp.formats import files, own_json
 from cg_pdp.formats.encoding import using_encoding
 from cg_pdp.model.errors import Fault, InputError, faults_of, in_file, plain, raise_faults, shown
 from cg_pdp.model.names import HeuristicMethod, ProblemFormat
+from cg_pdp.model.notes import logging_notes_only_on_error
 from cg_pdp.model.plan import Plan
-from cg_pdp.model.problem import Problem
+from cg_pdp.model.problem import Problem, with_counts_noted
 from cg_pdp.model.result import Grading, Progress, Result, Verdict
 from cg_pdp.reports.progress import showing_progress
 from cg_pdp.reports.terminal import make_console, show_grading, show_result, show_verdict
@@ -36,7 +37,9 @@ def _read(source: Source, target: Target, kind: type | None, *plans: Path | None
         raise InputError(f"expected HEADER=FIELD, found {shown(unpaired)}", "--column")
     columns = [pair.rpartition("=")[::2] for pair in source.columns or ()]
     options: dict[str, Any] = vars(source) | {"columns": columns}
-    problem = files.read(**options)
+    shows_notes = kind in (Result, Verdict, Grading) and not target.json and sys.stdout.isatty() and sys.stderr.isatty()
+    with logging_notes_only_on_error() if shows_notes else nullcontext():
+        problem = files.read(**options)
     inputs = [path for path in (*vars(source).values(), *plans) if isinstance(path, Path) and path.exists()]
     for path in target.paths or ():
         _output.check_output(path, kind, problem)
@@ -162,7 +165,7 @@ def convert(source: Source, plan: Path | None, target: Target, to: ProblemFormat
         raise InputError("a plan's format is that of the output's extension", "--to")
     problem = _read(source, target, None if to else Plan if plan else Problem, plan)
     with using_encoding(source.encoding):
-        content = files.read_plan(plan, problem) if plan else problem
+        content = files.read_plan(plan, problem) if plan else with_counts_noted(problem)
     for path in target.paths or ():
         _output.write(path, content, problem, format=to)
     if to and not target.paths and not target.json:

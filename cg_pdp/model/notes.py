@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import PurePath
 
-from cg_pdp.model.errors import plain
+from cg_pdp.model.errors import InputError, plain
 
 _collected: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
@@ -33,3 +33,24 @@ def collecting_notes() -> Iterator[list[str]]:
         yield notes
     finally:
         _collected.reset(token)
+
+
+@contextmanager
+def logging_notes_only_on_error() -> Iterator[None]:
+    """For a terminal, which would else show each note twice: once here, and once beside the verdict."""
+    logger = logging.getLogger("cg_pdp")
+    held: list[logging.LogRecord] = []
+
+    def hold(record: logging.LogRecord) -> bool:
+        held.append(record)
+        return False
+
+    logger.addFilter(hold)
+    try:
+        yield
+    except InputError:
+        for record in held:
+            logger.callHandlers(record)
+        raise
+    finally:
+        logger.removeFilter(hold)

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import PrivateAttr, StrictBool, ValidationInfo, field_validator, model_validator
 
 from cg_pdp.model import fields
-from cg_pdp.model.errors import Fault, InputError, raise_faults, shown, suggestion
+from cg_pdp.model.errors import Fault, InputError, listed, raise_faults, shown, suggestion
 from cg_pdp.model.limits import limit
 from cg_pdp.model.names import FORMAT_VERSION, Objective, Rounding
 from cg_pdp.model.units import Clock, Units
@@ -197,6 +197,14 @@ def with_uncounted(problem: Problem, ids: Iterable[str | int]) -> Problem:
     """The problem, marked to say that these vehicles are unlimited only because no count was given."""
     problem._uncounted = frozenset(ids).intersection(v.id for v in problem.vehicles if v.count is None)
     return problem
+
+
+def with_counts_noted(problem: Problem) -> Problem:
+    """For another format, which does not tell a missing count from an unlimited one."""
+    if not problem._uncounted:
+        return problem
+    names = listed(sorted(map(shown, problem._uncounted)))
+    return problem.replace(notes=MoreNotes([f"vehicles with no count are taken as any number: {names}"]))
 
 
 def notes_on(problem: Problem, used: Iterable[str | int]) -> tuple[str, ...]:

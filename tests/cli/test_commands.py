@@ -52,6 +52,17 @@ def test_columns_and_an_encoding_are_told_and_notes_stand_below_the_verdict(run,
     assert "--column: expected HEADER=FIELD" in run(f"solve {day} --column Uwagi")[2]
 
 
+def test_a_terminal_shows_each_note_once_and_a_conversion_keeps_a_missing_count(run, tmp_path, monkeypatch):
+    (tmp_path / "orders.csv").write_text("id,delivery_x,delivery_y,Phone\nA,3,4,1\n")
+    (tmp_path / "fleet.csv").write_text("id,start_x,start_y\nvan,0,0\n")
+    (tmp_path / "bad.csv").write_text("id,start_x,start_y\nvan,0,far\n")
+    assert "no count" in json.loads(run("convert orders.csv --fleet fleet.csv")[1])["notes"][1]
+    for stream in sys.stdout, sys.stderr:
+        monkeypatch.setattr(stream, "isatty", lambda: True)
+    for fleet in "fleet.csv", "bad.csv":
+        assert "".join(run(f"solve orders.csv --fleet {fleet} --quiet")[1:]).count("'Phone'") == 1
+
+
 @pytest.mark.parametrize(("command", "key"), [("solve", "cost"), ("bound", "lower_bound"), ("heuristic", "cost")])
 def test_json_stands_alone(run, command, key):
     code, out, err = run(f"{command} problem.json --json --quiet --objective time --time-limit inf --threads 1")

@@ -204,6 +204,7 @@ def test_a_formula_counts_only_if_it_was_calculated(opened, stored, on_opening, 
     else:
         problem = opened(book, edit)
         assert (problem.requests[0].load, "may be out of date" in said(problem)) == (load, bool(on_opening))
+        assert ("every formula has the saved value 0" in said(problem)) == (load == 0)
 
 
 def test_merged_cells(opened):

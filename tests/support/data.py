@@ -163,3 +163,17 @@ FLEET = """\
 id,count,capacity,start_location,start_lat,start_lon,shift_start,shift_end,skills
 van,2,1500,Depot,52.52,13.405,7:00,16:00,cold
 """
+
+OWN_ORDERS = """\
+Tuesday's drops
+Docket,Customer,GPS,Weight,Crates,Slot,Unload (min),Needs,Phone
+007,Łomża Deli,"52.49, 13.42",120 kg,4,9-11am,10,Tail lift,555 0100
+008,School,"52.514, 13.46",0.3 t,2,before 14:00,7.5,,555 0101
+Total,,,420 kg,6,,,,
+"""
+
+OWN_FLEET = """\
+Reg,Driver,Payload (kg),Max crates,Start,Finish,Yard lat,Yard lng,Fitted with,Cost per km
+XX 1,Ann,900,5,0700,1600,52.52,13.405,Tail lift,€0.80
+XX 2,Bo,400,5,0800,1500,52.52,13.405,,€0.50
+"""

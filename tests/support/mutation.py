@@ -8,7 +8,7 @@ import zipfile
 from contextlib import suppress
 
 import cg_pdp
-from tests.support import data
+from tests.support import data, sheets
 
 _WORDS = [
     *["", "0", "-1", "1", "2", "7", "0.5", "1e15", "1e16", "1e308", "1e999", "-0", "nan", "inf", "9" * 30, "9" * 5000],
@@ -50,6 +50,8 @@ class Samples:
         roads = cg_pdp.Problem(**data.line_problem(count=2), duration=table)
         stops = "id,kind,lat,lon,earliest,latest,load\n1,pickup,52.5,13.3,2026-03-02 8:00,,3\n1,delivery,52.6,13.4,,,\n"
 
+        drops, vans = self._saved(data.OWN_ORDERS, "drops.csv"), self._saved(data.OWN_FLEET, "vans.csv")
+
         def with_roads(path):
             return cg_pdp.read(orders, fleet=fleet, matrix=path)
 
@@ -68,6 +70,13 @@ class Samples:
             "stops": (stops.encode(), ".csv", lambda path: cg_pdp.read(path, fleet=fleet, speed=30)),
             "fleet": (fleet.read_bytes(), ".csv", lambda path: cg_pdp.read(orders, fleet=path, speed=30)),
             "workbook": (self._written(day, ".xlsx"), ".xlsx", cg_pdp.read),
+            "open document": (sheets.ods(orders=sheets.PLACES, fleet=sheets.VAN), ".ods", cg_pdp.read),
+            "own orders": (
+                data.OWN_ORDERS.encode("cp1250"),
+                ".csv",
+                lambda path: cg_pdp.read(path, fleet=vans, speed=30),
+            ),
+            "own fleet": (vans.read_bytes(), ".csv", lambda path: cg_pdp.read(drops, fleet=path, speed=30)),
             "matrix": (matrix.encode(), ".csv", with_roads),
             "osrm": (json.dumps(osrm).encode(), ".json", with_roads),
             "plan": plan(mixed, ".json"),
@@ -150,7 +159,9 @@ def _value(content, rng):
 def _member(content, rng):
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(out := io.BytesIO(), "w") as new:
         names = old.namelist()
-        (chosen,) = rng.choices(names, [1 + 10 * ("sheet" in name or "String" in name) for name in names])
+        (chosen,) = rng.choices(
+            names, [1 + 10 * ("sheet" in name or "String" in name or "content" in name) for name in names]
+        )
         for name in names:
             text = old.read(name)
             if name == chosen:

@@ -8,9 +8,10 @@ import zipfile
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, iterparse
 
-from cg_pdp.formats.tables.sheets import NOT_CALCULATED, Broken, Cell, Merge, Sheet, measured
+from cg_pdp.formats.tables.sheets import ALL_ZERO, NOT_CALCULATED, Broken, Cell, Merge, Sheet, measured
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.limits import limit
+from cg_pdp.model.notes import note
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
@@ -59,10 +60,14 @@ class _Page:
     merges: list[Merge] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    formulas_are_zero: set[bool] = field(default_factory=set)
 
     def sheet(self, file: str, name: str, hidden: bool) -> Sheet:
         lines = frozenset(self.hidden_rows), frozenset(self.hidden_columns)
-        return Sheet(file, name, self.rows, "", tuple(self.merges), hidden, *lines)
+        sheet = Sheet(file, name, self.rows, "", tuple(self.merges), hidden, *lines)
+        if self.formulas_are_zero == {True}:
+            note(sheet.label, ALL_ZERO)
+        return sheet
 
     def add_column(self, column: Element) -> None:
         first, self.width = self.width, min(self.width + _count(column, "columns-repeated"), _MOST_COLUMNS)
@@ -79,6 +84,8 @@ class _Page:
                 limit("columns", at + times, f"row {numbers[0]}")
                 cells += [""] * (at - len(cells))
                 cells += [cell] * times
+                if f"{_TABLE}formula" in element.attrib:
+                    self.formulas_are_zero.add(cell == 0)
                 down, across = _count(element, "rows-spanned"), _count(element, "columns-spanned")
                 if down * across > 1:
                     self.merges.append(Merge(range(numbers[0], numbers[0] + down), range(at, at + across)))

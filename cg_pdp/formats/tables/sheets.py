@@ -31,6 +31,7 @@ class Merge(NamedTuple):
 
 Cell = str | float | dt.date | dt.timedelta | Broken  # An empty one is "".
 NOT_CALCULATED = Broken("a formula with no saved value; open the workbook, have it recalculated and save it again")
+ALL_ZERO = "every formula has the saved value 0; if that is wrong, have the workbook recalculated and save it again"
 HEAD = 50  # The header is among so many rows.
 
 

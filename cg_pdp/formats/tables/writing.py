@@ -13,6 +13,7 @@ from cg_pdp.model.errors import plain
 
 Rows = Sequence[Sequence[Any]]
 _WIDEST = 45
+_LINE = 70  # Letters in the width of the narrowest table.
 _TEXT_COLUMNS = "id", "request", "location"
 
 
@@ -39,7 +40,7 @@ def csv_bytes(rows: Rows) -> bytes:
 def workbook_bytes(pages: Iterable[tuple[str, Rows, Rows]]) -> bytes:
     """Each page has a name, some lines of heading, and a table with its header."""
     from openpyxl import Workbook
-    from openpyxl.styles import Font, PatternFill
+    from openpyxl.styles import Alignment, Font, PatternFill
 
     book, bold, grey = Workbook(), Font(bold=True), PatternFill("solid", fgColor="E8ECF0")
     book.remove(book.worksheets[0])
@@ -60,6 +61,11 @@ def workbook_bytes(pages: Iterable[tuple[str, Rows, Rows]]) -> bytes:
                     cell.number_format = "yyyy-mm-dd hh:mm"
                 if number == top:
                     cell.font, cell.fill = bold, grey
+        for number, row in enumerate(heading, 1):  # A long note would else shrink the printed page.
+            if len(row) == 1 and len(str(row[0])) > _LINE and table:
+                sheet.merge_cells(start_row=number, start_column=1, end_row=number, end_column=len(table[0]))
+                sheet.cell(number, 1).alignment = Alignment(wrap_text=True, vertical="top")
+                sheet.row_dimensions[number].height = min(400, 15 * (1 + len(str(row[0])) // _LINE))
         sheet["A1"].font = bold
         for at, title in enumerate(table[0] if table else ()):
             column = sheet.column_dimensions[letter(at)]

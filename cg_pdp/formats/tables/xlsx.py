@@ -14,7 +14,7 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from cg_pdp.formats.tables.sheets import NOT_CALCULATED, Broken, Cell, Merge, Sheet, measured
+from cg_pdp.formats.tables.sheets import ALL_ZERO, NOT_CALCULATED, Broken, Cell, Merge, Sheet, measured
 from cg_pdp.model.errors import shown
 from cg_pdp.model.limits import limit
 from cg_pdp.model.notes import note
@@ -47,6 +47,8 @@ def read_sheets(file: str, data: bytes, packed: zipfile.ZipFile) -> list[Sheet]:
         sheets.append(sheet := Sheet(file, page.title, filled, "", tuple(markup.merges), *hidden))
         if not unworked and (on_opening or calculation.get("calcMode") == "manual"):
             note(sheet.label, "formulas are taken at their saved values, which the workbook says may be out of date")
+        elif unworked and not on_opening and "0" in markup.formulas.values():
+            note(sheet.label, ALL_ZERO)
     return sheets
 
 
