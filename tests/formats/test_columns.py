@@ -133,6 +133,7 @@ def test_a_plain_table_reads_the_same_beside_headers_that_could_be_recognised(da
         ({"Weight": ["200 kg", "0.3t"]}, {"Max load": ["900kg"], "GVW (kg)": [3500]}, ([200, 300], 900)),
         ({"Net kg": [1, 2], "Gross kg": [2, 3]}, {"Max kg": [8]}, ([2, 3], 8)),
         ({"Sacks (25 kg)": [2, 3]}, {"Max sacks": [8]}, ([2, 3], 8)),
+        ({"Cases": [2, 3]}, {"Cases per van": [8]}, ([2, 3], 8)),
         ({"Bouquets": [2, 3]}, {"Max bouquets": [8]}, ([2, 3], 8)),
         ({"Menge (Stk)": [2, 3]}, {"Ladung (Stk)": [8]}, ([2, 3], 8)),
         ({"kg": [2, 3], "m³": [1, 0]}, {"Capacity (kg)": [8], "Capacity (m3)": [4]}, ([(2, 1), (3, 0)], (8, 4))),
@@ -153,8 +154,9 @@ def test_loads_find_their_capacities(day, places, orders, fleet, expected):
         ({"Boxes": [1, 2]}, {"Max crates": [9]}, [[1, 2], [0, 0]]),
         ({"Amount": [1, 2]}, {"Capacity": [9]}, [[1, 2], [0, 0]]),
         ({"Rollis": [1, 2]}, {"Rollis": [9]}, [[1, 2], [0, 0]]),
+        ({"Kegs": [1, 2]}, {"Kegs per day": [9]}, [[1, 2], [0, 0]]),
     ],
-    ids=["sum", "either", "synonyms", "money", "shared word"],
+    ids=["sum", "either", "synonyms", "money", "shared word", "shared unit"],
 )
 @BOTH
 def test_a_doubtful_load_is_asked_about(ways_out, places, orders, fleet, expected):
@@ -177,7 +179,7 @@ def test_loads_that_limit_nothing_are_pointed_out(day, refusal):
         ("Unloading", ["15 mins", "1h 30m"]),
         ("Est. hours", [0.25, 1.5]),
         ("Dwell (s)", [900, 5400]),
-        ("Time on site", ["0:15", "1:30"]),
+        ("Time on site (h:mm)", ["0:15", "1:30"]),
     ],
 )
 def test_service_times(day, places, title, cells):
@@ -194,6 +196,7 @@ def test_a_short_duration_may_be_in_hours(ways_out):
     [
         {"Latitude": [52.5], "Longitude": [-1.25]},
         {"Drop Lng": [-1.25], "Drop Lat": [52.5]},
+        {"X (lon)": [-1.25], "Y (lat)": [52.5]},
         {"GPS": ["52.5, -1.25"]},
         {"Location": ["(52.5,-1.25)"]},
         {"Lon/Lat": ["-1.25 52.5"]},
@@ -248,7 +251,8 @@ def test_one_place_a_row_is_a_delivery_unless_the_sheet_says_otherwise(day, refu
     assert "'Mill' has no coordinates" in refusal(PLACES | {"Pickup address": ["Mill", "Mill"]})
 
 
-def test_ids_and_names(day):
+def test_ids_and_names(day, refusal):
+    assert "the column id is missing" in refusal(without(PLACES, "id"))
     places = without(OWN_PLACES, "Ref") | {"Customer": ["Spar", "Spar"]}
     problem = day({"#": [1, 2], "Invoice No": ["007", "008"]} | places)
     stops = [(request.id, request.delivery.location) for request in problem.requests]
@@ -333,6 +337,8 @@ def test_skills_and_equipment(day):
     problem = day(orders, OWN_VAN | {"Licensed for": ["Gas / Oil"], "Tail lift": ["yes"]})
     assert [request.skills for request in problem.requests] == [("gas",), ("tail lift",)]
     assert problem.vehicles[0].skills == ("gas", "oil", "tail lift")
+    areas = day(OWN_PLACES | {"Patch": ["North"] * 2}, OWN_VAN | {"Covers": ["North, East"]})
+    assert 'give --column "Patch=skills" --column "Covers=skills"' in said(areas)
 
 
 def test_costs_and_rules_of_a_dispatchers_fleet(day):

@@ -165,6 +165,8 @@ class Header:
         for column in self.columns:
             if column.how or not (name := columns.name_of(column.title, names)):
                 continue
+            if name.rpartition("_")[2] in ("x", "y") and column.words.has("lat", "lon"):
+                name = name[:-1] + ("lat" if column.words.has("lat") else "lon")
             if name in given:
                 column.how = "carried"
             else:

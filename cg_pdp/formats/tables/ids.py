@@ -31,16 +31,26 @@ def place_order_ids(header: Header) -> None:
         if (best := min(found, key=lambda entry: entry[:3])[-1]).field:
             header.columns.append(best := best.copy_as(""))
         header.recognise(best, "id")
-    elif header.body and "id" not in header.missed:
-        note(header.sheet.label, "no column has an id for each order, so the orders are named by their rows")
+    else:
+        _name_by_rows(header, "order")
+
+
+def _name_by_rows(header: Header, noun: str) -> None:
+    """Unless the table spells out names such as delivery_lat: then its id was forgotten."""
+    if any("_" in column.title and column.title == column.field for column in header.columns):
+        hint = 'if it has another header, give --column "Your header=id"'
+        header.faults.append(header.sheet.fault(f"the column id is missing; {hint}", header.number))
+    elif header.body:
+        note(header.sheet.label, f"no column has an id for each {noun}, so the {noun}s are named by their rows")
 
 
 def _order_rank(column: Column) -> int | None:
     words, holds = column.words, column.holds
     if holds.dates or holds.clock_times or holds.clock_ranges or holds.coordinates:
         return None
-    if words.words[-1:] == ("note",) and any(" " in text_of(cell) for cell in holds.cells):
-        return None  # A delivery note is a document with a number, or a remark.
+    is_prose = any(len(text_of(cell).split()) > 2 for cell in holds.cells)
+    if is_prose and words.has("order_id") and not words.has("customer"):
+        return None  # "Order" and "Delivery note" may say what is ordered, or where to leave it.
     rest = words.without("order_id", "row_number", "fillers", *SIDES)
     if words.has("order_id") and not rest:
         return 0
@@ -53,7 +63,10 @@ def _order_rank(column: Column) -> int | None:
         and not words.has("contact")
     ):
         return 2
-    return 3 if words.has("customer") and holds.words else None
+    if words.has("customer"):
+        return 3 if holds.words else None
+    # A trade has its own word for an order, and puts it first.
+    return 2 if column.at == 0 and holds.words and not words.has("address") else None
 
 
 def place_vehicle_ids(header: Header, orders_are_plain: bool) -> bool:
@@ -63,8 +76,8 @@ def place_vehicle_ids(header: Header, orders_are_plain: bool) -> bool:
     if not header.has("id"):
         if unique := [column for column in names if column.holds.distinct and len(column.by_row) == rows]:
             header.recognise(min(unique, key=_vehicle_rank), "id")
-        elif header.body and "id" not in header.missed:
-            note(header.sheet.label, "no column has an id for each vehicle, so the vehicles are named by their rows")
+        else:
+            _name_by_rows(header, "vehicle")
     if header.plain and header.has("count"):
         return False
     ids = header.find("id")

@@ -17,7 +17,11 @@ def refuse_near_misses(header: Header, names: tuple[str, ...]) -> None:
     present = {column.field for column in header.columns if column.field}
     for column in (column for column in header.columns if not column.how and column.title[:1] not in ("", "#")):
         near = columns.near_miss(column.title, names, present)
-        if near and (header.plain or (len(near) > 5 and near not in present and near != "skills" and column.by_row)):
+        if (
+            near
+            and columns.name_of(column.title, names) is None
+            and (header.plain or (len(near) > 5 and near not in present and near != "skills" and column.by_row))
+        ):
             header.missed.add(near)
             way_out = "put # before its name" if header.plain else f"give {header.flag(column)}"
             header.fault(column, f"unknown column {column.name}; did you mean {near!r}? If not, {way_out}")
@@ -27,7 +31,7 @@ def refuse_near_misses(header: Header, names: tuple[str, ...]) -> None:
 def note_columns(table: Table, *, is_fleet: bool) -> None:
     header, label = table.header, table.sheet.label
     fields: dict[int, tuple[Column, list[str]]] = {}
-    for column in (column for column in header.columns if column.how == "recognised"):
+    for column in (column for column in header.columns if column.how == "recognised" and column.title != column.field):
         unit = f" ({column.unit})" * bool(column.unit)
         fields.setdefault(column.at, (column, []))[1].append(column.field + unit)
     if fields:

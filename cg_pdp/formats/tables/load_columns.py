@@ -61,7 +61,8 @@ def may_be_load(column: Column) -> bool:
 def may_be_capacity(column: Column) -> bool:
     words = column.words
     is_named = words.has("capacity", "weight", "volume") or words.unit or column.holds.unit
-    return bool(is_named) and column.holds.amounts and not words.has("other_capacity")
+    is_other = title_of(" ".join(words.without("per_vehicle"))).has("other_capacity")
+    return bool(is_named) and column.holds.amounts and not is_other
 
 
 def may_be_money(load: Column) -> bool:

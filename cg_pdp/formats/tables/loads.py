@@ -32,6 +32,7 @@ def match_loads(orders: Header, fleet: Header) -> list[Dimension]:
     matching.by_shared_word()
     matching.by_unit()
     matching.by_elimination()
+    matching.ask_about_shared_units()
     return matching.finished()
 
 
@@ -106,6 +107,16 @@ class _Matching:
             self._ask(*(list(dict.fromkeys(side)) for side in zip(*fitting, strict=True)))
         elif not self._dimensions:
             self._ask_about_the_unknown()
+
+    def ask_about_shared_units(self) -> None:
+        """A unit that both tables have is never passed over, whatever else the headers say."""
+        for load in self._with_numbers(self._orders, self._loads):
+            for capacity in self._with_numbers(self._fleet, self._capacities):
+                is_candidate = load in self._loads or capacity in self._capacities
+                is_matched = any(judge.closeness(load, d.capacity) in (0, 1) for d in self._dimensions if d.capacity)
+                is_open = not is_matched and not self._is_settled(load) and not load.words.has("rules", "money")
+                if is_candidate and is_open and judge.closeness(load, capacity) in (0, 1):
+                    self._ask([load], [capacity])
 
     def _ask_about_the_unknown(self) -> None:
         """One table has a load or a capacity, and the other has numbers that would suit it."""

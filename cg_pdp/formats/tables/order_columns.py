@@ -53,7 +53,8 @@ def plain_orders(sheet: Sheet) -> int | None:
     places = [column for column in header.columns if _parts(column.field)[1] in _PLACES]
     if not places or not header.has("id") or (names is columns.STOPS and not header.has("kind")):
         return None
-    if any(column.holds.clock_times or column.holds.clock_ranges for column in places):
+    short = [column for column in places if len(column.words.words) == 1]  # "Delivery" may hold a window.
+    if any(column.holds.clock_times or column.holds.clock_ranges for column in short):
         return None
     sides = {_parts(column.field)[0] for column in places}
     placed = {_parts(column.field)[0] for column in places if not column.field.endswith("location")}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from cg_pdp.formats.tables.header import Column
 from cg_pdp.formats.tables.recognition import Guess, coordinate_guess
 from cg_pdp.formats.tables.sheets import text_of
-from cg_pdp.formats.tables.vocabulary import Title
+from cg_pdp.formats.tables.vocabulary import MINUTES, Title
 
 SIDES = "pickup", "delivery"
 
@@ -60,7 +60,8 @@ def _time_guess(column: Column) -> Guess | None:
         return Guess(column, name if has_single_times else "window", min(rank, 1))
     in_numbers = holds.numbers and (is_plain or only_of_time) and not words.has("load", "maybe_hours")
     if name and (holds.clock_times or in_numbers):
-        return Guess(column, name, rank)
+        unit = words.time_unit if in_numbers and MINUTES.get(words.time_unit, 60) < 60 else ""  # "0900 hrs" is 9:00.
+        return Guess(column, name, rank, unit=unit)
     if holds.clock_times and words.has("appointment"):
         return Guess(column, "appointment", 1)
     if holds.clock_times and (is_plain or only_of_time) and not words.has("service"):

@@ -49,10 +49,13 @@ def coordinate_guess(column: Column) -> Guess | None:
     if column.holds.coordinates and (words.has("lat", "lon", "x") or not column.holds.ranges):
         swapped = (words.has("lat") and words.last("lat", "lon") == "lat" and words.has("lon")) or words.has("x")
         return Guess(column, "coordinates", 2, unit="lon, lat" if swapped else "")
-    named = [axis for axis in ("lat", "lon", "x", "y") if words.has(axis)]
+    # "X (lon)" is a longitude.
+    named = [axis for axis in ("lat", "lon") if words.has(axis)] or [axis for axis in ("x", "y") if words.has(axis)]
     if len(named) != 1 or not column.holds.degrees:
         return None
-    rest = words.without(*named, "pickup", "delivery", "start", "end", "depot", "address", "customer", "fillers")
+    rest = words.without(
+        *columns.POINT, "pickup", "delivery", "start", "end", "depot", "address", "customer", "fillers"
+    )
     if len(rest) > 1 + (named[0] in ("lat", "lon")) or words.unit:
         return None
     in_metres = words.has("grid_metres") or "m" in words.words

@@ -9,6 +9,7 @@ from cg_pdp.formats.tables.columns import WIDEST
 from cg_pdp.formats.tables.header import Column, Header
 from cg_pdp.formats.tables.sheets import text_of
 from cg_pdp.formats.tables.vocabulary import CELLS, EQUIPMENT, folded
+from cg_pdp.model.notes import note
 
 MARKED = "skill "  # With the skill's name, the field of a column of yes and no.
 
@@ -42,11 +43,18 @@ def _by_their_words(
 ) -> tuple[Column | None, Column | None]:
     """Such as `Offload needs` and `Fitted with`: one header hints at it, and the fleet has all the orders' words."""
     in_fleet = [(column, _words(column)) for column in ([offered] if offered else islice(fleet.free(), WIDEST))]
+    unexplained: tuple[Column, Column] | None = None
     for need in [needed] if needed else islice(orders.free(), WIDEST):
         words = _words(need)
         for offer in (column for column, has in in_fleet if words and words <= has):
             if any(column.how or column.words.has("skills", "needs") for column in (need, offer)):
                 return need, offer
+            unexplained = unexplained or (need, offer)
+    if unexplained:
+        need, offer = unexplained
+        flags = f"{orders.flag(need, 'skills')} {fleet.flag(offer, 'skills')}"
+        remark = f"any vehicle may take any order; if {need.name} must match the fleet's {offer.name}, give {flags}"
+        note(orders.sheet.label, remark)
     return None, None
 
 

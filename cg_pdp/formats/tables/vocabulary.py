@@ -87,6 +87,7 @@ class Title:
 @lru_cache(4096)
 def title_of(text: str) -> Title:
     text = unicodedata.normalize("NFKC", text[:200]).replace("#", " no ")
+    text = re.sub(r"(?i)\bh{1,2}:mm(:ss)?\b", " ", text)  # It says how times are written, and names no unit.
     words = tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()))
     runs = ((at, size) for at in range(len(words)) for size in range(1, min(_LONGEST_PHRASE, at + 1) + 1))
     return Title(words, {" ".join(words[at + 1 - size : at + 1]): at for at, size in runs})
