@@ -57,8 +57,17 @@ def test_a_window_in_one_column(day, places, title):
 @BOTH
 @pytest.mark.parametrize(
     "columns",
-    [{"Dès": OPENS, "Avant": CLOSES}, {"Avant": CLOSES, "Dès": OPENS}, {"Créneau": RANGES}, {"": RANGES}],
-    ids=["pair", "reversed", "ranges", "unnamed"],
+    [
+        {"Dès": OPENS, "Avant": CLOSES},
+        {"Avant": CLOSES, "Dès": OPENS},
+        {"Von": [900, 1100], "Bis": [930, 1130]},
+        {"Office opens": OPENS, "Office closes": CLOSES},
+        {"Créneau": RANGES},
+        {"Horario": ["de 9:00 a 9:30", "de 11:00 a 11:30"]},
+        {"ETA": RANGES},
+        {"": RANGES},
+    ],
+    ids="+".join,
 )
 def test_unknown_columns_that_hold_windows_are_not_left_out(ways_out, places, columns):
     assert list(map(windows, ways_out(places | columns))) == [WINDOWS, OPEN]
@@ -266,6 +275,12 @@ def test_totals_remarks_and_a_depot_among_the_orders(day):
     problem = day(orders, {"Driver": ["Ann"], "Max boxes": [4]})
     assert (loads(problem), problem.vehicles[0].start) == (([2, 3], 4), "Depot")
     assert "row 7 ('Total'), row 8 ('Printed by the office')" in said(problem)
+
+
+def test_a_row_that_is_marked_as_withdrawn_is_pointed_out(day):
+    problem = day(OWN_PLACES | {"Status": ["Open", "Cancelled"]}, OWN_VAN | {"Available": ["No"]})
+    assert "'Status' marks row 3 as 'Cancelled'" in said(problem)
+    assert "'Available' marks row 2 as 'No'" in said(problem)
 
 
 def test_several_days_are_not_planned_as_one_in_silence(day, ways_out):

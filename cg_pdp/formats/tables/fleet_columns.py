@@ -119,7 +119,7 @@ def _time_guess(column: Column) -> Guess | None:
     words, holds = column.words, column.holds
     name = words.last("leave_by", "last_stop_by") or words.last("shift_start", "shift_end")
     rest = words.without("shift_start", "shift_end", "leave_by", "last_stop_by", "shift", "fillers", "depot")
-    if not name or holds.dates or (words.has("other_time") and rest):
+    if not name or holds.dates or (words.has("other_time", "unsure_time") and rest):
         return None
     if name == "shift_start" and words.has("shift_end") and not words.has("start") and words.words[-1] in ("in", "on"):
         name = "shift_end"  # "Latest in"

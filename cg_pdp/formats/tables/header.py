@@ -19,7 +19,7 @@ Rows = list[tuple[int, list[Cell]]]
 _TELLING = [
     meaning
     for meaning in HEADERS
-    if not meaning.startswith("other") and "sheet" not in meaning and meaning not in ("fillers", "labels")
+    if not meaning.startswith(("other", "unsure")) and "sheet" not in meaning and meaning not in ("fillers", "labels")
 ]
 _GROUPS = "pickup", "delivery", "start", "end", "window", "shift", "depot", "capacity", "load", "address"
 

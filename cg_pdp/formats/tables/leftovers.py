@@ -5,9 +5,10 @@ from __future__ import annotations
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.fleet_columns import rate_in
 from cg_pdp.formats.tables.header import Column, Header
-from cg_pdp.formats.tables.sheets import letter
+from cg_pdp.formats.tables.sheets import letter, text_of
 from cg_pdp.formats.tables.table import Table
-from cg_pdp.model.errors import counted, listed
+from cg_pdp.formats.tables.vocabulary import CELLS, folded
+from cg_pdp.model.errors import counted, listed, shown
 from cg_pdp.model.notes import note
 
 
@@ -43,10 +44,17 @@ def note_columns(table: Table, *, is_fleet: bool) -> None:
     for column in (column for column in unused if column.by_row):
         if column.words.has("rules"):
             note(label, f"{column.name} looks like a rule that cannot be planned, so the plan may break it")
+        elif column.words.has("status") and (rows := _withdrawn(column)):
+            note(label, f"{column.name} marks {listed(rows)}, but every row is planned; delete a row to leave it out")
         elif is_fleet and (rate := rate_in(column)):
             note(label, f"{column.name} is not counted as a cost; {header.flag(column, rate)} would count it")
     if carried := [column.name for column in header.columns if column.how == "carried"]:
         note(label, f"columns that are not used, as --column says: {listed(carried, 30)}")
+
+
+def _withdrawn(column: Column) -> list[str]:
+    cells = column.by_row.items()
+    return [f"row {number} as {shown(cell)}" for number, cell in cells if folded(text_of(cell)) in CELLS["withdrawn"]]
 
 
 def note_hidden(table: Table) -> None:

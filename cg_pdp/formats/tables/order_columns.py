@@ -246,8 +246,8 @@ def _check_days(header: Header) -> None:
     """An export may hold several days' orders, with the dates apart from the times."""
     for column in header.free():
         words = column.words
-        is_due = not words.has("other_time") and not words.without("day", "fillers", "window", "latest", *SIDES)
-        if not (words.has("day") and is_due and column.holds.dates and len(set(column.holds.cells)) > 1):
+        is_due = not words.without("day", "fillers", "window", "latest", *SIDES)
+        if not (words.has("day", "window") and is_due and column.holds.dates and len(set(column.holds.cells)) > 1):
             continue
         if header.plain:
             note(header.sheet.label, f"{column.name} holds several dates, but the orders are planned together")

@@ -49,7 +49,9 @@ def _time_guess(column: Column) -> Guess | None:
     name = words.last("plainly_earliest", "plainly_latest") or words.last("finish_by") or words.last("ready")
     name = (name or words.last("earliest", "latest") or "").removeprefix("plainly_")
     is_plain = words.has("plainly_window", "plainly_earliest", "plainly_latest")
-    if holds.dates or words.has("rules") or (words.has("other_time") and not _limits_all_the_same(words, name)):
+    is_due = words.has("order_due", "finish_by")
+    is_other = words.has("other_time") or (words.has("unsure_time") and not words.has("plainly_window"))
+    if holds.dates or words.has("rules") or (is_other and not is_due):
         return None
     rest = words.without(*SIDES, "fillers", "earliest", "latest", "ready", "window", "service")
     only_of_time = bool(words.words) and not rest
@@ -69,13 +71,6 @@ def _time_guess(column: Column) -> Guess | None:
     if is_plain and not holds.yes_or_no and not holds.lengths_of_time:
         return Guess(column, name or "window", 4)  # Its cells are then reported one by one.
     return None
-
-
-def _limits_all_the_same(words: Title, name: str) -> bool:
-    """`Order time` and `Order cut-off` limit nothing on the road, but `Order due` and `Order window` do."""
-    others = set(words.words) - set(words.without("other_time"))
-    is_limit = words.has("plainly_window") or (name and words.words != ("order", "by"))
-    return bool(is_limit) and others <= {"order", "delivered", "completed", "eta"} and "cut" not in "".join(words.words)
 
 
 def _service_guess(column: Column) -> Guess | None:

@@ -18,6 +18,9 @@ _BEFORE, _AFTER = (
     re.compile(rf"(?:{'|'.join(map(re.escape, sorted(CELLS[side], key=len, reverse=True)))})[ -]?(?P<time>.+)")
     for side in ("before", "after")
 )
+_IN_ANY_LANGUAGE = re.compile(  # "von 9:00 bis 9:30"
+    r"(?:[^\W\d]{1,8} )?(?P<first>\d\d?[:h]\d\d) (?P<word>[^\W\d]{1,5}) (?P<second>\d\d?[:h]\d\d(?: uhr)?)"
+)
 _LONGEST = 90
 
 End = Stamp | str | None  # Text is a bare number, whose meaning the other times settle. `None` is open.
@@ -55,6 +58,8 @@ def range_of(cell: Cell) -> Range | None:
         # A slash joins only whole dates, as in ISO 8601. Between hours it more likely belongs to a date.
         if (mark[0].strip() != "/" or ":" in first) and (found := _joined(first, second)):
             return found
+    if (match := _IN_ANY_LANGUAGE.fullmatch(text)) and match["word"] not in ("or", "ou", "oder", "o"):
+        return _joined(match["first"], match["second"])
     if (match := _BEFORE.fullmatch(text)) and (end := _end(match["time"], closing=True)):
         return Range(None, end)
     if (match := _AFTER.fullmatch(text) or re.fullmatch(r"(?P<time>.+?) ?(\+|onwards?|or later)", text)) and (

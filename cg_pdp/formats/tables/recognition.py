@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import permutations
@@ -9,8 +10,8 @@ from itertools import permutations
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.contents import clock_time
 from cg_pdp.formats.tables.header import Column, Header
-from cg_pdp.formats.tables.sheets import text_of
-from cg_pdp.formats.tables.stamps import DAY
+from cg_pdp.formats.tables.sheets import Cell, text_of
+from cg_pdp.formats.tables.stamps import DAY, Stamp
 from cg_pdp.formats.tables.vocabulary import folded
 
 COORDINATES = *columns.POINT, "coordinates"
@@ -105,7 +106,7 @@ def times_left_over(header: Header, opens: str, closes: str, both: str) -> None:
     if not first and not last and (ranged := next((each for each in unknown if each.holds.clock_ranges), None)):
         header.ask([ranged], f"holds ranges of times, which may be the {what}", [(ranged, both)])
         return
-    timed = [column for column in unknown if column.holds.clock_times][:_MOST_PAIRED]
+    timed = [column for column in unknown if column.holds.clock_times or _may_lack_colons(column)][:_MOST_PAIRED]
     pairs = [(first or each, last or each) for each in timed] if first or last else permutations(timed, 2)
     for one, other in pairs:
         steps = _steps(one, other)
@@ -116,7 +117,8 @@ def times_left_over(header: Header, opens: str, closes: str, both: str) -> None:
         shares_a_word = set(one.words.without("fillers")) & set(other.words.without("fillers"))
         is_the_other_half = len(ways) == 1 and (other.at == one.at + 1 or shares_a_word)
         is_a_days_work = what == "shifts" and len(timed) == len(ways) and min(steps) >= _SHORTEST_SHIFT
-        if (is_the_other_half or is_a_days_work) and (one.at < other.at or not ways[1:]):
+        is_plain = all(column.holds.clock_times and not column.words.has("unsure_time") for column, _ in ways)
+        if is_plain and (is_the_other_half or (is_a_days_work and (one.at < other.at or not ways[1:]))):
             for column, name in ways:
                 header.recognise(column, name)
         else:
@@ -125,11 +127,25 @@ def times_left_over(header: Header, opens: str, closes: str, both: str) -> None:
         return
 
 
+def _may_lack_colons(column: Column) -> bool:
+    """Such as 900 and 1130, under a header that says nothing else of them."""
+    texts = list(map(text_of, column.holds.cells))
+    is_known = column.words.unit or column.words.has("labels", "order_id", "row_number", "other_load", "weight", "load")
+    return (
+        not is_known and len(texts) > 1 and all(re.fullmatch(r"(0?[4-9]|1\d|2[0-3])[0-5][05]", text) for text in texts)
+    )
+
+
+def _time_in(cell: Cell) -> Stamp | None:
+    text = text_of(cell)
+    return clock_time(f"{text[:-2]}:{text[-2:]}" if text.isdigit() else cell)
+
+
 def _steps(one: Column, other: Column) -> list[float]:
     """The minutes from the first column's time to the second's, in some of the rows."""
     steps = []
     for number in sorted(one.by_row.keys() & other.by_row.keys())[:200]:
-        if (early := clock_time(one.by_row[number])) and (late := clock_time(other.by_row[number])):
+        if (early := _time_in(one.by_row[number])) and (late := _time_in(other.by_row[number])):
             days = early.day_first or early.month_first, late.day_first or late.month_first
             apart = (days[1] - days[0]).days if days[0] and days[1] else 0
             steps.append(apart * DAY + (late.minutes or 0) - (early.minutes or 0))
