@@ -23,5 +23,6 @@ def optimise(model: Model, deadline: _native.Deadline) -> bool:
         running = executor.submit(model.optimizeNogil)
         while wait([running], timeout=0.05).not_done:
             if deadline.expired():
-                model.interruptSolve()
+                # `interruptSolve` is an error in some of SCIP's stages, and the stage may change at any moment.
+                model.setParam("limits/time", 0.0)
         return running.exception() is None
