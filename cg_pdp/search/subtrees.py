@@ -9,20 +9,21 @@ import json
 import math
 import threading
 import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from typing import Any
 
 from cg_pdp import _native
-from cg_pdp.model.notes import note
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 from cg_pdp.network import memory
 from cg_pdp.pricing.labelling import PricingSettings
 from cg_pdp.search.branching import Node
-from cg_pdp.search.cluster import Cluster, read_board
+from cg_pdp.search.cluster import MOST_FAILURES, Cluster, Shared, note_failure, read_board, require_release
 from cg_pdp.search.columns import Stopped
 from cg_pdp.search.driver import Driver
 from cg_pdp.search.frontier import Frontier
@@ -34,23 +35,34 @@ from cg_pdp.search.tree import Tree
 
 _STRETCH = 3.0  # Seconds for a task to begin new nodes, where other workers do not wait for them.
 _POLL, _LISTEN = 0.02, 0.5
-_MOST_FAILURES = 3
+
+
+@contextmanager
+def on_cluster(address: str, problem: Problem, driver: Driver) -> Iterator[Callable[..., Tree]]:
+    """What makes the tree. Connecting is a run of its own, so that it shows progress and can be stopped."""
+    with Cluster(address, driver.remaining()) as cluster:
+
+        def connect(_: Run) -> None:
+            cluster.connect(lambda: driver.stopped_by is not None)
+
+        driver.watch(lambda: driver.run(connect, problem, aside="cluster"))
+        yield partial(ClusterTree, cluster, driver.settings)
 
 
 class ClusterTree(Tree):
     def __init__(self, cluster: Cluster, settings: Settings, *arguments: Any) -> None:
         self._cluster, self._settings = cluster, settings
-        self._away: dict[Any, Node] = {}
+        self._away: dict[Future[str], Node] = {}
         self._failures = 0
         self._posted: object = None
         super().__init__(*arguments)
         self._standing.counts["nodes_on_cluster"] = 0
-        self._problem: Any = None
+        self._problem = Shared(self._standing.given)
 
     def search(self, gap: float, deadline: _native.Deadline) -> None:
         try:
             while (self._open or self._away) and not self._standing.within(gap):
-                slots = self._cluster.slots() if self._failures < _MOST_FAILURES else 0
+                slots = self._cluster.slots() if self._failures < MOST_FAILURES else 0
                 if not slots:
                     self._recall()
                 # The root is solved here, where the plan finders are.
@@ -95,16 +107,12 @@ class ClusterTree(Tree):
             "seconds": deadline.remaining(),
             "seed": self._settings.seed + next(self._order),  # So that the workers' plan finders differ.
         }
-        try:
-            self._problem = self._problem or cluster.submit(_same, standing.given)
-            self._away[cluster.submit(search_subtree, cluster.name, self._problem, json.dumps(order))] = node
-        except Exception as error:  # The scheduler is gone, and Dask says so in many ways.
-            self._fail(node, error)
+        self._away[cluster.submit(search_subtree, cluster.name, self._problem, json.dumps(order))] = node
 
-    def _receive(self, task: Any, node: Node) -> None:
+    def _receive(self, task: Future[str], node: Node) -> None:
         standing = self._standing
         try:
-            answer = json.loads(task.result(timeout=30))
+            answer = json.loads(task.result())
         except Exception as error:
             self._fail(node, error)
             return
@@ -127,17 +135,14 @@ class ClusterTree(Tree):
 
     def _fail(self, node: Node, error: Exception) -> None:
         self._push(node)
-        self._failures, self._problem = self._failures + 1, None
-        rest = "the search goes on without the cluster" if self._failures >= _MOST_FAILURES else "it is tried again"
-        note("", f"a node failed on the cluster ({str(error)[:200] or type(error).__name__}); {rest}")
+        self._failures, self._problem = self._failures + 1, Shared(self._standing.given)
+        note_failure("a node", error, self._failures)
 
     def _recall(self) -> None:
         while self._away:
-            self._push(self._away.popitem()[1])
-
-
-def _same(problem: Problem) -> Problem:
-    return problem
+            task, node = self._away.popitem()
+            task.cancel()
+            self._push(node)
 
 
 class _Inline(Executor):
@@ -153,8 +158,7 @@ _kept = threading.local()
 
 def search_subtree(name: str, problem: Problem, text: str) -> str:
     order = json.loads(text)
-    if order["version"] != version("cg-pdp"):
-        raise RuntimeError(f"the worker has cg-pdp {version('cg-pdp')}, and the client {order['version']}")
+    require_release(order["version"])
     kept = vars(_kept).pop("helper", None)
     helper = kept if kept and kept.name == name else _Helper(name, problem)
     answer = helper.answer(order)

@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 import signal
 import subprocess
 
@@ -7,7 +8,7 @@ import psutil
 import pytest
 
 import cg_pdp
-from tests.support.data import edited, line_problem
+from tests.support.data import ORDERS, ROOT, edited, line_problem
 from tests.support.processes import COMMAND, started, until
 
 HARD = cg_pdp.generate(80, window=480).to_dict()
@@ -52,6 +53,35 @@ def test_one_table_and_a_bad_file_costs_one_row(folder):
     code, out, _ = batch("in -o table.csv --json --jobs 2")
     again = json.loads(out)["rows"]
     assert (code, again[0], [row["cost"] for row in again]) == (0, rows[0], [60, 60, 65])
+
+
+def test_notes_stand_in_the_rows_and_outlast_a_restart(folder):
+    notes = ['=a.csv: the columns "Größe; kg" | 1, 2 are not used', "another"]
+    here = folder(a=line_problem() | {"notes": notes}, b=line_problem())
+    first = json.loads(batch("in -o table.csv -o table.json --json --jobs 2")[1])["rows"]
+    assert [row["notes"] for row in first] == [notes, []]
+    assert json.loads(rows_of(here / "table.csv")[0]["notes"]) == notes
+    for table in "table.csv", "table.json":
+        assert json.loads(batch(f"in -o {table} --json")[1])["rows"] == first
+
+
+@pytest.mark.parametrize("table", ["batch.csv", "batch.json"])
+def test_a_table_of_the_first_release_resumes(folder, table):
+    stored = ROOT / "tests" / "fixtures" / "version-1"
+    shutil.copy(stored / "problem.json", here := folder())
+    shutil.copy(stored / table, here)
+    (before,) = json.loads((stored / "batch.json").read_text())["rows"]
+    assert json.loads(batch(f"problem.json -o {table} --json")[1])["rows"] == [before | {"notes": []}]
+
+
+def test_a_folder_gives_workbooks_and_hints_fit_a_batch(folder):
+    here = folder()
+    for name in "day.ods", ".~lock.day.ods#":
+        (here / "in" / name).touch()
+    (here / "in" / "orders.csv").write_text(ORDERS)
+    workbook, orders = json.loads(batch("in --json --jobs 2")[1])["rows"]
+    assert (workbook["file"], orders["file"]) == ("in/day.ods", "in/orders.csv")
+    assert "(--fleet: only with cg-pdp solve, one problem at a time)" in orders["error"]
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])

@@ -23,6 +23,7 @@ from cg_pdp.reports.progress import counting_rows
 from cg_pdp.reports.terminal import make_console, show_batch
 
 _NO_PROBLEMS = ".sol", ".tour", ".md", ".html", ".png", ".svg", ".geojson"
+_READING = "fleet", "matrix", "distances", "column", "encoding"
 
 
 def batch(
@@ -51,22 +52,22 @@ def batch(
     rows = {p: row for p in paths if (row := kept.kept(p, marks[p])) and (not saved or saved[p].exists())}
     waiting = [path for path in paths if path not in rows]
     with ExitStack() as stack:
-        if cluster:
-            from cg_pdp.search.cluster import Cluster
-
-            connection = stack.enter_context(Cluster(cluster))
         signals = stack.enter_context(Signals())
         show = stack.enter_context(
             counting_rows(None if target.quiet else make_console(stderr=True), len(rows), len(paths))
         )
         if cluster:
-            answers: Any = runner.on_cluster(waiting, flags, connection, lambda: signals.asked)
+            from cg_pdp.cli.batch.remote import on_cluster
+
+            answers: Any = on_cluster(waiting, flags, cluster, options["time_limit"], lambda: signals.asked)
         else:
             answers = runner.locally(waiting, flags, jobs, lambda: signals.asked)
         for path, answer in stack.enter_context(closing(answers)):
             if saved and "error" not in answer:
                 with in_file(saved[path]):
                     write_bytes(saved[path], own_json.dumps(answer, ascii_only=True).encode())
+            if "error" in answer:
+                answer["error"] += _other_flags(answer["error"], options)
             rows[path] = table.row_of(path, answer, marks[path])
             kept.save([rows[each] for each in paths if each in rows])
             show(rows[path])
@@ -84,7 +85,15 @@ def batch(
 
 
 def _flags(options: dict[str, Any]) -> list[str]:
-    return [f"--{name.replace('_', '-')}={value}" for name, value in options.items() if value is not None]
+    """An option that may be repeated has a list."""
+    listed = {name: value if isinstance(value, list) else [value] for name, value in options.items()}
+    return [f"--{name.replace('_', '-')}={v}" for name, values in listed.items() for v in values if v is not None]
+
+
+def _other_flags(error: str, options: dict[str, Any]) -> str:
+    """The end of a message of `solve` whose way out is a flag that a batch does not take."""
+    flags = [f"--{name}" for name in _READING if name not in options and f"--{name} " in f"{error} "]
+    return f" ({' and '.join(flags)}: only with cg-pdp solve, one problem at a time)" if flags else ""
 
 
 def _files(given: Sequence[Path], outputs: Sequence[Path]) -> Iterator[Path]:

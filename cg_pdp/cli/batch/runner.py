@@ -6,23 +6,16 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cg_pdp.cli.signals import PARENT
-from cg_pdp.formats.disk import read_bytes
-from cg_pdp.model.errors import InputError
-
-if TYPE_CHECKING:
-    from cg_pdp.search.cluster import Cluster
 
 Answer = dict[str, Any]  # A result's JSON form, or a `status` of invalid or failed with its `error`.
-_POLL = 0.05
-_PARTING = 3.0  # The seconds that stopped tasks get to send what they have.
+POLL = 0.05
 
 
 def solve_file(path: Path, options: Sequence[str], stopped: Callable[[], bool]) -> Answer:
@@ -62,49 +55,10 @@ def locally(
         try:
             running = {executor.submit(solve, path): path for path in paths}
             while running:
-                time.sleep(_POLL)
+                time.sleep(POLL)
                 for task in [task for task in running if task.done()]:
                     path, answer = running.pop(task), task.result()
                     if answer:
                         yield path, answer
         finally:
             ended = True
-
-
-def on_cluster(
-    paths: Sequence[Path], options: Sequence[str], cluster: Cluster, stopped: Callable[[], bool]
-) -> Iterator[tuple[Path, Answer]]:
-    """Files travel with their tasks, which Dask tries again if a worker dies. With no worker, they are solved here."""
-    running: dict[Any, Path] = {}
-    waiting, parting = list(reversed(paths)), None
-    while running or (waiting and not stopped()):
-        if stopped() and parting is None:
-            cluster.post(None)
-            parting = time.monotonic() + _PARTING
-        if parting is not None and time.monotonic() > parting:
-            return
-        if not (slots := cluster.slots()) and parting is None:
-            waiting += running.values()
-            running, path = {}, waiting.pop()
-            yield path, solve_file(path, options, stopped)
-        while waiting and len(running) < slots and parting is None:
-            path = waiting.pop()
-            try:
-                running[cluster.submit(_solve_sent, cluster.name, path.suffix, read_bytes(path), tuple(options))] = path
-            except Exception as error:  # An unreadable file, or a scheduler that has just gone.
-                yield path, {"status": "invalid" if isinstance(error, InputError) else "failed", "error": str(error)}
-        time.sleep(_POLL)
-        for task in [task for task in running if task.done()]:
-            try:
-                answer = json.loads(task.result(timeout=30))
-            except Exception as error:
-                answer = {"status": "failed", "error": f"{type(error).__name__}: {str(error)[:200]}"}
-            yield running.pop(task), answer
-
-
-def _solve_sent(name: str, suffix: str, data: bytes, options: Sequence[str]) -> str:
-    from cg_pdp.search.cluster import read_board
-
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, f"problem{suffix}")).write_bytes(data)
-        return json.dumps(solve_file(path, options, lambda: read_board(name) is None))

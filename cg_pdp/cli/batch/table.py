@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import hashlib
 import io
+import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -17,10 +18,11 @@ from cg_pdp.model.errors import InputError, in_file
 from cg_pdp.model.names import FORMAT_VERSION
 
 Row = dict[str, Any]
-COLUMNS: dict[str, type] = {
+_TYPES: dict[str, type] = {
     **{"file": str, "status": str, "cost": float, "vehicles": int, "lower_bound": float, "vehicles_lower_bound": int},
     **{"gap": float, "seconds": float, "nodes": int, "stopped_by": str, "error": str, "fingerprint": str},
 }
+COLUMNS = [*_TYPES, "notes"]  # The notes are a list of sentences. Tables from the first release have no such column.
 
 
 def fingerprint(path: Path, options: Sequence[str]) -> str | None:
@@ -32,7 +34,7 @@ def fingerprint(path: Path, options: Sequence[str]) -> str | None:
 
 def row_of(path: Path, answer: dict[str, Any], mark: str | None) -> Row:
     given = {**answer, **answer.get("stats", {}), "file": str(path), "fingerprint": mark}
-    return {name: given.get(name) for name in COLUMNS}
+    return {name: given.get(name) for name in _TYPES} | {"notes": answer.get("notes", [])}
 
 
 def is_finished(row: Row) -> bool:
@@ -67,28 +69,37 @@ class Table:
         for path in self._outputs:
             with in_file(path):
                 if path.suffix.lower() == ".csv":
-                    write_bytes(path, csv_bytes([list(COLUMNS), *([row[name] for name in COLUMNS] for row in rows)]))
+                    write_bytes(path, csv_bytes([COLUMNS, *map(_cells, rows)]))
                 else:
                     write_bytes(path, own_json.dumps(to_dict(rows), ascii_only=True).encode())
+
+
+def _cells(row: Row) -> list[Any]:
+    """The notes are one cell of JSON, because a sentence may hold any separator."""
+    return [*(row[name] for name in _TYPES), json.dumps(row["notes"], ensure_ascii=False) if row["notes"] else None]
 
 
 def _read(path: Path) -> list[Row]:
     try:
         text = decode(read_bytes(path))
         given = own_json.parse(text)["rows"] if path.suffix.lower() == ".json" else _csv_rows(text)
-        rows = [
-            {name: None if row[name] in ("", None) else kind(row[name]) for name, kind in COLUMNS.items()}
-            for row in given
-        ]
+        rows = [_typed(row) for row in given]
         if all(row["file"] and row["status"] for row in rows):
             return rows
     except (ValueError, TypeError, LookupError, OverflowError, csv.Error):
         pass
-    raise InputError("this is not the table of a batch, and would be overwritten")
+    raise InputError("this is not the table of a batch, and would be overwritten; give -o another name")
+
+
+def _typed(row: Row) -> Row:
+    typed = {name: None if row[name] in ("", None) else kind(row[name]) for name, kind in _TYPES.items()}
+    if not isinstance(notes := row.get("notes") or [], list):
+        raise TypeError
+    return typed | {"notes": [str(note) for note in notes]}
 
 
 def _csv_rows(text: str) -> list[Row]:
     reader = csv.DictReader(io.StringIO(text))
-    if reader.fieldnames != list(COLUMNS):
+    if reader.fieldnames not in (COLUMNS, list(_TYPES)):
         raise ValueError
-    return list(reader)
+    return [row | {"notes": json.loads(row.get("notes") or "[]")} for row in reader]
