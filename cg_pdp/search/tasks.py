@@ -38,10 +38,9 @@ def carry_out(
             if standing.has_plan:
                 driver.settings = replace(driver.settings, warm_start=None)
         if cluster:
-            from cg_pdp.search.cluster import Cluster
-            from cg_pdp.search.subtrees import ClusterTree
+            from cg_pdp.search.subtrees import on_cluster
 
-            arguments["tree"] = partial(ClusterTree, stack.enter_context(Cluster(cluster)), driver.settings)
+            arguments["tree"] = stack.enter_context(on_cluster(cluster, problem, driver))
         if checkpoint:
             stack.callback(saver.save)
 
