@@ -20,7 +20,7 @@ from cg_pdp.network.bounds import dearest_plan
 from cg_pdp.network.network import Network, build_network
 from cg_pdp.network.tighten import tighten
 from cg_pdp.search.driver import Driver
-from cg_pdp.search.reasons import Inspection, too_heavy
+from cg_pdp.search.reasons import Inspection, called, too_heavy
 from cg_pdp.search.runs import Run
 
 _PHASE = "reasons"
@@ -70,9 +70,11 @@ class Explainer:
         result = self._driver.run(Run.solve, problem, (self._ends - time.monotonic()) / 2, 0.01, _PHASE)
         used = Counter(route.vehicle for route in result.routes)
         needed = [(v, used[at] + used[f"own {at}"]) for at, v in enumerate(types)]
-        added = [f"{n - v.count} more of {shown(v.id)}" for v, n in needed if v.count is not None and n > v.count]
+        lacking = [(v, n - v.count) for v, n in needed if v.count is not None and n > v.count]
+        added = [f"{more} more of {called('vehicle type', v.id)}" for v, more in lacking]
         size = counted(len(result.routes), "vehicle")
-        return f"; {size} would serve all the requests, with {' and '.join(added)}" if added else ""
+        which = "requests" if len(self._required) == len(self._problem.requests) else "required requests"
+        return f"; {size} would serve all the {which}, with {' and '.join(added)}" if added else ""
 
     def _core(self, first: Reason) -> Reason:
         """A set that cannot all be served, and could without any one of its members if the time was enough."""
@@ -94,7 +96,8 @@ class Explainer:
         limited = all(vehicle.count is not None for vehicle in self._problem.vehicles)
         which = f"the fleet's {counted(fleet, 'vehicle')}" if limited else "the vehicles that suit them"
         ids = tuple(self._problem.requests[at].id for at in sorted(known))
-        return Reason(requests=ids, message=f"these {len(ids)} requests cannot all be served by {which}")
+        who = f"these {len(ids)} requests cannot all" if len(ids) > 1 else f"request {shown(ids[0])} cannot"
+        return Reason(requests=ids, message=f"{who} be served by {which}")
 
     def _begin(self) -> None:
         self._ends = time.monotonic() + min(_SECONDS, self._driver.remaining() / 2)

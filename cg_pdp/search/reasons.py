@@ -20,6 +20,11 @@ from cg_pdp.network.network import END, START, Graph, Network
 _MOST_TYPES = 3  # A reason names the types that come nearest.
 
 
+def called(noun: str, name: str | int) -> str:
+    """An id for a sentence. A bare number would be read as an amount, so it gets its noun."""
+    return shown(name) if any(map(str.isalpha, str(name))) else f"{noun} {shown(name)}"
+
+
 def _reason(problem: Problem, requests: Iterable[int], message: str) -> Reason:
     return Reason(requests=tuple(problem.requests[request].id for request in requests), message=message)
 
@@ -69,7 +74,7 @@ class Inspection:
             causes.setdefault(cause, vehicle)
         if len(causes) == 1 and len(roomy) == len(self._fleet):
             return next(iter(causes))
-        named = [f"with {shown(vehicle.id)}, {cause}" for cause, vehicle in list(causes.items())[:_MOST_TYPES]]
+        named = [f"with {called('vehicle', v.id)}, {cause}" for cause, v in list(causes.items())[:_MOST_TYPES]]
         others = ["the other vehicles lack its skills or the room"] * (len(roomy) < len(self._fleet))
         return "; ".join(named + others)
 
@@ -88,12 +93,13 @@ class Inspection:
         service = 0.0
         for head, (kind, stop) in enumerate(stops_of(request).items(), self._network.stops.first[index]):
             if math.isinf(now := now + graph.soonest[node, head]):
-                yield now, f"no road leads to its {kind} at {shown(stop.location)}"
+                yield now, f"no road leads to its {kind} at {called('location', stop.location)}"
             yield from late(f"for the {kind}, earliest arrival", now, "window closes", stop.window[1])
             now, node, service = max(now, now if stop.window[0] is None else stop.window[0]), head, stop.service
             yield from late(f"for the {kind}, earliest start", now, "driver off duty at", vehicle.last_stop_by)
         if math.isinf(now := now + max(service, graph.soonest[node, END])):
-            yield now, f"no road leads from its last stop to {shown(vehicle.end)}"
+            end = "the end of its route" if vehicle.end is None else called("location", vehicle.end)
+            yield now, f"no road leads from its last stop to {end}"
         yield from late("earliest finish", now, "shift ends", vehicle.shift[1])
         calls = [Call("pickup" if kind == "pickup" else "delivery", request) for kind in stops_of(request)]
         alone = Timetable(self._problem, self._places, dimensions(self._problem), clock, vehicle, calls)

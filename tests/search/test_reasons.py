@@ -93,6 +93,18 @@ def test_a_fleet_that_is_too_small():
     assert "only in place of another request" in reason.message
 
 
+@pytest.mark.parametrize(("name", "words"), [(0, "vehicle type 0"), ("7", "vehicle type '7'"), ("B-7", "'B-7'")])
+def test_an_id_that_is_a_number_is_not_taken_for_an_amount(name, words):
+    problem = crowded().replace(vehicles=line_problem(count=1, id=name)["vehicles"])
+    assert cg_pdp.solve(problem).reasons[0].message.endswith(f"with 1 more of {words}")
+    mixed = line_problem(id=name, shift=[0, 50])
+    mixed["vehicles"].append({"id": "bike", "start": "at0", "capacity": 1})
+    assert (
+        f"with {words.replace(' type', '')}, earliest finish 60"
+        in cg_pdp.solve(cg_pdp.Problem(**mixed)).reasons[0].message
+    )
+
+
 def test_loads_that_the_fleet_cannot_hold():
     requests = [{"id": load, "load": load, "delivery": {"location": "at10"}} for load in (1, 8, 2, 7, 6)]
     (reason,) = cg_pdp.solve(cg_pdp.Problem(**line_problem(count=2) | {"requests": requests})).reasons
