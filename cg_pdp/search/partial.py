@@ -25,16 +25,18 @@ from cg_pdp.model.result import Progress, Reason, Result, Verdict
 from cg_pdp.model.units import short
 from cg_pdp.network.bench import bench_graph
 from cg_pdp.network.bounds import dearest_plan
-from cg_pdp.network.network import FIRST_STOP, RELOAD, Column, Network
+from cg_pdp.network.network import FIRST_STOP, RELOAD, Bools, Column, Network
 from cg_pdp.network.tighten import can_share
 from cg_pdp.search import large
 from cg_pdp.search.driver import Driver
 from cg_pdp.search.explain import Explainer
+from cg_pdp.search.loads import Loads
+from cg_pdp.search.reasons import called
 from cg_pdp.search.runs import Run
 from cg_pdp.search.standing import Standing
 
-# Shares of the time that is left: for a plan that serves all, for the heuristic, and for the proof of the count.
-_ALL, _HEURISTIC, _COUNT = 0.2, 0.25, 0.5
+# Shares of the time that is left: for the loads' bound, a plan that serves all, the heuristic, and the count's proof.
+_LOADS, _ALL, _HEURISTIC, _COUNT = 0.1, 0.2, 0.25, 0.5
 _PHASE = "most requests"
 _MOST_NAMED = 5
 
@@ -84,19 +86,46 @@ def solve_partial(problem: Problem, driver: Driver, starts: Sequence[Plan]) -> R
         return driver.run(Run.solve, problem)
     explainer = Explainer(problem, driver)
     unservable = explainer.unservable(range(len(problem.requests)))
-    kept = [r for at, r in enumerate(problem.requests) if at not in unservable or r.penalty is not None]
-    rest = problem.model_copy(update={"requests": tuple(kept)})
+    kept = [at for at, r in enumerate(problem.requests) if at not in unservable or r.penalty is not None]
+    rest = problem.model_copy(update={"requests": tuple(problem.requests[at] for at in kept)})
+    serves = np.array([graph.serves[kept] for graph in explainer.network.graphs], dtype=bool)
+    no_room, packed = _by_loads(rest, driver, serves.reshape(len(explainer.network.graphs), len(kept)).T)
 
-    first = driver.ask(rest, _ALL * driver.remaining(), _PHASE, starts)
-    if first.cost is not None:
+    first = None if no_room else driver.ask(rest, _ALL * driver.remaining(), _PHASE, starts)
+    if first and first.cost is not None:
         result, most = driver.run(partial(Run.solve, starts=[*starts, Plan(**first.to_dict())]), rest), True
     else:
-        result, most = _most_requests(
-            rest, dearest_plan(explainer.network), driver, starts, first.status == "infeasible"
-        )
+        least = int(first.status == "infeasible") if first else no_room
+        result, most = _most_requests(rest, dearest_plan(explainer.network), driver, [*starts, *packed], least)
+    full = 0 < no_room == len(_missing(rest, result))
     unserved = check_plan(problem, Plan(**result.to_dict()), partial=True).unserved
     result = replace(result, unserved=unserved, stats=result.stats | {"most_served": most})
-    return replace(result, reasons=tuple(_why(problem, explainer.network, result, unservable)))
+    return replace(result, reasons=tuple(_why(problem, explainer.network, result, unservable, full)))
+
+
+def _by_loads(problem: Problem, driver: Driver, serves: Bools | None = None) -> tuple[int, list[Plan]]:
+    """How many required requests every plan leaves out for lack of room, and if any, a start that fills the fleet.
+
+    There is a start only with `serves`, which a network gives. It is a run, so that it can be stopped.
+    """
+    least, packed = 0, []
+
+    def study(run: Run) -> None:
+        nonlocal least
+        loads = Loads(problem, run.deadline, serves)
+        if serves is not None:
+            packed.append(loads.packed(run.deadline))
+        least = loads.fewest_missing
+
+    driver.run(study, problem, _LOADS * driver.remaining(), aside=_PHASE)
+    return least, packed if least else []
+
+
+def _meets(missing: int, least: int) -> bool:
+    """Whether a plan leaves out no more than every plan has to."""
+    if missing < least:
+        raise RuntimeError(f"internal error: a plan leaves out {missing} requests, and the bound is {least}")
+    return missing == least
 
 
 class _Lenient(Standing):
@@ -110,18 +139,20 @@ class _Lenient(Standing):
 
 
 def solve_large_partial(problem: Problem, driver: Driver, starts: Sequence[Plan]) -> Result:
+    least, _ = _by_loads(problem, driver)
     result = driver.run(partial(large.solve, plans=True, bounds=False, starts=starts[:1]), _Lenient(problem))
     reasons = (
         Reason(requests=(r,), message=f"request {shown(r)} is left out: no place was found for it")
         for r in result.unserved
     )
-    return replace(result, reasons=tuple(reasons), stats=result.stats | {"most_served": not _missing(problem, result)})
+    most = result.cost is not None and _meets(len(_missing(problem, result)), least)
+    return replace(result, reasons=tuple(reasons), stats=result.stats | {"most_served": most})
 
 
 def _most_requests(
-    problem: Problem, dearest: float, driver: Driver, starts: Sequence[Plan], short_of_all: bool
+    problem: Problem, dearest: float, driver: Driver, starts: Sequence[Plan], least: int
 ) -> tuple[Result, bool]:
-    """The result, and whether it is proved that no plan serves more."""
+    """The result, and whether it is proved that no plan serves more. Every plan leaves out `least` or more."""
     penalty = 2 * dearest + 1
     requests = [r if r.penalty is not None else r.model_copy(update={"penalty": penalty}) for r in problem.requests]
     objective = "cost" if problem.objective == "vehicles" else problem.objective
@@ -130,7 +161,7 @@ def _most_requests(
     best = driver.run(finder, priced, _HEURISTIC * driver.remaining(), aside=_PHASE)
 
     seconds = driver.remaining() * (1 - _COUNT) if math.isfinite(driver.remaining()) else 0.0
-    while not (most := (seats := len(_missing(problem, best))) == int(short_of_all)) and driver.remaining() > seconds:
+    while not (most := _meets(seats := len(_missing(problem, best)), least)) and driver.remaining() > seconds:
         fewer = _Benched(problem, seats - 1)
         found = driver.ask(fewer, driver.remaining() - seconds, _PHASE, [fewer.seated(best)])
         if found.cost is None:
@@ -146,7 +177,8 @@ def _most_requests(
     return result, most
 
 
-def _why(problem: Problem, network: Network, result: Result, unservable: dict[int, Reason]) -> list[Reason]:
+def _why(problem: Problem, network: Network, result: Result, unservable: dict[int, Reason], full: bool) -> list[Reason]:
+    """`full` says that the loads alone allow no more requests."""
     index = {request.id: at for at, request in enumerate(problem.requests)}
     calls = [(kind, request.id) for request in problem.requests for kind in stops_of(request)]
     nodes: dict[object, int] = {call: node for node, call in enumerate(calls, FIRST_STOP)}
@@ -163,7 +195,7 @@ def _why(problem: Problem, network: Network, result: Result, unservable: dict[in
         found = (
             next(
                 (
-                    f"{shown(s.request)} on route {number}"
+                    f"{called('request', s.request)} on route {number}"
                     for s in route.stops
                     if s.request is not None and not shares[request, index[s.request]]
                 ),
@@ -174,7 +206,8 @@ def _why(problem: Problem, network: Network, result: Result, unservable: dict[in
         named = list(islice(filter(None, found), _MOST_NAMED))
         return f"; it cannot share a vehicle with {' or '.join(named)}" if named else ""
 
-    reasons = []
+    required = sum(request.penalty is None for request in problem.requests)
+    served, reasons = required - len(_missing(problem, result)), []
     for name in result.unserved:
         request = problem.requests[at := index[name]]
         if at in unservable:
@@ -183,6 +216,11 @@ def _why(problem: Problem, network: Network, result: Result, unservable: dict[in
         if request.penalty is not None:
             which = "no plan" if result.status == "optimal" else "no plan that was found"
             cause = f"it is optional, and {which} is better for serving it than for paying {short(request.penalty)}"
+        elif result.stats["most_served"] and not result.routes:
+            cause = "no route can include it"
+        elif full:
+            cause = f"the fleet has room for no more than {served} of the {required} required requests"
+            cause += ", so it could be served only in place of another request"
         elif result.stats["most_served"]:
             used = counted(result.vehicles or 0, "vehicle")
             cause = f"with {used} in use, it could be served only in place of another request{clashes(at)}"
