@@ -10,6 +10,7 @@ import asyncio
 import threading
 import time
 import uuid
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -50,6 +51,7 @@ class Cluster:
         self._news: str | None = ""
         self._threads: dict[str, int] = {}  # By worker.
         self._checks: dict[str, asyncio.Task[bool]] = {}  # By worker: whether it has this release.
+        self._busy: Counter[str | None] = Counter()  # By worker: the tasks that were given to it.
         self._slots, self._heard, self._silent = 0, time.monotonic(), False
         self._connected: Future[None] = Future()
         self._loop, self._ended = asyncio.new_event_loop(), asyncio.Event()
@@ -164,14 +166,21 @@ class Cluster:
         return bool(theirs == ours)
 
     async def _call(self, function: Callable[..., str], arguments: tuple[object, ...]) -> str:
+        worker = min(self._usable(), key=lambda each: self._busy[each] / self._threads[each], default=None)
+
         def start(*call: object) -> Any:
-            # A strict choice of workers would leave the task waiting for ever if they all died.
-            return self._client.submit(_plainly, *call, pure=False, workers=self._usable(), allow_other_workers=True)
+            # A strict choice would leave the task waiting for ever if that worker died.
+            choice = {"workers": [worker], "allow_other_workers": True} if worker else {}
+            return self._client.submit(_plainly, *call, pure=False, **choice)
 
         for shared in arguments:
             if isinstance(shared, Shared) and shared.sent is None:
                 shared.sent = start(_same, shared.value)
-        answer: str = await start(function, *(a.sent if isinstance(a, Shared) else a for a in arguments))
+        self._busy[worker] += 1
+        try:
+            answer: str = await start(function, *(a.sent if isinstance(a, Shared) else a for a in arguments))
+        finally:
+            self._busy[worker] -= 1
         return answer
 
 

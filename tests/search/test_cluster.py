@@ -64,7 +64,9 @@ def stuck_workers(dask, tmp_path, count, preload=STUCK):
 
 def test_two_workers_give_the_local_optimum_and_the_same_batch(dask, tmp_path, caplog):
     for process in dask.scheduler, *dask.workers(2):
-        listening = [c.laddr.ip for c in psutil.Process(process.pid).net_connections() if c.status == "LISTEN"]
+        own = psutil.Process(process.pid)
+        sockets = own.net_connections() if psutil.version_info >= (6,) else own.connections()
+        listening = [c.laddr.ip for c in sockets if c.status == "LISTEN"]
         assert set(listening) == {"127.0.0.1"}
     for number, (problem, plain) in enumerate(fractional_problems()):
         result = carry_out_with(problem, BARE, cluster=dask.address, checkpoint=tmp_path / str(number))
