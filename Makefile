@@ -3,9 +3,10 @@ WERROR ?= OFF
 BIN := .venv/bin
 CPP := cg_pdp/_native.cpp $(wildcard cg_pdp/*/cpp/*)
 KERNEL_TESTS ?= tests/test_native.py tests/network tests/pricing tests/master tests/heuristics tests/search/test_runs.py
+OLDEST ?= build/oldest
 COMMA := ,
 
-.PHONY: example test test-all fuzz sanitize lint format setup clean
+.PHONY: example test test-all test-oldest fuzz sanitize lint format setup clean
 
 example: setup
 	$(BIN)/cg-pdp solve instances/city-50.json
@@ -15,6 +16,20 @@ test: setup
 
 test-all: setup
 	$(BIN)/pytest --numprocesses 2 --all-seeds
+
+test-oldest: $(OLDEST)/installed
+	$(OLDEST)/bin/pytest --numprocesses 2
+
+# Each ">=" in pyproject.toml becomes "==", for the build too. What those packages need in turn is as new as they allow.
+$(OLDEST)/installed: pyproject.toml CMakeLists.txt $(CPP)
+	$(PYTHON) -m venv $(OLDEST)
+	$(OLDEST)/bin/python -c "import tomllib; \
+	  file = tomllib.load(open('pyproject.toml', 'rb')); extras = file['project']['optional-dependencies']; \
+	  floors = file['build-system']['requires'] + file['project']['dependencies'] + extras['all'] + extras['test']; \
+	  print(*(floor.replace('>=', '==') for floor in floors), sep='\n')" > $(OLDEST)/floors.txt
+	$(OLDEST)/bin/pip install --quiet --requirement $(OLDEST)/floors.txt cmake ninja
+	$(OLDEST)/bin/pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
 
 fuzz: setup
 	$(BIN)/python -m tests.fuzz --seconds 600
