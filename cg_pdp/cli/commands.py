@@ -135,6 +135,8 @@ def batch(
     objective: o.Objective = None,
     rounding: o.Rounding = None,
     speed: o.Speed = None,
+    column: o.Columns = None,
+    encoding: o.Encoding = None,
     effort: Effort,
     target: Target,
 ) -> None:
@@ -142,6 +144,7 @@ def batch(
     from cg_pdp.cli.batch import command
 
     options = {**vars(effort), "gap": gap, "objective": objective, "rounding": rounding, "speed": speed}
+    options |= {"column": column, "encoding": encoding}
     raise typer.Exit(command.batch(problems, options, jobs, plans, cluster, target))
 
 

@@ -25,6 +25,17 @@ Objective = Annotated[names.Objective | None, Option("--objective", help="Replac
 Rounding = Annotated[names.Rounding | None, Option("--rounding", help="How distances from coordinates are rounded.")]
 Seed = Annotated[int, Option("--seed", metavar="N", help="Seed of the random choices.")]
 Speed = Annotated[float | None, Option(metavar="KMH", help="The speed, where there are no travel times.")]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="HEADER=FIELD",
+        help="What a table's column holds; HEADER= leaves it out. May be repeated.",
+    ),
+]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="Of text that is not Unicode, such as cp1250.", show_default="guessed")
+]
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask scheduler's workers.")]
 
 
@@ -40,17 +51,8 @@ class Source:
     )
     distances: Annotated[Path | None, file_option("Distances, in the same forms.")] = None
     speed: Speed = None
-    columns: Annotated[
-        list[str] | None,
-        Option(
-            "--column",
-            metavar="HEADER=FIELD",
-            help="What a table's column holds; HEADER= leaves it out. May be repeated.",
-        ),
-    ] = None
-    encoding: Annotated[
-        str | None, Option(metavar="NAME", help="Of text that is not Unicode, such as cp1250.", show_default="guessed")
-    ] = None
+    columns: Columns = None
+    encoding: Encoding = None
     objective: Objective = None
     rounding: Rounding = None
 

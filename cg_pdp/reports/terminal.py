@@ -84,6 +84,10 @@ def show_batch(console: Console, rows: Sequence[dict[str, Any]], total: int) -> 
     console.print(_table(("File", "Status", ">Vehicles", ">Cost", ">Bound", ">Gap", ">Seconds"), cells))
     counts = Counter(row["status"] for row in rows) + Counter({"not begun": total - len(rows)})
     console.print(", ".join(f"{count} {status}" for status, count in counts.items()))
+    for row in rows:
+        for note in row["notes"]:
+            name = row["file"].removeprefix(folder)
+            _show_note(console, note if note.startswith(name) else f"{name}: {note}")
 
 
 def _show_faults(console: Console, title: str, violations: Sequence[dict[str, str]]) -> None:
@@ -97,7 +101,8 @@ def _show_faults(console: Console, title: str, violations: Sequence[dict[str, st
 def _show_standing(console: Console, result: Result, problem: Problem) -> None:
     lines = [f"  {words.reason(reason)}" for reason in result.reasons]
     if result.status == "infeasible":
-        lines.append("solve --partial plans as many requests as possible.")
+        has_vehicles = any(vehicle.count != 0 for vehicle in problem.vehicles)
+        lines += ["solve --partial plans as many requests as possible."] * has_vehicles
     elif result.gap is not None:
         lines.insert(0, words.verdict(result))
     if result.unserved and not result.reasons:

@@ -143,6 +143,7 @@ def test_a_plain_table_reads_the_same_beside_headers_that_could_be_recognised(da
         ({"Net kg": [1, 2], "Gross kg": [2, 3]}, {"Max kg": [8]}, ([2, 3], 8)),
         ({"Sacks (25 kg)": [2, 3]}, {"Max sacks": [8]}, ([2, 3], 8)),
         ({"Cases": [2, 3]}, {"Cases per van": [8]}, ([2, 3], 8)),
+        ({"Qty": ["2 bouquets", "3 bouquets"]}, {"Holds": ["8 bouquets"]}, ([2, 3], 8)),
         ({"Bouquets": [2, 3]}, {"Max bouquets": [8]}, ([2, 3], 8)),
         ({"Menge (Stk)": [2, 3]}, {"Ladung (Stk)": [8]}, ([2, 3], 8)),
         ({"kg": [2, 3], "m³": [1, 0]}, {"Capacity (kg)": [8], "Capacity (m3)": [4]}, ([(2, 1), (3, 0)], (8, 4))),
@@ -193,6 +194,20 @@ def test_loads_that_limit_nothing_are_pointed_out(day, refusal):
 )
 def test_service_times(day, places, title, cells):
     assert [request.delivery.service for request in day(places | {title: cells}).requests] == [15, 90]
+
+
+def test_loading_and_unloading(day):
+    (request,) = day("Job,From X,From Y,To X,To Y,Load mins,Tip mins\nA,1,2,3,4,15,10").requests
+    assert (request.pickup.service, request.delivery.service) == (15, 10)
+
+
+def test_further_minutes_are_not_passed_over(ways_out):
+    problems = ways_out(OWN_PLACES | {"Service": [5, 5], "Parking (min)": [9, 9]})
+    assert [problem.requests[0].delivery.service for problem in problems] == [9, 5]
+
+
+def test_one_bad_cell_of_two_does_not_hide_its_column(refusal):
+    assert "row 3, column D (Unload (min)): expected a number" in refusal(OWN_PLACES | {"Unload (min)": [5, "soon"]})
 
 
 def test_a_short_duration_may_be_in_hours(ways_out):
@@ -255,6 +270,7 @@ def test_one_place_a_row_is_a_delivery_unless_the_sheet_says_otherwise(day, refu
 
     assert kinds({"id": ["A"], "x": [1], "y": [1]}) == ["delivery"]
     assert kinds(OWN_PLACES | {"Collection window": RANGES}) == ["pickup", "pickup"]
+    assert kinds(OWN_PLACES | {"Litres to collect": [1, 2]}) == ["pickup", "pickup"]
     assert kinds(PLACES | {"Art": ["Delivery", "Collection"]}) == ["delivery", "pickup"]
     assert "found 'Swap'" in refusal(OWN_PLACES | {"Type": ["Delivery", "Swap"]})
     assert "'Mill' has no coordinates" in refusal(PLACES | {"Pickup address": ["Mill", "Mill"]})
@@ -275,6 +291,11 @@ def test_totals_remarks_and_a_depot_among_the_orders(day):
     problem = day(orders, {"Driver": ["Ann"], "Max boxes": [4]})
     assert (loads(problem), problem.vehicles[0].start) == (([2, 3], 4), "Depot")
     assert "row 7 ('Total'), row 8 ('Printed by the office')" in said(problem)
+
+
+def test_an_order_is_not_taken_for_a_total_or_a_remark(day, refusal):
+    assert len(day("Depot:,Leeds\nCustomer,X,Y\nSpar,1,1\nTotal Fitness,2,2\n").requests) == 2
+    assert "row 3" in refusal("Customer,X,Y\nSpar,1,1\nThe Old Bakery,,\nLidl,2,2\n")
 
 
 def test_a_row_that_is_marked_as_withdrawn_is_pointed_out(day):
@@ -298,6 +319,7 @@ def test_several_days_are_not_planned_as_one_in_silence(day, ways_out):
         {"Working hours": ["07:00-15:30"]},
         {"Clock in": ["7:00"], "Clock out": ["15:30"]},
         {"Time out": ["7:00"], "Time in": ["15:30"]},
+        {"Leaves": ["7.00"], "Back by": ["15.30"]},
         {"Available from": ["0700"], "Back by": ["1530"]},
     ],
     ids=lambda columns: next(iter(columns)),

@@ -23,7 +23,7 @@ from cg_pdp.reports.progress import counting_rows
 from cg_pdp.reports.terminal import make_console, show_batch
 
 _NO_PROBLEMS = ".sol", ".tour", ".md", ".html", ".png", ".svg", ".geojson"
-_READING = "fleet", "matrix", "distances", "column", "encoding"
+_READING = "fleet", "matrix", "distances"
 
 
 def batch(

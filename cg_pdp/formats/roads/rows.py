@@ -58,7 +58,8 @@ class Rows:
             raise InputError(f"it has {self._size} rows, but {self._listed} locations are listed")
         raise InputError(
             "its rows cannot be matched to the locations: give lat and lon and keep the reply's waypoints "
-            """(Valhalla gives them with "verbose": true), or list the places in its order on a sheet 'locations'"""
+            """(Valhalla gives them with "verbose": true), """
+            "or list the places in its order on a workbook's sheet 'locations'"
         )
 
 

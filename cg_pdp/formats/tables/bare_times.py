@@ -85,28 +85,26 @@ def _are_clock_times(cells: TimeCells, stamps: dict[Key, Stamp], other: Table, *
     if not in_hours and (has_zeros or all(table.unit(name) in _AS_CLOCK for _, name in stamps)):
         return True
     around = {key: stamp.minutes or 0 for key, stamp in cells.stamps.items() if key[0].table is other}
-    if not around:  # With no clock time to go by, only a dispatcher's own sheet is taken to have them.
-        is_own = not (table.header.plain and other.header.plain)
+    if not around:  # With no clock time to go by, only a dispatcher's own columns are taken to have them.
+        is_plain = table.header.plain and other.header.plain and all(table.columns[n].how == "own" for _, n in stamps)
         fits = max(cells.numbers.values()) <= 24 if in_hours else _look_like_clock_times(cells)
-        return is_own and fits and min(cells.numbers.values()) > 0
+        return fits and not is_plain and min(cells.numbers.values()) > 0
     as_minutes = {key: cells.numbers[key] for key in stamps}
     as_clock = {key: stamp.minutes or 0 for key, stamp in stamps.items()}
+    runs_into_tomorrow = max(as_minutes.values()) > DAY
     if any(name.startswith("shift") for _, name in stamps):
-        misfits = [_misfits(around, reading) for reading in (as_minutes, as_clock)]
-        return in_hours or misfits[1][0] < misfits[0][0] or (max(as_minutes.values()) > DAY and not misfits[1][0])
-    if in_hours:  # 2 may be 14:00.
+        lost, lost_as_clock = (_misfits(around, reading)[0] for reading in (as_minutes, as_clock))
+        return in_hours or lost_as_clock < lost or (runs_into_tomorrow and not lost_as_clock)
+    if in_hours:  # 2 may be 14:00, but 7 just before a shift is not 19:00.
         begins = min((time for (_, name), time in around.items() if name == "shift_start"), default=0)
-        as_clock = {
-            key: time + NOON * (stamps[key].either_half and time < begins - 180) for key, time in as_clock.items()
-        }
+        for key in (key for key, time in as_clock.items() if stamps[key].either_half and time < begins - 180):
+            as_clock[key] += NOON
     (lost, outside), (lost_as_clock, outside_as_clock) = _misfits(as_minutes, around), _misfits(as_clock, around)
-    ends_the_day = max(as_minutes.values()) in (DAY - 1, DAY)
-    return lost_as_clock < lost or (
-        not lost_as_clock
-        and outside_as_clock < outside
-        and not ends_the_day
-        and (not outside_as_clock or max(as_minutes.values()) > DAY)
-    )
+    if lost or lost_as_clock:
+        return lost_as_clock < lost
+    if max(as_minutes.values()) in (DAY - 1, DAY):  # The end of the day, in minutes.
+        return False
+    return outside_as_clock < outside and (runs_into_tomorrow or not outside_as_clock)
 
 
 def _misfits(times: dict[Key, float], shifts: dict[Key, float]) -> tuple[int, int]:

@@ -49,7 +49,9 @@ class Contents:
         self._sample = [cell for cell in cells[::step] if not is_any_time(cell) and not isinstance(cell, Broken)]
 
     def _mostly(self, test: Callable[[Cell], object]) -> bool:
-        return 2 * sum(bool(test(cell)) for cell in self._sample) > len(self._sample)
+        """At least half, so that a slip in a table of two rows hides nothing."""
+        passed = sum(bool(test(cell)) for cell in self._sample)
+        return passed > 0 and 2 * passed >= len(self._sample)
 
     @property
     def unreadable(self) -> bool:
@@ -77,6 +79,25 @@ class Contents:
     def amounts(self) -> bool:
         """Numbers, perhaps with the unit of a load."""
         return self.unreadable or self._mostly(lambda cell: is_number(cell) or with_unit(cell)[1] in UNITS)
+
+    @cached_property
+    def quantities(self) -> bool:
+        """Cells that begin with a number, whatever follows."""
+        begin_so = self._mostly(lambda cell: isinstance(cell, str) and cell[0].isdigit())
+        return self.amounts or (begin_so and not (self.clock_times or self.dates or self.has_time_units))
+
+    @cached_property
+    def own_unit(self) -> str | None:
+        """A unit that the vocabulary lacks, such as `bouquet`, if the cells name no other."""
+        named = {word.removesuffix("s") for _, word in map(with_unit, self.cells) if word}
+        return named.pop() if len(named) == 1 else None
+
+    @cached_property
+    def times_without_colons(self) -> bool:
+        """Such as 900 and 1130, or 9.00 and 11.30."""
+        texts = [f"{cell:.2f}" if isinstance(cell, float) and cell < 24 else text_of(cell) for cell in self._sample]
+        is_whole = all(isinstance(cell, float) and cell < 24 and cell.is_integer() for cell in self._sample)
+        return not is_whole and all(re.fullmatch(r"(0?[3-9]|1\d|2[0-3])\.?[0-5][05]", text) for text in texts)
 
     @cached_property
     def unit(self) -> Unit | None:

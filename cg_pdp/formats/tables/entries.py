@@ -170,12 +170,13 @@ def _amount(row: Row, column: Column, dimension: Dimension, may_be_negative: boo
         size = factor(unit or usual, dimension.unit)
         if size is None and unit not in (None, usual):
             raise InputError(f"{shown(text_of(cell))} is in another unit than the others")
-        value = row.table.numbers.read(number if unit else cell)
+        value = row.table.numbers.read(number if unit or word.removesuffix("s") == own_unit else cell)
         value = abs(value) if may_be_negative else not_negative(value)
         # Boxes that were matched with crates count one for one.
         return value if size in (None, 1) else float(f"{value * (size or 1):.15g}")
 
     usual = dimension.units[column]
+    own_unit = column.holds.own_unit if len(column.by_row) > 1 or column.how != "own" else None
     is_none = column is not dimension.capacity and row[column.field] in CELLS["dash"]
     return None if is_none else row.read(column.field, read)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.header import Column, Header, header_of
+from cg_pdp.formats.tables.load_columns import release_other_loads
 from cg_pdp.formats.tables.numbers import without_currency
 from cg_pdp.formats.tables.recognition import Guess, coordinate_guess, place_best, times_left_over
 from cg_pdp.formats.tables.sheets import Sheet
@@ -32,6 +33,7 @@ def _holds_times(column: Column, header: Header) -> bool:
 
 def recognise_fleet(header: Header) -> None:
     header.place_own_names(columns.FLEET)
+    release_other_loads(header, "capacity")
     for column in (column for column in header.columns if column.how == "own" and column.field.endswith("location")):
         if _holds_times(column, header) or (column.holds.coordinates and not header.plain):
             column.release()
@@ -123,7 +125,8 @@ def _time_guess(column: Column) -> Guess | None:
         return None
     if name == "shift_start" and words.has("shift_end") and not words.has("start") and words.words[-1] in ("in", "on"):
         name = "shift_end"  # "Latest in"
-    in_numbers = holds.numbers and not rest and words.has("start", "end", "latest", "shift") and not _is_count(column)
+    is_plain = not rest and words.has("start", "end", "latest", "shift")
+    in_numbers = holds.numbers and (is_plain or (holds.times_without_colons and not rest)) and not _is_count(column)
     return Guess(column, name, bool(rest) + words.has("depot")) if holds.clock_times or in_numbers else None
 
 

@@ -12,7 +12,7 @@ from typing import Literal
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.contents import Contents
 from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, letter, text_of
-from cg_pdp.formats.tables.vocabulary import CELLS, HEADERS, Title, folded, title_of
+from cg_pdp.formats.tables.vocabulary import CELLS, HEADERS, UNITS, Title, folded, title_of
 from cg_pdp.model.errors import Fault, shown
 
 Rows = list[tuple[int, list[Cell]]]
@@ -21,7 +21,20 @@ _TELLING = [
     for meaning in HEADERS
     if not meaning.startswith(("other", "unsure")) and "sheet" not in meaning and meaning not in ("fillers", "labels")
 ]
-_GROUPS = "pickup", "delivery", "start", "end", "window", "shift", "depot", "capacity", "load", "address"
+_GROUPS = (
+    "pickup",
+    "delivery",
+    "start",
+    "end",
+    "window",
+    "shift",
+    "depot",
+    "capacity",
+    "load",
+    "address",
+    "customer",
+    "order_id",
+)
 
 
 @dataclass(eq=False)
@@ -125,13 +138,7 @@ class Header:
             upper, lower = (self.number, titles), list(map(text_of, self.body.pop(0)[1]))
         elif self.top and rows[self.top - 1][0] == self.number - 1:
             upper, lower = (self.number - 1, list(map(text_of, rows[self.top - 1][1]))), titles
-            groups = [text for text in upper[1] if text]
-            is_title = len(groups) == 1 and upper[1][0]
-            if is_title or not all(
-                len(title_of(text).words) <= 3 and not any(map(str.isdigit, text)) for text in groups
-            ):
-                return titles
-            if not any(title_of(text).has(*_GROUPS) for text in groups):
+            if not _are_groups(upper[1]):
                 return titles
         else:
             return titles
@@ -204,12 +211,19 @@ class Header:
 
 
 def is_total(cells: list[Cell]) -> bool:
+    """Whether the row begins with such as `Total` or `Total kg`, which `Total Fitness` does not."""
     first = next(cell for cell in cells if cell != "")
-    return (
-        isinstance(first, str)
-        and any(" ".join(title_of(first).words[:n]) in CELLS["totals"] for n in (1, 2))
-        and (len(title_of(first).words) <= 3 and 2 * sum(cell != "" for cell in cells) <= len(cells) + 2)
-    )
+    if not isinstance(first, str) or ("total" not in first.lower() and first.lower() not in CELLS["totals"]):
+        return False
+    words = title_of(first).without("load", "weight", "volume", "fillers", "day", "orders_sheet")
+    return " ".join(word for word in words if word not in UNITS) in (*CELLS["totals"], "", "grand", "sub")
+
+
+def _are_groups(texts: list[str]) -> bool:
+    """Whether a row above the header names groups of columns. A title stands alone in the first cell."""
+    groups = [title_of(text) for text in texts if text]
+    is_title = (len(groups) == 1 and texts[0]) or any(text.endswith(":") for text in texts)
+    return not is_title and all(len(group.words) <= 3 and group.has(*_GROUPS) for group in groups)
 
 
 def _is_lower_header(cells: list[Cell], titles: list[str]) -> bool:
@@ -222,4 +236,4 @@ def _is_lower_header(cells: list[Cell], titles: list[str]) -> bool:
 def _is_remark(cells: list[Cell]) -> bool:
     """A comment, or a ruled line. An id may begin with # too, but it does not stand alone."""
     texts = [text_of(cell) for cell in cells if cell != ""]
-    return (len(texts) == 1 and texts[0].startswith("# ")) or all(set(text) <= set("-=_") for text in texts)
+    return (len(texts) == 1 and texts[0].startswith("# ")) or all(set(text) <= set("-=_`") for text in texts)

@@ -32,15 +32,20 @@ def factor(one: Unit | None, other: Unit | None) -> float | None:
     return one.size / other.size if one.size and other.size and one.measure == other.measure else None
 
 
+def release_other_loads(header: Header, word: str) -> None:
+    """In a dispatcher's own sheet, `Load time` and `Load no` are no dimensions of a load."""
+    for column in () if header.plain else header.columns:
+        if column.how == "own" and column.field.partition("_")[0] == word:
+            words, holds = column.words, column.holds
+            is_other = words.has("other_load", "row_number", "other_capacity") and not words.unit
+            if is_other or (column.by_row and not holds.quantities) or holds.clock_times:
+                column.release()
+
+
 def named(header: Header, word: str) -> list[list[Column]]:
     """The columns that have the field's own name or were given it. Those that were given one load add up to it."""
     found: dict[tuple[str, Unit | None], list[Column]] = {}
     for column in (column for column in header.columns if column.field.partition("_")[0] == word):
-        words, holds = column.words, column.holds
-        is_other = words.has("other_load", "row_number", "other_capacity") and not words.unit
-        if column.how == "own" and not header.plain and (is_other or holds.words or holds.clock_times):
-            column.release()  # Such as "Load time" or "Load no".
-            continue
         same = found.setdefault((column.field, unit_of(column) if column.how == "own" else None), [])
         if same and (word == "capacity" or column.how == "own"):
             header.fault(column, f"{column.field} is given twice: column {letter(same[0].at)} has it too")
@@ -55,14 +60,14 @@ def may_be_load(column: Column) -> bool:
     words = column.words
     is_named = words.has("load", "maybe_load", "weight", "volume") or words.unit or column.holds.unit
     is_a_number = bool(words.words) and words.words[-1] in ("no", "number")  # "Box no"
-    return bool(is_named) and column.holds.amounts and not (words.has("other_load", "rules") or is_a_number)
+    return bool(is_named) and column.holds.quantities and not (words.has("other_load", "rules") or is_a_number)
 
 
 def may_be_capacity(column: Column) -> bool:
     words = column.words
     is_named = words.has("capacity", "weight", "volume") or words.unit or column.holds.unit
     is_other = title_of(" ".join(words.without("per_vehicle"))).has("other_capacity")
-    return bool(is_named) and column.holds.amounts and not is_other
+    return bool(is_named) and column.holds.quantities and not is_other
 
 
 def may_be_money(load: Column) -> bool:

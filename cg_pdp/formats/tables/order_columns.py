@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.header import Column, Header, header_of
+from cg_pdp.formats.tables.load_columns import may_be_load, release_other_loads
 from cg_pdp.formats.tables.order_guesses import SIDES, guess_of
 from cg_pdp.formats.tables.recognition import COORDINATES, TIMES, Guess, coordinate_guess, place_best, times_left_over
 from cg_pdp.formats.tables.sheets import Sheet, text_of
@@ -39,6 +40,8 @@ class Layout:
             return [name]
         if side:
             return [f"{side}_{name}"] if side in self.sides else []
+        if len(self.sides) == 2 and name == "service" and (work := column.words.last("loading", "unloading")):
+            return ["pickup_service" if work == "loading" else "delivery_service"]
         if len(self.sides) == 1 or name == "service":
             return [prefix + name for prefix in self.prefixes]
         is_deadline = name in ("latest", "finish_by") and column.words.words not in (("to",), ("end",), ("close",))
@@ -70,6 +73,7 @@ def plain_orders(sheet: Sheet) -> int | None:
 def recognise_orders(header: Header, known_places: Collection[str], has_matrix: bool) -> Layout:
     """`known_places` are the folded names that other tables give."""
     header.place_own_names(_own_layout(header.sheet)[0] if header.plain else (*columns.ORDERS, *columns.STOPS))
+    release_other_loads(header, "load")
     _release_misfits(header, names_are_enough=has_matrix or bool(known_places))
     guesses = list(filter(None, map(guess_of, header.free())))
     if known_places and not header.plain:  # Such as an order's number, by which a matrix is labelled.
@@ -90,7 +94,7 @@ def recognise_orders(header: Header, known_places: Collection[str], has_matrix: 
             _ask_about(header, guess, layout)
         for prefix in layout.prefixes:
             times_left_over(header, f"{prefix}earliest", f"{prefix}latest", f"{prefix}window")
-    _ask_about_hours(header)
+    _ask_about_lengths_of_time(header, layout)
     _check_days(header)
     return layout
 
@@ -164,6 +168,7 @@ def _layout(header: Header, guesses: list[Guess], known_places: Collection[str])
         return Layout(())
     # With one place a row, it is a pickup only if the headers speak of nothing else.
     sides = sides or {side for side, name in (*placed, *guessed) if side and name != "location"}
+    sides = sides or {column.words.last(*SIDES) or "" for column in header.free() if may_be_load(column)} - {""}
     return Layout(("pickup",) if sides == {"pickup"} else ("delivery",))
 
 
@@ -194,7 +199,9 @@ def _place_guesses(header: Header, guesses: list[Guess], layout: Layout, known_p
         if guess.name in ("time", "ready") or (not fields and guess.name in TIMES):
             doubtful.append(guess)
             continue
-        rank = guess.rank + 5 * (len(layout.sides) > 1 and not guess.side)
+        rank = guess.rank + 5 * (
+            len(layout.sides) > 1 and not guess.side and (fields[1:] != [] or guess.name != "service")
+        )
         if guess.name == "location" and known_places:  # The names that other tables know come first.
             rank += 10 * _strangers(guess.column, known_places)
         candidates += [Guess(guess.column, field, rank, unit=guess.unit) for field in fields]
@@ -209,7 +216,7 @@ def _as_ready(guess: Guess, header: Header, guesses: list[Guess], layout: Layout
         return Guess(guess.column, "earliest", guess.rank, "pickup")
     names = [*(each.name for each in guesses), *(_parts(column.field)[1] for column in header.columns)]
     has_opening = any(name in _OPENINGS for name in names)
-    if not layout.by_stop and (has_opening or "ready" not in words.words or words.has("depot")):
+    if not layout.by_stop and (has_opening or words.has("release", "depot")):
         return Guess(guess.column, "release", guess.rank)
     if not has_opening and (layout.by_stop or words.words in (("ready",), ("ready", "time"))):
         return Guess(guess.column, "earliest", guess.rank)
@@ -232,8 +239,15 @@ def _ask_about(header: Header, guess: Guess, layout: Layout) -> None:
         header.ask([column], "holds one time for each order, which may be the latest, the earliest or exact", *ways)
 
 
-def _ask_about_hours(header: Header) -> None:
-    """A `Duration` of 1.5 is more likely in hours than in minutes, but nothing says so."""
+def _ask_about_lengths_of_time(header: Header, layout: Layout) -> None:
+    """A second column of minutes may be time at the stop too. And a `Duration` of 1.5 may be in hours."""
+    for column in () if header.plain else list(header.free()):
+        words, holds = column.words, column.holds
+        is_timed = (words.time_unit or holds.has_time_units) and holds.lengths_of_time
+        if is_timed and not words.has("other_length", "other_time", "money"):
+            unit = f" ({words.time_unit})" * bool(words.time_unit)
+            ways = ([(column, f"{prefix}service{unit}")] for prefix in layout.prefixes)
+            header.ask([column], "holds lengths of time, which may be the service in place of any other", *ways)
     for column in (each for each in header.columns if each.how == "recognised" and each.field.endswith("service")):
         values = column.holds.values if column.holds.numbers and not column.holds.has_time_units else []
         is_small = bool(values) and max(values) <= (4 if all(value.is_integer() for value in values) else 8)

@@ -46,21 +46,27 @@ def _holds_kinds(column: Column) -> bool:
 
 def _time_guess(column: Column) -> Guess | None:
     words, holds = column.words, column.holds
-    name = words.last("plainly_earliest", "plainly_latest") or words.last("finish_by") or words.last("ready")
+    name = words.last("plainly_earliest", "plainly_latest") or words.last("finish_by")
+    name = name or ("ready" if words.has("ready", "release") else None)
     name = (name or words.last("earliest", "latest") or "").removeprefix("plainly_")
     is_plain = words.has("plainly_window", "plainly_earliest", "plainly_latest")
     is_due = words.has("order_due", "finish_by")
     is_other = words.has("other_time") or (words.has("unsure_time") and not words.has("plainly_window"))
     if holds.dates or words.has("rules") or (is_other and not is_due):
         return None
-    rest = words.without(*SIDES, "fillers", "earliest", "latest", "ready", "window", "service")
+    rest = words.without(*SIDES, "fillers", "earliest", "latest", "ready", "release", "window", "service")
     only_of_time = bool(words.words) and not rest
     rank = 0 if is_plain else 1 if only_of_time else 2
     if holds.ranges and (is_plain or (holds.clock_ranges and (name or only_of_time or words.has("window")))):
         # Single times among the ranges, as in "Deliver by", keep the header's meaning.
         has_single_times = name in ("earliest", "latest") and holds.some_single_times
         return Guess(column, name if has_single_times else "window", min(rank, 1))
-    in_numbers = holds.numbers and (is_plain or only_of_time) and not words.has("load", "maybe_hours")
+    in_numbers = (
+        holds.numbers
+        and (is_plain or only_of_time or holds.times_without_colons)
+        and not words.has("load", "maybe_hours", "money")
+        and not words.unit
+    )
     if name and (holds.clock_times or in_numbers):
         unit = words.time_unit if in_numbers and MINUTES.get(words.time_unit, 60) < 60 else ""  # "0900 hrs" is 9:00.
         return Guess(column, name, rank, unit=unit)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,8 @@ from cg_pdp.formats.tables.entries import Entries, take_depot_rows
 from cg_pdp.formats.tables.fleet_columns import ask_about_counts, plain_fleet, recognise_fleet
 from cg_pdp.formats.tables.header import Header, header_of, likeliest_header
 from cg_pdp.formats.tables.ids import place_order_ids, place_vehicle_ids
-from cg_pdp.formats.tables.loads import match_loads
-from cg_pdp.formats.tables.order_columns import plain_orders, recognise_orders
+from cg_pdp.formats.tables.loads import Dimension, match_loads
+from cg_pdp.formats.tables.order_columns import Layout, plain_orders, recognise_orders
 from cg_pdp.formats.tables.places import Places, note_degrees_as_km, split_coordinates
 from cg_pdp.formats.tables.recognition import recognise_places
 from cg_pdp.formats.tables.separated import separated
@@ -31,6 +31,18 @@ from cg_pdp.formats.tables.workbooks import is_workbook, workbook
 from cg_pdp.model.errors import Fault, InputError, faults_of, in_file, raise_faults
 from cg_pdp.model.limits import limit
 from cg_pdp.model.problem import Problem, with_uncounted
+
+
+@dataclass(frozen=True)
+class _Headers:
+    """The tables' columns with their fields, and what recognising them found."""
+
+    orders: Header
+    fleet: Header
+    place_lists: list[Header]
+    layout: Layout
+    dimensions: list[Dimension]
+    one_vehicle_a_row: bool
 
 
 def read_problem(sheets: list[Sheet], fleet_file: Path | None, roads: Roads, choices: Choices | None = None) -> Problem:
@@ -46,47 +58,61 @@ def read_problem(sheets: list[Sheet], fleet_file: Path | None, roads: Roads, cho
         speed=roads.speed or speed,
     )
     limit("requests", len(found["orders"].rows) / 2 - HEAD)
+    headers = _recognise(found, others, roads, choices, faults)
+    parts = _read_rows(headers, roads, faults)
+    raise_faults(sorted(dict.fromkeys(faults), key=_position))
+    uncounted = [vehicle["id"] for vehicle in parts["vehicles"] if "count" not in vehicle]
+    return with_uncounted(Problem(**parts, **settings), uncounted)
 
-    # Which column holds which field.
+
+def _recognise(
+    found: dict[str, Sheet], others: list[Sheet], roads: Roads, choices: Choices, faults: list[Fault]
+) -> _Headers:
     orders = _header(found["orders"], plain_orders(found["orders"]), "orders", choices, faults)
     fleet = _header(found["fleet"], plain_fleet(found["fleet"]), "fleet", choices, faults)
     lists = [found["locations"]] if "locations" in found else roles.lists_of_places(others, orders, fleet)
     place_lists = [_header(sheet, _plain_locations(sheet), "locations", choices, faults) for sheet in lists]
     choices.check_all_used()
     roles.note_unused(found, [sheet for sheet in others if not any(sheet is each for each in lists)])
-    known_places = {folded(text_of(c)) for each in place_lists for column in each.columns for c in column.holds.cells}
+    for header, what in (orders, "orders"), (fleet, "vehicles"):
+        if not header.body and header.columns:
+            raise_faults([header.sheet.fault(f"there are no {what} below this header", header.number)])
+
     recognise_fleet(fleet)
+    known_places = {folded(text_of(c)) for each in place_lists for column in each.columns for c in column.holds.cells}
     if not orders.plain:
         known_places |= {*map(folded, roads.labels()), *_named_places(fleet)}
     layout = recognise_orders(orders, known_places, roads.has_matrix)
     dimensions = match_loads(orders, fleet)
     match_skills(orders, fleet)
     place_order_ids(orders)
-    one_each = place_vehicle_ids(fleet, orders.plain)
+    one_vehicle_a_row = place_vehicle_ids(fleet, orders.plain)
     ask_about_counts(fleet)
     for header in place_lists:
         recognise_places(header, _named_places(orders, fleet))
+    return _Headers(orders, fleet, place_lists, layout, dimensions, one_vehicle_a_row)
 
-    # What the rows say.
-    order_table, fleet_table = (
-        _table(orders, columns.STOPS if layout.by_stop else columns.ORDERS),
-        _table(fleet, columns.FLEET),
-    )
+
+def _read_rows(headers: _Headers, roads: Roads, faults: list[Fault]) -> dict[str, Any]:
+    """The problem's fields."""
+    layout = headers.layout
+    orders = _table(headers.orders, columns.STOPS if layout.by_stop else columns.ORDERS)
+    fleet = _table(headers.fleet, columns.FLEET)
     places = Places(in_km=roads.speed is not None)
-    for header in place_lists:
+    for header in headers.place_lists:
         if (table := _table(header, columns.LOCATIONS)).needs("id"):
             for row in table.rows:
                 places.enter(row)
-    depots = take_depot_rows(order_table)
-    calendar = Calendar(fleet_table, order_table)
-    entries = Entries(places, calendar, dimensions)
-    vehicles = list(entries.vehicles(fleet_table, one_each=one_each, depots=depots))
-    requests = list(entries.stops(order_table) if layout.by_stop else entries.orders(order_table, layout.sides))
-    for table, what in (order_table, "orders"), (fleet_table, "vehicles"):
+    depots = take_depot_rows(orders)
+    calendar = Calendar(fleet, orders)
+    entries = Entries(places, calendar, headers.dimensions)
+    vehicles = list(entries.vehicles(fleet, one_each=headers.one_vehicle_a_row, depots=depots))
+    requests = list(entries.stops(orders) if layout.by_stop else entries.orders(orders, layout.sides))
+    for table, what in (orders, "orders"), (fleet, "vehicles"):
         if table.at and not table.rows:
             table.fault(None, f"there are no {what} below this header")
     if roads.speed and not roads.has_matrix:
-        note_degrees_as_km(order_table)
+        note_degrees_as_km(orders)
     locations = places.locations(matrix=roads.has_matrix, sound=not (orders.missed or fleet.missed))
 
     travel: dict[str, Any] = {}
@@ -94,12 +120,10 @@ def read_problem(sheets: list[Sheet], fleet_file: Path | None, roads: Roads, cho
         travel = roads.fields(locations, calendar.units, places.listed or None)
     except InputError as error:
         faults += faults_of(error)
-    per_km = fleet.find("distance_cost")
+    per_km = fleet.columns.get("distance_cost")
     if per_km and per_km.how == "recognised" and "duration" in travel and not {"distance", "speed"} & travel.keys():
-        fleet.ask([per_km], "is a cost for distance, and only times are given: add --distances or --speed")
-    raise_faults(sorted(dict.fromkeys(faults), key=_position))
-    problem = Problem(locations=locations, vehicles=vehicles, requests=requests, **travel, **settings)
-    return with_uncounted(problem, (vehicle["id"] for vehicle in vehicles if "count" not in vehicle))
+        fleet.header.ask([per_km], "is a cost for distance, and only times are given: add --distances or --speed")
+    return {"locations": locations, "vehicles": vehicles, "requests": requests, **travel}
 
 
 def _read_sheets(path: Path) -> list[Sheet]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import permutations
@@ -128,16 +127,14 @@ def times_left_over(header: Header, opens: str, closes: str, both: str) -> None:
 
 
 def _may_lack_colons(column: Column) -> bool:
-    """Such as 900 and 1130, under a header that says nothing else of them."""
-    texts = list(map(text_of, column.holds.cells))
-    is_known = column.words.unit or column.words.has("labels", "order_id", "row_number", "other_load", "weight", "load")
-    return (
-        not is_known and len(texts) > 1 and all(re.fullmatch(r"(0?[4-9]|1\d|2[0-3])[0-5][05]", text) for text in texts)
-    )
+    """Under a header that says nothing else of its numbers."""
+    words = column.words
+    is_known = words.unit or words.has("labels", "order_id", "row_number", "other_load", "weight", "load", "capacity")
+    return not is_known and len(column.by_row) > 1 and column.holds.times_without_colons
 
 
 def _time_in(cell: Cell) -> Stamp | None:
-    text = text_of(cell)
+    text = (f"{cell:.2f}" if isinstance(cell, float) and cell <= 24 else text_of(cell)).replace(".", "")
     return clock_time(f"{text[:-2]}:{text[-2:]}" if text.isdigit() else cell)
 
 

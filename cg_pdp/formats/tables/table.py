@@ -3,6 +3,7 @@ at once."""
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -64,53 +65,44 @@ class Table:
 
     def _fill_merged_cells(self) -> None:
         """A merged cell holds for each of its rows."""
-        by_number, filled = {row.number: row for row in self.rows}, []
+        numbers, filled = [row.number for row in self.rows], []
         for merge in self.sheet.merges:
-            first, at = by_number.get(merge.rows[0]), merge.columns[0]
-            if first is None or at >= len(first.cells) or first.cells[at] == "":
+            rows = self.rows[bisect_left(numbers, merge.rows[0]) : bisect_right(numbers, merge.rows[-1])]
+            at = merge.columns[0]
+            if not rows or rows[0].number != merge.rows[0] or rows[0].cells[at : at + 1] in ([], [""]):
                 continue
-            numbers = (
-                merge.rows[1:] if len(merge.rows) < len(by_number) else [n for n in by_number if n in merge.rows[1:]]
-            )
-            below = [by_number[number] for number in numbers if number in by_number]
+            first, *below = rows
+            is_one_order = "id" in self.at and all(row["id"] in ("", first["id"]) for row in below)
             for name in (name for name, position in self.at.items() if position in merge.columns):
                 if self.at[name] != at:
-                    first.covered[name] = first.cells[at]
-                    for row in below:
-                        row.covered[name] = first.cells[at]
-                elif (
-                    below
-                    and name.startswith(_SUMS)
-                    and any(row["id"] not in ("", first["id"]) or "id" not in self.at for row in below)
-                ):
-                    rows = f"rows {first.number} to {below[-1].number}"
-                    first.fault(
-                        name, f"the cell is merged over {rows}, so it may be each one's or their sum; unmerge it"
-                    )
+                    for row in rows:
+                        row.covered.add(name)
+                elif below and name.startswith(_SUMS) and not is_one_order:
+                    block = f"merged over rows {first.number} to {below[-1].number}"
+                    first.fault(name, f"the cell is {block}, so it may be each one's or their sum; unmerge it")
             for row in below:
                 row.cells = [*row.cells, *[""] * (at + 1 - len(row.cells))]
                 row.cells[at] = first.cells[at]
-            filled += [f"{letter(at)}{first.number}"] * bool(below and at in self.at.values())
+            if below and at in self.at.values():
+                filled.append(f"{letter(at)}{first.number}")
         if filled:
             note(self.sheet.label, f"a merged cell is taken to hold for each of its rows: {listed(filled)}")
 
     def _drop_totals_and_remarks(self) -> None:
-        """Neither has a place. A lone word may be an order whose cells are missing, so it stays and is reported."""
+        """Neither has a place. A lone cell among the orders may be one whose other cells are missing, so it stays."""
         places = [name for name in self.columns if name.endswith(_PLACES)]
-        exact = [name for name in places if not name.endswith("location")] or places
-        dropped = []
-        for row in self.rows if exact else ():
+        places = [name for name in places if not name.endswith("location")] or places
+        dropped, is_footer = {}, not self.header.plain
+        for row in reversed(self.rows if places else []):
             filled = [cell for cell in row.cells if cell != ""]
-            is_sentence = len(filled) == 1 and (len(text_of(filled[0]).split()) > 2 or bool(row.covered))
-            if (is_sentence and (not self.header.plain or row.covered)) or (
-                is_total(row.cells) and all(row[name] in ("", filled[0]) for name in exact)
-            ):
-                dropped.append(row)
+            is_footer = is_footer and (len(filled) == 1 or is_total(row.cells))
+            is_remark = len(filled) == 1 and (row.covered or (is_footer and len(text_of(filled[0]).split()) > 2))
+            has_no_place = all(row[name] in ("", filled[0]) for name in places) and filled.count(filled[0]) == 1
+            if is_remark or (has_no_place and is_total(row.cells)):
+                dropped[row.number] = f"row {row.number} ({shown(filled[0])})"
         if dropped:
-            numbers = {row.number for row in dropped}
-            self.rows = [row for row in self.rows if row.number not in numbers]
-            rows = listed(f"row {row.number} ({shown(next(c for c in row.cells if c != ''))})" for row in dropped)
-            note(self.sheet.label, f"totals and remarks that are not used: {rows}")
+            self.rows = [row for row in self.rows if row.number not in dropped]
+            note(self.sheet.label, f"totals and remarks that are not used: {listed(reversed(dropped.values()))}")
         if len(self.rows) > 1 and columns.split(text_of(self.rows[-1]["id"]))[0].replace("_", " ") in CELLS["totals"]:
             self.rows.pop().fault("id", "this looks like a row of totals; delete it, or give it another id")
 
@@ -142,7 +134,7 @@ class Row:
     cells: list[Cell]
     sound: bool = True
     parts: dict[str, Cell] = field(default_factory=dict)
-    covered: dict[str, Cell] = field(default_factory=dict)
+    covered: set[str] = field(default_factory=set)
 
     def __getitem__(self, name: str) -> Cell:
         if name in self.parts:

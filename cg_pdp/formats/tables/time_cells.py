@@ -59,7 +59,7 @@ class TimeCells:
                 table.derive(ranges[0], (opens, closes))
                 ranged.append((row, ranges[0]))
                 continue
-            if len(filled) == 1 and {opens, closes} & row.covered.keys():
+            if len(filled) == 1 and {opens, closes} & row.covered:
                 row.fault(
                     filled[0], "one time is merged over the earliest and the latest; unmerge it, or write a range"
                 )
