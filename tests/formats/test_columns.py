@@ -369,6 +369,13 @@ def test_leaving_a_column_out_spares_its_namesake_in_the_fleet(ways_out):
     assert (left_out.requests[0].pickup.window, left_out.vehicles[0].shift) == ((None, None), (480, 1020))
 
 
+def test_a_second_place_in_a_row_is_not_passed_over(ways_out):
+    ends = [problem.vehicles[0].end for problem in ways_out(PLACES, OWN_VAN | {"Tip X": [3], "Tip Y": [4]})]
+    assert ends == ["3, 4", "0, 0"]
+    pickups = [problem.requests[0].pickup for problem in ways_out(OWN_PLACES | {"Farm X": [1, 1], "Farm Y": [2, 2]})]
+    assert (pickups[0].location, pickups[1]) == ("1, 2", None)
+
+
 def test_skills_and_equipment(day):
     orders = OWN_PLACES | {"Trade": ["Gas", "none"], "Tail lift needed": ["N", "Y"]}
     problem = day(orders, OWN_VAN | {"Licensed for": ["Gas / Oil"], "Tail lift": ["yes"]})

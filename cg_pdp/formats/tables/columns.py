@@ -28,7 +28,7 @@ _SAME = {ORDERS: SPELLINGS["orders"], STOPS: SPELLINGS["stops"], FLEET: SPELLING
 WIDEST = 200  # Of a row's cells, so many show whether it is a header.
 
 
-@lru_cache(4096)
+@lru_cache(32_768)
 def split(title: str) -> tuple[str, str]:
     """A header such as `Pickup Service (min)` as its name and its unit."""
     title = unicodedata.normalize("NFKC", title[:200]).strip()
@@ -56,7 +56,7 @@ def name_of(title: object, names: tuple[str, ...]) -> str | None:
 
 
 def matches(row: Iterable[object], names: tuple[str, ...]) -> int:
-    return len({name_of(cell, names) for cell in row} - {None})
+    return len({name_of(cell, names) for cell in set(row)} - {None})
 
 
 def known_names(row: list[str]) -> int:

@@ -6,7 +6,14 @@ from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.header import Column, Header, header_of
 from cg_pdp.formats.tables.load_columns import release_other_loads
 from cg_pdp.formats.tables.numbers import without_currency
-from cg_pdp.formats.tables.recognition import Guess, coordinate_guess, place_best, times_left_over
+from cg_pdp.formats.tables.recognition import (
+    COORDINATES,
+    Guess,
+    coordinate_guess,
+    coordinates_left_over,
+    place_best,
+    times_left_over,
+)
 from cg_pdp.formats.tables.sheets import Sheet
 
 _LARGEST_COUNT = 30
@@ -47,7 +54,8 @@ def recognise_fleet(header: Header) -> None:
     if not header.plain:  # Costs change what is best, so the author of a plain table has named those that count.
         rates = ((column, columns.split(rate)) for column in header.free() if (rate := rate_in(column)))
         guesses += [Guess(column, name, unit=unit) for column, (name, unit) in rates]
-    place_best(header, guesses)
+    place_best(header, _without_second_places(guesses))
+    coordinates_left_over(header, "end", "where the route ends")
     if not any(column.how == "own" and column.field.startswith("shift") and column.by_row for column in header.columns):
         times_left_over(header, "shift_start", "shift_end", "shift")
 
@@ -75,6 +83,14 @@ def rate_in(column: Column) -> str | None:
         return None
     rate = words.last(*fields, "per_day") or {"km": "per_km", "mile": "per_mile", "hr": "per_hour"}.get(words.words[-1])
     return fields.get(rate, "fixed_cost") if rate else None
+
+
+def _without_second_places(guesses: list[Guess]) -> list[Guess]:
+    """Of two places that may each be the start, the likelier or else the first is. The other is asked about."""
+    kept: dict[str | Column, Guess] = {}
+    for guess in sorted(guesses, key=lambda guess: (guess.rank, guess.column.at)):
+        kept.setdefault(guess.name if guess.name.endswith(COORDINATES) else guess.column, guess)
+    return list(kept.values())
 
 
 def _settle_in_and_out(guesses: list[Guess]) -> None:

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import Literal
 
 from cg_pdp.formats.tables import columns
@@ -21,6 +22,7 @@ _TELLING = [
     for meaning in HEADERS
     if not meaning.startswith(("other", "unsure")) and "sheet" not in meaning and meaning not in ("fillers", "labels")
 ]
+_MOST_JUDGED = 500  # Columns. Any beyond are listed as not used.
 _GROUPS = (
     "pickup",
     "delivery",
@@ -49,7 +51,7 @@ class Column:
     unit: str = ""
     how: Literal["", "own", "given", "recognised", "carried", "asked"] = ""
 
-    @property
+    @cached_property
     def words(self) -> Title:
         return title_of(self.title)
 
@@ -153,9 +155,8 @@ class Header:
 
     def free(self) -> Iterator[Column]:
         """The columns that hold something and are still to be placed. In a plain table, # marks one as an extra."""
-        for column in self.columns:
-            if not column.how and column.by_row and not (self.plain and column.title.startswith("#")):
-                yield column
+        filled = (column for column in self.columns if not column.how and column.by_row)
+        return islice((each for each in filled if not (self.plain and each.title.startswith("#"))), _MOST_JUDGED)
 
     def find(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.field == name), None)

@@ -16,7 +16,8 @@ def refuse_near_misses(header: Header, names: tuple[str, ...]) -> None:
     """A slip in a field's name must not pass as an extra column. In a dispatcher's own sheet, short words such as
     `County` are no slips."""
     present = {column.field for column in header.columns if column.field}
-    for column in (column for column in header.columns if not column.how and column.title[:1] not in ("", "#")):
+    unknown = [column for column in header.columns if not column.how and column.title[:1] not in ("", "#")]
+    for column in sorted(unknown, key=lambda column: not column.by_row)[: columns.WIDEST]:
         near = columns.near_miss(column.title, names, present)
         if (
             near

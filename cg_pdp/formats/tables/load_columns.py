@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cg_pdp.formats.tables.header import Column, Header
 from cg_pdp.formats.tables.sheets import letter
-from cg_pdp.formats.tables.vocabulary import UNITS, Unit, title_of
+from cg_pdp.formats.tables.vocabulary import UNITS, Title, Unit, title_of
 
 _COMMON = "fillers", "labels", "capacity", "load", "whole_load", "other_load", "order_id", "row_number", "name"
 
@@ -66,8 +66,13 @@ def may_be_load(column: Column) -> bool:
 def may_be_capacity(column: Column) -> bool:
     words = column.words
     is_named = words.has("capacity", "weight", "volume") or words.unit or column.holds.unit
-    is_other = title_of(" ".join(words.without("per_vehicle"))).has("other_capacity")
+    is_other = _apart_from_vehicle(column).has("other_capacity")
     return bool(is_named) and column.holds.quantities and not is_other
+
+
+def _apart_from_vehicle(column: Column) -> Title:
+    """`Cases per van` is a capacity, though `per` most often marks a rate."""
+    return title_of(" ".join(column.words.without("per_vehicle")))
 
 
 def may_be_money(load: Column) -> bool:
@@ -102,9 +107,10 @@ def plainest(rivals: list[Column]) -> Column | None:
 
 def own_words(column: Column) -> set[str]:
     """Those of its header that the vocabulary lacks: a unit such as `bouquets`, or the `hot` of `Hot meals`."""
-    if column.words.has("labels", "other_load", "other_capacity", "address", "rules"):
+    title = _apart_from_vehicle(column)
+    if title.has("labels", "other_load", "other_capacity", "address", "rules"):
         return set()
-    words = column.words.without(*_COMMON, "weight", "volume")
+    words = title.without(*_COMMON, "weight", "volume")
     return {word.removesuffix("s") for word in words if not word.isdigit() and word not in UNITS}
 
 

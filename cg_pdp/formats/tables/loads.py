@@ -11,7 +11,7 @@ from cg_pdp.formats.tables.vocabulary import Unit
 from cg_pdp.model.errors import shown
 from cg_pdp.model.notes import note
 
-_MOST_COMPARED = 50
+_MOST_COMPARED, _MOST_NAMED = 50, 8
 
 
 @dataclass
@@ -139,6 +139,7 @@ class _Matching:
     def _ask(self, loads: list[Column], capacities: list[Column]) -> None:
         """The options name both sides, so that they settle it whatever else the tables have."""
         self._questions += 1
+        loads, capacities = loads[:_MOST_NAMED], capacities[:_MOST_NAMED]
         number = self._questions + len(self._dimensions) + len(self._summed)
         ending = f"_{number}" if len(self._capacities) > len(capacities) or number > 1 else ""
 

@@ -10,7 +10,15 @@ from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.header import Column, Header, header_of
 from cg_pdp.formats.tables.load_columns import may_be_load, release_other_loads
 from cg_pdp.formats.tables.order_guesses import SIDES, guess_of
-from cg_pdp.formats.tables.recognition import COORDINATES, TIMES, Guess, coordinate_guess, place_best, times_left_over
+from cg_pdp.formats.tables.recognition import (
+    COORDINATES,
+    TIMES,
+    Guess,
+    coordinate_guess,
+    coordinates_left_over,
+    place_best,
+    times_left_over,
+)
 from cg_pdp.formats.tables.sheets import Sheet, text_of
 from cg_pdp.formats.tables.vocabulary import folded
 from cg_pdp.model.notes import note
@@ -95,6 +103,7 @@ def recognise_orders(header: Header, known_places: Collection[str], has_matrix: 
         for prefix in layout.prefixes:
             times_left_over(header, f"{prefix}earliest", f"{prefix}latest", f"{prefix}window")
     _ask_about_lengths_of_time(header, layout)
+    coordinates_left_over(header, "pickup", "where the order is picked up")
     _check_days(header)
     return layout
 

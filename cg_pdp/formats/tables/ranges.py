@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from cg_pdp.formats.tables.numbers import is_number
@@ -21,6 +22,7 @@ _BEFORE, _AFTER = (
 _IN_ANY_LANGUAGE = re.compile(  # "von 9:00 bis 9:30"
     r"(?:[^\W\d]{1,8} )?(?P<first>\d\d?[:h]\d\d) (?P<word>[^\W\d]{1,5}) (?P<second>\d\d?[:h]\d\d(?: uhr)?)"
 )
+_ANY_TIME = {*CELLS["any_time"], *CELLS["vague_time"], *CELLS["dash"]}
 _LONGEST = 90
 
 End = Stamp | str | None  # Text is a bare number, whose meaning the other times settle. `None` is open.
@@ -38,9 +40,10 @@ class Range(NamedTuple):
 
 
 def is_any_time(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in (*CELLS["any_time"], *CELLS["vague_time"], *CELLS["dash"])
+    return isinstance(cell, str) and cell.lower() in _ANY_TIME
 
 
+@lru_cache(4096)
 def range_of(cell: Cell) -> Range | None:
     """`None` if the cell holds no range."""
     if not isinstance(cell, str) or len(cell) > _LONGEST:

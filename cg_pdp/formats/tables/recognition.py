@@ -91,6 +91,24 @@ def _rivals(field: str) -> set[str]:
     return {field} | {prefix + other for group in _RIVALS if name in group for other in group}
 
 
+def coordinates_left_over(header: Header, side: str, what: str) -> None:
+    """A second place in a row of a dispatcher's own sheet is hardly there for nothing."""
+    if header.plain or header.has(*(f"{side}_{name}" for name in COORDINATES)):
+        return
+    used = [column.by_row for column in header.columns if column.field.endswith(COORDINATES)]
+    guesses = [guess for column in header.free() if (guess := coordinate_guess(column)) and column.by_row not in used]
+    by_name = {
+        guess.name: guess
+        for guess in reversed(guesses)
+        if header.role == "fleet" or not guess.column.words.has("depot")
+    }
+    for names in ("coordinates",), ("lat", "lon"), ("x", "y"):
+        if used and all(name in by_name for name in names):
+            way = [(by_name[name].column, f"{side}_{name}") for name in names]
+            header.ask([column for column, _ in way], f"may be {what}", way)
+            return
+
+
 def times_left_over(header: Header, opens: str, closes: str, both: str) -> None:
     """Unknown columns may hold ranges, or a rising pair of clock times, while these fields have no column. They are
     read where they can hardly be anything else, and are otherwise refused."""

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import re
-from itertools import islice
 
-from cg_pdp.formats.tables.columns import WIDEST
 from cg_pdp.formats.tables.header import Column, Header
 from cg_pdp.formats.tables.sheets import text_of
 from cg_pdp.formats.tables.vocabulary import CELLS, EQUIPMENT, folded
@@ -42,9 +40,9 @@ def _by_their_words(
     orders: Header, fleet: Header, needed: Column | None, offered: Column | None
 ) -> tuple[Column | None, Column | None]:
     """Such as `Offload needs` and `Fitted with`: one header hints at it, and the fleet has all the orders' words."""
-    in_fleet = [(column, _words(column)) for column in ([offered] if offered else islice(fleet.free(), WIDEST))]
+    in_fleet = [(column, _words(column)) for column in ([offered] if offered else fleet.free())]
     unexplained: tuple[Column, Column] | None = None
-    for need in [needed] if needed else islice(orders.free(), WIDEST):
+    for need in [needed] if needed else orders.free():
         words = _words(need)
         for offer in (column for column, has in in_fleet if words and words <= has):
             if any(column.how or column.words.has("skills", "needs") for column in (need, offer)):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from cg_pdp.formats.tables.numbers import span, tidy
@@ -58,6 +59,7 @@ class Stamp(NamedTuple):
         return bool(self.day_first or self.month_first)
 
 
+@lru_cache(4096)  # A table has few different times.
 def stamp_of(cell: Cell) -> Stamp | None:
     """`None` if it is neither a clock time nor a date."""
     if isinstance(cell, dt.timedelta):

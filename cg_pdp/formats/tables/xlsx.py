@@ -10,6 +10,7 @@ import re
 import zipfile
 from dataclasses import dataclass, field
 from functools import lru_cache
+from string import digits
 from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -88,7 +89,7 @@ class _Markup:
     @classmethod
     def of(cls, xml: bytes) -> _Markup:
         markup = cls()
-        if re.search(rb"""hidden|mergeCell|[<:]f[\s/>]|(?:ht|width)=["']0["']|\x00""", xml):
+        if re.search(rb"""hidden=["'][1t]|mergeCell|[<:]f[\s/>]|(?:ht|width)=["']0["']|\x00""", xml):
             parser = expat.ParserCreate()
             parser.buffer_text = True
             parser.StartElementHandler, parser.CharacterDataHandler = markup._element, markup._text
@@ -99,7 +100,7 @@ class _Markup:
         name = name.rpartition(":")[2]
         self._in_value = name in ("v", "t") and (self._row, self._column) in self.formulas
         if name == "c":
-            self._column = _position(attributes["r"])[1] if "r" in attributes else self._column + 1
+            self._column = _column_of(attributes["r"].rstrip(digits)) if "r" in attributes else self._column + 1
             self._holds_text = attributes.get("t") == "str"
         elif name == "f" and self._column >= 0:
             self.formulas[self._row, self._column] = "" if self._holds_text else None
@@ -121,6 +122,11 @@ class _Markup:
         if self._in_value and text.strip():
             self.formulas[self._row, self._column] = "0" if text.strip() in ("0", "0.0") else text
         self._in_value = False
+
+
+@lru_cache(_MOST_COLUMNS)
+def _column_of(letters: str) -> int:
+    return _position(f"{letters}1")[1]
 
 
 def _position(reference: str) -> tuple[int, int]:
@@ -173,12 +179,14 @@ def _shows_hours(number_format: str) -> bool:
 
 def _number(value: float, number_format: str) -> Cell:
     """A number, unless its format shows more than that: zeros in front, a colon or a unit."""
-    digits = _as_shown(number_format)
-    if value.is_integer() and re.fullmatch("00+", digits):
-        return f"{int(value):0{len(digits)}}"
-    if value.is_integer() and value >= 0 and re.fullmatch("[0#]{1,2}:[0#]{2}", digits):
+    if number_format == "General":
+        return value
+    pattern = _as_shown(number_format)
+    if value.is_integer() and re.fullmatch("00+", pattern):
+        return f"{int(value):0{len(pattern)}}"
+    if value.is_integer() and value >= 0 and re.fullmatch("[0#]{1,2}:[0#]{2}", pattern):
         return f"{int(value) // 100}:{int(value) % 100:02}"
-    return measured(value, digits.removeprefix("general").lstrip("#0.,? "))
+    return measured(value, pattern.removeprefix("general").lstrip("#0.,? "))
 
 
 @lru_cache
