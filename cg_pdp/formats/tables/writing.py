@@ -14,6 +14,7 @@ from cg_pdp.model.errors import plain
 Rows = Sequence[Sequence[Any]]
 _WIDEST = 45
 _LINE = 70  # Letters in the width of the narrowest table.
+_MOST_FROZEN = 11  # Rows. More would leave no room to scroll.
 _TEXT_COLUMNS = "id", "request", "location"
 
 
@@ -73,7 +74,8 @@ def workbook_bytes(pages: Iterable[tuple[str, Rows, Rows]]) -> bytes:
             if title.endswith(_TEXT_COLUMNS):  # So that 007 stays as it is typed.
                 column.number_format = "@"
         if table:
-            sheet.freeze_panes, sheet.print_title_rows = f"A{top + 1}", f"{top}:{top}"
+            sheet.print_title_rows = f"{top}:{top}"
+            sheet.freeze_panes = f"A{top + 1}" if top <= _MOST_FROZEN else None
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = sheet.print_options.gridLines = True
     book.save(file := io.BytesIO())
