@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from cg_pdp.model.errors import counted, shown
-from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.problem import Problem, Vehicle, clock_of, dimensions, stops_of
 from cg_pdp.model.result import Reason
 from cg_pdp.model.timetable import Call, Timetable
@@ -87,7 +86,7 @@ class Inspection:
                 one, other = clock.apart(time, limit)
                 yield time - limit, f"{event} {one}, {name} {other}"
 
-        now, node = vehicle.shift[0] + graph.release[index], START
+        now, node = max(vehicle.shift[0], -math.inf if request.release is None else request.release), START
         if graph.max_trips == 1:
             yield from late("its release is at", now, "the latest departure is", vehicle.leave_by)
         service = 0.0
@@ -132,10 +131,8 @@ def too_heavy(problem: Problem, network: Network) -> Reason | None:
         for dimension, loads in enumerate((stops.load * (kind & stops.required)[:, None]).T):
             order = np.argsort(-loads, kind="stable")
             if (count := 1 + int(np.searchsorted(loads[order].cumsum(), room[dimension], "right"))) <= len(order):
-                total, most = (
-                    short(loads[order[:count]].sum()),
-                    short(round(room[dimension] - trips.sum() * TOLERANCE, 9)),
-                )
+                sizes = [np.broadcast_to(v.capacity or 0.0, room.shape)[dimension] for v in problem.vehicles]
+                total, most = short(loads[order[:count]].sum()), short(trips[trips > 0] @ np.array(sizes)[trips > 0])
                 which = f" in dimension {dimension + 1}" * (len(room) > 1)
                 message = (
                     f"these {count} requests take a load of {total}{which} {way} the depot, and the fleet holds {most}"
