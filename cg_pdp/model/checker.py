@@ -22,7 +22,7 @@ def check_plan(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdic
     used = {number: route for number, route in enumerate(plan.routes, 1) if route.stops}
 
     violations: list[Violation] = []
-    routes = []
+    routes, costs = [], []
     for number, planned in used.items():
         found = list(_unknown_stops(planned, requests))
         if (vehicle := vehicles.get(str(planned.vehicle))) is None:
@@ -33,13 +33,14 @@ def check_plan(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdic
             found = timetable.broken
             if timetable.route is not None:
                 routes.append(timetable.route)
+                costs += [timetable.fixed_cost, timetable.running_cost]  # Apart, so that the sum rounds only once.
         violations += [Violation(rule=rule, message=f"route {number}: {text}") for rule, text in found]
 
     visits = _visits(used)
     unserved = [request for request in problem.requests if str(request.id) not in visits]
     found = [*_coverage(problem, visits), *_fleet(problem, used)]
     violations += [Violation(rule=rule, message=text) for rule, text in found if not partial or rule != "unserved"]
-    cost = math.fsum([*(route.cost for route in routes), *(request.penalty or 0 for request in unserved)])
+    cost = math.fsum([*costs, *(request.penalty or 0 for request in unserved)])
     return Verdict(
         feasible=not violations,
         objective=problem.objective,

@@ -9,6 +9,7 @@ import numpy as np
 
 from cg_pdp.model.problem import Location, Problem, Request, Vehicle, stops_of
 from cg_pdp.model.result import Route
+from cg_pdp.model.timetable import tidy
 from cg_pdp.model.travel import travel
 
 
@@ -42,7 +43,8 @@ def legs_of(
         calls.append((visit.kind, request, visit.arrival, visit.start, visit.departure, window, load))
     trip = next((n for n, call in enumerate(calls) if call[0] == "reload"), len(calls))
     brought = [np.atleast_1d(call[1].load) for call in calls[:trip] if call[1] and call[1].pickup is None]
-    first = tuple(sum(brought, start=np.zeros(len(calls[0][-1]))).round(9).tolist())
+    loaded = sum(brought, start=np.zeros(len(calls[0][-1])))
+    first = tidy(loaded, loaded)
     start: tuple[Any, ...] = ("start", None, route.departure, route.departure, route.departure, (None, None), first)
     end: tuple[Any, ...] = ("end", None, route.finish, route.finish, route.finish, (None, None), calls[-1][-1])
     return [

@@ -17,6 +17,9 @@ from cg_pdp.model.result import Route, Visit
 from cg_pdp.model.travel import Floats, travel
 from cg_pdp.model.units import Clock, Units
 
+# A shift starts ages before a route's first window if it is both this many times the route's work and this long.
+_FAR, _AGES = 8, 1e5
+
 
 class Call(NamedTuple):
     """A stop on the route. A reload has no request."""
@@ -34,10 +37,19 @@ class _Times(NamedTuple):
     departure: float
 
 
+def tidy(load: Floats, peak: Floats) -> tuple[float, ...]:
+    """Rounded, so that 0.1 + 0.2 - 0.1 - 0.2 is an empty vehicle, in whatever unit the route's `peak` load is."""
+    sizes = (math.ceil(math.log10(most)) if most > 0 else 0 for most in peak.tolist())
+    digits = (max(0, min(13 - size, 9 - min(size, 0))) for size in sizes)
+    return tuple(round(amount, places) + 0.0 for amount, places in zip(load.tolist(), digits, strict=True))
+
+
 class Timetable:
     """Sets `route` (`None` if a road is missing) and `broken`, a list of rules with messages.
 
-    Times count from the start of the shift inside, so that clock values as large as Unix time lose no digits.
+    `fixed_cost` and `running_cost` are the two parts of the route's cost.
+
+    Times count from an origin near the route inside, so that clock values as large as Unix time lose no digits.
     """
 
     def __init__(
@@ -45,7 +57,7 @@ class Timetable:
     ) -> None:
         """`places` gives each location's index, and `size` the number of dimensions of a load."""
         self._problem, self._size, self._vehicle, self._calls = problem, size, vehicle, calls
-        self._clock, self._zero = clock, vehicle.shift[0]
+        self._clock = clock
         reload = Stop(location=vehicle.start, service=vehicle.reload_time)
         self._stops = [stops_of(call.request)[call.kind] if call.request else reload for call in calls]
 
@@ -66,8 +78,13 @@ class Timetable:
         self._distance = math.fsum(distances)
         self._legs: list[float] = durations.tolist() + ([0.0] if vehicle.end is None else [])
         self._loads = self._track_loads()
+        self._peak = np.max([*self._loads.values()], axis=0)
+
+        self._zero = self._origin()
+        self._begins = vehicle.shift[0] - self._zero
 
         self.route: Route | None = None
+        self.fixed_cost = self.running_cost = 0.0
         self.broken = [*self._trip_rules(), *self._load_rules(), *self._request_rules()]
         for leg in np.flatnonzero(np.isinf(distances)):
             self.broken.append(("no_road", f"there is no road from {shown(path[leg])} to {shown(path[leg + 1])}"))
@@ -75,25 +92,36 @@ class Timetable:
             self.broken += self._time_rules()
             self._settle()
 
+    def _origin(self) -> float:
+        """The start of the shift, or the route's first window or limit if the shift starts ages before that."""
+        vehicle, begins = self._vehicle, self._vehicle.shift[0]
+        given = [*(stop.window[0] for stop in self._stops), *(request.release for request in self._carried)]
+        if not (openings := [time for time in given if time is not None and time > begins]):
+            return begins
+        limits = [*(stop.window[1] for stop in self._stops), vehicle.leave_by, vehicle.last_stop_by]
+        first = min([*openings, *(time for time in limits if time is not None)])
+        work = sum(self._legs) + sum(stop.service for stop in self._stops)
+        return first if first - begins > max(_FAR * work, _AGES) and self._problem.objective != "time" else begins
+
     def _since(self, time: float | None, default: float) -> float:
         return default if time is None else time - self._zero
 
     def _release(self, trip: int) -> float:
-        return max((self._since(request.release, 0) for request in self._trips[trip]), default=0.0)
+        return max((self._since(request.release, -math.inf) for request in self._trips[trip]), default=-math.inf)
 
     def _drive(self, departure: float) -> list[_Times]:
         """The times at every stop and then at the finish, with nothing done later than it could be."""
         times, now = [], departure
         for position, stop in enumerate(self._stops):
             arrival = now + self._legs[position]
-            start = max(arrival, self._since(stop.window[0], 0))
-            now = max(start + stop.service, self._release(position) if position in self._trips else 0)
+            start = max(arrival, self._since(stop.window[0], -math.inf))
+            now = max(start + stop.service, self._release(position) if position in self._trips else -math.inf)
             times.append(_Times(arrival, start, now))
         finish = now + self._legs[-1]
         return [*times, _Times(finish, finish, finish)]
 
     def _earliest_departure(self) -> float:
-        return max(0.0, self._release(-1))
+        return max(self._begins, self._release(-1))
 
     def _best_departure(self) -> float:
         """The earliest of the departures that wait least without making anything late, or later."""
@@ -186,14 +214,17 @@ class Timetable:
             cause = f"the route takes at least {takes}{unit}, and may take {limit} (max_duration)"
             self.broken.append(("max_duration", cause))
         driving, service = math.fsum(self._legs), math.fsum(stop.service for stop in self._stops)
-        waiting = max(0.0, duration - driving - service)
+        waiting = duration - driving - service
+        if waiting <= (len(times) + 2) * math.ulp(max(abs(departure), abs(finish))):  # What the rounding left.
+            waiting = 0.0
         if objective == "distance":
-            cost = self._distance
+            self.running_cost = self._distance
         elif objective == "time":
-            cost = driving + waiting
+            self.running_cost = driving + waiting
         else:
-            cost = vehicle.fixed_cost + vehicle.distance_cost * self._distance + vehicle.driving_cost * driving
-            cost += vehicle.waiting_cost * waiting + vehicle.service_cost * service
+            self.fixed_cost = vehicle.fixed_cost
+            self.running_cost = vehicle.distance_cost * self._distance + vehicle.driving_cost * driving
+            self.running_cost += vehicle.waiting_cost * waiting + vehicle.service_cost * service
 
         visits = (
             Visit(
@@ -211,13 +242,12 @@ class Timetable:
             vehicle=vehicle.id,
             departure=departure + self._zero,
             finish=finish + self._zero,
-            cost=cost,
+            cost=self.fixed_cost + self.running_cost,
             distance=self._distance,
             stops=tuple(visits),
         )
 
     def _shown_load(self, load: Floats) -> float | tuple[float, ...]:
-        # Rounded, so that 0.1 + 0.2 - 0.1 - 0.2 is an empty vehicle.
-        amounts = tuple(round(amount, 9) + 0.0 for amount in load.tolist())
+        amounts = tidy(load, self._peak)
         listed = isinstance(self._vehicle.capacity, tuple) or any(isinstance(r.load, tuple) for r in self._carried)
         return amounts if listed or self._size > 1 else amounts[0]
