@@ -13,6 +13,7 @@ from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.linear import LPError, Master
 from cg_pdp.master.rows import Rows, fleet_rows
 from cg_pdp.master.scip import optimise, quiet_model
+from cg_pdp.master.silence import FINEST_TOLERANCE
 from cg_pdp.network.network import Column, Network, columns_of
 
 
@@ -57,7 +58,7 @@ def _model(most_nodes: int) -> Model:
     model.setHeuristics(SCIP_PARAMSETTING.FAST)
     model.setParam("branching/pscost/priority", 100_000)
     model.setParam("limits/totalnodes", most_nodes)
-    model.setParam("numerics/feastol", 1e-8)
+    model.setParam("numerics/feastol", FINEST_TOLERANCE)
     return model
 
 
