@@ -1,6 +1,9 @@
 """The compact mixed-integer model: a variable for each arc and vehicle type, and no routes.
 
 Times, loads and the rest are carried along the arcs in use by big-M rows. A reload is an arc from stop to stop.
+
+SCIP's tolerances are absolute, so times, loads and costs each get a unit that makes them middling numbers. Wherever a
+number is changed beyond that, the model only gains plans or gets cheaper, so that its bounds hold.
 """
 
 from __future__ import annotations
@@ -8,6 +11,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +19,16 @@ from pyscipopt import quicksum
 
 from cg_pdp import _native
 from cg_pdp.master.scip import optimise, quiet_model
+from cg_pdp.master.silence import FINEST_TOLERANCE, silenced_errors
+from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Column, Graph, Network
+
+# In their units, the day and the largest capacity are about this large, and the dearest plan of interest.
+_SIZE, _COST_SIZE = 256, 2**16
+_SLACK = 1e-6  # Each limit is at least this much wider, so that no plan lies within SCIP's tolerance of one.
+_LIGHTEST = 1e-3  # A lighter load counts as none.
+_SHORTEST = 1e-3  # If the usual leg is shorter, the big-M rows blur the times.
+_ACCURACY = 1e-10  # Of SCIP's bound, as a share of the largest cost.
 
 
 class _Leg(NamedTuple):
@@ -30,17 +43,57 @@ class _Leg(NamedTuple):
 
 class Outcome(NamedTuple):
     plan: list[Column] | None  # Without costs, which are the checker's to give.
-    bound: float
+    bound: float  # Less SCIP's inaccuracy; 0 where the model cannot be trusted.
     finished: bool
     nodes: int
+
+
+def _unit(largest: float, size: float) -> float:
+    """A power of two, since dividing by it is exact."""
+    return 2.0 ** round(math.log2(largest / size)) if largest else 1.0
+
+
+def _horizon(network: Network) -> float:
+    """No route ends later, unless it waits for nothing."""
+    ends = [0.0]
+    for graph in network.graphs:
+        longest = graph.time.max(axis=0, where=graph.arcs, initial=0)
+        work = longest.sum() + (graph.max_trips - 1) * longest[RELOAD]
+        ends.append(min(max(*graph.opens, *graph.release) + work, graph.latest[END]))
+    return float(max(ends))
+
+
+def _rescaled(network: Network) -> Network:
+    """With times and loads in the model's units. Costs stay as they are."""
+    stops, graphs = network.stops, network.graphs
+    served = np.any([graph.serves for graph in graphs], axis=0)
+    load = stops.load * served[:, None]
+    held = np.minimum(load.sum(axis=0), np.max([graph.capacity for graph in graphs], axis=0))
+    weight = np.array([_unit(most, _SIZE) for most in held.tolist()])
+    stops = replace(stops, load=np.where(load / weight < _LIGHTEST, 0, load / weight))
+    tick = _unit(_horizon(network), _SIZE)
+    slack = max(0.0, _SLACK - TOLERANCE / tick)
+
+    def rescaled(graph: Graph) -> Graph:
+        times = {
+            name: getattr(graph, name) / tick for name in ("time", "opens", "release", "reload_time", "free_until")
+        }
+        limits = {name: getattr(graph, name) for name in ("latest", "leave_by", "max_duration")}
+        # Whole times miss a limit by a whole unit or not at all. Any slack would only understate the waiting.
+        whole = all(np.all(np.floor(t) == t) for t in (graph.due, *(getattr(graph, name) for name in times)))
+        limits = {name: np.floor(limit) / tick if whole else limit / tick + slack for name, limit in limits.items()}
+        others = {"capacity": graph.capacity / weight + _SLACK, "waiting_cost": graph.waiting_cost * tick}
+        return replace(graph, stops=stops, **times, **limits, **others)
+
+    return replace(network, stops=stops, graphs=tuple(map(rescaled, graphs)))
 
 
 class CompactModel:
     def __init__(self, network: Network, deadline: _native.Deadline) -> None:
         """Raises `TimeoutError` if the deadline passes before the model is built."""
-        self._network, self._deadline = network, deadline
+        self._network, self._deadline = (network := _rescaled(network)), deadline
         self._model = model = quiet_model()
-        model.setParam("numerics/feastol", 1e-8)  # Big-M rows magnify it.
+        model.setParam("numerics/feastol", FINEST_TOLERANCE)  # Big-M rows magnify it.
         stops = network.stops
         self._nodes = range(FIRST_STOP, len(stops.request))
         self._legs = [leg for vehicle, graph in enumerate(network.graphs) for leg in self._legs_of(vehicle, graph)]
@@ -52,28 +105,46 @@ class CompactModel:
         self._inner = [leg for leg in self._legs if min(leg.tail, leg.head) >= FIRST_STOP]
 
         self._fleet = quicksum(leg.used for leg in self._out[START])
-        self._cost = quicksum(leg.cost * leg.used for leg in self._legs) + self._add_flows()
+        self._costs = [(leg.cost, leg.used) for leg in self._legs] + self._add_flows()
         self._add_order()
-        self._cost += self._add_times()
+        self._idle = self._add_times()
         self._add_loads()
         self._chosen: list[_Leg] = []
+        times = [leg.time for leg in self._legs if leg.time]
+        self.trusted = not times or bool(np.median(times) >= _SHORTEST)
 
-    def solve(self, vehicles: int | None, *, count_vehicles: bool, gap: float) -> Outcome:
-        """Minimise the number of vehicles or the cost, with exactly this many vehicles if that is given."""
+    def solve(self, vehicles: int | None, *, count_vehicles: bool, gap: float, known: float) -> Outcome:
+        """Minimise the number of vehicles or the cost, with exactly this many vehicles if that is given.
+
+        `known` is the cost of a plan, or infinite. A bound above it shows only that no plan is cheaper.
+        """
         model = self._model
         model.freeTransform()
         if vehicles is not None:
             model.addCons(self._fleet + model.addVar(ub=0) == vehicles)
-        model.setObjective(self._fleet if count_vehicles else self._cost)
+        objective, unit, error = (self._fleet, 1.0, 1e-6) if count_vehicles else self._cost(known)
+        model.setObjective(objective)
         model.setParam("limits/gap", gap)
-        if not optimise(model, self._deadline):
-            raise FloatingPointError
+        with silenced_errors():
+            if not optimise(model, self._deadline):
+                raise FloatingPointError
         status, plan = model.getStatus(), None
         if model.getNSols():
             self._chosen = [leg for leg in self._legs if model.getVal(leg.used) > 0.5]
             plan = list(self._routes())
-        bound = math.inf if status == "infeasible" else max(0.0, model.getDualbound())
-        return Outcome(plan, bound, status in ("optimal", "infeasible", "gaplimit"), model.getNTotalNodes())
+        bound = math.inf if status == "infeasible" else max(0.0, model.getDualbound() * unit - error)
+        finished = status in ("optimal", "infeasible", "gaplimit")
+        return Outcome(plan, bound if self.trusted else 0.0, finished, model.getNTotalNodes())
+
+    def _cost(self, known: float) -> tuple[Any, float, float]:
+        """The objective, its unit, and how far its bound may be off. Huge costs that no better plan pays are cut."""
+        rate = max(graph.waiting_cost for graph in self._network.graphs)
+        ceiling = 2 * known or math.inf
+        terms = [(min(cost, ceiling), variable) for cost, variable in self._costs]
+        terms += [(min(rate, 100 * ceiling), variable) for variable in self._idle if rate]
+        largest = max([known if known < math.inf else 0.0, *(cost for cost, _ in terms)])
+        unit = _unit(largest, _COST_SIZE)
+        return quicksum(cost / unit * variable for cost, variable in terms), unit, _ACCURACY * largest
 
     def exclude_plan(self) -> None:
         """Rule out the last plan, for when it passed or was priced only within SCIP's tolerances."""
@@ -100,7 +171,8 @@ class CompactModel:
             self._check_deadline()
             time, cost = (float(matrix[path[:-1], path[1:]].sum()) for matrix in (graph.time, graph.cost))
             cost += graph.fixed_cost * (path[0] == START)
-            if graph.opens[path[0]] + time <= graph.latest[path[-1]]:
+            arrives = max(graph.opens[path[0]] + time, graph.opens[path[-1]])
+            if arrives <= min(graph.latest[path[-1]], graph.latest[END]):
                 yield _Leg(vehicle, path[0], path[-1], len(path) == 3, time, cost, self._model.addVar(vtype="B"))
 
     def _check_deadline(self) -> None:
@@ -121,8 +193,8 @@ class CompactModel:
         if most > 0:
             self._model.addCons(excess <= most * (1 - leg.used))
 
-    def _add_flows(self) -> Any:
-        """Each stop is entered once and left by the same type. Returns the penalties."""
+    def _add_flows(self) -> list[tuple[float, Any]]:
+        """Each stop is entered once and left by the same type. Returns the penalties, each with its variable."""
         model, stops = self._model, self._network.stops
         omitted = [model.addVar(vtype="B", ub=int(not required)) for required in stops.required]
         for node in self._nodes:
@@ -139,7 +211,7 @@ class CompactModel:
                     model.addCons(quicksum(flow) == 0)
             if leaving := [leg.used for leg in self._out[START] if leg.vehicle == vehicle]:
                 model.addCons(quicksum(leaving) <= graph.count)
-        return quicksum(p * x for p, x in zip(stops.penalty.tolist(), omitted, strict=True) if p < math.inf)
+        return [(p, x) for p, x in zip(stops.penalty.tolist(), omitted, strict=True) if p < math.inf]
 
     def _add_order(self) -> None:
         """Positions rule out loops, and a trip is known by its first stop (Furtado, Munari and Morabito 2017)."""
@@ -175,11 +247,10 @@ class CompactModel:
                 if not leg.reload:
                     self._imply(leg, returning[leg.tail] - returning[leg.head])
 
-    def _add_times(self) -> Any:
-        """Windows, releases and durations. Returns the cost of waiting."""
+    def _add_times(self) -> list[Any]:
+        """Windows, releases and durations. Returns the times spent waiting, weighted to cost the highest rate."""
         model, stops, graphs = self._model, self._network.stops, self._network.graphs
-        opening = max(max(*graph.opens, *graph.release) for graph in graphs)
-        horizon = float(opening + sum(max((leg.time for leg in legs), default=0) for legs in self._into.values()))
+        horizon = _horizon(self._network) + _SLACK
         start = {}
         for node in self._nodes:
             windows = [
@@ -200,7 +271,7 @@ class CompactModel:
         timed = any(graph.waiting_cost or graph.max_duration < math.inf for graph in graphs)
         released = any(graph.release.any() for graph in graphs)
         clock, left = self._values(horizon), self._values(horizon)
-        idle_cost = self._values(horizon * max(graph.waiting_cost for graph in graphs))
+        waited, rate = self._values(horizon), max(graph.waiting_cost for graph in graphs)
         for leg in self._legs:
             graph, tail, head = graphs[leg.vehicle], leg.tail, leg.head
             if head == END:
@@ -209,8 +280,8 @@ class CompactModel:
                 continue
             idle = start[head] - leg.time - (clock[head] if tail == START else start[tail])
             self._imply(leg, -idle)
-            if graph.waiting_cost:
-                self._imply(leg, graph.waiting_cost * idle - idle_cost[head])
+            if graph.waiting_cost > _SLACK * rate:
+                self._imply(leg, graph.waiting_cost / rate * idle - waited[head])
             if timed:
                 self._imply(leg, clock[head] - (min(horizon, graph.free_until) if tail == START else clock[tail]))
             if released:
@@ -219,7 +290,7 @@ class CompactModel:
                 self._imply(leg, left[head] - (start[head] - drive if tail == START or leg.reload else left[tail]))
                 if tail == START:
                     self._imply(leg, left[head] - min(horizon, graph.leave_by))
-        return quicksum(idle_cost.values())
+        return list(waited.values())
 
     def _add_loads(self) -> None:
         """On leaving a stop: what is still to be delivered from the depot, and what was picked up."""

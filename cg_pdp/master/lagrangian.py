@@ -17,7 +17,7 @@ from cg_pdp import _native
 from cg_pdp.master.rows import Balance, Crossing, Flow, Rows, Strays, Subset
 from cg_pdp.model.travel import Floats
 from cg_pdp.network.duals import Arc, Duals
-from cg_pdp.network.network import Stops
+from cg_pdp.network.network import EPSILON, Stops
 
 
 class Goal(enum.Enum):
@@ -63,6 +63,14 @@ class DualPoint:
     def value(self) -> float:
         """The bound, if no route has a negative reduced cost."""
         return self.bound([0.0] * len(self.rows.network.graphs))
+
+    @property
+    def error(self) -> float:
+        """How far rounding, here and in pricing, can have raised a bound from these duals."""
+        rows, earned = self.rows, self.requests
+        sides = self.extra * np.where(self.extra > 0, rows.lower, np.where(self.extra < 0, rows.upper, 0))
+        size = float(np.abs(earned).sum() + np.maximum(np.abs(sides), np.abs(self.extra)).sum())
+        return 16 * EPSILON * size + self.goal.value[0] * rows.network.waiting_error
 
     def reduced_costs(self, routes: _native.RouteSet) -> Floats:
         return self.goal.costs(routes) - self.rows.native.earned(routes, self.values)

@@ -18,6 +18,7 @@ from cg_pdp.network.network import Column, Network, columns_of
 # The LP's tolerances are absolute, so costs are scaled to put its value near this.
 _SCALED_VALUE = 1024.0
 _LP_TOLERANCE = 1e-9
+_FINEST = 256  # Where a proof needs more digits, the scaled value is up to this many times larger.
 # Steepest edge with a quick start takes half the pivots of the default rule, but now and then it stalls.
 _DEFAULT_RULE, _STEEPEST_EDGE = 0, 5
 # The simplex holds the GIL and cannot be interrupted, so it pauses after this many.
@@ -57,6 +58,7 @@ class Master:
         self.rows = Rows(network, [])
         self.goal, self.penalty = Goal.FEASIBILITY, 1.0  # The objective, and what an artificial column costs.
         self.surcharges = {Goal.FEASIBILITY: 1.0, Goal.FLEET: 0.0, Goal.COST: 0.0}  # For each use of a stray path.
+        self.resolution = math.inf  # The differences in cost that a proof has to tell apart.
 
     def add(self, routes: _native.RouteSet) -> int:
         """Add the routes that are new, and return how many."""
@@ -90,7 +92,9 @@ class Master:
     def _unit(self, value: float) -> float:
         if self.goal is not Goal.COST:
             return 1.0
-        return 2.0 ** round(math.log2(min(max(value, self.penalty * 1e-7), self.penalty * 1e7) / _SCALED_VALUE))
+        value = min(max(value, self.penalty * 1e-7), self.penalty * 1e7)
+        size = min(value, max(self.resolution / _LP_TOLERANCE, value / _FINEST))
+        return 2.0 ** round(math.log2(size / _SCALED_VALUE))
 
     def _build(self, routes: _native.RouteSet, unit: float) -> LP:
         lp, stops = LP(), self.rows.network.stops

@@ -8,6 +8,7 @@ import numpy as np
 
 from cg_pdp import _native
 from cg_pdp.model.travel import Floats
+from cg_pdp.network.bounds import sum_at_least
 from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Graph, Network
 
 
@@ -20,7 +21,7 @@ def assignment_bound(network: Network, fewest: int, most: int, deadline: _native
     costs[fewest:most, :most] = 0  # A vehicle may stay at home.
     duals = _native.assignment_duals(costs, deadline)
     # This holds for any duals.
-    return math.fsum([*duals, *(costs - duals).min(axis=1)])
+    return sum_at_least([*duals.tolist(), *(costs - duals).min(axis=1).tolist()])
 
 
 def fleet_by_time(network: Network, fewest: int, deadline: _native.Deadline) -> int:
@@ -30,7 +31,7 @@ def fleet_by_time(network: Network, fewest: int, deadline: _native.Deadline) -> 
         return fewest
     omitted = np.where(network.stops.required, np.inf, 0)
     # A missing leg costs more than all shifts can make up for. That keeps the duals finite.
-    missing = len(overtime) * float(np.abs(overtime).max(where=np.isfinite(overtime), initial=1))
+    missing = len(overtime) * float(np.abs(overtime).max(where=np.isfinite(overtime), initial=0)) or 1.0
     while fewest <= network.largest_fleet and not deadline.expired():
         costs = np.minimum(_square(network, overtime, omitted, fewest), missing)
         duals = _native.assignment_duals(costs, deadline)

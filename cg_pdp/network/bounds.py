@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import END, FIRST_STOP, START, Network
+from cg_pdp.network.network import END, EPSILON, FIRST_STOP, START, Network
+
+
+def sum_at_least(terms: Iterable[float]) -> float:
+    """The sum, less what rounding may have added to terms that are themselves short sums. It stays a bound."""
+    terms = list(terms)
+    total = math.fsum(terms)
+    return total - 8 * EPSILON * math.fsum(map(abs, terms)) if math.isfinite(total) else total
 
 
 def _cheapest_entries(network: Network, by_time: bool) -> Floats:
@@ -44,7 +52,8 @@ def cost_floor(network: Network) -> tuple[float, float]:
     entries = _cheapest_entries(network, by_time=False)
     known = np.where(np.isfinite(entries), entries, 0)
     leaving = min(g.fixed_cost + np.where(g.arcs[START], g.cost[START] - known, np.inf).min() for g in network.graphs)
-    return float(np.minimum(_by_request(network, entries), network.stops.penalty).sum()), float(entries[END] + leaving)
+    for_stops = np.minimum(_by_request(network, entries), network.stops.penalty).tolist()
+    return sum_at_least(for_stops), sum_at_least([float(entries[END] + leaving)])
 
 
 def cost_step(network: Network) -> float:
@@ -52,12 +61,31 @@ def cost_step(network: Network) -> float:
     if any(graph.waiting_cost for graph in network.graphs):
         return 0.0
     penalties = network.stops.penalty[~network.stops.required]
-    costs = np.concatenate([penalties, *(np.append(g.cost[g.arcs], g.fixed_cost) for g in network.graphs)])
-    for step in 1, 0.1, 0.01:
-        steps = costs / step
-        if (np.abs(steps - np.round(steps)) <= 1e-13 * steps).all():
+    return common_step(np.concatenate([penalties, *(np.append(g.cost[g.arcs], g.fixed_cost) for g in network.graphs)]))
+
+
+def common_step(costs: Floats) -> float:
+    """A power of ten of which all are multiples, or 0."""
+    if not len(costs := costs[costs > 0]):
+        return 1.0
+    least = math.floor(math.log10(costs.min()) + 1e-9)
+    for step in (float(f"1e{power}") for power in range(least, least - 7, -1)):
+        # The first few rule most steps out.
+        if all(_whole(some / step) for some in (costs[-100:], costs)):
             return step
     return 0.0
+
+
+def round_up(bound: float, step: float) -> float:
+    """To the next multiple of `cost_step`."""
+    if not step or math.isinf(bound):
+        return bound
+    return max(bound, step * math.ceil((bound - 1e-13 * abs(bound)) / step - 1e-3))
+
+
+def _whole(numbers: Floats) -> bool:
+    """Whether they are whole, up to their last digit."""
+    return bool((np.abs(numbers - np.round(numbers)) <= np.minimum(4 * EPSILON * numbers, 1e-6)).all())
 
 
 def dearest_plan(network: Network) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from cg_pdp import _native
 from cg_pdp.model.problem import Problem, stops_of
 from cg_pdp.model.travel import location_indices, travel
+from cg_pdp.network.bounds import sum_at_least
 from cg_pdp.network.network import rates_of
 
 _ARCS_AT_ONCE = 1_000_000
@@ -36,4 +37,4 @@ def nearest_bound(problem: Problem, deadline: _native.Deadline) -> tuple[float, 
         )
     penalties = np.array([math.inf if request.penalty is None else request.penalty for request in problem.requests])
     fewest = int(np.isinf(penalties).any())
-    return math.fsum(np.minimum(costs, penalties)) + fewest * fixed, fewest
+    return sum_at_least([*np.minimum(costs, penalties).tolist(), fewest * fixed]), fewest

@@ -1,12 +1,13 @@
 """Stops and arcs, with one graph for each vehicle type.
 
-Node 0 is the start, 1 the end and 2 a reload; the stops follow. Times count from the start of each type's shift.
+Node 0 is the start, 1 the end and 2 a reload; the stops follow. Times count from each type's `Horizon`.
 The objective is folded into the arcs' costs, so no later step asks which objective it is.
 """
 
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,8 +20,13 @@ from cg_pdp import _native
 from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.problem import Problem, Stop, Vehicle, dimensions, stops_of
 from cg_pdp.model.travel import Floats, is_metric, location_indices, travel
+from cg_pdp.network.horizon import horizon_of
 
 START, END, RELOAD, FIRST_STOP = 0, 1, 2, 3
+
+EPSILON = sys.float_info.epsilon
+# In a day this short, the tolerance on times is no longer negligible beside the times.
+_BRIEF = 1e5 * TOLERANCE
 
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
@@ -106,6 +112,11 @@ class Network:
     def largest_fleet(self) -> int:
         return min(self.stops.requests, sum(graph.count for graph in self.graphs))
 
+    @cached_property
+    def waiting_error(self) -> float:
+        """How far rounding can move a plan's cost of waiting, which is a difference of far larger times."""
+        return 16 * EPSILON * max(g.waiting_cost * float(max(*g.opens, *g.release)) for g in self.graphs)
+
     @property
     def natives(self) -> list[_native.Graph]:
         return [graph.native for graph in self.graphs]
@@ -119,8 +130,12 @@ class Network:
         return np.asarray(np.any([routes.feasible(graph.native, v) for v, graph in enumerate(self.graphs)], axis=0))
 
 
-def build_network(problem: Problem) -> Network:
-    """The network with every road as an arc; `tighten` removes those that no route can use."""
+def build_network(problem: Problem, *, relaxed: bool = True) -> Network:
+    """The network with every road as an arc; `tighten` removes those that no route can use.
+
+    Bounds need it `relaxed`: it then has every route that the checker passes, at no more than the checker's cost. At
+    extreme scales that takes in a few more, whose sums miss a limit only by their rounding.
+    """
     sizes = np.array([len(stops_of(request)) for request in problem.requests], dtype=np.intp)
     last = FIRST_STOP + np.cumsum(sizes) - 1
     load = np.zeros((len(sizes), dimensions(problem)))
@@ -136,7 +151,7 @@ def build_network(problem: Problem) -> Network:
         penalty=np.array([math.inf if r.penalty is None else r.penalty for r in problem.requests], dtype=float),
         backhauls_last=problem.backhauls_last,
     )
-    graphs = tuple(_graph(problem, stops, vehicle) for vehicle in problem.vehicles)
+    graphs = tuple(_graph(problem, stops, vehicle, relaxed) for vehicle in problem.vehicles)
     return Network(stops, graphs, fleet_first=problem.objective == "vehicles")
 
 
@@ -150,13 +165,8 @@ def rates_of(problem: Problem, vehicle: Vehicle) -> Vehicle:
     return vehicle
 
 
-def _graph(problem: Problem, stops: Stops, given: Vehicle) -> Graph:
+def _graph(problem: Problem, stops: Stops, given: Vehicle, relaxed: bool) -> Graph:
     vehicle = rates_of(problem, given)
-    zero = vehicle.shift[0]
-
-    def since(time: float | None, default: float = math.inf) -> float:
-        return default if time is None else time - zero
-
     nodes = [
         Stop(location=vehicle.start),
         Stop(location=vehicle.start if vehicle.end is None else vehicle.end, window=(None, vehicle.shift[1])),
@@ -181,9 +191,19 @@ def _graph(problem: Problem, stops: Stops, given: Vehicle) -> Graph:
     time = np.where(road, service + duration, np.inf)
     cost = vehicle.distance_cost * distance + vehicle.driving_cost * duration + vehicle.service_cost * service
 
-    due = np.array([since(node.window[1]) for node in nodes])
-    due[FIRST_STOP:] = np.minimum(due[FIRST_STOP:], since(vehicle.last_stop_by))
-    capacity = np.full(stops.load.shape[1], TOLERANCE) + (math.inf if vehicle.capacity is None else vehicle.capacity)
+    longest = time.max(axis=0, where=road, initial=0)
+    horizon = horizon_of(problem, vehicle, nodes, float(longest.sum() + (max_trips - 1) * longest[RELOAD]))
+    due = np.array([horizon.limit(node.window[1]) for node in nodes])
+    due[FIRST_STOP:] = np.minimum(due[FIRST_STOP:], horizon.limit(vehicle.last_stop_by))
+
+    # The checker adds in another order. Each addition can differ by the last digit of the limit that it is held to.
+    rounding = (len(nodes) + 64) * EPSILON * relaxed
+    latest = (due + TOLERANCE) * (1 + rounding)
+    leave_by = (horizon.limit(vehicle.leave_by) + TOLERANCE) * (1 + rounding)
+    limits = np.full(stops.load.shape[1], math.inf if vehicle.capacity is None else vehicle.capacity)
+    capacity = (limits + TOLERANCE) * (1 + rounding)
+    # A stop that is late within the tolerance lets a route leave later and wait less, which dominance overlooks.
+    brief = relaxed and horizon.length < _BRIEF
     skills = set(map(str, vehicle.skills))
     skilled = np.array([skills.issuperset(map(str, request.skills)) for request in problem.requests], dtype=bool)
     return Graph(
@@ -192,18 +212,18 @@ def _graph(problem: Problem, stops: Stops, given: Vehicle) -> Graph:
         fixed_cost=vehicle.fixed_cost,
         waiting_cost=vehicle.waiting_cost,
         capacity=capacity,
-        leave_by=since(vehicle.leave_by) + TOLERANCE,
-        free_until=0.0 if problem.objective == "time" else since(vehicle.leave_by),
-        max_duration=math.inf if vehicle.max_duration is None else vehicle.max_duration + TOLERANCE,
+        leave_by=leave_by,
+        free_until=0.0 if problem.objective == "time" else leave_by if brief else horizon.limit(vehicle.leave_by),
+        max_duration=horizon.duration(vehicle.max_duration) + TOLERANCE + rounding * horizon.length,
         max_trips=max_trips,
         reload_time=vehicle.reload_time,
-        release=np.array([max(0.0, since(request.release, 0.0)) for request in problem.requests]),
+        release=np.array([horizon.opening(request.release) for request in problem.requests]),
         time=time,
         cost=np.where(road, cost, np.inf),
-        opens=np.array([max(0.0, since(node.window[0], 0.0)) for node in nodes]),
-        due=due,
+        opens=np.array([horizon.opening(node.window[0]) for node in nodes]),
+        due=latest if brief else due,
         metric=is_metric(problem),
-        latest=due + TOLERANCE,
+        latest=latest,
         soonest=np.zeros_like(time),
         arcs=road,
         serves=skilled & (stops.load <= capacity).all(axis=1),

@@ -18,6 +18,7 @@ from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.linear import Master, Solution
 from cg_pdp.master.rows import Cut, Flow, arcs_of
 from cg_pdp.network.duals import Arc
+from cg_pdp.network.network import Column
 from cg_pdp.pricing.labelling import Arcs
 from cg_pdp.search.ascent import scale
 
@@ -63,6 +64,21 @@ def branch(
         trials = executor.map(partial(_strongest, solution, master, deadline), (choices[::2], choices[1::2]))
         _, chosen = max(trials, key=lambda trial: trial[0])
     return [replace(node, decisions=(*node.decisions, row)) for row in chosen]
+
+
+def exclude(node: Node, plan: list[Column], *, extensible: bool) -> tuple[list[Node], Node]:
+    """Nodes for all of the node's plans but this one, and the node of this one alone.
+
+    Each has the plan's first few arcs and lacks the next. A plan that is `extensible` leaves requests for more routes.
+    """
+    others = []
+    for vehicle, arc in dict.fromkeys((column.vehicle, arc) for column in plan for arc in arcs_of(column)):
+        if (used := Flow(vehicle, arc, 1, 1)) not in node.decisions:
+            others.append(replace(node, decisions=(*node.decisions, Flow(vehicle, arc, 0, 0))))
+            node = replace(node, decisions=(*node.decisions, used))
+    if extensible and len(plan) < node.most:
+        others.append(replace(node, fewest=len(plan) + 1))
+    return others, replace(node, fewest=len(plan), most=len(plan))
 
 
 def _strongest(

@@ -116,7 +116,7 @@ class ColumnGeneration:
             while attempt := self._next(attempts, priced):
                 point, _, labels = attempt
                 priced = self.price(attempt, self.master.noise(point.value), deadline)
-                if (bound := point.bound(priced.least)) > now.bound:
+                if (bound := point.bound(priced.least) - point.error) > now.bound:
                     yield (now := Estimate(now.solution, bound, point))
                 if priced.ending == _native.Ending.budget and labels >= self.most_labels:
                     raise TooHard

@@ -71,7 +71,7 @@ def solve(run: Run, plans: bool, bounds: bool, starts: Sequence[Plan]) -> None:
         with standing.timing("network"):
             bound, fewest = nearest_bound(standing.problem, deadline.within(deadline.remaining() / (1 + 3 * plans)))
         standing.fewest_vehicles = max(fewest, standing.fewest_vehicles or 0)
-        standing.raise_bound(min(bound, standing.cost))
+        standing.raise_bound(bound)
     if plans:
         standing.phase = "heuristic"
         with standing.timing("heuristic"):
@@ -162,7 +162,7 @@ class _Parts:
             for at, vehicle in enumerate(problem.vehicles)
         ]
         part = {"vehicles": tuple(fleet), "requests": tuple(problem.requests[at] for at in requests)}
-        network = build_network(problem.model_copy(update=part))
+        network = build_network(problem.model_copy(update=part), relaxed=False)
         network = replace(network, graphs=tuple(tighten(graph, run.deadline) for graph in network.graphs))
         nodes = np.flatnonzero(np.isin(self._owners, [-1, *requests]))
         start = [

@@ -26,6 +26,7 @@ class Narrower:
         self._tried_at = 0
         self._fixes = not generation.master.rows.network.stops.paired.any()
         self._failed_gap, self._failed_work = math.inf, 0  # Of the last listing that ran out of labels.
+        self._insisted_gap = math.inf  # Of the last long one that did.
         self.forget()
 
     def forget(self) -> None:
@@ -42,6 +43,24 @@ class Narrower:
         hopeful = gap < _SMALLER * self._failed_gap or work > _MORE * self._failed_work
         if node.listed is None and not (hopeful or self._fixes):
             return node
+        listing = settings.listing_labels and max(settings.listing_labels, int(_LISTING_SHARE * work))
+        return self._narrow(node, proof, gap, listing, deadline)
+
+    def may_insist(self, node: Node, gap: float) -> bool:
+        """With pairs, a listing that fails takes too long for a second try."""
+        lists = self._settings.narrowing and self._settings.listing_labels > 0
+        return lists and self._fixes and node.listed is None and gap < _SMALLER * self._insisted_gap
+
+    def insist(self, node: Node, proof: DualPoint, gap: float, deadline: _native.Deadline) -> Node:
+        """Like `narrow`, with more labels than the work so far has earned."""
+        node = self._narrow(node, proof, gap, self._settings.long_listing, deadline)
+        if node.listed is None:
+            self._insisted_gap = gap
+        return node
+
+    def _narrow(self, node: Node, proof: DualPoint, gap: float, listing: int, deadline: _native.Deadline) -> Node:
+        generation = self._generation
+        work = generation.work - self._tried_at
         with self._standing.timing("listing"):
             if node.listed is not None:
                 node = replace(node, listed=node.listed.take(np.flatnonzero(proof.reduced_costs(node.listed) < gap)))
@@ -51,7 +70,7 @@ class Narrower:
                     gap,
                     branched={row.arc for row in node.decisions if row.arc},
                     labels=max(_SWEEP_LABELS, int(_SWEEP_SHARE * work)),
-                    listing=settings.listing_labels and max(settings.listing_labels, int(_LISTING_SHARE * work)),
+                    listing=listing,
                     deadline=deadline,
                 )
                 self._tried_at, self._tried_gap = generation.work, gap

@@ -9,12 +9,13 @@ from contextlib import closing
 from dataclasses import replace
 
 from cg_pdp import _native
+from cg_pdp.heuristics.plans import left_out, score
 from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.linear import Solution
-from cg_pdp.master.rows import Subset
+from cg_pdp.master.rows import Cut, Subset
 from cg_pdp.network.network import Network
 from cg_pdp.pricing.labelling import UNLIMITED
-from cg_pdp.search.branching import Node, branch, split_fleet
+from cg_pdp.search.branching import Node, branch, exclude, split_fleet
 from cg_pdp.search.columns import ColumnGeneration, Estimate, Stopped, TooHard
 from cg_pdp.search.cuts import binding_cuts, next_cuts
 from cg_pdp.search.diving import Diver
@@ -28,6 +29,8 @@ from cg_pdp.search.relaxation import Relaxation
 _WEAK, _MOST_WEAK = 0.05, 2
 # While the root climbs the ladder, the fleet's bound gets this share of the work.
 _FLEET_SHARE = 0.15
+# Where rounding keeps a gap open, so many plans are ruled out one by one before the proof is given up.
+_MOST_EXCLUDED = 30
 
 _Steps = Generator[Node, None, Node]
 
@@ -42,7 +45,7 @@ class NodeSolver:
         self._relaxation = Relaxation(network, generation, ladder)
         self._diver, self._narrower = Diver(generation, incumbents), Narrower(generation)
         self._last = Estimate(None, -math.inf, None)  # Of the node in hand.
-        self._fleet_at = 0
+        self._fleet_at = self._excluded = 0
 
     def cutoff(self, node: Node) -> float:
         """The cost that a plan in this node has to beat."""
@@ -95,9 +98,8 @@ class NodeSolver:
             if cuts is None:
                 node = yield from self._solve(node, deadline)
                 continue
-            labels = max(self._settings.cut_labels, self._settings.cut_growth * self.generation.largest)
             try:
-                node = yield from self._solve(replace(node, cuts=cuts), deadline, labels)
+                node = yield from self._solve_with(node, cuts, deadline)
             except TooHard:
                 node = yield from self._solve(node, deadline)
                 weak = _MOST_WEAK
@@ -114,6 +116,29 @@ class NodeSolver:
             return split_fleet(node, node.most - 1)
         with self.standing.timing("branching"):
             return branch(node, solution, self.generation.master, self._settings.candidates, self._executor, deadline)
+
+    def set_aside(self, node: Node) -> tuple[list[Node], list[Node]]:
+        """For a node whose solution is a plan, though its bound falls short: the children, and what stays unsettled.
+
+        The checker has the last word on that plan's cost. If it rejects the plan, rounding alone may be the cause, so
+        nothing is claimed that rests on the rejection.
+        """
+        solution, standing = self._solution, self.standing
+        plan = [column for column, share in solution.columns if share > 0.5]
+        self._excluded += 1
+        if self._excluded > _MOST_EXCLUDED:
+            raise Stopped("numerics")
+        if not solution.whole or not self.network.feasible(solution.routes).all():
+            return [], [node]
+        standing.offer(plan)
+        node = replace(node, start=solution.routes, duals=solution.duals)
+        others, alone = exclude(node, plan, extensible=bool(len(left_out(self.network, plan))))
+        verdict = standing.check(plan)
+        settled = verdict.feasible
+        if settled and node.listed is not None:  # A listed route stands for dearer ones, which the checker may prefer.
+            cost = standing.as_searched(verdict).cost or 0.0
+            settled = cost <= score(self.network, plan).cost * (1 + 1e-15) + standing.resolution
+        return others, [] if settled else [alone]
 
     @property
     def _solution(self) -> Solution:
@@ -146,6 +171,19 @@ class NodeSolver:
                         break
         return node
 
+    def _solve_with(self, node: Node, cuts: tuple[Cut, ...], deadline: _native.Deadline) -> _Steps:
+        """Raises `TooHard` if the cuts slow pricing too much. At the first sign of that, listing gets a longer try."""
+        settings, before = self._settings, self._last
+        labels = max(settings.cut_labels, settings.cut_growth * self.generation.largest)
+        slow, gap = settings.slow_labels, self._gap(node, before)
+        may_slow = self.generation.largest < slow < labels and isinstance(cuts[-1], Subset)
+        if may_slow and before.proof and self._narrower.may_insist(node, gap):
+            try:
+                return (yield from self._solve(replace(node, cuts=cuts), deadline, slow))
+            except TooHard:
+                node = self._narrower.insist(node, before.proof, gap, deadline)
+        return (yield from self._solve(replace(node, cuts=cuts), deadline, labels))
+
     def _question(self, node: Node) -> tuple[int, int, bool]:
         return node.fewest, node.most, self._counts(node)
 
@@ -154,6 +192,9 @@ class NodeSolver:
         if solution and solution is not self._last.solution and solution.whole and solution.value < self.cutoff(node):
             self.standing.offer([column for column, share in solution.columns if share > 0.5])
         self._last = estimate
+        unrestricted = not node.decisions and node.arcs is None and node.listed is None
+        if unrestricted and node.fewest <= self.standing.vehicles <= node.most:
+            self.standing.confirm(estimate.bound)
         return self._with_fleet(replace(node, bound=max(node.bound, self._relaxation.round_up(estimate.bound))))
 
     def _with_fleet(self, node: Node) -> Node:
@@ -169,13 +210,17 @@ class NodeSolver:
         standing = self.standing
         return standing.fleet_first and node.most < standing.vehicles and node.bound >= standing.cutoff
 
+    def _gap(self, node: Node, estimate: Estimate) -> float:
+        """No better plan in the node has a route whose reduced cost, under the estimate's proof, reaches this."""
+        if estimate.proof is None or math.isinf(cutoff := self.cutoff(node)):
+            return math.inf
+        return self._relaxation.to_beat(cutoff) - estimate.bound + 1e-11 * cutoff + estimate.proof.error
+
     def _narrow(self, node: Node, deadline: _native.Deadline) -> Node:
-        solution, bound, proof = self._last
-        cutoff = self.cutoff(node)
-        if solution is None or proof is None or math.isinf(cutoff):
+        solution, _, proof = self._last
+        cutoff, gap = self.cutoff(node), self._gap(node, self._last)
+        if solution is None or proof is None or math.isinf(gap):
             return node
-        # No better plan in the node has a route whose reduced cost, under the proof, reaches this.
-        gap = self._relaxation.to_beat(cutoff) - bound + 1e-11 * cutoff
         if solution.routes.strays().any() and gap > self._ladder.next_surcharge(solution, cutoff):
             return node  # The next rung is quicker.
         return self._narrower.narrow(node, proof, gap, deadline)

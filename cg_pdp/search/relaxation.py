@@ -9,7 +9,7 @@ from functools import partial
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.rows import fleet_rows
-from cg_pdp.network.bounds import cost_step
+from cg_pdp.network.bounds import cost_step, round_up
 from cg_pdp.network.network import Network
 from cg_pdp.pricing.labelling import UNLIMITED
 from cg_pdp.search.branching import Node
@@ -19,6 +19,7 @@ from cg_pdp.search.standing import CLOSED
 
 # A plan needs no artificial column, so a bound on their sum above rounding error rules every plan out.
 _INFEASIBLE = 1e-6
+_FINEST = 1e-13  # Of a value: the linear program resolves no less.
 # A node that will be split anyway is left once its bound is within this share of its gap.
 _TAIL, _LOOSE_TAIL = 0.02, 0.1
 # A count of vehicles that proves nothing only has to give fair duals: it is left within this share of its value.
@@ -29,7 +30,7 @@ class Relaxation:
     def __init__(self, network: Network, generation: ColumnGeneration, ladder: Ladder) -> None:
         self._network, self._generation, self._ladder = network, generation, ladder
         self._step = cost_step(network)
-        self._penalty = 0.0
+        self._penalty, self._raised = 0.0, 1.0
 
     def estimates(
         self, node: Node, cutoff: Callable[[], float] | None, deadline: _native.Deadline, most_labels: int = UNLIMITED
@@ -41,7 +42,7 @@ class Relaxation:
 
         def enough(value: float) -> float:
             if cutoff is None:
-                return value * (1 - CLOSED / 10)
+                return value - max(min(CLOSED * value, self._generation.standing.resolution) / 10, _FINEST * value)
             beaten = self.to_beat(cutoff())
             if value >= beaten:
                 return beaten
@@ -70,12 +71,15 @@ class Relaxation:
 
     def to_beat(self, cutoff: float) -> float:
         """A bound is rounded up to the next step, so just above the step below will do."""
-        return cutoff - 0.99 * self._step if self._step > 1000 * CLOSED * cutoff else cutoff
+        resolution = self._generation.standing.resolution
+        return cutoff - 0.99 * self._step if self._step > 1000 * resolution > 1000 * _FINEST * cutoff else cutoff
 
     def _estimates(
         self, enough: Callable[[float], float], deadline: _native.Deadline
     ) -> Generator[Estimate, None, None]:
-        self._penalty = self._penalty or self._first_penalty()
+        # A poor first plan may have paid a huge charge, which would blunt the linear program for good.
+        if not 0 < self._penalty < 1e4 * self._raised * self._generation.standing.cost:
+            self._penalty = self._raised * self._first_penalty()
         for _ in range(8):
             self._set_goal(Goal.COST, self._penalty)
             estimate = Estimate(None, -math.inf, None)
@@ -86,7 +90,8 @@ class Relaxation:
             if self._refute(deadline):
                 yield Estimate(None, math.inf, None)
                 return
-            self._penalty *= 100  # Routes can do it, so the artificial columns were too cheap.
+            # Routes can do it, so the artificial columns were too cheap.
+            self._penalty, self._raised = 100 * self._penalty, 100 * self._raised
         raise Stopped("numerics")
 
     def _refute(self, deadline: _native.Deadline) -> bool:
@@ -100,7 +105,8 @@ class Relaxation:
         raise Stopped("numerics")
 
     def _set_goal(self, goal: Goal, penalty: float) -> None:
-        self._generation.master.goal, self._generation.master.penalty = goal, penalty
+        master = self._generation.master
+        master.goal, master.penalty, master.resolution = goal, penalty, self._generation.standing.resolution
 
     def _first_penalty(self) -> float:
         cost = self._generation.standing.cost
@@ -110,6 +116,4 @@ class Relaxation:
         return 2 * cost or 1.0
 
     def round_up(self, bound: float) -> float:
-        if not self._step or math.isinf(bound):
-            return bound
-        return max(bound, self._step * math.ceil((bound - CLOSED * abs(bound)) / self._step - 1e-6))
+        return round_up(bound, self._step)

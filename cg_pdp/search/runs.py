@@ -91,6 +91,7 @@ class Run:
 
     def helper(self) -> NodeSolver:
         """For the nodes of a search that runs elsewhere."""
+        self.standing.whole = False
         network, _ = self._network()
         assert network is not None
         if self.deadline.expired():  # It may not be tightened.
@@ -138,7 +139,7 @@ class Run:
                 if last.bound == math.inf and not standing.has_plan:
                     standing.reasons, standing.duals = [reasons.no_partition(standing.problem, network, 0)], None
                     return
-                standing.raise_bound(min(relaxation.round_up(last.bound), standing.cost))
+                standing.raise_bound(relaxation.round_up(last.bound))
                 if last.proof:
                     standing.duals = last.proof.requests.tolist()
             climbed = last is not None and last.solution is not None and ladder.climb(last.solution)
@@ -152,6 +153,7 @@ class Run:
             rough = climbed
 
     def heuristic(self, method: str, parameters: Record, starts: Sequence[Plan] = ()) -> None:
+        self.standing.relaxed = False
         # A study's method is to stand on its own, so it gets no first plan.
         network, _ = self._network(starts, first_plan=method == "lns")
         if network is not None and network.largest_fleet:
@@ -230,7 +232,7 @@ class Run:
         with standing.timing("network"):
             root = self._root(network)
             if math.isfinite(floor := assignment_bound(network, root.fewest, root.most, deadline)):
-                standing.raise_bound(min(floor, standing.cost))
+                standing.raise_bound(floor)
 
         # Where a vehicle costs something, the relaxation saves by using fractions of one.
         matters = network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not standing.has_plan
@@ -288,5 +290,6 @@ class Run:
         if standing.has_plan and network.fleet_first:
             most = int(standing.vehicles)
         elif standing.has_plan and for_each_vehicle > 0:
-            most = int(min(most, max(standing.vehicles, (standing.cost - for_stops) / for_each_vehicle + 1e-6)))
+            spare = standing.cost * (1 + 1e-13) - for_stops
+            most = int(min(most, max(standing.vehicles, spare / for_each_vehicle + 1e-6)))
         return Node(standing.lower_bound, fewest, most)

@@ -39,6 +39,9 @@ class Settings:
     # A round of cuts is taken back if pricing then takes more labels than this, and so many times what it took.
     cut_labels: int = 1_000_000
     cut_growth: int = 3
+    # Sooner, at this many, listing gets a try with so many labels: on listed routes, cuts cost pricing nothing.
+    slow_labels: int = 100_000
+    long_listing: int = 1_000_000
     narrowing: bool = True
     # Listing the routes within the gap is given at least this many labels.
     listing_labels: int = 60_000

@@ -28,7 +28,8 @@ def carry_out(
     cluster: str | None = None,
     **arguments: Any,
 ) -> Result:
-    standing = Standing(problem)
+    # Prices under reduced charges would say nothing of those that were given.
+    standing = Standing(problem, reduce_charges=name != "bound")
     fits = large.fits_in_memory(standing.problem, driver.settings)
     whole = fits and large.fits_in_time(standing.problem, driver.remaining())
     with ExitStack() as stack:

@@ -66,7 +66,8 @@ class Tree:
                 if self._open and self._open[0][0] < standing.cutoff:
                     return [node]  # It waits while others hold the bound on the cost down.
         if not (children := self._solver.split(node, deadline)):
-            self._unsettled.append(node)
+            children, unsettled = self._solver.set_aside(node)
+            self._unsettled += unsettled
         return children
 
     def _push(self, node: Node) -> None:
@@ -82,6 +83,7 @@ class Tree:
         """The least of the live nodes' bounds holds for the whole problem."""
         standing = self._standing
         self.live = live = [node for node in (*in_hand, *self._held()) if not self._solver.cut_off(node)]
+        # The nodes hold the plans that are better than the present one.
         standing.raise_bound(min([standing.cost, *(node.bound for node in live)]))
         if standing.fleet_first and (live or standing.has_plan):
             fewest = int(min([standing.vehicles, *(node.fewest for node in live)]))

@@ -44,7 +44,14 @@ def test_a_clique_of_conflicts_bounds_the_fleet():
 
 @pytest.mark.parametrize(
     ("vehicle", "step"),
-    [({}, 1), ({"fixed_cost": 0.3}, 0.1), ({"distance_cost": 1 / 3}, 0), ({"waiting_cost": 1}, 0)],
+    [
+        ({}, 10),
+        ({"fixed_cost": 0.3}, 0.1),
+        ({"distance_cost": 1e-9}, 1e-8),
+        ({"fixed_cost": 1e14 + 0.25}, 0),
+        ({"distance_cost": 1 / 3}, 0),
+        ({"waiting_cost": 1}, 0),
+    ],
 )
 def test_cost_step(vehicle, step):
     assert bounds.cost_step(networks(line_problem(**vehicle))[1]) == step

@@ -4,6 +4,24 @@
 #include <stdexcept>
 
 namespace cgpdp {
+namespace {
+
+constexpr double kDearestSkip = 1e5;  // In usual costs.
+
+// The median, over the nodes, of the cheapest arc from each that costs anything.
+double usual_cost(const Graph& graph) {
+  std::vector<double> cheapest(graph.nodes, kInfinity);
+  for (int tail = 0; tail < graph.nodes; ++tail) {
+    for (int head = 0; head < graph.nodes; ++head) {
+      if (graph.cost[tail][head] > 0) cheapest[tail] = std::min(cheapest[tail], graph.cost[tail][head]);
+    }
+  }
+  std::erase(cheapest, kInfinity);
+  std::ranges::sort(cheapest);
+  return cheapest.empty() ? kInfinity : cheapest[(cheapest.size() - 1) / 2];
+}
+
+}  // namespace
 
 Side::Side(const Graph& source)
     : graph(source),
@@ -20,6 +38,7 @@ Side::Side(const Graph& source)
       successors_(graph.nodes, words),
       companions_(graph.requests, words),
       unskippable_(words),
+      usual_cost_(usual_cost(graph)),
       skip_cost_(graph.requests) {
   for (int node = 0; node < graph.nodes; ++node) {
     horizon = std::max(horizon, graph.latest[node] < kInfinity ? graph.latest[node] : graph.opens[node]);
@@ -57,7 +76,8 @@ bool Side::may_precede(int tail, int delivery) const {
 
 // A label with fewer open requests dominates by following the other's route without the deliveries that it
 // lacks (Ropke and Cordeau 2009). Where that shortcut can be slower or has no road, the request is rigid.
-// Where it can cost more, counting the waiting that it may add, the excess is recorded.
+// Where it can cost more, counting the waiting that it may add, the excess is recorded. An excess that would take
+// the digits of the other costs, as from a huge number for a missing road, makes the request rigid too.
 bool Side::study(const Deadline& deadline) {
   const Graph& g = graph;
   for (; studied_ < g.requests; ++studied_) {
@@ -82,6 +102,7 @@ bool Side::study(const Deadline& deadline) {
         }
       }
     }
+    if (excess > kDearestSkip * usual_cost_) add(unskippable_.data(), studied_);
     skip_cost_[studied_] = excess;
   }
   return true;

@@ -71,6 +71,7 @@ class Side {
   Matrix<Word> companions_;  // By request: those that can be begun while it is open.
   int studied_ = 0;
   std::vector<Word> unskippable_;
+  double usual_cost_;
   std::vector<double> skip_cost_;  // By request: the most that skipping its delivery adds to a route's cost.
 };
 
