@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import math
 import time
 from pathlib import Path
 from typing import Any
@@ -19,6 +18,7 @@ from cg_pdp.model.errors import InputError, in_file, shown
 from cg_pdp.model.notes import note
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
+from cg_pdp.search.resuming import restore_bounds, stored_bounds
 from cg_pdp.search.standing import Standing
 
 # A change in how the network numbers its nodes or vehicle types, or in what a row means, needs a new version.
@@ -61,10 +61,8 @@ class Checkpoint:
             # The open nodes hold every plan that beats this one, so they are of no use without it.
             if state["plan"] is not None and not standing.adopt(Plan(**state["plan"])):
                 raise InputError("the checkpoint's plan fails the checker; delete the file to start again")
-        standing.fewest_vehicles = state["vehicles_lower_bound"]
-        standing.raise_bound(-math.inf if state["lower_bound"] is None else state["lower_bound"])
         standing.resumed = {"seconds": state["seconds"], "cost": state["cost"], "lower_bound": state["lower_bound"]}
-        search: dict[str, Any] | None = state["search"]
+        search = restore_bounds(standing, state)
         self._search, self._before = search, state["seconds"]
         return search
 
@@ -97,15 +95,14 @@ class Checkpoint:
         """The search goes on meanwhile. Its nodes and bounds may rest on its plan, so that is read last."""
         standing = self._standing
         frontier = standing.frontier() if standing.frontier else None
-        bound, fewest = standing.lower_bound, standing.fewest_vehicles
+        bounds = stored_bounds(standing)
         verdict = standing.verdict
         self._search = frontier.to_dict() if frontier else self._search
         state = {
             "seconds": round(self._before + time.monotonic() - self._began, 3),
             "cost": verdict and verdict.cost,
             "vehicles": verdict and verdict.vehicles,
-            "lower_bound": bound if math.isfinite(bound) else None,
-            "vehicles_lower_bound": fewest,
+            **bounds,
             "plan": verdict and Plan(**verdict.to_dict()).to_dict(),
             "search": self._search,
         }
