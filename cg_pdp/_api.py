@@ -176,17 +176,22 @@ def grade(
     verdicts = [check_plan(problem, plan) for plan in starts]
     result = _run("solve", problem, began, time_limit, threads, seed, memory_limit, progress, gap, starts=starts)
     names = [os.fspath(p) if isinstance(p, str | os.PathLike) else f"plan {n}" for n, p in enumerate(given, 1)]
-    return Grading(plans=tuple(_graded(result, *each) for each in zip(names, verdicts, strict=True)), result=result)
+    return Grading(
+        plans=tuple(_graded(problem, result, *each) for each in zip(names, verdicts, strict=True)), result=result
+    )
 
 
-def _graded(result: Result, name: str, verdict: Verdict) -> Grade:
+def _graded(problem: Problem, result: Result, name: str, verdict: Verdict) -> Grade:
     gap = extra = None
     if verdict.feasible and verdict.cost is not None and result.lower_bound is not None:
         if fleet_first := result.objective == "vehicles":
             extra = verdict.vehicles - (result.vehicles_lower_bound or 0)
         # The bound says nothing of plans with a larger fleet than the result's.
         if not fleet_first or verdict.vehicles == result.vehicles:
-            closed = verdict.cost - result.lower_bound <= 1e-9 * verdict.cost
+            # Not a share of the whole cost, in which a huge fixed cost or penalty would hide a poor plan.
+            fixed = {v.id: v.fixed_cost if problem.objective in ("cost", "vehicles") else 0 for v in problem.vehicles}
+            running = sum(route.cost - fixed[route.vehicle] for route in verdict.routes)
+            closed = verdict.cost - result.lower_bound <= 1e-9 * max(0.0, running)
             gap = 0.0 if closed else (verdict.cost - result.lower_bound) / verdict.cost
     return Grade(**vars(verdict), name=name, gap=gap, extra_vehicles=extra)
 

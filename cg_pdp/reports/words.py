@@ -16,7 +16,9 @@ _MOST_LISTED = 30
 def amount(value: float | None) -> str:
     if value is None:
         return "-"
-    return f"{value:.3g}" if 0 < abs(value) < 0.1 else f"{value:.2f}"
+    if 0 < abs(value) < 1 and round(value, 2) != value:  # Two decimals would hide how a bound differs from a cost.
+        return f"{value:.5g}"
+    return f"{value:.2f}" if abs(value) < 1e16 else f"{value:.15g}"
 
 
 def percent(share: float | None) -> str:
@@ -78,4 +80,7 @@ def verdict(outcome: Result | Verdict) -> str:
     if outcome.gap == 0:
         return f"{count}{fleet}No {which} is {better}."
     step = 100 if outcome.gap < 0.001 else 10  # Rounded up, so that the claim stays true.
-    return f"{count}{fleet}No {which} can be more than {math.ceil(outcome.gap * 100 * step - 1e-9) / step:g}% {better}."
+    share = max(1, math.ceil(outcome.gap * 100 * step - 1e-9)) / step
+    # Beside a huge fixed cost or penalty, a tiny share can be a large part of the driving.
+    margin = f" (by {amount(outcome.cost - (outcome.lower_bound or 0))} at most)" if outcome.gap < 1e-6 else ""
+    return f"{count}{fleet}No {which} can be more than {share:g}% {better}{margin}."
