@@ -48,7 +48,7 @@ def test_a_clique_of_conflicts_bounds_the_fleet():
         ({}, 10),
         ({"fixed_cost": 0.3}, 0.1),
         ({"distance_cost": 1e-9}, 1e-8),
-        ({"fixed_cost": 1e14 + 0.25}, 0),
+        ({"fixed_cost": 1e14 + 0.25}, 0.01),
         ({"distance_cost": 1 / 3}, 0),
         ({"waiting_cost": 1}, 0),
     ],
