@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from numbers import Integral, Real
 from typing import Annotated, Any
@@ -21,6 +22,8 @@ TOLERANCE = 1.0001e-6
 # Doubles hold whole numbers exactly up to about 9e15; beyond that a sum no longer means what it says.
 LARGEST = 1e15
 
+_IN_DIGITS = re.compile(r"\s*-?\d+(\.\d+)?([eE][+-]?\d+)?\s*")
+
 
 def _is_list(value: object) -> bool:
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
@@ -28,7 +31,7 @@ def _is_list(value: object) -> bool:
 
 def _number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
-        hint = " (write it without quotes)" if isinstance(value, str) else ""
+        hint = " (write it without quotes)" if isinstance(value, str) and _IN_DIGITS.fullmatch(value) else ""
         raise InputError(f"expected a number, found {shown(value)}{hint}")
     if value != value:
         raise InputError("expected a finite number, found NaN or Infinity")

@@ -173,6 +173,14 @@ def test_a_doubtful_load_is_asked_about(ways_out, places, orders, fleet, expecte
     assert [loads(problem)[0] for problem in ways_out(places | orders, VAN | fleet)] == expected
 
 
+def test_unknown_numbers_in_both_of_a_dispatchers_tables_are_asked_about(ways_out):
+    assert loads(ways_out(OWN_PLACES | {"Platters": [1, 2], "Pax": [5, 9]}, OWN_VAN | {"Platters each": [9]})[0]) == (
+        [1, 2],
+        9,
+    )
+    assert loads(ways_out(OWN_PLACES | {"Gewicht": [1, 2]}, OWN_VAN | {"Nutzlast": [9]})[0]) == ([1, 2], 9)
+
+
 def test_loads_that_limit_nothing_are_pointed_out(day, refusal):
     problem = day(PLACES | {"Gewicht": [1, 2]}, VAN | {"capacity": [9]})
     assert 'loads limit nothing; if a column holds it, name it as in --column "Gewicht=load"' in said(problem)

@@ -119,14 +119,13 @@ class _Matching:
                     self._ask([load], [capacity])
 
     def _ask_about_the_unknown(self) -> None:
-        """One table has a load or a capacity, and the other has numbers that would suit it."""
+        """Nothing was matched, but the fleet has numbers that would hold some of the orders'."""
         loads, capacities = self._loads, self._capacities
         if self._orders.plain:  # Only such as boxes and crates, which may be two words for one thing.
             loads = [each for each in loads if capacities and _are_counts(each, capacities[0])]
-        elif capacities:
+        else:
             loads = [each for each in self._with_numbers(self._orders, loads) if each in loads or _is_unknown(each)]
-        elif loads:
-            capacities = list(filter(_is_unknown, self._with_numbers(self._fleet, [])))
+            capacities = capacities or list(filter(_is_unknown, self._with_numbers(self._fleet, [])))
         if loads and capacities and not (loads[0].how and capacities[0].how):
             capacities = [each for each in capacities if any(judge.would_fit(load, each) for load in loads)]
             if capacities:
