@@ -144,6 +144,7 @@ def test_a_plain_table_reads_the_same_beside_headers_that_could_be_recognised(da
         ({"Sacks (25 kg)": [2, 3]}, {"Max sacks": [8]}, ([2, 3], 8)),
         ({"Cases": [2, 3]}, {"Cases per van": [8]}, ([2, 3], 8)),
         ({"Qty": ["2 bouquets", "3 bouquets"]}, {"Holds": ["8 bouquets"]}, ([2, 3], 8)),
+        ({"Platters": [2, 3], "Pax": [9, 9]}, {"Platters each": [8]}, ([2, 3], 8)),
         ({"Bouquets": [2, 3]}, {"Max bouquets": [8]}, ([2, 3], 8)),
         ({"Menge (Stk)": [2, 3]}, {"Ladung (Stk)": [8]}, ([2, 3], 8)),
         ({"kg": [2, 3], "m³": [1, 0]}, {"Capacity (kg)": [8], "Capacity (m3)": [4]}, ([(2, 1), (3, 0)], (8, 4))),
@@ -174,10 +175,6 @@ def test_a_doubtful_load_is_asked_about(ways_out, places, orders, fleet, expecte
 
 
 def test_unknown_numbers_in_both_of_a_dispatchers_tables_are_asked_about(ways_out):
-    assert loads(ways_out(OWN_PLACES | {"Platters": [1, 2], "Pax": [5, 9]}, OWN_VAN | {"Platters each": [9]})[0]) == (
-        [1, 2],
-        9,
-    )
     assert loads(ways_out(OWN_PLACES | {"Gewicht": [1, 2]}, OWN_VAN | {"Nutzlast": [9]})[0]) == ([1, 2], 9)
 
 

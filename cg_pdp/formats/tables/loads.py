@@ -67,7 +67,7 @@ class _Matching:
             words = judge.own_words(capacity)
             loads = [each for each in in_orders if words & judge.own_words(each) and not self._is_settled(each)]
             loads = [each for each in loads if judge.agree(each, capacity) or _are_counts(each, capacity)]
-            is_sure = capacity in self._capacities or capacity.title.rstrip().endswith(")")
+            is_sure = capacity in self._capacities or capacity.words.has("per_vehicle") or capacity.title.endswith(")")
             if len(loads) == 1 and (is_sure or loads[0].how):
                 self._pair(loads[0], capacity)
             elif loads and not any(map(judge.unit_of, loads)) and (is_sure or judge.would_fit(loads[0], capacity)):
