@@ -35,7 +35,7 @@ def plain_fleet(sheet: Sheet) -> int | None:
 
 def _holds_times(column: Column, header: Header) -> bool:
     has_depot = any(coordinate_guess(each) and not each.how for each in header.columns if each is not column)
-    return column.holds.clock_times or (has_depot and column.holds.numbers and len(column.words.words) == 1)
+    return len(column.words.words) == 1 and (column.holds.clock_times or (has_depot and column.holds.numbers))
 
 
 def recognise_fleet(header: Header) -> None:

@@ -48,6 +48,8 @@ def _order_rank(column: Column) -> int | None:
     words, holds = column.words, column.holds
     if holds.dates or holds.clock_times or holds.clock_ranges or holds.coordinates:
         return None
+    if holds.money and not holds.whole_numbers:
+        return None  # "Invoice" may be its sum.
     is_prose = any(len(text_of(cell).split()) > 2 for cell in holds.cells)
     if is_prose and words.has("order_id") and not words.has("customer"):
         return None  # "Order" and "Delivery note" may say what is ordered, or where to leave it.

@@ -14,6 +14,7 @@ from cg_pdp.model.errors import plain
 Rows = Sequence[Sequence[Any]]
 _WIDEST = 45
 _LINE = 70  # Letters in the width of the narrowest table.
+_MOST_WRAPPED = 60  # Rows. Each merge is compared with all before it.
 _MOST_FROZEN = 11  # Rows. More would leave no room to scroll.
 _TEXT_COLUMNS = "id", "request", "location"
 
@@ -45,7 +46,7 @@ def workbook_bytes(pages: Iterable[tuple[str, Rows, Rows]]) -> bytes:
 
     book, bold, grey = Workbook(), Font(bold=True), PatternFill("solid", fgColor="E8ECF0")
     book.remove(book.worksheets[0])
-    for name, heading, table in pages:
+    for page, (name, heading, table) in enumerate(pages):
         sheet, top = book.create_sheet(name), len(heading) + 1 + bool(heading)
         for number, row in enumerate([*heading, *[()] * bool(heading), *table], 1):
             for at, value in enumerate(row, 1):
@@ -62,8 +63,9 @@ def workbook_bytes(pages: Iterable[tuple[str, Rows, Rows]]) -> bytes:
                     cell.number_format = "yyyy-mm-dd hh:mm"
                 if number == top:
                     cell.font, cell.fill = bold, grey
-        for number, row in enumerate(heading, 1):  # A long note would else shrink the printed page.
-            if len(row) == 1 and len(str(row[0])) > _LINE and table:
+        # A long note would else shrink the printed summary.
+        for number, row in enumerate(heading[:_MOST_WRAPPED] if page == 0 and table else (), 1):
+            if len(row) == 1 and len(str(row[0])) > _LINE:
                 sheet.merge_cells(start_row=number, start_column=1, end_row=number, end_column=len(table[0]))
                 sheet.cell(number, 1).alignment = Alignment(wrap_text=True, vertical="top")
                 sheet.row_dimensions[number].height = min(400, 15 * (1 + len(str(row[0])) // _LINE))
