@@ -18,7 +18,7 @@ from cg_pdp.formats.tables.separated import has_field_names, has_header_words, s
 from cg_pdp.formats.tables.sheets import Sheet
 from cg_pdp.formats.tables.workbooks import is_workbook, workbook
 from cg_pdp.formats.text import Line, lines_of
-from cg_pdp.formats.vroom import plans as vroom_plans
+from cg_pdp.formats.vroom import plan_reader as vroom_plans
 from cg_pdp.formats.vroom import reader as vroom
 from cg_pdp.model.errors import InputError, in_file, shown
 from cg_pdp.model.names import Objective, Rounding

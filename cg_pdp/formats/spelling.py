@@ -18,7 +18,7 @@ def near_miss(word: str, known: Collection[str]) -> str | None:
     for slips, shortest in (0, 0), (1, _ONE_SLIP), (2, _TWO_SLIPS):
         for key in known:
             target = _letters(key)
-            if len(target) >= shortest and any(_within(letters, form, slips) for form in _forms(target, slips)):
+            if len(target) >= shortest and any(edits(letters, form) <= slips for form in _forms(target, slips)):
                 return key
     return None
 
@@ -33,13 +33,15 @@ def _forms(word: str, slips: int) -> list[str]:
     return [word, f"{word}s", re.sub("y$", "ies", word), word[0] + word[2] + word[1] + word[3:]]
 
 
-def _within(one: str, other: str, slips: int) -> bool:
-    """Whether so many letters added, dropped, changed or swapped with a neighbour turn one word into the other."""
-    if one == other or not slips or abs(len(one) - len(other)) > slips:
-        return one == other
-    at = next((at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), min(len(one), len(other)))
-    one, other = one[at:], other[at:]
-    rests = [(one[1:], other), (one, other[1:]), (one[1:], other[1:])]
-    if one[:2] == other[:2][::-1]:
-        rests.append((one[2:], other[2:]))
-    return any(_within(*rest, slips - 1) for rest in rests)
+def edits(one: str, other: str) -> int:
+    """Letters added, dropped, changed or swapped with a neighbour. More than two may be given as 3."""
+    if abs(len(one) - len(other)) > 2 or len(set(one) ^ set(other)) > 4:
+        return 3
+    table = [list(range(len(other) + 1))]
+    for i, a in enumerate(one, 1):
+        table.append(row := [i])
+        for j, b in enumerate(other, 1):
+            row.append(min(table[i - 1][j] + 1, row[j - 1] + 1, table[i - 1][j - 1] + (a != b)))
+            if i > 1 and j > 1 and a == other[j - 2] and b == one[i - 2]:
+                row[j] = min(row[j], table[i - 2][j - 2] + 1)
+    return table[-1][-1]

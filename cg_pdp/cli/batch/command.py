@@ -67,7 +67,7 @@ def batch(
                 with in_file(saved[path]):
                     write_bytes(saved[path], own_json.dumps(answer, ascii_only=True).encode())
             if "error" in answer:
-                answer["error"] += _other_flags(answer["error"], options)
+                answer["error"] += _other_flags(answer["error"])
             rows[path] = table.row_of(path, answer, marks[path])
             kept.save([rows[each] for each in paths if each in rows])
             show(rows[path])
@@ -90,9 +90,9 @@ def _flags(options: dict[str, Any]) -> list[str]:
     return [f"--{name.replace('_', '-')}={v}" for name, values in listed.items() for v in values if v is not None]
 
 
-def _other_flags(error: str, options: dict[str, Any]) -> str:
+def _other_flags(error: str) -> str:
     """The end of a message of `solve` whose way out is a flag that a batch does not take."""
-    flags = [f"--{name}" for name in _READING if name not in options and f"--{name} " in f"{error} "]
+    flags = [f"--{name}" for name in _READING if f"--{name} " in f"{error} "]
     return f" ({' and '.join(flags)}: only with cg-pdp solve, one problem at a time)" if flags else ""
 
 

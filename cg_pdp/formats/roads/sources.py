@@ -68,6 +68,8 @@ class Roads:
     speed: float | None = None  # In km/h.
     nodes: Mapping[Any, Hashable] = field(default_factory=dict)
     speed_is_default: bool = False  # It is the problem's own, for straight lines, and yields to a reply's times.
+    # By path. A large matrix takes seconds to parse, and its labels are wanted before its values.
+    _parsed: dict[str, list[Sheet] | str] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.speed is not None and not (isinstance(self.speed, Real) and 1e-6 <= self.speed <= 1e9):
@@ -83,7 +85,8 @@ class Roads:
         sheets = [source] if isinstance(source, Sheet) else []
         if isinstance(source, str | os.PathLike) and Path(source).is_file():
             with suppress(InputError):  # It is reported when the matrix is read.
-                sheets = content if isinstance(content := _content(source), list) else []
+                content = self._parsed[str(source)] = _content(source)
+                sheets = content if isinstance(content, list) else []
         return [text_of(next(filter(None, cells), "")) for sheet in sheets for _, cells in sheet.rows]
 
     def added_to(self, data: dict[str, Any]) -> dict[str, Any]:
@@ -159,7 +162,7 @@ class Roads:
             found = graph.read_matrices(source, locations, self.speed, self.nodes)
         else:
             with in_file(source):
-                if isinstance(content := _content(source), str):
+                if isinstance(content := self._parsed.pop(str(source), None) or _content(source), str):
                     found = replies.read_matrices(str(source), content, locations, order, measure if alone else None)
                 else:
                     found = _from_sheets(content, locations, measure)

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
+from cg_pdp.formats.spelling import edits
 from cg_pdp.formats.tables.vocabulary import SPELLINGS, folded
 
 POINT = "x", "y", "lat", "lon"
@@ -70,22 +71,8 @@ def near_miss(title: str, names: tuple[str, ...], present: Collection[str]) -> s
         one, other = (given.removeprefix(f"{head}_"), tail) if tail and given.startswith(f"{head}_") else (given, name)
         # A short name is one letter away from many words, so it is missed only where it is absent.
         allowed = 2 if len(other) > 7 else int(len(other) > 4 or (len(other) > 2 and name not in present))
-        if (edits := _edits(one, other)) <= allowed:
-            found.append((edits, name))
+        if (slips := edits(one, other)) <= allowed:
+            found.append((slips, name))
         elif name not in present and sorted(given.split("_")) == sorted(name.split("_")):
             found.append((3, name))
     return min(found)[1] if found else None
-
-
-def _edits(one: str, other: str) -> int:
-    """Letters added, dropped, changed or swapped with a neighbour."""
-    if abs(len(one) - len(other)) > 2 or len(set(one) ^ set(other)) > 4:
-        return 3
-    table = [list(range(len(other) + 1))]
-    for i, a in enumerate(one, 1):
-        table.append(row := [i])
-        for j, b in enumerate(other, 1):
-            row.append(min(table[i - 1][j] + 1, row[j - 1] + 1, table[i - 1][j - 1] + (a != b)))
-            if i > 1 and j > 1 and a == other[j - 2] and b == one[i - 2]:
-                row[j] = min(row[j], table[i - 2][j - 2] + 1)
-    return table[-1][-1]

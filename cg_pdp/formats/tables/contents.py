@@ -9,9 +9,8 @@ from functools import cached_property
 from cg_pdp.formats.tables.numbers import degrees, is_number, span, tidy, with_unit, without_currency
 from cg_pdp.formats.tables.ranges import as_clock, is_any_time, range_of
 from cg_pdp.formats.tables.sheets import Broken, Cell, text_of
-from cg_pdp.formats.tables.stamps import Stamp, stamp_of
+from cg_pdp.formats.tables.stamps import Stamp, stamp_if_any
 from cg_pdp.formats.tables.vocabulary import CELLS, MINUTES, UNITS, Unit, title_of
-from cg_pdp.model.errors import InputError
 
 _SAMPLE = 200
 _PAIR = re.compile(r"[(\[]? ?(.+?) ?(?:[;/]|, |(?<=[\dnsew°]),(?=[-\dnsew])|(?<=[ns\d]) (?=[-\d])) ?(.+?) ?[)\]]?")
@@ -19,10 +18,7 @@ _PAIR = re.compile(r"[(\[]? ?(.+?) ?(?:[;/]|, |(?<=[\dnsew°]),(?=[-\dnsew])|(?<
 
 def clock_time(cell: Cell) -> Stamp | None:
     """A time of day, with or without a date."""
-    try:
-        stamp = stamp_of(cell)
-    except InputError:
-        return None
+    stamp = stamp_if_any(cell)
     return stamp if stamp and stamp.minutes is not None else None
 
 
@@ -153,14 +149,7 @@ class Contents:
     @cached_property
     def dates(self) -> bool:
         """With no time of day."""
-
-        def is_date(cell: Cell) -> bool:
-            try:
-                return (stamp := stamp_of(cell)) is not None and stamp.minutes is None
-            except InputError:
-                return False
-
-        return self._mostly(is_date)
+        return self._mostly(lambda cell: (stamp := stamp_if_any(cell)) and stamp.minutes is None)
 
     @cached_property
     def words(self) -> bool:

@@ -13,6 +13,7 @@ from cg_pdp.formats.tables.header import Column
 from cg_pdp.formats.tables.load_columns import factor
 from cg_pdp.formats.tables.loads import Dimension
 from cg_pdp.formats.tables.numbers import with_unit, without_currency
+from cg_pdp.formats.tables.order_guesses import SIDES
 from cg_pdp.formats.tables.places import Places
 from cg_pdp.formats.tables.sheets import Cell, text_of
 from cg_pdp.formats.tables.skills import MARKED, skills_in
@@ -22,8 +23,6 @@ from cg_pdp.model.errors import InputError, shown, suggestion
 from cg_pdp.model.notes import note
 from cg_pdp.model.units import METRES
 
-_KINDS = "pickup", "delivery"
-
 _Fields = dict[str, Any]
 
 
@@ -31,8 +30,8 @@ def kind_of(row: Row, others: tuple[str, ...] = ()) -> str | None:
     given = row.text("kind") or ""
     word = "".join(filter(str.isalnum, folded(given)))
     kind = next((other for other in others if other.replace(" ", "") == word), kind_in(given))
-    if kind not in (*_KINDS, *others):
-        hint = suggestion(given, (*_KINDS, *others))
+    if kind not in (*SIDES, *others):
+        hint = suggestion(given, (*SIDES, *others))
         row.fault("kind", f"expected pickup or delivery, found {shown(given) if given else 'an empty cell'}{hint}")
         return None
     return kind
@@ -97,7 +96,7 @@ class Entries:
             return
         for name, rows in _by_id(table, most=1).items():
             for row in rows:
-                kinds = [kind for kind in _KINDS if _has_stop(row, f"{kind}_")]
+                kinds = [kind for kind in SIDES if _has_stop(row, f"{kind}_")]
                 if not kinds and not table.missed:
                     row.fault(None, f"the order {shown(name)} has neither a pickup nor a delivery")
                 yield {"id": name, **self._request(row), **self._stops({kind: (row, f"{kind}_") for kind in kinds})}

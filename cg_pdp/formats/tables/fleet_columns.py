@@ -26,11 +26,13 @@ def plain_fleet(sheet: Sheet) -> int | None:
     found = {columns.name_of(cell, columns.FLEET) for cell in titles}
     if "id" not in found or not found & {"start_location", "start_x", "start_lat"}:
         return None
+    if found & {"start_x", "start_lat"}:
+        return top
     # A column Start may be that of the shift, beside a depot under another name.
     header = Header(sheet, top, [])
     header.place_own_names(columns.FLEET)
     start = header.find("start_location")
-    return top if found & {"start_x", "start_lat"} or not (start and _holds_times(start, header)) else None
+    return None if start and _holds_times(start, header) else top
 
 
 def _holds_times(column: Column, header: Header) -> bool:

@@ -30,7 +30,7 @@ def refuse_near_misses(header: Header, names: tuple[str, ...]) -> None:
             column.how = "asked"
 
 
-def note_columns(table: Table, *, is_fleet: bool) -> None:
+def note_columns(table: Table) -> None:
     header, label = table.header, table.sheet.label
     fields: dict[int, tuple[Column, list[str]]] = {}
     for column in (column for column in header.columns if column.how == "recognised" and column.title != column.field):
@@ -47,7 +47,7 @@ def note_columns(table: Table, *, is_fleet: bool) -> None:
             note(label, f"{column.name} looks like a rule that cannot be planned, so the plan may break it")
         elif column.words.has("status") and (rows := _withdrawn(column)):
             note(label, f"{column.name} marks {listed(rows)}, but every row is planned; delete a row to leave it out")
-        elif is_fleet and (rate := rate_in(column)):
+        elif header.role == "fleet" and (rate := rate_in(column)):
             note(label, f"{column.name} is not counted as a cost; {header.flag(column, rate)} would count it")
     if carried := [column.name for column in header.columns if column.how == "carried"]:
         note(label, f"columns that are not used, as --column says: {listed(carried, 30)}")

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from cg_pdp.formats.tables.numbers import is_number
 from cg_pdp.formats.tables.sheets import Cell
-from cg_pdp.formats.tables.stamps import DAY, Stamp, spelled_out, stamp_of
+from cg_pdp.formats.tables.stamps import DAY, Stamp, spelled_out, stamp_if_any
 from cg_pdp.formats.tables.vocabulary import CELLS
-from cg_pdp.model.errors import InputError
 
 NOON = 720
 _BETWEEN = re.compile(r" ?(?:-{1,2}>?|[\u2010-\u2015~\u301c\u2192/]|\.\.+|\b(?:to|till?|until|thru|through|and)\b) ?")
@@ -92,10 +91,7 @@ def hour_of(text: str) -> Stamp | None:
 def _end(text: str, closing: bool = False) -> End:
     if text == "midnight":
         return Stamp(DAY * closing)
-    try:
-        stamp = stamp_of(text)
-    except InputError:
-        return None
+    stamp = stamp_if_any(text)
     if stamp and re.fullmatch(r"([1-9]|1[0-2]):\d\d", text):
         return stamp._replace(either_half=True)
     return stamp or (text if is_number(text) and text[0].isdigit() else None)

@@ -153,7 +153,7 @@ def _named_places(*headers: Header) -> Collection[str]:
 def _table(header: Header, names: tuple[str, ...]) -> Table:
     leftovers.refuse_near_misses(header, names)
     split_coordinates(table := Table(header))
-    leftovers.note_columns(table, is_fleet=names is columns.FLEET)
+    leftovers.note_columns(table)
     leftovers.note_hidden(table)
     return table
 

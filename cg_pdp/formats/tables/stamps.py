@@ -89,6 +89,14 @@ def stamp_of(cell: Cell) -> Stamp | None:
     return time._replace(day_first=days[0], month_first=days[1])
 
 
+def stamp_if_any(cell: Cell) -> Stamp | None:
+    """For judging a cell. A date that the calendar lacks is no stamp here, and is reported when the cell is read."""
+    try:
+        return stamp_of(cell)
+    except InputError:
+        return None
+
+
 def spelled_out(cell: str) -> str:
     """In lower case, with words for times and the signs of Chinese, Japanese and Korean put in the usual way."""
     text = " ".join(tidy(cell).split())

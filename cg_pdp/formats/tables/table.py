@@ -132,7 +132,6 @@ class Row:
     table: Table
     number: int
     cells: list[Cell]
-    sound: bool = True
     parts: dict[str, Cell] = field(default_factory=dict)
     covered: set[str] = field(default_factory=set)
 
@@ -143,7 +142,6 @@ class Row:
         return self.cells[at] if at < len(self.cells) and name not in self.covered else ""
 
     def fault(self, name: str | None, cause: str) -> None:
-        self.sound = False
         self.table.fault(name, cause, self.number)
 
     def read(self, name: str, reader: Callable[[Cell], _Value]) -> _Value | None:

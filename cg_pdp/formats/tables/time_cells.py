@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 
 from cg_pdp.formats.tables.numbers import described, tidy
-from cg_pdp.formats.tables.ranges import Range, as_clock, is_any_time, range_of
+from cg_pdp.formats.tables.ranges import Range, as_clock, hour_of, is_any_time, range_of
 from cg_pdp.formats.tables.sheets import Broken, Cell, text_of
-from cg_pdp.formats.tables.stamps import DAY, Stamp, stamp_of
+from cg_pdp.formats.tables.stamps import DAY, Stamp, stamp_if_any, stamp_of
 from cg_pdp.formats.tables.table import Row, Table
 from cg_pdp.formats.tables.vocabulary import CELLS, MINUTES
 from cg_pdp.model.errors import InputError, listed, shown
@@ -78,7 +78,7 @@ class TimeCells:
     def _read_ranges(self, cells: list[Key], opens: str, closes: str, *, single_is_exact: bool) -> None:
         ranges = {(row, name): range_of(row[name]) for row, name in cells if _has_time(row, name)}
         bare = [end for found in ranges.values() if found for end in found if isinstance(end, str)]
-        in_hours = all(isinstance(as_clock(Range(end, None)).opens, Stamp) for end in bare)
+        in_hours = all(map(hour_of, bare))
         for (row, name), found in ranges.items():
             if found is None and single_is_exact:
                 row.parts |= {opens: row[name], closes: row[name]}
@@ -144,10 +144,7 @@ def _no_range(row: Row, name: str) -> str:
 
 def _zoned(cell: Cell) -> Stamp | None:
     """The reading of a cell such as 09:00-05:00 as one time, west of UTC."""
-    try:
-        stamp = stamp_of(cell)
-    except InputError:
-        return None
+    stamp = stamp_if_any(cell)
     return stamp if stamp and stamp.offset is not None else None
 
 

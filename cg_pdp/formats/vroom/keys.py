@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import Any
 
 from cg_pdp.formats.spelling import near_miss
-from cg_pdp.model.errors import Fault, InputError, raise_faults, shown
+from cg_pdp.model.errors import Fault, InputError, listed, raise_faults, shown
 from cg_pdp.model.notes import note
 
 _STEP = "id description location location_index service time_windows setup setup_per_type service_per_type"
@@ -72,10 +72,8 @@ class Keys:
         return given
 
     def note_own(self) -> None:
-        names = [shown(key) + f" in {kind}" * (kind != "input") for key, kind in list(self._own)[:_MOST_NAMED]]
-        if names:
-            more = f" and {len(self._own) - len(names)} more" * (len(self._own) > len(names))
-            note("", f"keys that are not VROOM's are not used: {', '.join(names)}{more}")
+        if names := [shown(key) + f" in {kind}" * (kind != "input") for key, kind in self._own]:
+            note("", f"keys that are not VROOM's are not used: {listed(names, _MOST_NAMED)}")
 
 
 def _mistake(key: str, value: Any, kind: str, given: dict[str, Any]) -> str | None:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from cg_pdp.formats.vroom import labels
-from cg_pdp.formats.vroom.plan_reader import read_plan, recognises
 from cg_pdp.formats.vroom.reader import ANYWHERE
 from cg_pdp.model.checker import check_plan
 from cg_pdp.model.errors import InputError
@@ -17,8 +16,6 @@ from cg_pdp.model.problem import Problem, Request, stops_of, units_of
 from cg_pdp.model.result import Route
 from cg_pdp.model.travel import location_indices
 from cg_pdp.model.units import METRES, SECONDS
-
-__all__ = ["read_plan", "recognises", "refuse_trips", "write_plan"]
 
 _TOTALS = "cost", "setup", "service", "duration", "waiting_time", "priority"
 
