@@ -15,7 +15,7 @@ find_package(Threads REQUIRED)
 if(CG_PDP_SYMBOLS OR CG_PDP_SANITIZE)
   set(keep_symbols NOSTRIP)
 endif()
-file(GLOB sources CONFIGURE_DEPENDS cg_pdp/_native.cpp cg_pdp/*/cpp/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS cg_pdp/_native.cpp cg_pdp/*/cpp/*.cpp cg_pdp/*/*/cpp/*.cpp)
 # NOMINSIZE: nanobind would otherwise optimise the inner loops for size.
 nanobind_add_module(_native NOMINSIZE ${keep_symbols} NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_native PRIVATE cg_pdp)

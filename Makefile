@@ -1,8 +1,8 @@
 PYTHON ?= python3
 WERROR ?= OFF
 BIN := .venv/bin
-CPP := cg_pdp/_native.cpp $(wildcard cg_pdp/*/cpp/*)
-KERNEL_TESTS ?= tests/test_native.py tests/network tests/pricing tests/master tests/heuristics tests/search/test_runs.py
+CPP := cg_pdp/_native.cpp $(wildcard cg_pdp/*/cpp/* cg_pdp/*/*/cpp/* cg_pdp/rules/*.h)
+KERNEL_TESTS ?= tests/test_native.py tests/network tests/pricing tests/master tests/heuristics tests/solver/test_runs.py
 OLDEST ?= build/oldest
 COMMA := ,
 

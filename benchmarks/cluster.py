@@ -18,7 +18,7 @@ from distributed import LocalCluster
 from sets import SETS, add_options, chosen
 
 import cg_pdp
-from cg_pdp.search.tree import Tree
+from cg_pdp.tree.search import Tree
 
 WORKERS = 2, 8, 64
 

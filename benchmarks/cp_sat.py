@@ -13,7 +13,7 @@ from ortools.sat.python import cp_model
 
 from cg_pdp import Problem, _native
 from cg_pdp.network.network import END, FIRST_STOP, START, Graph, build_network
-from cg_pdp.network.tighten import tighten
+from cg_pdp.network.preprocessing import tighten
 
 _SCALE = 10_000  # CP-SAT takes whole numbers only.
 _FLEET_FIRST = 100_000  # What a vehicle costs where fewest come first.

@@ -20,7 +20,7 @@ SOLVERS = "cg-pdp", "compact", "cp-sat"
 
 def measure(solver: str, instance: Instance, time_limit: float) -> str:
     problem = instance.read()
-    module = import_module("cp_sat" if solver == "cp-sat" else "cg_pdp.search.driver")
+    module = import_module("cp_sat" if solver == "cp-sat" else "cg_pdp.solver.driver")
     began = time.monotonic()
     if solver == "cp-sat":
         proved, cost = module.solve(problem, time_limit)

@@ -11,9 +11,9 @@ from typing import Any
 from sets import SETS, add_options, chosen
 
 from cg_pdp.pricing.labelling import PricingSettings
-from cg_pdp.search.driver import Driver
-from cg_pdp.search.runs import Run
-from cg_pdp.search.settings import Settings
+from cg_pdp.runtime.parameters import Settings
+from cg_pdp.solver.branch_and_price import Run
+from cg_pdp.solver.driver import Driver
 
 WITHOUT: dict[str, dict[str, Any]] = {
     "nothing": {},
@@ -22,14 +22,14 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "diving": {"diving": False},
     "pool": {"pool_columns": 0},
     "heuristic rounds": {"beams": ()},
-    "both directions": {"pricing": PricingSettings(both_ways=False)},
+    "both directions": {"pricing": PricingSettings(bidirectional=False)},
     "second thread": {"threads": 1},
     "ladder": {"paired_labels": 10**9},
     "completion bounds": {"pricing": PricingSettings(completion_bounds=False)},
     "fleet by assignment": {"assignment": False},
     "hardest requests": {"hardest_work": 10**18},
-    "capacity and two-path cuts": {"crossings": False},
-    "subset-row cuts": {"subsets": False},
+    "capacity and two-path cuts": {"capacity_cuts": False},
+    "subset-row cuts": {"subset_row_cuts": False},
     "fixing and listing": {"narrowing": False},
     "listing": {"listing_labels": 0},
     "strong branching": {"candidates": 1},

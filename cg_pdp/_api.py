@@ -9,15 +9,15 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
-from cg_pdp.model.checker import check_plan
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.names import HeuristicMethod, Objective, SolveMethod
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Grade, Grading, Progress, Result, Verdict
+from cg_pdp.verifier.checker import check_plan
 
 if TYPE_CHECKING:
-    from cg_pdp.search.settings import Settings
+    from cg_pdp.runtime.parameters import Settings
 
 _Callback = Callable[[Progress], object]
 _AnyPlan = Plan | Result | Mapping[str, Any] | str | os.PathLike[str]
@@ -133,7 +133,7 @@ def heuristic(
     """
     _check_method(method, HeuristicMethod)
     began, problem = time.monotonic(), _with_objective(problem, objective)
-    from cg_pdp.heuristics.parameters import parameters_of, refuse_unsupported
+    from cg_pdp.heuristics.studies.parameters import parameters_of, refuse_unsupported
 
     given = parameters_of(method, parameters)
     refuse_unsupported(method, problem)
@@ -235,16 +235,16 @@ def _run(
     time_limit = float("inf") if time_limit is None else time_limit
     settings = settings_of(time_limit, threads, seed, gap, memory_limit)
     # Loaded here, so that reading and checking do not wait for SCIP.
-    from cg_pdp.search.driver import Driver
-    from cg_pdp.search.tasks import carry_out
+    from cg_pdp.solver.driver import Driver
+    from cg_pdp.solver.tasks import carry_out
 
     return carry_out(task, problem, Driver(settings, began + time_limit, progress), **arguments)
 
 
 def settings_of(time_limit: Any, threads: Any, seed: Any, gap: Any, memory_limit: Any) -> Settings:
-    from cg_pdp.network.memory import limit_in_bytes
     from cg_pdp.pricing.labelling import PricingSettings
-    from cg_pdp.search.settings import Settings
+    from cg_pdp.runtime.memory import limit_in_bytes
+    from cg_pdp.runtime.parameters import Settings
 
     threads = min(2, os.cpu_count() or 1) if threads is None else threads
     for name, value, sound, expected in (

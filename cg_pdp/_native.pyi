@@ -30,7 +30,7 @@ class RouteSet:
     def extend(self, other: RouteSet) -> None: ...
     def tolist(self) -> list[tuple[int, list[int], float]]: ...
     def costs(self) -> NDArray[np.float64]: ...
-    def strays(self) -> NDArray[np.bool_]: ...
+    def unpaired(self) -> NDArray[np.bool_]: ...
     def hashes(self, *, ordered: bool) -> NDArray[np.uint64]: ...
     def feasible(self, graph: Graph, vehicle: int) -> NDArray[np.bool_]: ...
 
@@ -49,8 +49,8 @@ class Duals:
         requests: Sequence[float],
         arcs: Sequence[tuple[int, int, float]],
         reloads: Sequence[tuple[int, int, float]],
-        crossings: Sequence[tuple[Sequence[int], float]],
-        subsets: Sequence[tuple[Sequence[int], Sequence[int], float]],
+        capacity_cuts: Sequence[tuple[Sequence[int], float]],
+        subset_row_cuts: Sequence[tuple[Sequence[int], Sequence[int], float]],
     ) -> None: ...
 
 class Limits:
@@ -64,19 +64,19 @@ class Priced:
     labels: int
     largest: int
 
-class Narrowed:
+class Reduction:
     ending: Ending
-    listed: bool
+    enumerated: bool
     routes: RouteSet
     labels: int
     def arcs(self) -> NDArray[np.bool_]: ...
 
-class Guide:
+class UnpairedPricing:
     def __init__(self, pricer: Pricer, duals: Duals, surcharge: float, bounds: bool) -> None: ...
 
 class Pricer:
     parallel: bool
-    def __init__(self, graph: Graph, whole: Graph, *, vehicle: int, nearest: int, both_ways: bool) -> None: ...
+    def __init__(self, graph: Graph, whole: Graph, *, vehicle: int, ng_size: int, bidirectional: bool) -> None: ...
     def price(
         self,
         duals: Duals,
@@ -86,31 +86,32 @@ class Pricer:
         routes: int,
         threshold: float,
         limits: Limits,
-        remembered: int,
-        guide: Guide | None,
+        ng_size: int,
+        unpaired: UnpairedPricing | None,
         deadline: Deadline,
     ) -> Priced: ...
-    def narrow(
+    def reduce(
         self,
         duals: Duals,
         *,
         gap: float,
         marked: Sequence[tuple[int, ...]],
         limits: Limits,
-        listing: Limits,
-        guide: Guide | None,
+        enumeration: Limits,
+        unpaired: UnpairedPricing | None,
         deadline: Deadline,
-    ) -> Narrowed: ...
+    ) -> Reduction: ...
     def set_arcs(self, arcs: NDArray[np.bool_]) -> None: ...
-    def forbid_cycles(self, routes: RouteSet, remembered: int) -> bool: ...
+    def forbid_cycles(self, routes: RouteSet, ng_size: int) -> bool: ...
     def allows(self, routes: RouteSet) -> NDArray[np.bool_]: ...
 
 class RowKind(enum.Enum):
     flow = 0
-    balance = 1
-    strays = 2
-    crossing = 3
-    subset = 4
+    pairing = 1
+    unpaired = 2
+    capacity = 3
+    subset_row = 4
+    path = 5
 
 class Rows:
     def __init__(self, graph: Graph, specs: Sequence[tuple[RowKind, int, Sequence[int], Sequence[int]]]) -> None: ...
@@ -130,7 +131,7 @@ class Bundle:
     def in_use(self) -> NDArray[np.bool_]: ...
     def project(self, aim: NDArray[np.float64], tolerance: float, deadline: Deadline) -> NDArray[np.float64]: ...
 
-def find_subsets(
+def separate_subset_row_cuts(
     graph: Graph,
     routes: RouteSet,
     values: Sequence[float],
@@ -140,7 +141,7 @@ def find_subsets(
     fives: bool,
     deadline: Deadline,
 ) -> list[tuple[list[int], list[int]]]: ...
-def find_crossings(
+def separate_capacity_cuts(
     graphs: Sequence[Graph], routes: RouteSet, values: Sequence[float], *, most: int, deadline: Deadline
 ) -> list[tuple[list[int], int]]: ...
 

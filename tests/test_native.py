@@ -25,18 +25,18 @@ def duals(**changes):
         "requests": [50, 50],
         "arcs": [],
         "reloads": [],
-        "crossings": [],
-        "subsets": [],
+        "capacity_cuts": [],
+        "subset_row_cuts": [],
     }
     return _native.Duals(**plain | changes)
 
 
 def pricer(graph=GRAPH, whole=GRAPH, **changes):
-    return _native.Pricer(graph.native, whole.native, **{"vehicle": 0, "nearest": 1, "both_ways": True} | changes)
+    return _native.Pricer(graph.native, whole.native, **{"vehicle": 0, "ng_size": 1, "bidirectional": True} | changes)
 
 
 def price(prices, by=None, **changes):
-    plain = {"beam": 0, "arcs": 0, "routes": 5, "threshold": 0, "remembered": 2, "guide": None}
+    plain = {"beam": 0, "arcs": 0, "routes": 5, "threshold": 0, "ng_size": 2, "unpaired": None}
     return (by or pricer()).price(prices, **plain | changes, limits=LIMITS, deadline=FOREVER)
 
 
@@ -74,9 +74,11 @@ def test_the_calls_below_work_with_sound_arguments():
         lambda: price(duals(requests=[1, math.nan])),
         lambda: price(duals(arcs=[(3, 99, 1)])),
         lambda: price(duals(), beam=-1),
-        lambda: _native.Rows(GRAPH.native, [(_native.RowKind.crossing, 0, [99], [])]),
+        lambda: _native.Rows(GRAPH.native, [(_native.RowKind.capacity, 0, [99], [])]),
         lambda: _native.Rows(GRAPH.native, []).earned(routes(3, 4), np.zeros(9)),
-        lambda: _native.find_crossings([GRAPH.native, LARGER.native], routes(3, 4), [1], most=1, deadline=FOREVER),
+        lambda: _native.separate_capacity_cuts(
+            [GRAPH.native, LARGER.native], routes(3, 4), [1], most=1, deadline=FOREVER
+        ),
         lambda: _native.Dijkstra(GRAPH.native, [0], 1, FOREVER),
         lambda: _native.Lns([], False, 0),
         lambda: _native.Lns([GRAPH.native], False, 0).begin([(0, [4, 3])], 1),
@@ -120,15 +122,15 @@ def test_random_arguments_give_an_answer_or_an_error(graph):
             requests=[number() for _ in range(requests)],
             arcs=some(lambda: (node(), node(), number())),
             reloads=some(lambda: (node(), node(), number())),
-            crossings=some(lambda: (nodes(), number())),
-            subsets=some(lambda: (nodes(), nodes(), number())),
+            capacity_cuts=some(lambda: (nodes(), number())),
+            subset_row_cuts=some(lambda: (nodes(), nodes(), number())),
         )
 
     def rows():
         return _native.Rows(native, some(lambda: (rng.choice(list(_native.RowKind)), small(), nodes(), nodes())))
 
     def own():
-        return pricer(graph, graph, vehicle=small(), nearest=small())
+        return pricer(graph, graph, vehicle=small(), ng_size=small())
 
     def bundle():
         made = _native.Bundle(rows(), some(lambda: [(small(), number())]), some(number), [1.0] * requests)
@@ -141,20 +143,20 @@ def test_random_arguments_give_an_answer_or_an_error(graph):
         made.place(200, FOREVER)
 
     schedule = {"arc": 1, "hot": 1, "cold": 0.1, "work": 200, "deadline": FOREVER}
-    narrowing = {"limits": LIMITS, "listing": LIMITS, "guide": None, "deadline": FOREVER}
+    narrowing = {"limits": LIMITS, "enumeration": LIMITS, "unpaired": None, "deadline": FOREVER}
     tabu = {"cost_weight": 0.5, "diversification": 0, "iterations": 3, "seed": 0, "deadline": FOREVER}
     calls = [
-        lambda: price(prices(), own(), beam=small(), arcs=small(), routes=small(), remembered=small()),
-        lambda: price(prices(), own(), guide=_native.Guide(pricer(), duals(), number(), True)),
-        lambda: own().narrow(prices(), gap=number(), marked=some(lambda: (node(), node())), **narrowing),
+        lambda: price(prices(), own(), beam=small(), arcs=small(), routes=small(), ng_size=small()),
+        lambda: price(prices(), own(), unpaired=_native.UnpairedPricing(pricer(), duals(), number(), True)),
+        lambda: own().reduce(prices(), gap=number(), marked=some(lambda: (node(), node())), **narrowing),
         lambda: own().allows(paths()),
         lambda: own().forbid_cycles(paths(), small()),
         lambda: paths().feasible(native, small()),
         lambda: rows().by_column(paths()),
-        lambda: _native.find_subsets(
+        lambda: _native.separate_subset_row_cuts(
             native, paths(), [number(), 0.5], most=small(), most_each=small(), fives=True, deadline=FOREVER
         ),
-        lambda: _native.find_crossings([native], paths(), [number(), 0.5], most=small(), deadline=FOREVER),
+        lambda: _native.separate_capacity_cuts([native], paths(), [number(), 0.5], most=small(), deadline=FOREVER),
         lambda: _native.assignment_duals(np.array([[number(), number()], [number(), number()]]), FOREVER),
         lambda: _native.fitting(native, nodes()),
         lambda: _native.next_insertion(native, nodes(), some(small), _native.Criterion.cic),

@@ -89,7 +89,7 @@ def run(task: Callable[..., Result], source: Source, target: Target, effort: Eff
 
 
 def heuristic(source: Source, method: HeuristicMethod, pairs: list[str], target: Target, effort: Effort) -> None:
-    from cg_pdp.heuristics.parameters import refuse_unsupported
+    from cg_pdp.heuristics.studies.parameters import refuse_unsupported
 
     def task(problem: Problem, **options: Any) -> Result:
         with in_file(source.path):  # The function would refuse it too, but cannot name the file.

@@ -12,11 +12,11 @@ from typing import Any
 from cg_pdp.formats import numbering
 from cg_pdp.formats.text import Line, one_line
 from cg_pdp.formats.tsplib import Document
-from cg_pdp.model.checker import check_plan
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.notes import note
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
+from cg_pdp.verifier.checker import check_plan
 
 _ROUTE = re.compile(r"route\s*(?P<hash>#?)\s*(?P<number>[0-9]{0,9})\s*:(?P<stops>.*)", re.IGNORECASE)
 _RELOAD = {"kind": "reload"}

@@ -14,7 +14,7 @@ import numpy as np
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.linear import Master
-from cg_pdp.master.rows import Flow, Rows, Strays
+from cg_pdp.master.rows import BranchingRow, Rows, UnpairedRow
 from cg_pdp.model.travel import Floats
 
 # The fleet's dual is hardly held back, since the bound itself settles it.
@@ -29,7 +29,7 @@ class Step(NamedTuple):
 
 
 class Bundle:
-    def __init__(self, master: Master, trials: Sequence[Flow] = ()) -> None:
+    def __init__(self, master: Master, trials: Sequence[BranchingRow] = ()) -> None:
         """The rows of `trials` hold only while `trial` asks for one."""
         rows, goal, penalty = master.rows, master.goal, master.penalty
         self._rows, self._goal, self._trials = rows, goal, trials
@@ -45,14 +45,14 @@ class Bundle:
         spare = stops.requests + len(rows.extra)
         limits += [(spare, -1, 1) if row.lower else (spare, stops.requests + 1, -1) for row in trials]
         self._source, self._sides, self._signs = map(np.array, zip(*limits, strict=True))
-        fleets = [isinstance(row, Strays) or (isinstance(row, Flow) and row.arc is None) for row in split]
+        fleets = [isinstance(row, UnpairedRow) or (isinstance(row, BranchingRow) and row.arc is None) for row in split]
         self._weights = np.where([False] * stops.requests + fleets, _FLEET_WEIGHT, 1.0)
 
         extra = [([(request, 1.0)], cost) for request, cost in enumerate(goal.omission(stops, penalty).tolist())]
         extra += [([(at, -float(sign))], 0.0) for at, (_, _, sign) in enumerate(limits) if sign]
         floors = [(at, side) for at, (_, side, sign) in enumerate(limits) if at >= stops.requests and sign >= 0 < side]
         extra += [(floors, penalty)] if floors else []
-        strays = [(at, -1.0) for at, row in enumerate(split, stops.requests) if isinstance(row, Strays)]
+        strays = [(at, -1.0) for at, row in enumerate(split, stops.requests) if isinstance(row, UnpairedRow)]
         extra += [(strays, master.surcharges[goal])] if strays else []
         self._native = _native.Bundle(
             Rows(rows.network, split).native, [c for c, _ in extra], [cost for _, cost in extra], self._weights.tolist()

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cg_pdp import _native
-from cg_pdp.master.rows import Balance, Crossing, Flow, Rows, Strays, Subset
+from cg_pdp.master.rows import BranchingRow, CapacityCut, PairingRow, Rows, SubsetRowCut, UnpairedRow
 from cg_pdp.model.travel import Floats
 from cg_pdp.network.duals import Arc, Duals
 from cg_pdp.network.network import EPSILON, Stops
@@ -80,17 +80,19 @@ class DualPoint:
         shared = Duals(
             *self.goal.value,
             self.requests,
-            balances={row.request: dual for row, dual in earning if isinstance(row, Balance)},
-            surcharge=-sum(dual for row, dual in earning if isinstance(row, Strays)),
-            crossings=[(row.nodes, dual) for row, dual in earning if isinstance(row, Crossing)],
+            balances={row.request: dual for row, dual in earning if isinstance(row, PairingRow)},
+            surcharge=-sum(dual for row, dual in earning if isinstance(row, UnpairedRow)),
+            capacity_cuts=[(row.nodes, dual) for row, dual in earning if isinstance(row, CapacityCut)],
             # The dearest come first, so that a test of dominance fails soonest.
-            subsets=sorted(((r.nodes, r.memory, d) for r, d in earning if isinstance(r, Subset)), key=lambda s: s[2]),
+            subset_row_cuts=sorted(
+                ((r.nodes, r.memory, d) for r, d in earning if isinstance(r, SubsetRowCut)), key=lambda s: s[2]
+            ),
         )
         duals = []
         for vehicle in range(len(self.rows.network.graphs)):
             flows: dict[Arc | None, float] = defaultdict(float)
             for row, dual in earning:
-                if isinstance(row, Flow) and row.vehicle in (None, vehicle):
+                if isinstance(row, BranchingRow) and row.vehicle in (None, vehicle):
                     flows[row.arc] += dual
             arcs = {arc: dual for arc, dual in flows.items() if arc}
             duals.append(replace(shared, constant=shared.constant - flows[None], arcs=arcs))

@@ -11,7 +11,7 @@ from pyscipopt import LP, SCIP_LPPARAM
 
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint, Goal
-from cg_pdp.master.rows import Rows, Strays
+from cg_pdp.master.rows import Rows, UnpairedRow
 from cg_pdp.model.travel import Floats
 from cg_pdp.network.network import Column, Network, columns_of
 
@@ -108,7 +108,7 @@ class Master:
         columns = [
             *([(request, 1.0)] for request in range(stops.requests)),
             floors,
-            [(at, -1.0) for at, row in enumerate(self.rows.extra, stops.requests) if isinstance(row, Strays)],
+            [(at, -1.0) for at, row in enumerate(self.rows.extra, stops.requests) if isinstance(row, UnpairedRow)],
             *self.rows.native.by_column(routes),
         ]
         others = [self.penalty, self.surcharges[self.goal]]

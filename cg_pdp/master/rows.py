@@ -17,7 +17,7 @@ from cg_pdp.network.network import END, RELOAD, START, Column, Network
 
 
 @dataclass(frozen=True)
-class Flow:
+class BranchingRow:
     """The routes of one type (or of all) that use an arc (or all that leave the depot), between two limits."""
 
     vehicle: int | None
@@ -27,7 +27,7 @@ class Flow:
 
 
 @dataclass(frozen=True)
-class Balance:
+class PairingRow:
     """A loosened pair's delivery is made as often as its pickup."""
 
     request: int
@@ -35,14 +35,14 @@ class Balance:
 
 
 @dataclass(frozen=True)
-class Strays:
+class UnpairedRow:
     """No path is used that only loosened pairs allow. The master may break this row, at a surcharge."""
 
     lower, upper = -math.inf, 0
 
 
 @dataclass(frozen=True)
-class Crossing:
+class CapacityCut:
     """A set of stops is entered at least this often."""
 
     nodes: Nodes
@@ -51,7 +51,7 @@ class Crossing:
 
 
 @dataclass(frozen=True)
-class Subset:
+class SubsetRowCut:
     """Of an odd number of stops, each made at most once, the routes make at most half as many twos.
 
     A route forgets its count at a node outside the memory. An empty memory holds every node.
@@ -66,8 +66,8 @@ class Subset:
         return len(self.nodes) // 2
 
 
-Cut = Crossing | Subset
-Row = Flow | Balance | Strays | Cut
+Cut = CapacityCut | SubsetRowCut
+Row = BranchingRow | PairingRow | UnpairedRow | Cut
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,11 +91,13 @@ class Rows:
 
     @cached_property
     def most_vehicles(self) -> int:
-        return min(row.upper for row in self.extra if isinstance(row, Flow) and row.vehicle is None and not row.arc)
+        return min(
+            row.upper for row in self.extra if isinstance(row, BranchingRow) and row.vehicle is None and not row.arc
+        )
 
     def sides(self, row: Row) -> tuple[float, float]:
         """The row's limits, without those that the requests' rows imply: they could only get a needless dual."""
-        if not isinstance(row, Flow):
+        if not isinstance(row, BranchingRow):
             return row.lower, row.upper
         caps = row.upper < (self.network.stops.requests if row.arc is None else 1)
         return row.lower or -math.inf, row.upper if caps else math.inf
@@ -103,15 +105,15 @@ class Rows:
     def _spec(self, row: Row) -> tuple[_native.RowKind, int, Nodes, Nodes]:
         kind, stops = _native.RowKind, self.network.stops
         match row:
-            case Flow(vehicle, arc):
+            case BranchingRow(vehicle, arc):
                 return kind.flow, -1 if vehicle is None else vehicle, arc or (), ()
-            case Balance(request):
-                return kind.balance, -1, (int(stops.first[request]), int(stops.last[request])), ()
-            case Strays():
-                return kind.strays, -1, (), ()
-            case Crossing(nodes):
-                return kind.crossing, -1, nodes, ()
-        return kind.subset, -1, row.nodes, row.memory
+            case PairingRow(request):
+                return kind.pairing, -1, (int(stops.first[request]), int(stops.last[request])), ()
+            case UnpairedRow():
+                return kind.unpaired, -1, (), ()
+            case CapacityCut(nodes):
+                return kind.capacity, -1, nodes, ()
+        return kind.subset_row, -1, row.nodes, row.memory
 
 
 def arcs_of(column: Column) -> list[Arc]:
@@ -121,9 +123,9 @@ def arcs_of(column: Column) -> list[Arc]:
     return [*pairwise((START, *nodes, END)), *through]
 
 
-def fleet_rows(network: Network, fewest: int, most: int) -> list[Flow]:
+def fleet_rows(network: Network, fewest: int, most: int) -> list[BranchingRow]:
     """The limits on the whole fleet and, where there are several types, on each."""
-    rows = [Flow(None, None, fewest, most)]
+    rows = [BranchingRow(None, None, fewest, most)]
     if len(network.graphs) > 1:
-        rows += [Flow(vehicle, None, 0, graph.count) for vehicle, graph in enumerate(network.graphs)]
+        rows += [BranchingRow(vehicle, None, 0, graph.count) for vehicle, graph in enumerate(network.graphs)]
     return rows

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -9,8 +10,7 @@ import numpy as np
 
 from cg_pdp.model.problem import Location, Problem, Request, Vehicle, stops_of
 from cg_pdp.model.result import Route
-from cg_pdp.model.timetable import tidy
-from cg_pdp.model.travel import travel
+from cg_pdp.model.travel import Floats, travel
 
 
 class Leg(NamedTuple):
@@ -26,6 +26,13 @@ class Leg(NamedTuple):
     departure: float
     window: tuple[float | None, float | None]
     load: tuple[float, ...]  # On leaving; at the end, on arriving.
+
+
+def tidy(load: Floats, peak: Floats) -> tuple[float, ...]:
+    """Rounded, so that 0.1 + 0.2 - 0.1 - 0.2 is an empty vehicle, in whatever unit the route's `peak` load is."""
+    sizes = (math.ceil(math.log10(most)) if most > 0 else 0 for most in peak.tolist())
+    digits = (max(0, min(13 - size, 9 - min(size, 0))) for size in sizes)
+    return tuple(round(amount, places) + 0.0 for amount, places in zip(load.tolist(), digits, strict=True))
 
 
 def legs_of(

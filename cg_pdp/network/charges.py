@@ -15,7 +15,7 @@ import numpy as np
 
 from cg_pdp.model.problem import Problem, stops_of
 from cg_pdp.model.travel import Floats, travel
-from cg_pdp.network.bounds import common_step
+from cg_pdp.network.costs import common_step
 from cg_pdp.network.network import rates_of
 
 _WORTHWHILE = 4  # A base is replaced only by one that is this many times smaller.

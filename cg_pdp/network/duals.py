@@ -22,7 +22,7 @@ class Duals:
     balances: dict[int, float] = field(default_factory=dict)
     surcharge: float = 0.0  # Paid by a path that only loosened pairs allow.
     # Earned on each entry into a set of stops.
-    crossings: list[tuple[Nodes, float]] = field(default_factory=list)
+    capacity_cuts: list[tuple[Nodes, float]] = field(default_factory=list)
     # Members, memory and a negative dual, earned at every second member since the last node outside the memory.
     # An empty memory holds every node.
-    subsets: list[tuple[Nodes, Nodes, float]] = field(default_factory=list)
+    subset_row_cuts: list[tuple[Nodes, Nodes, float]] = field(default_factory=list)

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cg_pdp import _native
-from cg_pdp.network import memory
 from cg_pdp.network.duals import Arc, Duals
-from cg_pdp.network.loosen import loosen
 from cg_pdp.network.network import Bools, Graph, Network
+from cg_pdp.network.unpaired import loosen
+from cg_pdp.runtime import memory
 
 _T = TypeVar("_T")
 UNLIMITED = 2**62
@@ -38,7 +38,7 @@ class PricingSettings:
     routes: int = 100
     memory_limit: float = math.inf  # For the whole process.
     label_bytes: int = 2**60
-    both_ways: bool = True
+    bidirectional: bool = True
     completion_bounds: bool = True
     nearest: int = 4  # How many requests a label remembers at first,
     remembered: int = 6  # and at most, unless the master's solution needs more.
@@ -53,7 +53,7 @@ class Round:
     largest: int = 0  # The most labels that one pass took.
 
 
-class Narrowed(NamedTuple):
+class Reduction(NamedTuple):
     arcs: Arcs | None
     routes: _native.RouteSet | None
 
@@ -105,8 +105,8 @@ class Pricing:
             graph.native,
             self._network.graphs[vehicle].native,
             vehicle=vehicle,
-            nearest=self._settings.nearest,
-            both_ways=self._settings.both_ways,
+            ng_size=self._settings.nearest,
+            bidirectional=self._settings.bidirectional,
         )
 
     def set_arcs(self, arcs: Arcs | None) -> None:
@@ -137,8 +137,8 @@ class Pricing:
                 routes=self._settings.routes,
                 threshold=threshold,
                 limits=_native.Limits(room, labels),
-                remembered=self._settings.remembered,
-                guide=guide,
+                ng_size=self._settings.remembered,
+                unpaired=guide,
                 deadline=deadline,
             ),
         )
@@ -152,7 +152,7 @@ class Pricing:
             largest=max(priced.largest for priced in found),
         )
 
-    def narrow(
+    def reduce(
         self,
         duals: Sequence[Duals],
         gap: float,
@@ -160,23 +160,23 @@ class Pricing:
         labels: int,
         listing: int,
         deadline: _native.Deadline,
-    ) -> Narrowed:
+    ) -> Reduction:
         """The arcs of the routes with a reduced cost below `gap`, and if `listing` labels do, the routes.
 
         Of routes that serve the same requests and use the same `branched` arcs, only the cheapest is listed.
         """
         if any(len(arc) > 2 for arc in branched) or len(branched) > 64:
-            return Narrowed(self._arcs, None)
+            return Reduction(self._arcs, None)
         room = self._bytes
         found = self._each(
             duals,
-            lambda pricer, prices, guide: pricer.narrow(
+            lambda pricer, prices, guide: pricer.reduce(
                 prices,
                 gap=gap,
                 marked=sorted(branched),
                 limits=_native.Limits(room, labels),
-                listing=_native.Limits(room // 2, listing),
-                guide=guide,
+                enumeration=_native.Limits(room // 2, listing),
+                unpaired=guide,
                 deadline=deadline,
             ),
         )
@@ -184,13 +184,15 @@ class Pricing:
         if any(narrowed.ending != _native.Ending.finished for narrowed in found):
             arcs, self._arcs = self._arcs, ()  # Some types may have fixed theirs already.
             self.set_arcs(arcs)
-            return Narrowed(arcs, None)
+            return Reduction(arcs, None)
         self._arcs = tuple(np.packbits(narrowed.arcs()) for narrowed in found)
-        listed = all(narrowed.listed for narrowed in found)
-        return Narrowed(self._arcs, _together([narrowed.routes for narrowed in found]) if listed else None)
+        enumerated = all(narrowed.enumerated for narrowed in found)
+        return Reduction(self._arcs, _together([narrowed.routes for narrowed in found]) if enumerated else None)
 
     def _each(
-        self, duals: Sequence[Duals], call: Callable[[_native.Pricer, _native.Duals, _native.Guide | None], _T]
+        self,
+        duals: Sequence[Duals],
+        call: Callable[[_native.Pricer, _native.Duals, _native.UnpairedPricing | None], _T],
     ) -> list[_T]:
         parallel = self._threads - self._busy() > len(self._types)
         for pricer in self._pricers + self._guides:
@@ -198,7 +200,7 @@ class Pricing:
         used = [duals[vehicle] for vehicle in self._types]
         prices = [_native_duals(own, []) for own in used]
         guides = [
-            _native.Guide(
+            _native.UnpairedPricing(
                 self._guides[at], _native_duals(own, self.loose), own.surcharge, self._settings.completion_bounds
             )
             if self.loose
@@ -217,8 +219,8 @@ def _native_duals(duals: Duals, loose: list[int]) -> _native.Duals:
         requests=requests.tolist() + moved,
         arcs=[(arc[0], arc[1], dual) for arc, dual in duals.arcs.items() if len(arc) == 2],
         reloads=[(arc[0], arc[2], dual) for arc, dual in duals.arcs.items() if len(arc) == 3],
-        crossings=duals.crossings,
-        subsets=duals.subsets,
+        capacity_cuts=duals.capacity_cuts,
+        subset_row_cuts=duals.subset_row_cuts,
     )
 
 

@@ -91,10 +91,10 @@ def extend(graph: Graph, duals: Duals, label: Label, head: int) -> Label | None:
     waiting = duration - label.duration - leg
     cost = label.cost + duals.weight * (graph.cost[tail, head] + graph.waiting_cost * waiting)
     cost -= duals.arcs.get(path[-2:], 0.0) + (duals.arcs.get(path[-3:], 0.0) if tail == RELOAD else 0.0)
-    cost -= sum(dual for nodes, dual in duals.crossings if head in nodes and tail not in nodes)
-    met = {cut for cut, (members, _, _) in enumerate(duals.subsets) if head in members}
-    odd = frozenset(cut for cut in label.odd if cut in met or head in (duals.subsets[cut][1] or [head]))
-    cost -= sum(duals.subsets[cut][2] for cut in odd & met)
+    cost -= sum(dual for nodes, dual in duals.capacity_cuts if head in nodes and tail not in nodes)
+    met = {cut for cut, (members, _, _) in enumerate(duals.subset_row_cuts) if head in members}
+    odd = frozenset(cut for cut in label.odd if cut in met or head in (duals.subset_row_cuts[cut][1] or [head]))
+    cost -= sum(duals.subset_row_cuts[cut][2] for cut in odd & met)
     child = Label(path, cost, time, duration, departure, trip, label.served, label.open - {request}, odd ^ met)
     if head == RELOAD:
         trip = Trip(trip.number + 1, -graph.reload_time, math.inf, 0 * trip.kept, 0 * trip.peak)

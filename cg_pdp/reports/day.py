@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from cg_pdp.model.checker import check_plan
 from cg_pdp.model.errors import InputError
 from cg_pdp.model.legs import Leg, legs_of
 from cg_pdp.model.plan import Plan
@@ -14,6 +13,7 @@ from cg_pdp.model.result import Result, Route, Verdict
 from cg_pdp.model.travel import location_indices
 from cg_pdp.model.units import short
 from cg_pdp.reports import words
+from cg_pdp.verifier.checker import check_plan
 
 # Told apart with the common kinds of colour blindness, and dark enough to carry a white number.
 _COLOURS = "#1f66b3", "#c8500a", "#13795b", "#a3368f", "#7a5c00", "#0b7f9e", "#b3262e", "#5b4bb7", "#4f6d1a", "#555f6b"

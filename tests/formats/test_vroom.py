@@ -6,7 +6,7 @@ import vroom
 
 import cg_pdp
 from cg_pdp.model.fleet import Fleet
-from cg_pdp.search.checkpoint import fingerprint
+from cg_pdp.solver.checkpoint import fingerprint
 from tests.support.data import ROOT, SHARED, edited, line_problem, needs_shared
 
 

@@ -10,7 +10,7 @@ from cg_pdp.heuristics.parts import split
 from cg_pdp.heuristics.plans import left_out, score
 from cg_pdp.heuristics.tbta import construct
 from cg_pdp.master.integer import best_plan
-from cg_pdp.search.standing import Standing
+from cg_pdp.tree.global_bounds import Standing
 from tests.support.solver import FOREVER, networks
 
 

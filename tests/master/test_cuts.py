@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cg_pdp import _native
-from cg_pdp.master.rows import Crossing, Rows, Subset
+from cg_pdp.master.rows import CapacityCut, Rows, SubsetRowCut
 from tests.support.brute_force import all_routes
 from tests.support.draw import draw_problem
 from tests.support.solver import FOREVER, networks, nodes_of
@@ -21,7 +21,9 @@ def three_deliveries(load, service):
         "requests": [{"id": number, "load": load, "delivery": stop} for number in range(3)],
     }
     routes = _native.RouteSet([(0, (3, 4), 2), (0, (4, 5), 2), (0, (3, 5), 2)])
-    return _native.find_crossings([networks(problem)[1].graphs[0].native], routes, [0.5] * 3, most=9, deadline=FOREVER)
+    return _native.separate_capacity_cuts(
+        [networks(problem)[1].graphs[0].native], routes, [0.5] * 3, most=9, deadline=FOREVER
+    )
 
 
 @pytest.mark.parametrize(("load", "service", "cuts"), [(4, 0, [([3, 4, 5], 2)]), (1, 6, [([3, 4, 5], 2)]), (3, 4, [])])
@@ -38,7 +40,7 @@ def plans(routes, left):
 
 
 def test_every_plan_obeys_every_cut():
-    checked = {Crossing: 0, Subset: 0}
+    checked = {CapacityCut: 0, SubsetRowCut: 0}
     for seed in range(60):
         rng, problem = random.Random(seed), draw_problem(seed, requests=5, usual_width=15)
         for request in problem["requests"]:
@@ -54,9 +56,11 @@ def test_every_plan_obeys_every_cut():
         routes = rng.sample(routes, min(len(routes), 40))
         used, graphs = _native.RouteSet([r[:3] for r in routes[:8]]), [graph.native for graph in network.graphs]
         shares = [rng.uniform(0.1, 0.4) for _ in range(len(used))]
-        crossings = _native.find_crossings(graphs, used, shares, most=99, deadline=FOREVER)
-        subsets = _native.find_subsets(graphs[0], used, shares, most=99, most_each=99, fives=True, deadline=FOREVER)
-        rows = Rows(network, [*(Crossing(*cut) for cut in crossings), *(Subset(*cut) for cut in subsets)])
+        capacity_cuts = _native.separate_capacity_cuts(graphs, used, shares, most=99, deadline=FOREVER)
+        subsets = _native.separate_subset_row_cuts(
+            graphs[0], used, shares, most=99, most_each=99, fives=True, deadline=FOREVER
+        )
+        rows = Rows(network, [*(CapacityCut(*cut) for cut in capacity_cuts), *(SubsetRowCut(*cut) for cut in subsets)])
         for plan in plans(routes, set(range(5))):
             activity = rows.native.used(_native.RouteSet(plan), np.ones(len(plan)))[5:]
             for row, amount in zip(rows.extra, activity, strict=True):

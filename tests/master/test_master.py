@@ -10,11 +10,11 @@ from cg_pdp.master.integer import combine_routes
 from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.linear import Master
 from cg_pdp.master.pool import Pool
-from cg_pdp.master.rows import Flow, Rows, Subset, fleet_rows
+from cg_pdp.master.rows import BranchingRow, Rows, SubsetRowCut, fleet_rows
+from cg_pdp.master.separation import next_cuts
 from cg_pdp.model.generator import generate
 from cg_pdp.network.network import Column
-from cg_pdp.search.cuts import next_cuts
-from cg_pdp.search.settings import Settings
+from cg_pdp.runtime.parameters import Settings
 from tests.support.data import line_problem
 from tests.support.solver import FOREVER, networks
 
@@ -55,15 +55,15 @@ def test_value_duals_and_bound():
 def test_rows_on_the_fleet_and_on_arcs():
     assert solved(fewest=2).value == pytest.approx(17)
     arc = ROUTES[0].nodes[1:3]
-    forced = solved(Flow(None, arc, 1, 1))
+    forced = solved(BranchingRow(None, arc, 1, 1))
     assert forced.value == forced.duals.bound([0.0]) == pytest.approx(19)
     assert forced.duals.by_type()[0].arcs[arc] > 0
-    assert solved(Flow(None, arc[::-1], 1, 1)).artificial
+    assert solved(BranchingRow(None, arc[::-1], 1, 1)).artificial
 
 
 def test_a_subset_cut_is_found_and_closes_the_gap():
     (cut,) = next_cuts(NETWORK, solved(), Settings(), False, False, FOREVER)
-    assert cut == Subset(tuple(NETWORK.stops.first), ())
+    assert cut == SubsetRowCut(tuple(NETWORK.stops.first), ())
     after = solved(cut)
     assert after.value == pytest.approx(17) == after.duals.bound([0.0])
 
@@ -89,8 +89,8 @@ def test_the_bundle_reaches_the_value_of_the_lp(seed):
     served = [rng.sample(range(12), rng.randint(1, 5)) for _ in range(80)]
     paths = [[int(node) for r in requests for node in (stops.first[r], stops.last[r])] for requests in served]
     master.add(RouteSet([(0, path, rng.uniform(5, 30)) for path in paths]))
-    cuts = [Subset(tuple(rng.sample(stops.first.tolist(), 3)), ()) for _ in range(20)]
-    master.rows = Rows(network, [Flow(None, None, rng.randint(0, 4), rng.randint(4, 6)), *cuts])
+    cuts = [SubsetRowCut(tuple(rng.sample(stops.first.tolist(), 3)), ()) for _ in range(20)]
+    master.rows = Rows(network, [BranchingRow(None, None, rng.randint(0, 4), rng.randint(4, 6)), *cuts])
     master.goal, master.penalty = Goal.COST, 200
     start = DualPoint(Goal.COST, master.rows, np.zeros(33))
     *_, last = Bundle(master).steps(start, 1.0, 1e-9, FOREVER)
@@ -101,7 +101,7 @@ def test_the_bundle_reaches_the_value_of_the_lp(seed):
 
 def test_a_trial_row_raises_the_value_as_the_lp_does():
     arc = ROUTES[0].nodes[1:3]
-    trials = [Flow(None, arc, 1, 1), Flow(None, arc, 0, 0)]
+    trials = [BranchingRow(None, arc, 1, 1), BranchingRow(None, arc, 0, 0)]
     bundle = Bundle(master_with(), trials)
     gains = [bundle.trial(at, solved().duals, 1000, 1e-9, FOREVER) for at in range(2)]
     assert gains == pytest.approx([solved(row).value - 15 for row in trials], abs=1e-4)

@@ -10,7 +10,7 @@ import pytest
 
 import cg_pdp
 from cg_pdp import _native
-from cg_pdp.master.rows import Crossing, Rows, Subset, arcs_of
+from cg_pdp.master.rows import CapacityCut, Rows, SubsetRowCut, arcs_of
 from cg_pdp.network.duals import Duals
 from cg_pdp.network.network import END, FIRST_STOP, RELOAD, Column, columns_of
 from cg_pdp.pricing import reference
@@ -35,8 +35,8 @@ def draw_duals(rng, graph):
 
     return Duals(
         balances={request: rng.uniform(-20, 50) for request in range(stops.requests)},
-        crossings=[(some(nodes, 3), rng.uniform(0, 20)) for _ in range(rng.choice([0, 0, 2]))],
-        subsets=[
+        capacity_cuts=[(some(nodes, 3), rng.uniform(0, 20)) for _ in range(rng.choice([0, 0, 2]))],
+        subset_row_cuts=[
             (some(stops.first.tolist(), rng.choice([3, 5])), (*pairs, *some(nodes, 2)), -rng.uniform(0, size))
             for size in rng.choice([[], [40] * 3] * 5 + [[1] * 70])
         ],
@@ -121,7 +121,7 @@ def test_completion_bounds_keep_the_best_route(seed):
             priced = pricing.price([replace(duals, constant=duals.constant - best - 0.01)], EXACT, 0, FOREVER)
             assert priced.least[0] <= -0.01 + 1e-7
             assert len(priced.routes)
-            assert not priced.routes.strays().any()
+            assert not priced.routes.unpaired().any()
 
 
 def test_completion_bounds_stop_every_label_where_no_path_pays():
@@ -146,7 +146,7 @@ def test_narrowing_keeps_every_route_within_the_gap(seed):
     pricing = pricing_for(tight)
     if seed % 3:
         pricing.set_loose(True)
-    arcs, listed = pricing.narrow([duals], gap, duals.arcs, UNLIMITED, UNLIMITED, FOREVER)
+    arcs, listed = pricing.reduce([duals], gap, duals.arcs, UNLIMITED, UNLIMITED, FOREVER)
 
     def kind(route):
         return frozenset(route.nodes) - {RELOAD}, frozenset(duals.arcs.keys() & arcs_of(route))
@@ -171,8 +171,8 @@ def test_python_labeller_matches_the_list_of_routes(seed):
     raw, _ = networks(problem)
     for graph, vehicle in zip(raw.graphs, problem["vehicles"], strict=True):
         duals = draw_duals(random.Random(seed), graph)
-        cuts = [(Crossing(nodes, 1), dual) for nodes, dual in duals.crossings]
-        cuts += [(Subset(members, memory), dual) for members, memory, dual in duals.subsets]
+        cuts = [(CapacityCut(nodes, 1), dual) for nodes, dual in duals.capacity_cuts]
+        cuts += [(SubsetRowCut(members, memory), dual) for members, memory, dual in duals.subset_row_cuts]
         rows, values = Rows(raw, [cut for cut, _ in cuts]), np.array([0.0] * 4 + [dual for _, dual in cuts])
         least = math.inf
         for calls, cost in all_routes(problem, vehicle):

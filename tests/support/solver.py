@@ -8,12 +8,12 @@ from itertools import count
 from cg_pdp import Problem, _native
 from cg_pdp.heuristics.tbta import TbtaSettings
 from cg_pdp.network.network import RELOAD, build_network
-from cg_pdp.network.tighten import tighten
+from cg_pdp.network.preprocessing import tighten
 from cg_pdp.pricing.labelling import Beam, PricingSettings
-from cg_pdp.search.driver import Driver
-from cg_pdp.search.runs import Run
-from cg_pdp.search.settings import Settings
-from cg_pdp.search.tasks import carry_out
+from cg_pdp.runtime.parameters import Settings
+from cg_pdp.solver.branch_and_price import Run
+from cg_pdp.solver.driver import Driver
+from cg_pdp.solver.tasks import carry_out
 from tests.support.draw import draw_problem
 
 FOREVER = _native.Deadline(math.inf)
@@ -25,26 +25,27 @@ BARE = {
     "diving": False,
     "paired_labels": 10**9,
     "pool_columns": 0,
-    "pricing": PricingSettings(both_ways=False),
+    "pricing": PricingSettings(bidirectional=False),
     "beams": (),
     "stabilised": False,
     "hardest_work": 10**18,
     "assignment": False,
-    "crossings": False,
-    "subsets": False,
+    "capacity_cuts": False,
+    "subset_row_cuts": False,
     "narrowing": False,
     "candidates": 1,
 }
 # A tiny problem is settled before a speed-up can act, unless its first plan is poor and nothing else helps.
 _POOR = BARE | {"warm_start": TbtaSettings(work=0, ejection_work=0), "pricing": PricingSettings(nearest=0)}
 FORCED = {
-    "cuts": _POOR | {"crossings": True, "subsets": True, "stabilised": True},
-    "rollback": _POOR | {"subsets": True, "cut_labels": 0, "cut_growth": 0},
-    "fixing": _POOR | {"narrowing": True, "listing_labels": 0, "subsets": True},
-    "listing": _POOR | {"narrowing": True, "subsets": True},
+    "cuts": _POOR | {"capacity_cuts": True, "subset_row_cuts": True, "stabilised": True},
+    "rollback": _POOR | {"subset_row_cuts": True, "cut_labels": 0, "cut_growth": 0},
+    "fixing": _POOR | {"narrowing": True, "listing_labels": 0, "subset_row_cuts": True},
+    "listing": _POOR | {"narrowing": True, "subset_row_cuts": True},
     "diving": _POOR | {"diving": True, "stabilised": True, "beams": (Beam(2, 3),), "narrowing": True},
     "branching": _POOR | {"candidates": 8},
-    "ladder": _POOR | {"paired_labels": 0, "pricing": PricingSettings(nearest=0, remembered=0), "subsets": True},
+    "ladder": _POOR
+    | {"paired_labels": 0, "pricing": PricingSettings(nearest=0, remembered=0), "subset_row_cuts": True},
     "hardest": _POOR | {"hardest_work": 0, "paired_labels": 0},
     "guided listing": _POOR | {"paired_labels": 0, "narrowing": True},
 }

@@ -18,9 +18,9 @@ from cg_pdp.cli.signals import Signals
 from cg_pdp.formats import own_json
 from cg_pdp.formats.disk import write_bytes
 from cg_pdp.model.errors import InputError, in_file, plain
-from cg_pdp.network.memory import limit_in_bytes
 from cg_pdp.reports.progress import counting_rows
 from cg_pdp.reports.terminal import make_console, show_batch
+from cg_pdp.runtime.memory import limit_in_bytes
 
 _NO_PROBLEMS = ".sol", ".tour", ".md", ".html", ".png", ".svg", ".geojson"
 _READING = "fleet", "matrix", "distances"

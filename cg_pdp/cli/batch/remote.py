@@ -13,7 +13,7 @@ from pathlib import Path
 from cg_pdp.cli.batch.runner import POLL, Answer, solve_file
 from cg_pdp.formats.disk import read_bytes
 from cg_pdp.model.errors import InputError
-from cg_pdp.search.cluster import MOST_FAILURES, Cluster, note_failure, read_board, require_release
+from cg_pdp.solver.cluster import MOST_FAILURES, Cluster, note_failure, read_board, require_release
 
 _PARTING = 3.0  # The seconds that stopped tasks get to send what they have.
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from cg_pdp.formats.vroom import labels
 from cg_pdp.formats.vroom.reader import ANYWHERE
-from cg_pdp.model.checker import check_plan
 from cg_pdp.model.errors import InputError
 from cg_pdp.model.legs import legs_of
 from cg_pdp.model.plan import Plan
@@ -16,6 +15,7 @@ from cg_pdp.model.problem import Problem, Request, stops_of, units_of
 from cg_pdp.model.result import Route
 from cg_pdp.model.travel import location_indices
 from cg_pdp.model.units import METRES, SECONDS
+from cg_pdp.verifier.checker import check_plan
 
 _TOTALS = "cost", "setup", "service", "duration", "waiting_time", "priority"
 

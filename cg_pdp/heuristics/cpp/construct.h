@@ -4,7 +4,7 @@
 
 #include "heuristics/cpp/moves.h"
 #include "heuristics/cpp/random.h"
-#include "network/cpp/deadline.h"
+#include "runtime/cpp/deadline.h"
 
 namespace cgpdp {
 

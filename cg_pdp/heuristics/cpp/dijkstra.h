@@ -6,9 +6,9 @@
 #include <optional>
 #include <vector>
 
-#include "network/cpp/deadline.h"
 #include "network/cpp/evaluator.h"
 #include "network/cpp/routes.h"
+#include "runtime/cpp/deadline.h"
 
 namespace cgpdp {
 

@@ -9,8 +9,8 @@
 
 #include "heuristics/cpp/construct.h"
 #include "heuristics/cpp/draft.h"
-#include "network/cpp/deadline.h"
 #include "network/cpp/routes.h"
+#include "runtime/cpp/deadline.h"
 
 namespace cgpdp {
 

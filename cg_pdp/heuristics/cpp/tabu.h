@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "heuristics/cpp/plan.h"
-#include "network/cpp/deadline.h"
+#include "runtime/cpp/deadline.h"
 
 namespace cgpdp {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "heuristics/cpp/construct.h"
-#include "network/cpp/deadline.h"
+#include "runtime/cpp/deadline.h"
 
 namespace cgpdp {
 

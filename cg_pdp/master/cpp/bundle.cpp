@@ -9,7 +9,7 @@
 #include "master/cpp/cholesky.h"
 #include "master/cpp/rows.h"
 #include "network/cpp/arrays.h"
-#include "network/cpp/deadline.h"
+#include "runtime/cpp/deadline.h"
 
 namespace nb = nanobind;
 using namespace nb::literals;

@@ -27,7 +27,7 @@ Rows::Rows(const Graph& graph, std::vector<RowSpec> specs)
     const auto& [kind, vehicle, nodes, memory] = specs_[row];
     const auto known = [&](int node) { return 0 <= node && node < graph.nodes; };
     if (!std::ranges::all_of(nodes, known) || !std::ranges::all_of(memory, known) ||
-        (kind == RowKind::flow && nodes.size() == 1) || (kind == RowKind::balance && nodes.size() != 2)) {
+        (kind == RowKind::flow && nodes.size() == 1) || (kind == RowKind::pairing && nodes.size() != 2)) {
       throw std::invalid_argument("a row does not fit the graph");
     }
     switch (kind) {
@@ -35,17 +35,23 @@ Rows::Rows(const Graph& graph, std::vector<RowSpec> specs)
         nodes.empty() ? fleets_.push_back(row)
                       : legs_[nodes[0]].push_back({nodes[1], nodes.size() > 2 ? nodes[2] : -1, row});
         break;
-      case RowKind::balance:
+      case RowKind::path:  // `nodes` runs from the start to the end. The way through a reload counts as one arc.
+        for (std::size_t at = 0; at + 1 < nodes.size(); ++at) {
+          const bool reloads = nodes[at + 1] == kReload && at + 2 < nodes.size();
+          if (nodes[at] != kReload) legs_[nodes[at]].push_back({nodes[at + 1], reloads ? nodes[at + 2] : -1, row});
+        }
+        break;
+      case RowKind::pairing:
         visits_[nodes[0]].emplace_back(graph.requests + row, -1);
         visits_[nodes[1]].emplace_back(graph.requests + row, 1);
         break;
-      case RowKind::strays:
-        strays_ = row;
+      case RowKind::unpaired:
+        unpaired_ = row;
         break;
-      case RowKind::crossing:
+      case RowKind::capacity:
         for (const int node : nodes) add(inside_[node], row);
         break;
-      case RowKind::subset:
+      case RowKind::subset_row:
         for (const int node : nodes) add(members_[node], row), add(memory_[node], row);
         for (const int node : memory) add(memory_[node], row);
         for (int node = 0; memory.empty() && node < graph.nodes; ++node) add(memory_[node], row);
@@ -111,10 +117,11 @@ auto used(const Rows& rows, const RouteSet& routes, const Array<double>& shares)
 void bind_rows(nb::module_& module) {
   nb::enum_<RowKind>(module, "RowKind")
       .value("flow", RowKind::flow)
-      .value("balance", RowKind::balance)
-      .value("strays", RowKind::strays)
-      .value("crossing", RowKind::crossing)
-      .value("subset", RowKind::subset);
+      .value("pairing", RowKind::pairing)
+      .value("unpaired", RowKind::unpaired)
+      .value("capacity", RowKind::capacity)
+      .value("subset_row", RowKind::subset_row)
+      .value("path", RowKind::path);
   nb::class_<Rows>(module, "Rows")
       .def(nb::init<const Graph&, std::vector<RowSpec>>(), "graph"_a, "specs"_a, nb::keep_alive<1, 2>())
       .def("by_column", &by_column, "routes"_a)

@@ -9,7 +9,7 @@
 
 namespace cgpdp {
 
-enum class RowKind { flow, balance, strays, crossing, subset };
+enum class RowKind { flow, pairing, unpaired, capacity, subset_row, path };
 using RowSpec = std::tuple<RowKind, int, std::vector<int>, std::vector<int>>;  // With vehicle type, nodes and memory.
 
 // Sparse columns.
@@ -37,7 +37,7 @@ class Rows {
       if (type < 0 || type == vehicle) use(graph_.requests + row, 1.0);
     };
     for (const int row : fleets_) count(row);
-    if (strays_ >= 0 && routes.strays[at]) count(strays_);
+    if (unpaired_ >= 0 && routes.unpaired[at]) count(unpaired_);
     odd.assign(words_, 0);
     for (int tail = kStart, place = 0, size = int(path.size()); place <= size; ++place) {
       const int head = place < size ? path[place] : kEnd;
@@ -64,7 +64,7 @@ class Rows {
 
   const Graph& graph_;
   std::vector<RowSpec> specs_;
-  int words_, strays_ = -1;
+  int words_, unpaired_ = -1;
   std::vector<int> fleets_;
   std::vector<std::vector<Leg>> legs_;
   std::vector<std::vector<std::pair<int, double>>> visits_;

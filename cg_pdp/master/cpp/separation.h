@@ -3,8 +3,8 @@
 #include <stdexcept>
 #include <vector>
 
-#include "network/cpp/deadline.h"
 #include "network/cpp/routes.h"
+#include "runtime/cpp/deadline.h"
 
 namespace cgpdp {
 

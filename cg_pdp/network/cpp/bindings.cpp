@@ -7,8 +7,8 @@
 #include <stdexcept>
 #include <string>
 
-#include "network/cpp/deadline.h"
 #include "network/cpp/graph.h"
+#include "runtime/cpp/deadline.h"
 
 namespace nb = nanobind;
 using namespace nb::literals;

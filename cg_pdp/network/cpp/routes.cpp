@@ -22,7 +22,7 @@ std::uint64_t mix(std::uint64_t value) {
 
 auto hashes(const RouteSet& routes, bool ordered) {
   return tabulate<std::uint64_t>(routes.size(), [&](int at) {
-    std::uint64_t value = mix(~std::uint64_t(routes.vehicles[at]) ^ std::uint64_t(routes.strays[at]) << 32);
+    std::uint64_t value = mix(~std::uint64_t(routes.vehicles[at]) ^ std::uint64_t(routes.unpaired[at]) << 32);
     for (const int node : routes[at]) value = ordered ? mix(value + node) : value + mix(node);
     return value;
   });
@@ -76,8 +76,8 @@ void bind_routes(nb::module_& module) {
            })
       .def("costs",
            [](const RouteSet& self) { return tabulate<double>(self.size(), [&](int at) { return self.costs[at]; }); })
-      .def("strays",
-           [](const RouteSet& self) { return tabulate<bool>(self.size(), [&](int at) { return self.strays[at]; }); })
+      .def("unpaired",
+           [](const RouteSet& self) { return tabulate<bool>(self.size(), [&](int at) { return self.unpaired[at]; }); })
       .def("hashes", &hashes, nb::kw_only(), "ordered"_a)
       .def("feasible", &feasible, "graph"_a, "vehicle"_a);
 }

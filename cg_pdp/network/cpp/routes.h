@@ -29,9 +29,9 @@ class RouteSet {
     starts_.push_back(nodes_.size());
     vehicles.push_back(vehicle);
     costs.push_back(cost);
-    strays.push_back(stray);
+    unpaired.push_back(stray);
   }
-  void push(const RouteSet& other, int at) { push(other.vehicles[at], other[at], other.costs[at], other.strays[at]); }
+  void push(const RouteSet& other, int at) { push(other.vehicles[at], other[at], other.costs[at], other.unpaired[at]); }
 
   void require_within(const Graph& graph) const {
     if (highest_ >= graph.nodes) throw std::invalid_argument("the routes do not fit the graph");
@@ -39,7 +39,7 @@ class RouteSet {
 
   std::vector<int> vehicles;
   std::vector<double> costs;
-  std::vector<bool> strays;  // Found with the pairs loosened, and no true route.
+  std::vector<bool> unpaired;  // Found with the pairs loosened, and no true route.
 
  private:
   std::vector<std::size_t> starts_{0};

@@ -19,8 +19,9 @@ void bind_pricing(nb::module_& module) {
       .value("budget", Ending::budget);
   nb::class_<Duals>(module, "Duals")
       .def(nb::init<double, double, decltype(Duals::requests), decltype(Duals::arcs), decltype(Duals::reloads),
-                    decltype(Duals::crossings), decltype(Duals::subsets)>(),
-           nb::kw_only(), "weight"_a, "constant"_a, "requests"_a, "arcs"_a, "reloads"_a, "crossings"_a, "subsets"_a);
+                    decltype(Duals::capacity_cuts), decltype(Duals::subset_row_cuts)>(),
+           nb::kw_only(), "weight"_a, "constant"_a, "requests"_a, "arcs"_a, "reloads"_a, "capacity_cuts"_a,
+           "subset_row_cuts"_a);
   nb::class_<Limits>(module, "Limits").def(nb::init<std::size_t, std::size_t>(), "bytes"_a, "labels"_a);
   nb::class_<Priced>(module, "Priced")
       .def_ro("routes", &Priced::routes)
@@ -29,31 +30,31 @@ void bind_pricing(nb::module_& module) {
       .def_ro("ending", &Priced::ending)
       .def_ro("labels", &Priced::labels)
       .def_ro("largest", &Priced::largest);
-  nb::class_<Narrowed>(module, "Narrowed")
-      .def_ro("ending", &Narrowed::ending)
-      .def_ro("listed", &Narrowed::listed)
-      .def_ro("routes", &Narrowed::routes)
-      .def_ro("labels", &Narrowed::labels)
-      .def("arcs", [](const Narrowed& self) {
+  nb::class_<Reduction>(module, "Reduction")
+      .def_ro("ending", &Reduction::ending)
+      .def_ro("enumerated", &Reduction::enumerated)
+      .def_ro("routes", &Reduction::routes)
+      .def_ro("labels", &Reduction::labels)
+      .def("arcs", [](const Reduction& self) {
         return tabulate<bool>(self.arcs.cells.size(), [&](std::size_t arc) { return self.arcs.cells[arc]; });
       });
-  nb::class_<Guide>(module, "Guide")
+  nb::class_<UnpairedPricing>(module, "UnpairedPricing")
       .def(nb::init<Pricer&, Duals, double, bool>(), "pricer"_a, "duals"_a, "surcharge"_a, "bounds"_a,
            nb::keep_alive<1, 2>());
   nb::class_<Pricer>(module, "Pricer")
       .def(nb::init<const Graph&, const Graph&, int, int, bool>(), "graph"_a, "whole"_a, nb::kw_only(), "vehicle"_a,
-           "nearest"_a, "both_ways"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+           "ng_size"_a, "bidirectional"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
       .def_rw("parallel", &Pricer::parallel)
       .def(
           "price",
           [](Pricer& self, const Duals& duals, int beam, int arcs, int routes, double threshold, const Limits& limits,
-             int remembered, const Guide* guide, const Deadline& deadline) {
+             int remembered, const UnpairedPricing* guide, const Deadline& deadline) {
             return self.price(duals, {beam, arcs, routes, threshold, limits, remembered}, guide, deadline);
           },
-          "duals"_a, nb::kw_only(), "beam"_a, "arcs"_a, "routes"_a, "threshold"_a, "limits"_a, "remembered"_a,
-          "guide"_a.none(), "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
-      .def("narrow", &Pricer::narrow, "duals"_a, nb::kw_only(), "gap"_a, "marked"_a, "limits"_a, "listing"_a,
-           "guide"_a.none(), "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
+          "duals"_a, nb::kw_only(), "beam"_a, "arcs"_a, "routes"_a, "threshold"_a, "limits"_a, "ng_size"_a,
+          "unpaired"_a.none(), "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
+      .def("reduce", &Pricer::reduce, "duals"_a, nb::kw_only(), "gap"_a, "marked"_a, "limits"_a, "enumeration"_a,
+           "unpaired"_a.none(), "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
       .def(
           "set_arcs",
           [](Pricer& self, const Array<bool>& arcs) {
@@ -73,7 +74,7 @@ void bind_pricing(nb::module_& module) {
             }
             return learned;
           },
-          "routes"_a, "remembered"_a)
+          "routes"_a, "ng_size"_a)
       .def(
           "allows",
           [](const Pricer& self, const RouteSet& routes) {

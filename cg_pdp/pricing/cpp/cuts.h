@@ -16,11 +16,11 @@ class Cuts {
  public:
   Cuts() = default;
   Cuts(const Graph& graph, const Duals& duals)
-      : words((int(duals.subsets.size()) + 63) / 64),
+      : words((int(duals.subset_row_cuts.size()) + 63) / 64),
         members_(graph.nodes, words),
         memory_(graph.nodes, words),
-        expiry_(graph.nodes, int(duals.subsets.size()), -kInfinity) {
-    for (const auto& [members, memory, dual] : duals.subsets) {
+        expiry_(graph.nodes, int(duals.subset_row_cuts.size()), -kInfinity) {
+    for (const auto& [members, memory, dual] : duals.subset_row_cuts) {
       const int cut = int(penalties_.size());
       penalties_.push_back(-dual);
       for (const int node : members) add(members_[node], cut), add(memory_[node], cut);

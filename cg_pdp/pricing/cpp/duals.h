@@ -17,8 +17,8 @@ struct Duals {
   std::vector<double> requests;
   std::vector<std::tuple<int, int, double>> arcs;
   std::vector<std::tuple<int, int, double>> reloads;  // For going from one stop to another by way of a reload.
-  std::vector<std::pair<std::vector<int>, double>> crossings;
-  std::vector<std::tuple<std::vector<int>, std::vector<int>, double>> subsets;
+  std::vector<std::pair<std::vector<int>, double>> capacity_cuts;
+  std::vector<std::tuple<std::vector<int>, std::vector<int>, double>> subset_row_cuts;
 };
 
 inline void validate(const Graph& graph, const Duals& duals) {
@@ -30,8 +30,8 @@ inline void validate(const Graph& graph, const Duals& duals) {
   for (const auto* arcs : {&duals.arcs, &duals.reloads}) {
     for (const auto& [tail, head, dual] : *arcs) sound &= stops({tail, head}, 0) && std::isfinite(dual);
   }
-  for (const auto& [nodes, dual] : duals.crossings) sound &= stops(nodes, kFirstStop) && std::isfinite(dual);
-  for (const auto& [members, memory, dual] : duals.subsets) {
+  for (const auto& [nodes, dual] : duals.capacity_cuts) sound &= stops(nodes, kFirstStop) && std::isfinite(dual);
+  for (const auto& [members, memory, dual] : duals.subset_row_cuts) {
     sound &= stops(members, kFirstStop) && stops(memory, kReload) && std::isfinite(dual) && dual <= 0;
   }
   if (!sound) throw std::invalid_argument("the duals do not fit the graph");

@@ -7,7 +7,7 @@
 
 namespace cgpdp {
 
-Priced Pricer::price(const Duals& duals, const Effort& effort, const Guide* guide, const Deadline& deadline) {
+Priced Pricer::price(const Duals& duals, const Effort& effort, const UnpairedPricing* guide, const Deadline& deadline) {
   if (!guide) return rounds(duals, effort, {}, nullptr, deadline);
   if (guide->surcharge == 0) return guide->pricer.rounds(guide->duals, effort, {}, nullptr, deadline);
   Survey seen;
@@ -22,7 +22,7 @@ Priced Pricer::price(const Duals& duals, const Effort& effort, const Guide* guid
   return priced;
 }
 
-Priced Pricer::survey(const Guide& guide, const Effort& effort, std::optional<double> gap, Survey& seen,
+Priced Pricer::survey(const UnpairedPricing& guide, const Effort& effort, std::optional<double> gap, Survey& seen,
                       const Deadline& deadline) {
   Pricer& other = guide.pricer;
   if (&other.whole_ != &graph || !other.loose() || other.paired_ || !(guide.surcharge >= 0))
@@ -69,7 +69,7 @@ void Pricer::look_ahead(const Duals& duals, Halves& halves, double gap, Survey& 
     if (swept.runaway.empty()) outlook = std::move(bounds);
   };
   auto behind = std::make_unique<Outlook>(forward_, *halves.forward.labels, backward_, end);
-  if (!both_ways_) {
+  if (!bidirectional_) {
     if (!backward_.study(deadline)) return void(priced.ending = Ending::deadline);
     backward_.set_duals(mirrored(duals), false);
     backward_.choose_successors(0);

@@ -9,12 +9,13 @@ namespace cgpdp {
 
 // Forward labels prune the backward ones, which keep every set of open requests, and those then prune whatever
 // goes forward. Without pairs, forward labels for the first half of the day are enough.
-Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked,
-                        const Limits& limits, const Limits& listing, const Guide* guide, const Deadline& deadline) {
+Reduction Pricer::reduce(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked,
+                         const Limits& limits, const Limits& listing, const UnpairedPricing* guide,
+                         const Deadline& deadline) {
   validate(graph, duals);
   if (duals.weight != 1 || !duals.reloads.empty() || marked.size() > 64)
     throw std::invalid_argument("these duals cannot narrow the routes");
-  Narrowed narrowed;
+  Reduction narrowed;
   if (!forward_.study(deadline) || !backward_.study(deadline)) return narrowed.ending = Ending::deadline, narrowed;
   Survey seen;
   if (guide) {
@@ -44,7 +45,7 @@ Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::p
     Sweep task{
         .memory = &cycles_.memory, .rules = rules, .limits = share, .until = paired_ ? kInfinity : middle_, .gap = gap};
     // A mirror that drops waiting or durations skips stops that a forward label cannot, so those bound nothing.
-    if (!both_ways_) return run(backward_, task);
+    if (!bidirectional_) return run(backward_, task);
     const Swept half = run(forward_, task);
     if (narrowed.ending != Ending::finished) return Swept{{0, 0}, {0, 1}};
     const Completions bounds(backward_, forward_, half.labels, duals, rules, end);
@@ -69,7 +70,7 @@ Narrowed Pricer::narrow(const Duals& duals, double gap, const std::vector<std::p
   }
   if (listing.labels) {
     const Listing task{forward_, bounds, gap, marked, listing, vehicle};
-    narrowed.listed = list_routes(task, narrowed.routes, narrowed.labels, deadline) == Ending::finished;
+    narrowed.enumerated = list_routes(task, narrowed.routes, narrowed.labels, deadline) == Ending::finished;
   }
   return narrowed;
 }

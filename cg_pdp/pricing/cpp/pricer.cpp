@@ -55,12 +55,12 @@ struct Pricer::Round {
   }
 };
 
-Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bool both_ways)
+Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bool bidirectional)
     : graph(loose),
       vehicle(type),
       whole_(whole),
       paired_(graph.first != graph.last),
-      both_ways_(both_ways && mirrors_exactly(graph)),
+      bidirectional_(bidirectional && mirrors_exactly(graph)),
       end_(end_of_day(graph)),
       slack_(1e-12 * std::abs(end_)),
       mirror_(mirror(graph, end_, slack_)),
@@ -71,7 +71,7 @@ Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bo
       evaluate_whole_(make_evaluator(whole)) {
   if (whole.nodes != graph.nodes || whole.requests > graph.requests)
     throw std::invalid_argument("the graphs must be of one problem");
-  if (!both_ways_) return;
+  if (!bidirectional_) return;
   middle_ = 0;
   for (int node = kFirstStop; node < graph.nodes; ++node) {
     middle_ +=
@@ -113,12 +113,12 @@ void Pricer::move_middle(std::size_t forward, std::size_t backward) {
 Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Survey& seen, Halves* kept,
                             const Deadline& deadline) {
   const bool exact = effort.beam == 0;
-  const bool skips_twice = both_ways_ && paired_;
+  const bool skips_twice = bidirectional_ && paired_;
   // With pairs, a beam seldom keeps halves with the same open requests.
-  const bool meet = both_ways_ && (exact || !paired_);
+  const bool meet = bidirectional_ && (exact || !paired_);
   Sweep ahead{.memory = &cycles_.memory,
               .rules = {duals.weight, cargo_ || !exact},
-              .limits = {effort.limits.bytes / (both_ways_ ? 3 : 1), effort.limits.labels},
+              .limits = {effort.limits.bytes / (bidirectional_ ? 3 : 1), effort.limits.labels},
               .threshold = effort.threshold,
               .shortlist = kChoice * effort.routes,
               .beam = effort.beam,
@@ -149,7 +149,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Surv
       return path;
     });
   };
-  if (!both_ways_) {
+  if (!bidirectional_) {
     Swept swept = forward();
     take(swept, false);
     if (kept) kept->forward = {ahead, std::move(swept.labels)};
@@ -197,7 +197,7 @@ Priced Pricer::rounds(const Duals& duals, const Effort& effort, const Survey& se
     throw std::invalid_argument("beam, arcs or routes is out of range");
   }
   Priced priced;
-  if (!forward_.study(deadline) || (both_ways_ && !backward_.study(deadline))) {
+  if (!forward_.study(deadline) || (bidirectional_ && !backward_.study(deadline))) {
     priced.ending = Ending::deadline;
     return priced;
   }

@@ -29,10 +29,10 @@ struct Priced {
   std::size_t largest = 0;  // The most labels in one sweep.
 };
 
-struct Narrowed {
+struct Reduction {
   Ending ending = Ending::finished;  // Of the sweeps; unless they finished, nothing else is given.
   Matrix<std::uint8_t> arcs;         // Those that a route within the gap may use.
-  bool listed = false;
+  bool enumerated = false;
   RouteSet routes;
   std::size_t labels = 0;
 };
@@ -40,7 +40,7 @@ struct Narrowed {
 class Pricer;
 
 // A pricer with every pair loosened, and the same duals shared out between each pair's stops.
-struct Guide {
+struct UnpairedPricing {
   Pricer& pricer;
   Duals duals;
   double surcharge;  // Its own paths pay this much more.
@@ -52,21 +52,21 @@ struct Guide {
 class Pricer {
  public:
   // `graph` is `whole`, or that with its pairs loosened.
-  Pricer(const Graph& graph, const Graph& whole, int vehicle, int nearest, bool both_ways);
+  Pricer(const Graph& graph, const Graph& whole, int vehicle, int nearest, bool bidirectional);
 
   // With a guide, the least reduced cost is that of the routes and the guide's paths together.
-  Priced price(const Duals& duals, const Effort& effort, const Guide* guide, const Deadline& deadline);
+  Priced price(const Duals& duals, const Effort& effort, const UnpairedPricing* guide, const Deadline& deadline);
 
   // Finds what routes with a reduced cost below `gap` there can be: their arcs, and within `listing`, themselves.
-  Narrowed narrow(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked, const Limits& limits,
-                  const Limits& listing, const Guide* guide, const Deadline& deadline);
+  Reduction reduce(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked, const Limits& limits,
+                   const Limits& listing, const UnpairedPricing* guide, const Deadline& deadline);
 
   void set_arcs(const Matrix<std::uint8_t>& arcs);
   bool forbid_cycles(std::span<const int> path, int most) { return cycles_.forbid(path, most); }
   bool allows(std::span<const int> path) const;
 
   bool made(const RouteSet& routes, int at) const {
-    return routes.vehicles[at] == vehicle && routes.strays[at] == loose();
+    return routes.vehicles[at] == vehicle && routes.unpaired[at] == loose();
   }
   bool loose() const { return graph.requests > whole_.requests; }
 
@@ -94,7 +94,7 @@ class Pricer {
   Priced rounds(const Duals& duals, const Effort& effort, const Survey& seen, Halves* halves, const Deadline& deadline);
   Round round(const Duals& duals, const Effort& effort, const Survey& seen, Halves* halves, const Deadline& deadline);
   // Without a gap, the ceiling is the least reduced cost of the guide's own paths.
-  Priced survey(const Guide& guide, const Effort& effort, std::optional<double> gap, Survey& seen,
+  Priced survey(const UnpairedPricing& guide, const Effort& effort, std::optional<double> gap, Survey& seen,
                 const Deadline& deadline);
   void look_ahead(const Duals& duals, Halves& halves, double gap, Survey& seen, Priced& priced,
                   const Deadline& deadline);
@@ -102,7 +102,7 @@ class Pricer {
   void move_middle(std::size_t forward, std::size_t backward);
 
   const Graph& whole_;
-  const bool paired_, both_ways_;
+  const bool paired_, bidirectional_;
   const double end_, slack_;
   const Graph mirror_;
   Side forward_, backward_;

@@ -137,7 +137,7 @@ std::vector<double> Side::shifts(const Duals& duals) const {
     lost[tail] = std::max(lost[tail], dual);
     met = std::max(met, -dual);
   }
-  for (const auto& [nodes, dual] : duals.crossings) met += std::max(dual, 0.0);
+  for (const auto& [nodes, dual] : duals.capacity_cuts) met += std::max(dual, 0.0);
   for (int request = 0; request < g.requests; ++request) {
     const bool skippable = g.is_delivery(g.last[request]) && !has(rigid.data(), request);
     shift[request] = skippable ? shift[request] + lost[g.last[request]] + met : 0;
@@ -167,7 +167,7 @@ void Side::set_duals(const Duals& duals, bool all_rigid) {
     for (int head = 0; head < g.nodes; ++head) reduced[tail][head] += entering[head];
   }
   // Half is earned on the way into a set and half on the way out, which reads the same in both directions.
-  for (const auto& [nodes, dual] : duals.crossings) {
+  for (const auto& [nodes, dual] : duals.capacity_cuts) {
     for (const int inside : nodes) {
       for (int other = 0; other < g.nodes; ++other)
         reduced[inside][other] -= dual / 2, reduced[other][inside] -= dual / 2;

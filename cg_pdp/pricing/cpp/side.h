@@ -5,11 +5,11 @@
 #include <vector>
 
 #include "network/cpp/bits.h"
-#include "network/cpp/deadline.h"
 #include "network/cpp/graph.h"
 #include "pricing/cpp/cuts.h"
 #include "pricing/cpp/deliveries.h"
 #include "pricing/cpp/duals.h"
+#include "runtime/cpp/deadline.h"
 
 namespace cgpdp {
 

@@ -1,0 +1,1 @@
+"""Column generation: the loop, its stabilisation, and the relaxation of pairing."""

@@ -1,1 +1,0 @@
-"""Column generation, branching and the tree, and the runs that `solve`, `bound` and `heuristic` make."""

@@ -1,0 +1,116 @@
+"""The judge of plans. It works from the problem as given and shares no code with the solver."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from cg_pdp.model.errors import shown
+from cg_pdp.model.plan import Plan, PlannedRoute
+from cg_pdp.model.problem import Problem, Request, clock_of, dimensions, notes_on, stops_of
+from cg_pdp.model.result import Verdict, Violation
+from cg_pdp.model.travel import location_indices
+from cg_pdp.verifier.timetable import Call, Timetable
+
+
+def check_plan(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdict:
+    """Time and cost the plan, and list every rule that it breaks. A `partial` one may leave any request out."""
+    vehicles = {str(vehicle.id): vehicle for vehicle in problem.vehicles}
+    requests = {str(request.id): request for request in problem.requests}
+    places, size, clock = location_indices(problem), dimensions(problem), clock_of(problem)
+    used = {number: route for number, route in enumerate(plan.routes, 1) if route.stops}
+
+    violations: list[Violation] = []
+    routes, costs = [], []
+    for number, planned in used.items():
+        found = list(_unknown_stops(planned, requests))
+        if (vehicle := vehicles.get(str(planned.vehicle))) is None:
+            found.append(("unknown_vehicle", f"there is no vehicle type {shown(planned.vehicle)}"))
+        elif not found:
+            calls = [Call(s.kind, None if s.kind == "reload" else requests[str(s.request)]) for s in planned.stops]
+            timetable = Timetable(problem, places, size, clock, vehicle, calls)
+            found = timetable.broken
+            if timetable.route is not None:
+                routes.append(timetable.route)
+                costs += [timetable.fixed_cost, timetable.running_cost]  # Apart, so that the sum rounds only once.
+        violations += [Violation(rule=rule, message=f"route {number}: {text}") for rule, text in found]
+
+    visits = _visits(used)
+    unserved = [request for request in problem.requests if str(request.id) not in visits]
+    found = [*_coverage(problem, visits), *_fleet(problem, used)]
+    violations += [Violation(rule=rule, message=text) for rule, text in found if not partial or rule != "unserved"]
+    cost = math.fsum([*costs, *(request.penalty or 0 for request in unserved)])
+    return Verdict(
+        feasible=not violations,
+        objective=problem.objective,
+        rounding=problem.rounding,
+        cost=cost if len(routes) == len(used) else None,
+        vehicles=len(used),
+        violations=tuple(violations),
+        unserved=tuple(request.id for request in unserved),
+        routes=tuple(routes),
+        units=clock.units.model_dump(exclude_defaults=True) or None,
+        notes=notes_on(problem, (route.vehicle for route in routes)),
+    )
+
+
+# For each request and kind of stop: the route, the trip and the position of every visit.
+_Visits = dict[str, dict[str, list[tuple[int, int, int]]]]
+
+
+def _visits(routes: dict[int, PlannedRoute]) -> _Visits:
+    visits: _Visits = {}
+    for number, route in routes.items():
+        trip = 0
+        for position, stop in enumerate(route.stops):
+            if stop.kind == "reload":
+                trip += 1
+            else:
+                visits.setdefault(str(stop.request), defaultdict(list))[stop.kind].append((number, trip, position))
+    return visits
+
+
+def _unknown_stops(route: PlannedRoute, requests: dict[str, Request]) -> Iterator[tuple[str, str]]:
+    for stop in route.stops:
+        if stop.kind == "reload":
+            continue
+        if (request := requests.get(str(stop.request))) is None:
+            yield "unknown_request", f"there is no request {shown(stop.request)}"
+        elif stop.kind not in stops_of(request):
+            yield "unknown_stop", f"request {shown(request.id)} has no {stop.kind}"
+
+
+def _coverage(problem: Problem, visits: _Visits) -> Iterator[tuple[str, str]]:
+    for request in problem.requests:
+        name = f"request {shown(request.id)}"
+        if (made := visits.get(str(request.id))) is None:
+            if request.penalty is None:
+                yield "unserved", f"{name} is not served"
+            continue
+        for kind in stops_of(request):
+            if not made[kind]:
+                yield "pairing", f"the {kind} of {name} is missing"
+            elif len(made[kind]) > 1:
+                yield "duplicate", f"the {kind} of {name} is made {len(made[kind])} times"
+        if len(stops_of(request)) == 2 and len(made["pickup"]) == len(made["delivery"]) == 1:
+            pickup, delivery = made["pickup"][0], made["delivery"][0]
+            if pickup[0] != delivery[0]:
+                yield (
+                    "pairing",
+                    f"{name} is picked up on route {pickup[0]} and delivered on route {delivery[0]}",
+                )
+            elif delivery < pickup:
+                yield "precedence", f"route {pickup[0]}: {name} is delivered before it is picked up"
+            elif pickup[1] != delivery[1]:
+                yield "pairing", f"route {pickup[0]}: {name} is still on board at a reload"
+
+
+def _fleet(problem: Problem, routes: dict[int, PlannedRoute]) -> Iterator[tuple[str, str]]:
+    used = Counter(str(route.vehicle) for route in routes.values())
+    for vehicle in problem.vehicles:
+        if vehicle.count is not None and (count := used[str(vehicle.id)]) > vehicle.count:
+            yield (
+                "fleet",
+                f"{count} vehicles of type {shown(vehicle.id)} are used, of {vehicle.count} available",
+            )

@@ -1,0 +1,126 @@
+"""The memory limit, and problems that are too large for a network."""
+
+import math
+
+import pytest
+
+import cg_pdp
+from cg_pdp.bounds.nearest import nearest_bound
+from cg_pdp.colgen.pairing import Ladder
+from cg_pdp.pricing.labelling import PricingSettings
+from cg_pdp.runtime import memory
+from cg_pdp.solver import decomposition as large
+from tests.support.brute_force import optimum
+from tests.support.data import edited
+from tests.support.draw import draw_problem
+from tests.support.solver import BARE, FOREVER, solve_with
+
+
+@pytest.mark.parametrize(
+    ("given", "size"), [("2GB", 2e9), (" 1.5 g", 1.5e9), ("512MiB", 2**29), (300, 3e8), ("300", 3e8)]
+)
+def test_sizes(given, size):
+    assert memory.limit_in_bytes(given) == size
+
+
+@pytest.mark.parametrize("given", ["", "much", "-1GB", "2", "1 kB", math.nan, 0])
+def test_bad_sizes(given):
+    with pytest.raises(cg_pdp.InputError, match="memory_limit"):
+        cg_pdp.solve(cg_pdp.generate(2), memory_limit=given)
+
+
+@pytest.mark.parametrize(
+    ("groups", "files"),
+    [
+        ("0::/", {"memory.max": "7000"}),
+        ("0::/jobs/one", {"jobs/one/memory.max": "max", "jobs/memory.max": "7000", "other/memory.max": "5"}),
+        ("4:memory:/job\n3:cpu:/", {"memory/job/memory.limit_in_bytes": "7000"}),
+    ],
+)
+def test_a_containers_limit_is_found(tmp_path, groups, files):
+    for name, text in {"proc/self/cgroup": groups, **{f"sys/fs/cgroup/{k}": v for k, v in files.items()}}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    assert set(memory._container_limits(tmp_path)) == {7000}
+
+
+@pytest.mark.parametrize("variant", ["paired", "deliveries", "mixed"])
+def test_with_little_room_claims_stay_true(variant):
+    problem = cg_pdp.generate(12, window=200, variant=variant)
+    best = cg_pdp.solve(problem, time_limit=None).cost
+    for room in 20_000, 100_000, 500_000:
+        result = solve_with(problem, lns=False, pricing=PricingSettings(label_bytes=room))
+        assert result.lower_bound <= best + 1e-6 <= result.cost + 2e-6
+        assert result.status == "optimal" or result.stats["limited_by"] == "memory"
+
+
+def test_when_exact_pricing_is_too_large_a_relaxation_raises_the_bound(monkeypatch):
+    bounds, fall_back = [], Ladder._fall_back
+
+    def watched(self):
+        bounds.append(self._generation.standing.lower_bound)
+        fall_back(self)
+
+    monkeypatch.setattr(Ladder, "_fall_back", watched)
+    problem, room = cg_pdp.generate(18, window=300), PricingSettings(label_bytes=1_600_000)
+    result = solve_with(problem, lns=False, paired_labels=10**9, pricing=room)
+    assert (result.status, result.stats["limited_by"]) == ("feasible", "memory")
+    assert 1.05 * bounds[0] < result.lower_bound < result.cost
+
+
+def test_memory_that_grows_past_the_limit_ends_the_run(monkeypatch):
+    def fill(now):
+        if now.cost is not None:
+            monkeypatch.setattr(memory, "in_use", lambda: 10**13)
+
+    problem = cg_pdp.generate(80, window=480)
+    result = cg_pdp.solve(problem, time_limit=None, memory_limit="100GB", progress=fill)
+    assert (result.status, result.stats["stopped_by"]) == ("feasible", "memory")
+    assert cg_pdp.check(problem, result).feasible
+
+
+def test_a_failed_allocation_is_no_proof(monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("cg_pdp.pricing.labelling.Pricing.price", fail)
+    result = solve_with(cg_pdp.generate(8), **BARE)
+    assert (result.status, result.stats["stopped_by"]) == ("unknown", "memory")
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_without_a_network_against_brute_force(seed, monkeypatch):
+    monkeypatch.setattr(large, "_LARGEST", 0)
+    monkeypatch.setattr(large, "_WORK", 2000)
+    problem, best = cg_pdp.Problem(**draw_problem(seed)), optimum(draw_problem(seed))
+    result = cg_pdp.solve(problem, time_limit=None)
+    if best is None:
+        assert result.status in ("unknown", "infeasible")
+    else:
+        assert result.status != "infeasible"
+        assert nearest_bound(problem, FOREVER)[0] <= best[1] + 1e-6
+        assert result.lower_bound <= best[1] + 1e-6
+        assert result.status != "optimal" or result.cost == pytest.approx(best[1])
+
+
+@pytest.mark.parametrize("variant", ["paired", "multi-trip", "mixed"])
+def test_parts_make_a_good_plan(variant, monkeypatch):
+    problem = cg_pdp.generate(45, variant=variant, window=30)
+    best = cg_pdp.solve(problem, gap=0.02)
+    monkeypatch.setattr(large, "_LARGEST", 0)
+    monkeypatch.setattr(large, "_PART_ARCS", 1)
+    result = cg_pdp.solve(problem, time_limit=None)
+    assert (result.status, result.stats["limited_by"]) == ("feasible", "size")
+    assert 0 < result.lower_bound <= best.cost
+    assert cg_pdp.check(problem, result).cost == result.cost < 1.1 * best.cost
+
+
+def test_without_a_network_the_requests_that_fit_nowhere_are_named(monkeypatch):
+    monkeypatch.setattr(large, "_LARGEST", 0)
+    problem = edited(cg_pdp.generate(30).to_dict(), "requests.3.load", 1e6)
+    problem = cg_pdp.Problem(**edited(problem, "requests.9.delivery.window", [0, 1]))
+    result = cg_pdp.solve(problem)
+    assert [reason.requests for reason in result.reasons] == [(problem.requests[at].id,) for at in (3, 9)]
+    assert cg_pdp.solve(problem, partial=True, time_limit=None).unserved == tuple(
+        problem.requests[at].id for at in (3, 9)
+    )
