@@ -1,7 +1,12 @@
-"""A problem in a benchmark format. The text is read back, and whatever changed on the way is refused by name."""
+"""Writing a problem in a benchmark format.
+
+A field that the format does not list is refused first. The text is then read back and compared with the problem,
+which finds the values that a listed field cannot take, such as two capacities in a format with one vehicle type.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -9,23 +14,47 @@ import numpy as np
 
 from cg_pdp.formats import cordeau, li_lim, solomon, vrplib, vrplib_writer
 from cg_pdp.formats.listing import Listing, kind_of
+from cg_pdp.formats.support import Effects, Loss, Support, place_of
 from cg_pdp.formats.text import Line, lines_of
-from cg_pdp.model.errors import Fault, InputError, raise_faults, shown
+from cg_pdp.model.errors import InputError
 from cg_pdp.model.problem import Problem, Vehicle, dimensions
 
 
 class _Format(NamedTuple):
-    title: str
+    """A benchmark format: what it holds, and its writer and reader."""
+
+    support: Support
     write: Callable[[Listing], list[str]]
     read: Callable[[list[Line]], Problem]
-    kinds: list[set[str]]  # Each a mix of requests that one file can hold.
+    mixes: list[set[str]]  # Each is a set of kinds of request that one file can hold together.
+    has_dimensions: bool = False  # Whether a request with one stop may have a load in several dimensions.
+
+
+def _support(name: str, *, vehicle: tuple[str, ...] = (), request: tuple[str, ...] = ()) -> Support:
+    """What all benchmark formats hold, and these further fields. Travel is compared leg by leg after writing."""
+    return Support(
+        f"the {name} format",
+        problem=("objective", "backhauls_last", "speed", "rounding", "distance", "duration"),
+        location=("x", "y", "lat", "lon"),
+        vehicle=("count", "capacity", "shift", *vehicle),
+        request=("load", *request),
+        stop=("id", "window", "service"),
+    )
 
 
 _FORMATS = {
-    "vrplib": _Format("VRPLIB", vrplib_writer.write_problem, vrplib.read_problem, [{"pair"}, {"delivery", "pickup"}]),
-    "li-lim": _Format("Li & Lim", li_lim.write_problem, li_lim.read_problem, [{"pair"}]),
-    "solomon": _Format("Solomon", solomon.write_problem, solomon.read_problem, [{"delivery"}]),
-    "cordeau": _Format("Cordeau", cordeau.write_problem, cordeau.read_problem, [{"delivery"}]),
+    "vrplib": _Format(
+        _support("VRPLIB", vehicle=("end", *vrplib.VEHICLE_FIELDS.values()), request=("release", "penalty")),
+        vrplib_writer.write_problem,
+        vrplib.read_problem,
+        [{"pair"}, {"delivery", "pickup"}],
+        has_dimensions=True,
+    ),
+    "li-lim": _Format(_support("Li & Lim"), li_lim.write_problem, li_lim.read_problem, [{"pair"}]),
+    "solomon": _Format(_support("Solomon"), solomon.write_problem, solomon.read_problem, [{"delivery"}]),
+    "cordeau": _Format(
+        _support("Cordeau", vehicle=("max_duration",)), cordeau.write_problem, cordeau.read_problem, [{"delivery"}]
+    ),
 }
 _KINDS = {"pair": "a pickup and a delivery", "pickup": "only a pickup", "delivery": "only a delivery"}
 
@@ -39,106 +68,112 @@ def text_format(problem: Problem) -> str:
 
 def write_problem(problem: Problem, name: str) -> str:
     target = _FORMATS[name]
-
-    def refuse(losses: Iterator[tuple[str, str]]) -> None:
-        first = {what: place for place, what in reversed(list(losses))}
-        raise_faults(
-            Fault(place, f"the {target.title} format cannot hold {what}") for what, place in reversed(first.items())
-        )
-
-    refuse(_misfits(problem, target))
+    support = target.support
+    support.refuse([*_wrong_shape(problem, target), *support.unsupported(problem)])
     listing = Listing(problem)
     text = "\n".join(target.write(listing)) + "\n"
     try:
-        again = Listing(target.read(lines_of(text)), like=listing)
+        read_back = Listing(target.read(lines_of(text)), like=listing)
     except InputError as error:
-        raise InputError(f"the {target.title} format cannot hold this problem: {error}") from None
-    refuse(_losses(listing, again))
+        raise InputError(f"{support.title} cannot hold this problem: {error}") from None
+    comparisons = _changed_options, _changed_requests, _changed_vehicles, _changed_travel
+    support.refuse(loss for compare in comparisons for loss in compare(listing, read_back))
     return text
 
 
-def _misfits(problem: Problem, target: _Format) -> Iterator[tuple[str, str]]:
+def _wrong_shape(problem: Problem, target: _Format) -> Iterator[Loss]:
+    """What keeps the text from being written at all."""
     if not any(vehicle.count != 0 for vehicle in problem.vehicles):
-        yield "vehicles", "a problem with no vehicles"
+        yield Loss("vehicles", "a problem with no vehicles")
+    several_dimensions = dimensions(problem) > 1
     kinds: set[str] = set()
     for index, request in enumerate(problem.requests):
-        place, kind = f"requests[{index}] (id {shown(request.id)})", kind_of(request)
-        if any(kinds | {kind} <= mix for mix in target.kinds):
+        place, kind = place_of("requests", index, request.id), kind_of(request)
+        if any(kinds | {kind} <= mix for mix in target.mixes):
             kinds.add(kind)
         else:
-            beside = " beside the other kinds" if any(kind in mix for mix in target.kinds) else ""
-            yield place, f"a request with {_KINDS[kind]}{beside}"
-        if dimensions(problem) > 1 and (kind == "pair" or target.title != "VRPLIB"):
-            yield place, "a load in several dimensions"
+            beside = " beside the other kinds" if any(kind in mix for mix in target.mixes) else ""
+            yield Loss(place, f"a request with {_KINDS[kind]}{beside}")
+        if several_dimensions and (kind == "pair" or not target.has_dimensions):
+            yield Loss(place, "a load in several dimensions")
 
 
-def _losses(ours: Listing, theirs: Listing) -> Iterator[tuple[str, str]]:
-    problem = ours.problem
-    if problem.objective != theirs.problem.objective and {problem.objective, theirs.problem.objective} != {
-        "cost",
-        "distance",
-    }:
-        yield "objective", f"the objective {problem.objective!r}; it implies {theirs.problem.objective!r}"
+def _changed_options(original: Listing, read_back: Listing) -> Iterator[Loss]:
+    problem, implied = original.problem, read_back.problem.objective
+    # With the default rates, cost is distance. The rates are compared with the vehicles.
+    if problem.objective != implied and {problem.objective, implied} != {"cost", "distance"}:
+        yield Loss("objective", f"the objective {problem.objective!r}; it implies {implied!r}")
     if {"pickup", "delivery"} <= set(map(kind_of, problem.requests)) and not problem.backhauls_last:
-        yield "backhauls_last", "pickups for the depot without backhauls_last"
+        yield Loss("backhauls_last", "pickups for the depot without backhauls_last")
 
-    indices = {request.id: index for index, request in enumerate(problem.requests)}
-    for mine, other in zip(ours.stops, theirs.stops, strict=True):
-        if mine.request is None or other.request is None:
+
+def _changed_requests(original: Listing, read_back: Listing) -> Iterator[Loss]:
+    indices = {request.id: index for index, request in enumerate(original.problem.requests)}
+    for stop, copy in zip(original.stops, read_back.stops, strict=True):
+        if stop.request is None or copy.request is None:
             continue
-        fields: dict[str, tuple[Any, ...]] = {
-            key: (getattr(mine.request, key), getattr(other.request, key)) for key in ("penalty", "skills")
-        }
-        fields["release"] = tuple(
-            None if (r.release or 0) <= ours.day[0] else r.release for r in (mine.request, other.request)
-        )
-        fields |= {key: (getattr(mine, key), getattr(other, key)) for key in ("window", "service", "load")}
-        for key, (value, kept) in fields.items():
+        begins = original.day[0]  # A release before the first shift has no effect.
+        releases = [begins if r.release is None else max(r.release, begins) for r in (stop.request, copy.request)]
+        values: dict[str, list[Any]] = {"penalty": [stop.request.penalty, copy.request.penalty], "release": releases}
+        values |= {name: [getattr(stop, name), getattr(copy, name)] for name in ("window", "service", "load")}
+        for name, (value, kept) in values.items():
             if value != kept:
-                yield f"requests[{indices[mine.request.id]}] (id {shown(mine.request.id)})", f"this {key}"
+                yield Loss(place_of("requests", indices[stop.request.id], stop.request.id), f"this {name}")
 
-    if len(ours.fleet) != len(theirs.fleet):
-        yield "vehicles", "this count for each vehicle type"
-    pairs = list(dict.fromkeys(zip(ours.fleet, theirs.fleet, strict=False)))
-    for vehicle, copy in pairs:
-        wanted, got = _meaning(ours, vehicle), _meaning(theirs, copy)
-        for key in wanted:
-            if wanted[key] != got[key]:
-                yield f"vehicles[{problem.vehicles.index(vehicle)}] (id {shown(vehicle.id)})", f"this {key}"
 
-    before = ours.travel([*(ours.depot(vehicle).place for vehicle, _ in pairs), *(stop.place for stop in ours.stops)])
-    after = theirs.travel([*(theirs.depot(copy).place for _, copy in pairs), *(stop.place for stop in theirs.stops)])
-    for key, matrix, kept in zip(("distance", "duration"), before, after, strict=True):
+def _vehicle_pairs(original: Listing, read_back: Listing) -> list[tuple[Vehicle, Vehicle]]:
+    """Each vehicle type, with each type that its vehicles were read back as."""
+    return list(dict.fromkeys(zip(original.fleet, read_back.fleet, strict=False)))
+
+
+def _changed_vehicles(original: Listing, read_back: Listing) -> Iterator[Loss]:
+    if len(original.fleet) != len(read_back.fleet):
+        yield Loss("vehicles", "this count for each vehicle type")
+    for vehicle, copy in _vehicle_pairs(original, read_back):
+        wanted, kept = _comparable(original, vehicle), _comparable(read_back, copy)
+        for name in wanted:
+            if wanted[name] != kept[name]:
+                index = original.problem.vehicles.index(vehicle)
+                yield Loss(place_of("vehicles", index, vehicle.id), f"this {name}")
+
+
+def _comparable(listing: Listing, vehicle: Vehicle) -> dict[str, Any]:
+    """The vehicle's fields, in a form that is equal for two vehicles that allow the same routes at the same costs."""
+    effects, requests = Effects(listing.problem), len(listing.problem.requests)
+    fields = {
+        name: field.default if effects.is_idle(vehicle, name) else getattr(vehicle, name)
+        for name, field in Vehicle.model_fields.items()
+        if name not in ("id", "count", "start", "description")
+    }
+    opens, closes = listing.depot(vehicle).window
+    return fields | {
+        "capacity": listing.capacity(vehicle),
+        "end": None if vehicle.end is None else str(vehicle.end) == str(vehicle.start),
+        "shift": (opens, closes),
+        "max_trips": min(vehicle.max_trips or requests, requests),
+        "max_duration": min(closes - opens, math.inf if vehicle.max_duration is None else vehicle.max_duration),
+    }
+
+
+def _changed_travel(original: Listing, read_back: Listing) -> Iterator[Loss]:
+    pairs = _vehicle_pairs(original, read_back)
+    nodes = [*(original.depot(vehicle) for vehicle, _ in pairs), *original.stops]
+    copies = [*(read_back.depot(copy) for _, copy in pairs), *read_back.stops]
+    before, after = original.travel([n.place for n in nodes]), read_back.travel([n.place for n in copies])
+    for name, matrix, kept in zip(("distance", "duration"), before, after, strict=True):
         legs = ~np.eye(len(matrix), dtype=bool)
         if not np.allclose(matrix[legs], kept[legs], rtol=1e-12, atol=0):
-            yield key, _travel_loss(problem, key, bool(np.isinf(matrix).any()))
-            break
+            yield Loss(name, _why_travel_changed(original.problem, name, bool(np.isinf(matrix).any())))
+            return
 
 
-def _travel_loss(problem: Problem, key: str, missing_roads: bool) -> str:
+def _why_travel_changed(problem: Problem, name: str, missing_roads: bool) -> str:
     if missing_roads:
         return "a missing road"
-    if key == "duration":
+    if name == "duration":
         return "a duration or speed that makes time differ from distance"
     if problem.distance is not None or problem.duration is not None:
         return "a matrix"
     if problem.locations[0].lat is not None:
         return "lat and lon"
     return f"the rounding {problem.rounding!r}" if problem.rounding != "none" else "a start at another depot"
-
-
-def _meaning(listing: Listing, vehicle: Vehicle) -> dict[str, Any]:
-    """The vehicle's fields, in a form that is the same wherever the plans and their costs are."""
-    fields = {key: value for key, value in vehicle if key not in ("id", "count", "start", "description")}
-    requests = listing.problem.requests
-    fields |= {
-        "capacity": listing.capacity(vehicle),
-        "end": None if vehicle.end is None else str(vehicle.end) == str(vehicle.start),
-        "shift": listing.depot(vehicle).window,
-        "max_trips": min(vehicle.max_trips or len(requests), len(requests)),
-        "max_duration": listing.day[1] - listing.day[0] if vehicle.max_duration is None else vehicle.max_duration,
-        "reload_time": vehicle.reload_time * (vehicle.max_trips != 1),
-    }
-    if listing.problem.objective in ("distance", "time"):
-        fields |= {key: Vehicle.model_fields[key].default for key in fields if key.endswith("_cost")}
-    return fields

@@ -1,4 +1,7 @@
-"""PyVRP's problem data and solutions in, our plans out. Only `plan_to_pyvrp` imports the package."""
+"""The bridge to PyVRP: reading its problems and solutions, and turning our plans into its solutions.
+
+PyVRP is optional, so it is imported only inside the functions that are given its objects.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +18,23 @@ from cg_pdp.model.result import Result
 # PyVRP writes a missing road, and anything that has no limit, as this number or more.
 _OPEN = 1 << 44
 
+# The attributes of PyVRP's classes that the bridge reads. Any other is refused unless it is at PyVRP's default, so that
+# a feature of a later PyVRP is never dropped in silence.
+_TIMED = "location", "service_duration", "tw_early", "tw_late"
+_SUPPORTED = {
+    "Location": ("name", "x", "y"),
+    "Depot": ("name", *_TIMED),
+    "Client": ("name", *_TIMED, "delivery", "pickup", "release_time", "required", "prize"),
+    "Shipment": ("name", "pickup", "delivery", "amount", "required", "prize"),
+    "ShipmentStep": _TIMED,
+    "VehicleType": (
+        *("name", "num_available", "capacity", "start_depot", "end_depot", "profile"),
+        *("tw_early", "tw_late", "start_late", "shift_duration", "max_overtime", "max_duration"),
+        *("reload_depots", "max_reloads", "max_trips"),
+        *("fixed_cost", "unit_distance_cost", "unit_duration_cost", "unit_overtime_cost"),
+    ),
+}
+
 
 def from_pyvrp(data: Any) -> Problem:
     """The problem of a PyVRP `ProblemData` or `Model`, in the same units. A plan costs the same in both.
@@ -25,7 +45,7 @@ def from_pyvrp(data: Any) -> Problem:
         With each feature that it uses and our model lacks.
     """
     data = _data(data)
-    raise_faults(list(_unsupported(data)))
+    raise_faults([*_unsupported_values(data), *_unsupported_attributes(data)])
     profile = data.vehicle_type(0).profile
     locations = [{"id": at, "x": place.x, "y": place.y} for at, place in enumerate(data.locations())]
     # Loading comes before every trip, so it is part of each drive from the depot, which gets a location of its own.
@@ -36,9 +56,8 @@ def from_pyvrp(data: Any) -> Problem:
             locations.append(locations[depot.location] | {"id": depots[-1]})
             places.append(depot.location)
             loading.append(depot.service_duration)
-    distance, duration = (
-        m[np.ix_(places, places)] for m in (data.distance_matrix(profile), data.duration_matrix(profile))
-    )
+    distance = data.distance_matrix(profile)[np.ix_(places, places)]
+    duration = data.duration_matrix(profile)[np.ix_(places, places)]
     road = (distance < _OPEN) & (duration < _OPEN)
     tasks = [*map(_client, data.clients()), *map(_shipment, data.shipments())]
     return Problem(
@@ -113,7 +132,7 @@ def _data(given: Any) -> Any:
 
 
 def _ids(named: Sequence[Any], numbered: list[str]) -> list[str]:
-    """PyVRP's names are optional and may repeat."""
+    """PyVRP's names if they are distinct, and otherwise the `numbered` ids, which also stand in for missing names."""
     names = [each.name or number for each, number in zip(named, numbered, strict=True)]
     return names if len(set(names)) == len(names) else numbered
 
@@ -128,7 +147,7 @@ def _vehicle_ids(data: Any) -> list[str]:
 
 
 def _without_empty_trips(stops: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """A route begins and ends with its depots, which would read as reloads."""
+    """PyVRP lists a route's start and end as depot visits too. Only a visit between two stops is a reload."""
     kept: list[dict[str, Any]] = []
     for stop in stops:
         if stop["kind"] != "reload" or (kept and kept[-1]["kind"] != "reload"):
@@ -171,9 +190,10 @@ def _shipment(shipment: Any) -> dict[str, Any]:
 
 
 def _shift(data: Any, kind: Any) -> tuple[int, int]:
-    return max(kind.tw_early, data.depot(kind.start_depot).tw_early), min(
-        kind.tw_late, data.depot(kind.end_depot).tw_late
-    )
+    """The vehicle type's own hours, cut to those of its depots."""
+    begins = max(kind.tw_early, data.depot(kind.start_depot).tw_early)
+    ends = min(kind.tw_late, data.depot(kind.end_depot).tw_late)
+    return begins, ends
 
 
 def _vehicle(data: Any, kind: Any, depots: list[Any]) -> dict[str, Any]:
@@ -194,32 +214,54 @@ def _vehicle(data: Any, kind: Any, depots: list[Any]) -> dict[str, Any]:
     }
 
 
-def _unsupported(data: Any) -> Iterator[Fault]:
-    lacking = [("groups", "client groups", data.num_groups)]
+def _unsupported_attributes(data: Any) -> Iterator[Fault]:
+    """The attributes that the bridge does not read and that are not at PyVRP's defaults."""
+    from pyvrp import Client, Depot, Location, Shipment, VehicleType
+
+    shipments, plain_shipment = data.shipments(), Shipment(0, 0)
+    groups: list[tuple[str, Sequence[Any], Any]] = [
+        ("locations[{}]", data.locations(), Location(0, 0)),
+        ("depots[{}]", data.depots(), Depot(0)),
+        ("clients[{}]", data.clients(), Client(0)),
+        ("shipments[{}]", shipments, plain_shipment),
+        ("shipments[{}].pickup", [each.pickup for each in shipments], plain_shipment.pickup),
+        ("shipments[{}].delivery", [each.delivery for each in shipments], plain_shipment.delivery),
+        ("vehicle_types[{}]", data.vehicle_types(), VehicleType(capacity=[0] * data.num_load_dimensions)),
+    ]
+    for place, entries, default in groups:
+        kind = type(default)
+        attributes = [name for name in dir(kind) if isinstance(getattr(kind, name), property)]
+        for name in (name for name in attributes if name not in _SUPPORTED[kind.__name__]):
+            for at, entry in enumerate(entries):
+                if getattr(entry, name) != getattr(default, name):
+                    yield Fault(place.format(at), f"not supported: {name}")
+
+
+def _unsupported_values(data: Any) -> Iterator[Fault]:
+    """The uses of supported attributes that our model cannot express."""
+    if data.num_groups:
+        yield Fault("groups", "not supported: client groups")
     for at, client in enumerate(data.clients()):
-        lacking.append(
-            (f"clients[{at}]", "a pickup and a delivery in one visit", any(client.pickup) and any(client.delivery))
-        )
-    first = data.vehicle_type(0).profile
+        if any(client.pickup) and any(client.delivery):
+            yield Fault(f"clients[{at}]", "not supported: a pickup and a delivery in one visit")
     for at, kind in enumerate(data.vehicle_types()):
-        (begins, ends), reloads = _shift(data, kind), kind.reload_depots if kind.max_reloads else []
-        timed = kind.unit_duration_cost or kind.max_duration < _OPEN
-        same_roads = kind.profile == first or all(
-            np.array_equal(matrix(kind.profile), matrix(first))
-            for matrix in (data.distance_matrix, data.duration_matrix)
-        )
-        lacking += [
-            (f"vehicle_types[{at}]", feature, used)
-            for feature, used in {
-                "a profile with other matrices": not same_roads,
-                "max_distance": kind.max_distance < _OPEN,
-                "initial_load": any(kind.initial_load),
-                "unit_overtime_cost": kind.max_overtime and kind.unit_overtime_cost,
-                "reload_depots other than the start depot": set(reloads) - {kind.start_depot},
-                "a reload depot that closes before the shift ends": reloads
-                and data.depot(kind.start_depot).tw_late < ends,
-                "an end depot that opens after the shift starts": timed
-                and data.depot(kind.end_depot).tw_early > begins,
-            }.items()
-        ]
-    return (Fault(place, f"not supported: {feature}") for place, feature, used in lacking if used)
+        for feature in _unsupported_in_vehicle(data, kind):
+            yield Fault(f"vehicle_types[{at}]", f"not supported: {feature}")
+
+
+def _unsupported_in_vehicle(data: Any, kind: Any) -> Iterator[str]:
+    first = data.vehicle_type(0).profile
+    matrices = data.distance_matrix, data.duration_matrix
+    if kind.profile != first and not all(np.array_equal(matrix(kind.profile), matrix(first)) for matrix in matrices):
+        yield "a profile with other matrices"
+    if kind.max_overtime and kind.unit_overtime_cost:
+        yield "unit_overtime_cost"
+    begins, ends = _shift(data, kind)
+    reloads = kind.reload_depots if kind.max_reloads else []
+    if set(reloads) - {kind.start_depot}:
+        yield "reload_depots other than the start depot"
+    if reloads and data.depot(kind.start_depot).tw_late < ends:
+        yield "a reload depot that closes before the shift ends"
+    duration_matters = kind.unit_duration_cost or kind.max_duration < _OPEN
+    if duration_matters and data.depot(kind.end_depot).tw_early > begins:
+        yield "an end depot that opens after the shift starts"

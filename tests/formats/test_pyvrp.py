@@ -93,6 +93,19 @@ def test_what_our_model_lacks_is_refused_by_name(options, words):
         cg_pdp.from_pyvrp(draw(0, **options))
 
 
+@pytest.mark.parametrize(
+    ("kind", "attribute", "place"),
+    [("VehicleType", "num_available", r"vehicle_types\[0\]"), ("Client", "location", r"clients\[\d\]")],
+)
+def test_a_feature_of_a_later_pyvrp_is_refused_unless_it_is_at_its_default(monkeypatch, kind, attribute, place):
+    before = cg_pdp.from_pyvrp(draw(0))
+    monkeypatch.setattr(getattr(pyvrp, kind), "noise", property(lambda self: 5), raising=False)
+    assert cg_pdp.from_pyvrp(draw(0)) == before
+    monkeypatch.setattr(getattr(pyvrp, kind), "noise", property(lambda self: getattr(self, attribute)))
+    with pytest.raises(cg_pdp.InputError, match=f"{place}: not supported: noise"):
+        cg_pdp.from_pyvrp(draw(0))
+
+
 def test_the_tutorial(monkeypatch, capsys):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.DOTALL)
     (code,) = [block for block in blocks if "pyvrp" in block]

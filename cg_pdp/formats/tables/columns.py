@@ -8,12 +8,12 @@ from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 from cg_pdp.formats.spelling import edits
+from cg_pdp.formats.support import RATES
 from cg_pdp.formats.tables.vocabulary import SPELLINGS, folded
 
 POINT = "x", "y", "lat", "lon"
 _STOP = "location", *POINT, "earliest", "latest", "service"
 _REQUEST = "id", "load", "release", "penalty", "skills"
-RATES = "fixed_cost", "distance_cost", "driving_cost", "waiting_cost", "service_cost"
 
 ORDERS = *_REQUEST, *(f"{kind}_{name}" for kind in ("pickup", "delivery") for name in _STOP)
 STOPS = *_REQUEST, "kind", *_STOP

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from cg_pdp.formats.support import RATES
 from cg_pdp.formats.tables.calendar import Calendar
-from cg_pdp.formats.tables.columns import POINT, RATES
+from cg_pdp.formats.tables.columns import POINT
 from cg_pdp.formats.tables.contents import kind_in
 from cg_pdp.formats.tables.header import Column
 from cg_pdp.formats.tables.load_columns import factor

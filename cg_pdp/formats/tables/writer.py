@@ -1,4 +1,8 @@
-"""A problem as tables. They are read back, and whatever changed on the way is refused by name."""
+"""Writing a problem as tables.
+
+A field that has no column is refused first. The workbook is then read back and compared with the problem, which finds
+the values that a cell cannot keep, such as a skill with a semicolon in its name.
+"""
 
 from __future__ import annotations
 
@@ -8,24 +12,35 @@ from collections.abc import Iterator
 from typing import Any
 
 from cg_pdp.formats.roads.sources import Roads
+from cg_pdp.formats.support import Loss, Support, place_of
 from cg_pdp.formats.tables import columns, reader
 from cg_pdp.formats.tables.vocabulary import folded
 from cg_pdp.formats.tables.workbooks import workbook
 from cg_pdp.formats.tables.writing import Rows, workbook_bytes
-from cg_pdp.model.errors import Fault, InputError, raise_faults, shown
+from cg_pdp.model.errors import InputError
 from cg_pdp.model.problem import Location, Problem, by_great_circle, dimensions, stops_of, units_of
+
+_SUPPORT = Support(
+    "a workbook",
+    problem=("objective", "backhauls_last", "speed", "rounding", "distance", "duration"),
+    location=columns.POINT,
+    vehicle=("end", "shift", *columns.FLEET),
+    request=("load", "release", "penalty", "skills"),
+    stop=("window", "service"),
+)
 
 
 def write_problem(problem: Problem) -> bytes:
+    _SUPPORT.refuse(_SUPPORT.unsupported(problem))
     units = units_of(problem)
     if units.time == "seconds" or units.distance not in (None, "km"):
         raise InputError("a workbook is in minutes and km, and this problem is not", "units")
     data = workbook_bytes((name, [], rows) for name, rows in tables_of(problem).items())
     try:
-        again = reader.read_problem(workbook("", data), None, Roads())
+        read_back = reader.read_problem(workbook("", data), None, Roads())
     except InputError as error:
         raise InputError(f"a workbook cannot hold this problem: {error}") from None
-    raise_faults(_losses(problem, again))
+    _SUPPORT.refuse(_changed(problem, read_back))
     return data
 
 
@@ -108,21 +123,28 @@ def _rows(entries: list[dict[str, Any]], names: tuple[str, ...], amount: str, al
     return [header, *([entry.get(key) for key in header] for entry in entries)]
 
 
-def _losses(problem: Problem, again: Problem) -> Iterator[Fault]:
-    def same(value: Any, key: str = "") -> Any:
-        """Ids become text, skills lose their order and letter case, and descriptions are left behind."""
-        if key == "skills":
-            return sorted(folded(str(skill)) for skill in value)
-        if isinstance(value, dict):
-            value.pop("description", None)
-            return {name: same(entry, name) for name, entry in value.items() if entry is not None or name == "end"}
-        if isinstance(value, tuple):
-            entries = [same(entry) for entry in value]
-            return 0.0 if key == "load" and not any(value) else entries[0] if len(value) == 1 else entries
-        return float(f"{value:.12g}") if isinstance(value, float) else value if value is None else str(value)
-
+def _changed(problem: Problem, read_back: Problem) -> Iterator[Loss]:
     for group in "vehicles", "requests":
-        for index, (one, other) in enumerate(zip(getattr(problem, group), getattr(again, group), strict=True)):
-            ours, theirs = same(one.model_dump(warnings=False)), same(other.model_dump(warnings=False))
-            for key in sorted(key for key in {*ours, *theirs} if ours.get(key) != theirs.get(key)):
-                yield Fault(f"{group}[{index}] (id {shown(one.id)})", f"a workbook cannot hold this {key}")
+        for index, (entry, copy) in enumerate(zip(getattr(problem, group), getattr(read_back, group), strict=True)):
+            wanted, kept = (_comparable(each.model_dump(warnings=False)) for each in (entry, copy))
+            for name in type(copy).model_fields:
+                if wanted.get(name) != kept.get(name):
+                    yield Loss(place_of(group, index, entry.id), f"this {name}")
+
+
+def _comparable(value: Any, name: str = "") -> Any:
+    """A value without what a table may change: the type of an id, the order and case of skills, and descriptions."""
+    if name == "skills":
+        return sorted(folded(str(skill)) for skill in value)
+    if isinstance(value, dict):
+        # An `end` of None is an open route, not an absent field.
+        given = {key: entry for key, entry in value.items() if entry is not None or key == "end"}
+        return {key: _comparable(entry, key) for key, entry in given.items() if key != "description"}
+    if isinstance(value, tuple):
+        if name == "load" and not any(value):
+            return 0.0
+        entries = [_comparable(entry) for entry in value]
+        return entries[0] if len(entries) == 1 else entries
+    if isinstance(value, float):
+        return float(f"{value:.12g}")
+    return None if value is None else str(value)

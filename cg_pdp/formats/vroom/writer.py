@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from cg_pdp.formats.support import Loss, Support
 from cg_pdp.formats.vroom import labels
 from cg_pdp.formats.vroom.reader import ANYWHERE
-from cg_pdp.model.errors import Fault, InputError, raise_faults, shown
+from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.limits import limit
 from cg_pdp.model.notes import note
 from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, dimensions, stops_of, units_of
@@ -20,29 +21,28 @@ from cg_pdp.model.units import METRES, SECONDS
 _LARGEST = 2**32 - 1  # Of its times, costs and skills.
 _FINE = 100  # What has no unit and is not whole is counted in hundredths.
 
+_SUPPORT = Support(
+    "VROOM's format",
+    problem=("objective", "speed", "rounding", "distance", "duration"),
+    location=("x", "y", "lat", "lon"),
+    vehicle=(
+        *("count", "capacity", "end", "shift", "skills"),
+        *("fixed_cost", "distance_cost", "driving_cost", "service_cost"),
+    ),
+    request=("load", "skills"),
+    stop=("id", "window", "service"),
+)
+
 
 def write_problem(problem: Problem) -> dict[str, Any]:
-    first = {cause: place for place, cause in reversed(list(_misfits(problem)))}
-    raise_faults(Fault(place, f"VROOM's format cannot hold {what}") for what, place in reversed(first.items()))
+    losses = list(_SUPPORT.unsupported(problem))
+    if problem.objective not in ("cost", "distance"):
+        losses.append(Loss("objective", f"the objective {problem.objective!r}; give --objective cost"))
+    if not problem.requests or not labels.vehicles(problem):
+        losses.append(Loss("", "a problem with no requests or no vehicles"))
+    _SUPPORT.refuse(losses)
     limit("rows in a matrix", len(problem.locations))
     return _Writer(problem).data()
-
-
-def _misfits(problem: Problem) -> Iterator[tuple[str, str]]:
-    if problem.objective not in ("cost", "distance"):
-        yield "objective", f"the objective {problem.objective!r}; give --objective cost"
-    if problem.backhauls_last:
-        yield "backhauls_last", "backhauls_last"
-    if not problem.requests or not labels.vehicles(problem):
-        yield "", "a problem with no requests or no vehicles"
-    lacking = ["leave_by", "last_stop_by", "max_duration", "max_trips"] + ["waiting_cost"] * (
-        problem.objective == "cost"
-    )
-    for group, keys in ("requests", ["release", "penalty"]), ("vehicles", lacking):
-        for index, entry in enumerate(getattr(problem, group)):
-            for key in keys:
-                if getattr(entry, key) != type(entry).model_fields[key].default:
-                    yield f"{group}[{index}] (id {shown(entry.id)})", f"this {key}"
 
 
 def _whole(values: Any) -> bool:
