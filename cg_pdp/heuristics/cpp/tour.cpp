@@ -24,7 +24,7 @@ Router::Router(const Graph& source, int type)
     : graph(source),
       legs_(graph.legs.get([&] { return legs_of(graph); })),
       type_(type),
-      timed_(Schedule::needed(graph) || graph.releases.size() > 1),
+      timed_(Duration::needed(graph) || graph.releases.size() > 1),
       laden_(Cargo::needed(graph) || graph.dimensions > 1 || graph.max_trips > 1),
       evaluate_(make_evaluator(graph)),
       visits_(graph.nodes) {

@@ -1,13 +1,18 @@
+// Reads a graph from Python, and checks all that the kernels rely on.
+
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/string.h>
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <set>
 #include <stdexcept>
 #include <string>
 
 #include "network/cpp/graph.h"
+#include "rules/registry.h"
 #include "runtime/cpp/deadline.h"
 
 namespace nb = nanobind;
@@ -20,11 +25,18 @@ void require(bool holds, const char* name) {
   if (!holds) throw std::invalid_argument(std::string("the graph is not sound in its ") + name);
 }
 
+bool is_number(double value) { return !std::isnan(value); }
+
 template <class Given, class Kept = Given>
-std::vector<Kept> read_vector(nb::handle owner, const char* name, std::size_t size) {
-  const auto array = nb::cast<nb::ndarray<const Given, nb::c_contig, nb::device::cpu>>(owner.attr(name));
+std::vector<Kept> read_array(nb::handle source, const char* name, std::size_t size) {
+  const auto array = nb::cast<nb::ndarray<const Given, nb::c_contig, nb::device::cpu>>(source);
   require(array.size() == size, name);
   return std::vector<Kept>(array.data(), array.data() + size);
+}
+
+template <class Given, class Kept = Given>
+std::vector<Kept> read_vector(nb::handle owner, const char* name, std::size_t size) {
+  return read_array<Given, Kept>(nb::object(owner.attr(name)), name, size);
 }
 
 template <class Given, class Kept = Given>
@@ -33,6 +45,29 @@ Matrix<Kept> read_matrix(nb::handle owner, const char* name, int rows, int colum
   matrix.columns = columns;
   matrix.cells = read_vector<Given, Kept>(owner, name, std::size_t(rows) * columns);
   return matrix;
+}
+
+RuleData read_resource(nb::handle resource, int nodes) {
+  const auto read_values = [](nb::handle source, std::size_t size) {
+    std::vector<double> values = read_array<double>(source, "resources", size);
+    require(std::ranges::all_of(values, is_number), "resources");
+    return values;
+  };
+  RuleData data;
+  data.rule = nb::cast<std::string>(resource.attr("rule"));
+  for (const auto [name, value] : nb::cast<nb::dict>(resource.attr("numbers"))) {
+    const double number = nb::cast<double>(value);
+    require(is_number(number), "resources");
+    data.numbers[nb::cast<std::string>(name)] = number;
+  }
+  for (const auto [name, values] : nb::cast<nb::dict>(resource.attr("by_node")))
+    data.by_node[nb::cast<std::string>(name)] = read_values(values, nodes);
+  for (const auto [name, values] : nb::cast<nb::dict>(resource.attr("by_arc"))) {
+    Matrix<double>& matrix = data.by_arc[nb::cast<std::string>(name)];
+    matrix.columns = nodes;
+    matrix.cells = read_values(values, std::size_t(nodes) * nodes);
+  }
+  return data;
 }
 
 Graph read_graph(nb::handle source) {
@@ -82,7 +117,6 @@ Graph read_graph(nb::handle source) {
   }
   // A NaN would break the sorts, and a negative time would let a path go round for ever.
   const auto not_negative = [](double value) { return value >= 0; };
-  const auto is_number = [](double value) { return value == value; };
   for (const auto* values : {&g.time.cells, &g.cost.cells, &g.load.cells, &g.capacity, &g.penalty, &g.release})
     require(std::ranges::all_of(*values, not_negative), "amounts");
   for (const auto* values : {&g.soonest.cells, &g.opens, &g.due, &g.latest})
@@ -94,6 +128,8 @@ Graph read_graph(nb::handle source) {
   releases.insert(0);
   g.releases.assign(releases.begin(), releases.end());
   g.last_opening = std::max(g.releases.back(), std::ranges::max(g.opens));
+  for (const nb::handle resource : nb::getattr(source, "resources", nb::tuple()))
+    g.rules.push_back(make_rule(g, read_resource(resource, g.nodes)));
   return g;
 }
 

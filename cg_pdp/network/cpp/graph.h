@@ -1,16 +1,21 @@
 #pragma once
 
+// One vehicle type's graph, as plain data. The rules, pricing and the heuristics all read it.
+
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <mutex>
 #include <vector>
 
 namespace cgpdp {
 
+// The nodes of the depot. The stops follow them.
 inline constexpr int kStart = 0, kEnd = 1, kReload = 2, kFirstStop = 3;
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
+// A dense matrix, stored row by row.
 template <class T>
 struct Matrix {
   int columns = 0;
@@ -23,12 +28,26 @@ struct Matrix {
   const T* operator[](int row) const { return cells.data() + std::size_t(row) * columns; }
 };
 
-// The arcs between a node and another, both ways. One that no route can use takes for ever.
+// A node's number in the mirror graph, where the start and the end change places.
+inline int flip(int node) { return node < kReload ? kStart + kEnd - node : node; }
+
+// Values by arc, for the mirror graph.
+template <class T>
+Matrix<T> mirror_arcs(const Matrix<T>& by_arc) {
+  const int nodes = by_arc.columns;
+  Matrix<T> mirrored(nodes, nodes);
+  for (int tail = 0; tail < nodes; ++tail) {
+    for (int head = 0; head < nodes; ++head) mirrored[flip(head)][flip(tail)] = by_arc[tail][head];
+  }
+  return mirrored;
+}
+
+// The arcs between two nodes, in both directions. One that no route can use has infinite cost and time.
 struct Legs {
   double cost_in, cost_out, time_in, time_out;
 };
 
-// Made on first use, by one thread. A copy starts empty.
+// A value that is made on first use, by one thread. A copy starts empty.
 template <class T>
 class Lazy {
  public:
@@ -47,21 +66,43 @@ class Lazy {
   mutable T value_;
 };
 
-// One vehicle type's graph. network.py explains the fields.
+class FurtherRule;
+
+// network.py explains the fields. The defaults set no limit.
 struct Graph {
-  int nodes, requests, dimensions, count, max_trips;
+  int nodes = 0, requests = 0, count = 0;
   std::vector<int> request, first, last;
-  Matrix<double> load;
-  std::vector<std::uint8_t> from_depot, to_depot;
-  bool backhauls_last;
-  double fixed_cost, waiting_cost, leave_by, free_until, max_duration, reload_time;
-  std::vector<double> capacity, penalty, release, opens, due, latest;
-  Matrix<double> time, cost, soonest;
-  Matrix<std::uint8_t> arcs;
+  std::vector<double> penalty;
   std::vector<std::uint8_t> serves;
-  double last_opening;           // No window opens and nothing is released after this time.
-  std::vector<double> releases;  // The distinct ones, ascending from 0.
-  // For the plan finders: all that an insertion needs of a node lies in one row.
+  Matrix<std::uint8_t> arcs;
+  Matrix<double> cost;
+  double fixed_cost = 0;
+
+  // rules/time_windows.h
+  std::vector<double> opens, due, latest;
+  Matrix<double> time, soonest;
+  double last_opening = 0;  // No window opens and nothing is released after this time.
+
+  // rules/load.h
+  int dimensions = 0;
+  Matrix<double> load;
+  std::vector<double> capacity;
+  std::vector<std::uint8_t> from_depot, to_depot;
+  bool backhauls_last = false;
+
+  // rules/trips.h
+  int max_trips = 1;
+  double reload_time = 0, leave_by = kInfinity;
+  std::vector<double> release;
+  std::vector<double> releases{0.0};  // The distinct ones, ascending from 0.
+
+  // rules/duration.h
+  double waiting_cost = 0, free_until = kInfinity, max_duration = kInfinity;
+
+  // The further rules, from `Graph.resources`. The classic problems have none.
+  std::vector<std::shared_ptr<const FurtherRule>> rules;
+
+  // For the heuristics: all that an insertion needs of a node lies in one row.
   Lazy<Matrix<Legs>> legs;
 
   bool has_stops_of(const Graph& other) const {

@@ -1,51 +1,40 @@
 #pragma once
 
+// The mirror of a graph has every arc reversed and time running backwards, so forward labelling on it is backward
+// labelling on the graph.
+
 #include <algorithm>
 
 #include "network/cpp/resources.h"
 
 namespace cgpdp {
 
-inline int flip(int node) { return node < kReload ? kStart + kEnd - node : node; }
-
-// Whether the mirror's routes are exactly the graph's. Otherwise it has more, and some cost less.
+// Whether the mirror's routes are exactly the graph's. Otherwise it is a relaxation: it has more, and some cost less.
 inline bool mirrors_exactly(const Graph& graph) {
-  return graph.latest[kEnd] < kInfinity && graph.max_trips <= 1 && !Trips::needed(graph) && !Schedule::needed(graph);
+  return time_windows::mirrors_exactly(graph) && Trips::mirrors_exactly(graph) && !Duration::needed(graph) &&
+         std::ranges::all_of(graph.rules, [](const auto& rule) { return rule->has_mirror(); });
 }
 
-// A time by which every route has ended.
-inline double end_of_day(const Graph& graph) {
-  if (graph.latest[kEnd] < kInfinity) return graph.latest[kEnd];
-  double longest = 0;
-  for (const double time : graph.time.cells) longest = std::max(longest, time < kInfinity ? time : 0);
-  return graph.last_opening + 2 * graph.nodes * longest;
-}
+// It starts from a graph without limits, and each rule adds its own mirror. So a rule that gives none is dropped.
+inline Graph mirror(const Graph& graph, const time_windows::MirrorClock& clock) {
+  Graph mirrored;
+  mirrored.nodes = graph.nodes;
+  mirrored.requests = graph.requests;
+  mirrored.request = graph.request;
+  mirrored.first = graph.last;
+  mirrored.last = graph.first;
+  mirrored.serves = graph.serves;
+  mirrored.fixed_cost = graph.fixed_cost;
+  mirrored.arcs = mirror_arcs(graph.arcs);
+  mirrored.cost = mirror_arcs(graph.cost);
 
-// The graph with time running back from `end`, so that forward labelling on it is backward labelling. Waiting,
-// durations, releases and trip limits are dropped. Windows widen by `slack`, so that rounding loses no route.
-inline Graph mirror(const Graph& graph, double end, double slack) {
-  Graph back = graph;
-  std::swap(back.first, back.last);
-  std::swap(back.from_depot, back.to_depot);
-  back.waiting_cost = 0;
-  back.max_duration = back.leave_by = kInfinity;
-  back.max_trips = graph.max_trips > 1 ? graph.requests : 1;
-  back.releases = {0};
-  std::ranges::fill(back.release, 0);
-  for (int tail = 0; tail < graph.nodes; ++tail) {
-    back.opens[flip(tail)] = std::clamp(end - graph.latest[tail] - slack, 0.0, 2 * std::abs(end));
-    back.latest[flip(tail)] = back.due[flip(tail)] =
-        end - std::max(graph.opens[tail], graph.soonest[kStart][tail]) + slack;
-    for (int head = 0; head < graph.nodes; ++head) {
-      const int from = flip(head), to = flip(tail);
-      back.time[from][to] = graph.time[tail][head];
-      back.cost[from][to] = graph.cost[tail][head];
-      back.soonest[from][to] = graph.soonest[tail][head];
-      back.arcs[from][to] = graph.arcs[tail][head];
-    }
+  clock.mirror(graph, mirrored);
+  mirror_load(graph, mirrored);
+  Trips::mirror(graph, mirrored);
+  for (const auto& rule : graph.rules) {
+    if (rule->has_mirror()) mirrored.rules.push_back(rule->mirror(mirrored));
   }
-  back.last_opening = std::ranges::max(back.opens);
-  return back;
+  return mirrored;
 }
 
 }  // namespace cgpdp

@@ -26,15 +26,15 @@ struct Half {
 class Completions {
  public:
   // `end` is the time at which the mirror's day begins, with its slack.
-  Completions(const Side& asking, const Side& side, const Labels& labels, const Duals& duals, const Rules& rules,
-              double end)
+  Completions(const Side& asking, const Side& side, const Labels& labels, const Duals& duals,
+              const ResourceOptions& rules, double end)
       : asking_(asking),
         side_(side),
         labels_(labels),
         end_(end),
+        join_(asking.graph, side.graph, rules),
         tries_(side.graph.nodes),
         least_(side.graph.nodes * Side::kBuckets, kInfinity) {
-    if (Cargo::needed(side.graph)) cargo_.emplace(side.graph, rules);
     for (int request = 0; request < side.graph.requests; ++request) {
       // Each half has earned an open request's dual, and its own shift.
       offsets_.push_back(-asking.entering[asking.graph.first[request]] - side.entering[side.graph.first[request]] -
@@ -67,7 +67,8 @@ class Completions {
     int found = -1;
     if (least_[asking_.bucket(head, time)] >= most) return {limit, found};
     tries_[head].at_set(half.open, most, [&](const Rows& rows) {
-      return scan(rows, half, time, most, [&](double rest, int label) { return most = rest, found = label, false; });
+      return scan(rows, half, head, time, most,
+                  [&](double rest, int label) { return most = rest, found = label, false; });
     });
     return {cost + most, found};
   }
@@ -82,7 +83,7 @@ class Completions {
     open.rigid = 0;
     for (const int request : open.list) open.rigid += has(side_.rigid.data(), request);
     return tries_[head].at_subset(open, side_.rigid.data(), most, [&](const Rows& rows) {
-      return scan(rows, half, time, most, [](double, int) { return true; });
+      return scan(rows, half, head, time, most, [](double, int) { return true; });
     });
   }
 
@@ -99,7 +100,7 @@ class Completions {
 
   // The longest halves that are in time tend to cost least, so they come first.
   template <class Use>
-  bool scan(const Rows& rows, const Half& half, double time, const double& most, Use&& use) const {
+  bool scan(const Rows& rows, const Half& half, int head, double time, const double& most, Use&& use) const {
     if (rows.empty() || rows.back().least >= most) return false;
     const int words = side_.words;
     for (auto row = std::ranges::upper_bound(rows, end_ - time, {}, &Row::time); row != rows.begin();) {
@@ -108,7 +109,7 @@ class Completions {
       const Word* sets = labels_.sets(row->label);
       Word twice = 0;
       for (int w = 0; w < words; ++w) twice |= sets[words + w] & half.memory[w] & ~half.open.set[w];
-      if (twice || (cargo_ && !cargo_->joins(labels_.state(row->label), half.state))) continue;
+      if (twice || !join_.joins(half.state, half.node, head, labels_.state(row->label))) continue;
       const double rest = row->cost + side_.cuts.joint(sets + 2 * words, half.cuts);
       if (rest < most && use(rest, row->label)) return true;
     }
@@ -118,7 +119,7 @@ class Completions {
   const Side &asking_, &side_;
   const Labels& labels_;
   double end_;
-  std::optional<Cargo> cargo_;
+  ResourceJoin join_;
   std::vector<double> offsets_;
   std::vector<Trie<Rows>> tries_;
   std::vector<double> least_;  // By the asking side's bucket.

@@ -50,7 +50,7 @@ Priced Pricer::survey(const UnpairedPricing& guide, const Effort& effort, std::o
 // Takes each half of a round on to the end of the day, as far as the other half leaves it hope of a cost below `gap`.
 void Pricer::look_ahead(const Duals& duals, Halves& halves, double gap, Survey& seen, Priced& priced,
                         const Deadline& deadline) {
-  const double end = end_ + 2 * slack_;
+  const double end = clock_.opposite(0);
   const auto go_on = [&](Side& side, Begun& begun, const Side& other, const Outlook* outlook) {
     Sweep task = *begun.task;
     task.threshold = -kInfinity, task.outlook = outlook, task.gap = gap;

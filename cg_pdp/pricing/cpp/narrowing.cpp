@@ -38,9 +38,9 @@ Reduction Pricer::reduce(const Duals& duals, double gap, const std::vector<std::
     }
   };
 
-  const Rules rules{1, cargo_};
+  const ResourceOptions rules{1, !cargo_};
   const Limits share{limits.bytes / 3, limits.labels};
-  const double end = end_ + 2 * slack_;
+  const double end = clock_.opposite(0);
   const Swept backward = [&] {
     Sweep task{
         .memory = &cycles_.memory, .rules = rules, .limits = share, .until = paired_ ? kInfinity : middle_, .gap = gap};

@@ -61,9 +61,9 @@ Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bo
       whole_(whole),
       paired_(graph.first != graph.last),
       bidirectional_(bidirectional && mirrors_exactly(graph)),
-      end_(end_of_day(graph)),
-      slack_(1e-12 * std::abs(end_)),
-      mirror_(mirror(graph, end_, slack_)),
+      clock_(graph),
+      end_(clock_.end()),
+      mirror_(mirror(graph, clock_)),
       forward_(graph),
       backward_(mirror_),
       cycles_(graph, nearest),
@@ -117,7 +117,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Surv
   // With pairs, a beam seldom keeps halves with the same open requests.
   const bool meet = bidirectional_ && (exact || !paired_);
   Sweep ahead{.memory = &cycles_.memory,
-              .rules = {duals.weight, cargo_ || !exact},
+              .rules = {duals.weight, exact && !cargo_},
               .limits = {effort.limits.bytes / (bidirectional_ ? 3 : 1), effort.limits.labels},
               .threshold = effort.threshold,
               .shortlist = kChoice * effort.routes,
@@ -126,7 +126,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Surv
               .gap = seen.ceiling};
   Sweep back = ahead;
   ahead.outlook = seen.forward.get(), back.outlook = seen.backward.get();
-  if (meet) ahead.until = middle_, back.until = end_ - middle_ + 2 * slack_;
+  if (meet) ahead.until = middle_, back.until = clock_.opposite(middle_);
   const auto forward = [&] {
     forward_.choose_successors(effort.arcs);
     return sweep(forward_, ahead, deadline);
@@ -162,7 +162,7 @@ Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Surv
   if (!meet || found.abandoned) return found;
 
   if (found.ending == Ending::finished) {
-    const Completions completions(forward_, backward_, second.labels, duals, ahead.rules, end_ + 2 * slack_);
+    const Completions completions(forward_, backward_, second.labels, duals, ahead.rules, clock_.opposite(0));
     const auto share = [&](int offset) {
       return [&, offset] {
         Shortlist routes(effort.threshold, ahead.shortlist / 2);

@@ -103,7 +103,8 @@ class Pricer {
 
   const Graph& whole_;
   const bool paired_, bidirectional_;
-  const double end_, slack_;
+  const time_windows::MirrorClock clock_;
+  const double end_;
   const Graph mirror_;
   Side forward_, backward_;
   Cycles cycles_;

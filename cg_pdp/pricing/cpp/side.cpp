@@ -94,7 +94,8 @@ bool Side::study(const Deadline& deadline) {
       for (const int head : heads) {
         if (head == tail) continue;
         const double detour = g.time[tail][delivery] + g.time[delivery][head];
-        if (g.time[tail][head] > detour * (1 + 1e-14)) {
+        const auto harmless = [&](const auto& rule) { return rule->skipping_is_harmless(tail, delivery, head); };
+        if (!time_windows::skipping_is_harmless(g, tail, delivery, head) || !std::ranges::all_of(g.rules, harmless)) {
           add(unskippable_.data(), studied_);
         } else {
           const double dearer = g.cost[tail][head] - g.cost[tail][delivery] - g.cost[delivery][head];

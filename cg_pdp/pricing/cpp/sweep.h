@@ -8,7 +8,7 @@ namespace cgpdp {
 // One direction's labelling: what it is asked, and what it gives.
 struct Sweep {
   const Matrix<Word>* memory;  // By node: the requests that a label there remembers having served.
-  Rules rules;
+  ResourceOptions rules;
   Limits limits;
   double threshold = -kInfinity;  // Routes below it are shortlisted,
   std::size_t shortlist = 1;      // up to this many.
