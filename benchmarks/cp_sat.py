@@ -12,7 +12,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from cg_pdp import Problem, _native
-from cg_pdp.network.network import END, FIRST_STOP, START, Graph, build_network
+from cg_pdp.network.build import build_network
+from cg_pdp.network.network import END, FIRST_STOP, START, Graph
 from cg_pdp.network.preprocessing import tighten
 
 _SCALE = 10_000  # CP-SAT takes whole numbers only.

@@ -80,6 +80,10 @@ def solve(
             raise InputError(
                 f"cannot be combined with {'the method compact' if method == 'compact' else 'partial'}", name
             )
+    if method == "compact":
+        from cg_pdp.master.compact import refuse_rules_without_rows
+
+        refuse_rules_without_rows(problem)
     task = "compact" if method == "compact" else "partial" if partial else "solve"
     result = _run(task, problem, began, time_limit, threads, seed, memory_limit, progress, gap, starts=starts, **long)
     for verdict in verdicts:

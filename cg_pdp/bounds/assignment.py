@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from cg_pdp import _native
+from cg_pdp.bounds.entries import sum_at_least
 from cg_pdp.model.travel import Floats
-from cg_pdp.network.costs import sum_at_least
 from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Graph, Network
 
 

@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from cg_pdp import _native
+from cg_pdp.bounds.entries import sum_at_least
 from cg_pdp.model.problem import Problem, stops_of
 from cg_pdp.model.travel import location_indices, travel
-from cg_pdp.network.costs import sum_at_least
-from cg_pdp.network.network import rates_of
+from cg_pdp.network.build import rates_of
 
 _ARCS_AT_ONCE = 1_000_000
 

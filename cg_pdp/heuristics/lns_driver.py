@@ -11,11 +11,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from cg_pdp import _native
+from cg_pdp.bounds.entries import fleet_by_work
 from cg_pdp.heuristics.lns import Budget, Lns
 from cg_pdp.heuristics.tbta import construct
 from cg_pdp.master.integer import best_plan
 from cg_pdp.master.pool import Pool
-from cg_pdp.network.costs import fleet_by_work
 from cg_pdp.network.network import Column, Network
 
 # A round's work, for the fleet and again for the cost: at first this times the cube of the requests.

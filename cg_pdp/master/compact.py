@@ -20,8 +20,11 @@ from pyscipopt import quicksum
 from cg_pdp import _native
 from cg_pdp.master.scip import optimise, quiet_model
 from cg_pdp.master.silence import FINEST_TOLERANCE, silenced_errors
+from cg_pdp.model.errors import raise_faults
 from cg_pdp.model.fields import TOLERANCE
+from cg_pdp.model.problem import Problem
 from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Column, Graph, Network
+from cg_pdp.rules.registry import unsupported_rules
 
 # In their units, the day and the largest capacity are about this large, and the dearest plan of interest.
 _SIZE, _COST_SIZE = 256, 2**16
@@ -46,6 +49,11 @@ class Outcome(NamedTuple):
     bound: float  # Less SCIP's inaccuracy; 0 where the model cannot be trusted.
     finished: bool
     nodes: int
+
+
+def refuse_rules_without_rows(problem: Problem) -> None:
+    """Raise an `InputError` that names each rule of the problem that the compact model lacks."""
+    raise_faults(unsupported_rules(problem, "compact", lambda rule: rule.has_compact_rows, "branch-and-price"))
 
 
 def _unit(largest: float, size: float) -> float:

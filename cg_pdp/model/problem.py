@@ -12,7 +12,7 @@ from pydantic import PrivateAttr, StrictBool, ValidationInfo, field_validator, m
 from cg_pdp.model import fields
 from cg_pdp.model.errors import Fault, InputError, listed, raise_faults, shown, suggestion
 from cg_pdp.model.limits import limit
-from cg_pdp.model.names import FORMAT_VERSION, Objective, Rounding
+from cg_pdp.model.names import FORMAT_VERSION, Kind, Objective, Rounding
 from cg_pdp.model.units import Clock, Units
 
 
@@ -83,7 +83,9 @@ class Vehicle(fields.Record):
     shift: fields.Shift = (0.0, None)
     leave_by: fields.TimeLimit = None
     last_stop_by: fields.TimeLimit = None
-    max_duration: fields.DurationLimit = None
+    max_duration: fields.AmountLimit = None
+    max_distance: fields.AmountLimit = None
+    max_driving: fields.AmountLimit = None
     max_trips: fields.Whole | None = 1
     reload_time: fields.Amount = 0.0
     fixed_cost: fields.Amount = 0.0
@@ -220,6 +222,13 @@ def notes_on(problem: Problem, used: Iterable[str | int]) -> tuple[str, ...]:
 def stops_of(request: Request) -> dict[str, Stop]:
     """The request's stops by kind, in the order of service."""
     return {kind: stop for kind, stop in (("pickup", request.pickup), ("delivery", request.delivery)) if stop}
+
+
+def kinds_of(request: Request) -> tuple[Kind, ...]:
+    """The kinds of the request's stops, in the order of service."""
+    if request.pickup is None:
+        return ("delivery",)
+    return ("pickup",) if request.delivery is None else ("pickup", "delivery")
 
 
 def units_of(problem: Problem) -> Units:

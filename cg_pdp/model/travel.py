@@ -12,6 +12,7 @@ from cg_pdp.model.problem import Problem
 EARTH_RADIUS_KM = 6371.0088  # The mean radius.
 
 Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
 
 
 def location_indices(problem: Problem) -> dict[str, int]:

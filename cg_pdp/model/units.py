@@ -88,6 +88,16 @@ class Clock:
             return None
 
 
+def amounts_apart(amount: float, limit: float, unit: str | None) -> tuple[str, str]:
+    """An amount with its unit and the limit that it exceeds, with enough digits to tell them apart."""
+    first, second = short(amount), short(limit)
+    if first == second:
+        first, second = shown(float(amount)), shown(float(limit))
+    if first == second:
+        first = f"just over {first}"
+    return f"{first} {unit}" if unit else first, second
+
+
 def short(number: float) -> str:
     """At most two decimals, or three digits of a small number."""
     return f"{number:.3g}" if 0 < abs(number) < 0.1 else f"{number + 0.0:.2f}".rstrip("0").rstrip(".")

@@ -15,8 +15,9 @@ import numpy as np
 
 from cg_pdp.model.problem import Problem, stops_of
 from cg_pdp.model.travel import Floats, travel
+from cg_pdp.network.build import rates_of
 from cg_pdp.network.costs import common_step
-from cg_pdp.network.network import rates_of
+from cg_pdp.rules.registry import rules_for
 
 _WORTHWHILE = 4  # A base is replaced only by one that is this many times smaller.
 _MOST_MULTIPLES = 1e9
@@ -85,7 +86,9 @@ class Charges:
 
 
 def most_running_cost(problem: Problem) -> float:
-    """No plan pays more for distance, driving, waiting and service."""
+    """No plan pays more for distance, driving, waiting, service and what rules add."""
+    if any(rule.adds_cost for vehicle in problem.vehicles for rule in rules_for(problem, vehicle)):
+        return math.inf
     stops = [stop for request in problem.requests for stop in stops_of(request).values()]
     if not stops:
         return 0.0

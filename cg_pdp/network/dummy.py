@@ -1,4 +1,4 @@
-"""A type of vehicle that stands for leaving one required request out."""
+"""The dummy vehicle type, each of whose routes stands for leaving one required request out."""
 
 from __future__ import annotations
 
@@ -9,8 +9,11 @@ import numpy as np
 from cg_pdp.network.network import END, START, Graph
 
 
-def bench_graph(free: Graph) -> Graph:
-    """From the graph of a type with no limits. Its routes are the single requests, and take no time or money."""
+def dummy_graph(free: Graph) -> Graph:
+    """From the graph of a type with no limits. Its routes are the single requests, and take no time or money.
+
+    They are not driven, so no rule applies to them and the checker must not see them.
+    """
     stops = free.stops
     first, last = stops.first[stops.required], stops.last[stops.required]
     arcs = np.zeros_like(free.arcs)
@@ -19,6 +22,8 @@ def bench_graph(free: Graph) -> Graph:
     nothing, never = np.where(arcs, 0.0, np.inf), np.full(len(arcs), np.inf)
     return replace(
         free,
+        rules=(),
+        resources=(),
         waiting_cost=0.0,
         capacity=stops.load.max(axis=0) + 1e-6,
         release=np.zeros_like(free.release),

@@ -43,6 +43,8 @@ def _graph(whole: Graph, stops: Stops, requests: Ints, nodes: Ints) -> Graph:
     return replace(
         whole,
         stops=stops,
+        rules=(),
+        resources=(),
         time=time,
         cost=np.where(np.isfinite(time), 0, math.inf),
         arcs=np.isfinite(time),

@@ -1,4 +1,4 @@
-"""The relaxation in which a pair's stops may be made apart, in any order and by any vehicles."""
+"""The pairing relaxation: a pair's stops may be made apart, in any order and by any vehicles."""
 
 from __future__ import annotations
 
@@ -7,20 +7,36 @@ from dataclasses import replace
 import numpy as np
 
 from cg_pdp.network.network import Graph
+from cg_pdp.rules.registry import rule_named
 
 
-def loosen(graph: Graph) -> Graph:
-    """Nodes keep their numbers. Each pair's delivery becomes a request of its own, after the others and in order."""
-    stops, chosen = graph.stops, np.flatnonzero(graph.stops.paired)
-    source = np.concatenate([np.arange(stops.requests), chosen])
+def unpaired_graph(graph: Graph) -> Graph:
+    """The graph in which each pair's delivery is a request of its own, after the others and in order.
+
+    Nodes keep their numbers, so every route is a path here too. Pairs carry no load, and a resource stays only if its
+    rule declares that it needs no pairs.
+    """
+    stops = graph.stops
+    pairs = np.flatnonzero(stops.paired)
+    deliveries = np.arange(stops.requests, stops.requests + len(pairs))  # The new requests.
+    source = np.concatenate([np.arange(stops.requests), pairs])  # The request that each one comes from.
+
     request, first, last, load = stops.request.copy(), stops.first[source], stops.last[source], stops.load[source]
-    request[stops.last[chosen]] = np.arange(stops.requests, len(source))
-    first[stops.requests :], last[chosen] = stops.last[chosen], stops.first[chosen]
-    load[stops.requests :] = load[chosen] = 0
-    by_request = {name: getattr(stops, name)[source] for name in ("from_depot", "to_depot", "penalty")}
+    request[stops.last[pairs]] = deliveries
+    last[pairs] = stops.first[pairs]
+    first[deliveries] = stops.last[pairs]
+    load[pairs] = load[deliveries] = 0
+    unpaired = replace(
+        stops,
+        request=request,
+        first=first,
+        last=last,
+        load=load,
+        from_depot=stops.from_depot[source],
+        to_depot=stops.to_depot[source],
+        penalty=stops.penalty[source],
+    )
+    resources = tuple(resource for resource in graph.resources if rule_named(resource.rule).holds_unpaired)
     return replace(
-        graph,
-        stops=replace(stops, request=request, first=first, last=last, load=load, **by_request),
-        release=graph.release[source],
-        serves=graph.serves[source],
+        graph, stops=unpaired, resources=resources, release=graph.release[source], serves=graph.serves[source]
     )

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from cg_pdp import _native
 from cg_pdp.network.duals import Arc, Duals
 from cg_pdp.network.network import Bools, Graph, Network
-from cg_pdp.network.unpaired import loosen
+from cg_pdp.network.unpaired import unpaired_graph
 from cg_pdp.runtime import memory
 
 _T = TypeVar("_T")
@@ -98,7 +98,9 @@ class Pricing:
     def set_loose(self, loose: bool) -> None:
         self.loose = np.flatnonzero(self._network.stops.paired).tolist() if loose else []
         if self.loose and not self._guides:
-            self._guides = [self._pricer(vehicle, loosen(self._network.graphs[vehicle])) for vehicle in self._types]
+            self._guides = [
+                self._pricer(vehicle, unpaired_graph(self._network.graphs[vehicle])) for vehicle in self._types
+            ]
 
     def _pricer(self, vehicle: int, graph: Graph) -> _native.Pricer:
         return _native.Pricer(

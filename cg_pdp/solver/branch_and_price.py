@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cg_pdp import _native
+from cg_pdp.bounds import entries as bounds
 from cg_pdp.bounds.assignment import assignment_bound, fleet_by_time
 from cg_pdp.bounds.fleet import bound_fleet
 from cg_pdp.bounds.request_subset import Hardest
@@ -22,7 +23,6 @@ from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.linear import Master
 from cg_pdp.model.fields import Record
 from cg_pdp.model.plan import Plan
-from cg_pdp.network import costs as bounds
 from cg_pdp.network.network import Column, Network
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.pricing.labelling import Pricing

@@ -18,7 +18,8 @@ from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, stops_of
 from cg_pdp.model.result import Reason
 from cg_pdp.model.travel import location_indices, travel
-from cg_pdp.network.network import FIRST_STOP, RELOAD, Column, Ints, build_network
+from cg_pdp.network.build import build_network
+from cg_pdp.network.network import FIRST_STOP, RELOAD, Column, Ints
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.runtime import memory
 from cg_pdp.runtime.parameters import Settings

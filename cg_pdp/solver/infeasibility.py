@@ -16,8 +16,9 @@ from cg_pdp.model.fleet import Fleet
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Reason, Result
 from cg_pdp.model.travel import is_metric
+from cg_pdp.network.build import build_network
 from cg_pdp.network.costs import dearest_plan
-from cg_pdp.network.network import Network, build_network
+from cg_pdp.network.network import Network
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.solver.branch_and_price import Run
 from cg_pdp.solver.driver import Driver

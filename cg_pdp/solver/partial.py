@@ -23,7 +23,7 @@ from cg_pdp.model.problem import Problem, Vehicle, stops_of
 from cg_pdp.model.result import Progress, Reason, Result, Verdict
 from cg_pdp.model.units import short
 from cg_pdp.network.costs import dearest_plan
-from cg_pdp.network.dummy import bench_graph
+from cg_pdp.network.dummy import dummy_graph
 from cg_pdp.network.network import FIRST_STOP, RELOAD, Bools, Column, Network
 from cg_pdp.network.preprocessing import can_share
 from cg_pdp.solver import decomposition as large
@@ -55,7 +55,7 @@ class _Benched(Standing):
     def network(self) -> Network:
         network = super().network()
         *graphs, last = network.graphs
-        return replace(network, graphs=(*graphs, bench_graph(last)))
+        return replace(network, graphs=(*graphs, dummy_graph(last)))
 
     def check(self, columns: Sequence[Column]) -> Verdict:
         verdict = check_plan(self.given, self.plan_of([c for c in columns if c.vehicle != self._bench]), partial=True)

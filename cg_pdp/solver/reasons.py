@@ -9,12 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from cg_pdp.model.errors import counted, shown
-from cg_pdp.model.problem import Problem, Vehicle, clock_of, dimensions, stops_of
+from cg_pdp.model.problem import Problem, Vehicle, clock_of, kinds_of, stops_of
 from cg_pdp.model.result import Reason
-from cg_pdp.model.travel import location_indices
 from cg_pdp.model.units import short
 from cg_pdp.network.network import END, START, Graph, Network
-from cg_pdp.verifier.timetable import Call, Timetable
+from cg_pdp.verifier.routes import RouteChecker
 
 _MOST_TYPES = 3  # A reason names the types that come nearest.
 
@@ -100,13 +99,14 @@ class Inspection:
             end = "the end of its route" if vehicle.end is None else called("location", vehicle.end)
             yield now, f"no road leads from its last stop to {end}"
         yield from late("earliest finish", now, "shift ends", vehicle.shift[1])
-        calls = [Call("pickup" if kind == "pickup" else "delivery", request) for kind in stops_of(request)]
-        alone = Timetable(self._problem, self._places, dimensions(self._problem), clock, vehicle, calls)
+        alone = RouteChecker(self._problem).check(vehicle, [(kind, request) for kind in kinds_of(request)])
         others = "" if graph.metric and graph.max_trips == 1 else "; other stops on the way do not help"
-        yield math.inf, "".join(f"alone, {text}{others}" for _, text in alone.broken[:1]) or "no route can include it"
+        yield (
+            math.inf,
+            "".join(f"alone, {v.message}{others}" for v in alone.violations[:1]) or "no route can include it",
+        )
 
     _clock = cached_property(lambda self: clock_of(self._problem))
-    _places = cached_property(lambda self: location_indices(self._problem))
 
 
 def _amounts(load: float | tuple[float, ...]) -> str:

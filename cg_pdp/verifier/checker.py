@@ -8,32 +8,33 @@ from collections.abc import Iterator
 
 from cg_pdp.model.errors import shown
 from cg_pdp.model.plan import Plan, PlannedRoute
-from cg_pdp.model.problem import Problem, Request, clock_of, dimensions, notes_on, stops_of
+from cg_pdp.model.problem import Problem, Request, notes_on, stops_of
 from cg_pdp.model.result import Verdict, Violation
-from cg_pdp.model.travel import location_indices
-from cg_pdp.verifier.timetable import Call, Timetable
+from cg_pdp.verifier.routes import RouteChecker
+from cg_pdp.verifier.timetable import reported
 
 
 def check_plan(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdict:
     """Time and cost the plan, and list every rule that it breaks. A `partial` one may leave any request out."""
     vehicles = {str(vehicle.id): vehicle for vehicle in problem.vehicles}
     requests = {str(request.id): request for request in problem.requests}
-    places, size, clock = location_indices(problem), dimensions(problem), clock_of(problem)
+    checker = RouteChecker(problem)
     used = {number: route for number, route in enumerate(plan.routes, 1) if route.stops}
 
     violations: list[Violation] = []
     routes, costs = [], []
     for number, planned in used.items():
         found = list(_unknown_stops(planned, requests))
-        if (vehicle := vehicles.get(str(planned.vehicle))) is None:
+        vehicle = vehicles.get(str(planned.vehicle))
+        if vehicle is None:
             found.append(("unknown_vehicle", f"there is no vehicle type {shown(planned.vehicle)}"))
         elif not found:
-            calls = [Call(s.kind, None if s.kind == "reload" else requests[str(s.request)]) for s in planned.stops]
-            timetable = Timetable(problem, places, size, clock, vehicle, calls)
-            found = timetable.broken
-            if timetable.route is not None:
-                routes.append(timetable.route)
-                costs += [timetable.fixed_cost, timetable.running_cost]  # Apart, so that the sum rounds only once.
+            stops = [(s.kind, None if s.kind == "reload" else requests[str(s.request)]) for s in planned.stops]
+            checked = checker.check(vehicle, stops)
+            found = [(violation.rule, violation.message) for violation in checked.violations]
+            if checked.timetable is not None:
+                routes.append(reported(checked.timetable, checked.cost))
+                costs += [checked.fixed_cost, checked.running_cost]  # Apart, so that the sum rounds only once.
         violations += [Violation(rule=rule, message=f"route {number}: {text}") for rule, text in found]
 
     visits = _visits(used)
@@ -50,7 +51,7 @@ def check_plan(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdic
         violations=tuple(violations),
         unserved=tuple(request.id for request in unserved),
         routes=tuple(routes),
-        units=clock.units.model_dump(exclude_defaults=True) or None,
+        units=checker.clock.units.model_dump(exclude_defaults=True) or None,
         notes=notes_on(problem, (route.vehicle for route in routes)),
     )
 

@@ -1,247 +1,164 @@
-"""The checker's view of one route: its times, loads and cost, and the rules that it breaks."""
+"""The checker's timetable: the loads, times and cost of one route, worked out with none of the solver's code."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from itertools import accumulate
-from typing import NamedTuple
 
 import numpy as np
 
-from cg_pdp.model.errors import shown
-from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.legs import tidy
-from cg_pdp.model.names import Kind
-from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, stops_of
+from cg_pdp.model.problem import Request
 from cg_pdp.model.result import Route, Visit
-from cg_pdp.model.travel import Floats, travel
-from cg_pdp.model.units import Clock, Units
+from cg_pdp.model.travel import Floats
+from cg_pdp.rules.route import Call, Schedule, TimedRoute, Times, Trip, UntimedRoute
 
-# A shift starts ages before a route's first window if it is both this many times the route's work and this long.
+# A shift starts ages before a route's first window if the gap is both this many times the route's work and this long.
 _FAR, _AGES = 8, 1e5
 
 
-class Call(NamedTuple):
-    """A stop on the route. A reload has no request."""
-
-    kind: Kind
-    request: Request | None
-
-    def __str__(self) -> str:
-        return f"the {self.kind} of request {shown(self.request.id)}" if self.request else "the reload"
-
-
-class _Times(NamedTuple):
-    arrival: float
-    start: float
-    departure: float
+def trips_of(calls: list[Call]) -> list[Trip]:
+    trips = [Trip(-1, [])]
+    for position, call in enumerate(calls):
+        if call.request is None:
+            trips.append(Trip(position, []))
+        else:
+            trips[-1].requests.append(call.request)
+    return trips
 
 
-class Timetable:
-    """Sets `route` (`None` if a road is missing) and `broken`, a list of rules with messages.
+def loads_of(calls: list[Call], trips: list[Trip], dimensions: int) -> dict[int, Floats]:
+    """What is on board on leaving each position, and at -1 on leaving the depot."""
+    loads: dict[int, Floats] = {}
+    for trip in trips:
+        from_depot = [np.atleast_1d(request.load) for request in trip.requests if request.pickup is None]
+        loads[trip.begins] = sum(from_depot, start=np.zeros(dimensions))
+        for position, request in enumerate(trip.requests, trip.begins + 1):
+            sign = 1 if calls[position].kind == "pickup" else -1
+            loads[position] = loads[position - 1] + sign * np.atleast_1d(request.load)
+    return loads
 
-    `fixed_cost` and `running_cost` are the two parts of the route's cost.
 
-    Times count from an origin near the route inside, so that clock values as large as Unix time lose no digits.
-    """
+def timed(route: UntimedRoute, distance: float, legs: list[float]) -> TimedRoute:
+    """The route with its timetable. `legs` has the driving time to each call, and last that to the finish."""
+    timetable = _Timetable(route, legs)
+    earliest = timetable.drive(timetable.earliest_departure())
+    # Under the objective `time`, the clock runs from the start of the shift, so leaving later gains nothing.
+    from_shift_start = route.problem.objective == "time"
+    chosen = earliest if from_shift_start else timetable.drive(timetable.best_departure(earliest))
+    duration = chosen.finish - (0.0 if from_shift_start else chosen.departure)
+    driving = math.fsum(legs)
+    service = math.fsum(call.stop.service for call in route.calls)
+    waiting = duration - driving - service
+    rounding_error = (len(route.calls) + 2) * math.ulp(max(abs(chosen.departure), abs(chosen.finish)))
+    return TimedRoute(
+        **vars(route),
+        origin=timetable.origin,
+        earliest=earliest,
+        chosen=chosen,
+        distance=distance,
+        duration=duration,
+        driving=driving,
+        service=service,
+        waiting=waiting if waiting > rounding_error else 0.0,
+    )
 
-    def __init__(
-        self, problem: Problem, places: dict[str, int], size: int, clock: Clock, vehicle: Vehicle, calls: list[Call]
-    ) -> None:
-        """`places` gives each location's index, and `size` the number of dimensions of a load."""
-        self._problem, self._size, self._vehicle, self._calls = problem, size, vehicle, calls
-        self._clock = clock
-        reload = Stop(location=vehicle.start, service=vehicle.reload_time)
-        self._stops = [stops_of(call.request)[call.kind] if call.request else reload for call in calls]
 
-        # Each trip's requests, under the position of the reload that starts it; the first trip's is -1.
-        self._trips: dict[int, list[Request]] = {-1: []}
-        for position, call in enumerate(calls):
-            if call.request is None:
-                self._trips[position] = []
-            else:
-                self._trips[next(reversed(self._trips))].append(call.request)
+class _Timetable:
+    """Drives a route from a given departure, and chooses the departure. Its times count from `origin`."""
 
-        self._carried = {request.id: request for trip in self._trips.values() for request in trip}.values()
+    def __init__(self, route: UntimedRoute, legs: list[float]) -> None:
+        self._vehicle, self._legs = route.vehicle, legs
+        self._stops = [call.stop for call in route.calls]
+        self.origin = self._choose_origin(route)
+        self._releases = {trip.begins: self._last_release(trip.requests) for trip in route.trips}
 
-        path = [vehicle.start, *(stop.location for stop in self._stops)]
-        path += [] if vehicle.end is None else [vehicle.end]
-        indices = np.array([places[str(location)] for location in path])
-        distances, durations = travel(problem, indices[:-1], indices[1:])
-        self._distance = math.fsum(distances)
-        self._legs: list[float] = durations.tolist() + ([0.0] if vehicle.end is None else [])
-        self._loads = self._track_loads()
-        self._peak = np.max([*self._loads.values()], axis=0)
+    def earliest_departure(self) -> float:
+        return max(self._vehicle.shift[0] - self.origin, self._releases[-1])
 
-        self._zero = self._origin()
-        self._begins = vehicle.shift[0] - self._zero
+    def drive(self, departure: float) -> Schedule:
+        """The times at every call, with nothing done later than it could be."""
+        calls, now = [], departure
+        for position, stop in enumerate(self._stops):
+            arrival = now + self._legs[position]
+            start = max(arrival, self._opening(stop.window[0]))
+            now = max(start + stop.service, self._releases.get(position, -math.inf))
+            calls.append(Times(arrival, start, now))
+        return Schedule(departure, calls, now + self._legs[-1])
 
-        self.route: Route | None = None
-        self.fixed_cost = self.running_cost = 0.0
-        self.broken = [*self._trip_rules(), *self._load_rules(), *self._request_rules()]
-        for leg in np.flatnonzero(np.isinf(distances)):
-            self.broken.append(("no_road", f"there is no road from {shown(path[leg])} to {shown(path[leg + 1])}"))
-        if math.isfinite(self._distance):
-            self.broken += self._time_rules()
-            self._settle()
+    def best_departure(self, earliest: Schedule) -> float:
+        """The first of the departures that wait least, without making anything late or, if it is late, later."""
+        vehicle = self._vehicle
+        off_duty = self._closing(vehicle.last_stop_by)
+        # These three lists have an entry for each call, and one for the finish.
+        limits = [min(self._closing(stop.window[1]), off_duty) for stop in self._stops]
+        limits.append(self._closing(vehicle.shift[1]))
+        starts = [*(times.start for times in earliest.calls), earliest.finish]
+        services = [0.0, *(stop.service for stop in self._stops)]
+        busy = list(accumulate(leg + service for leg, service in zip(self._legs, services, strict=True)))
 
-    def _origin(self) -> float:
+        latest = min(max(limit, start) - spent for limit, start, spent in zip(limits, starts, busy, strict=True))
+        without_waiting = earliest.finish - busy[-1]
+        return max(earliest.departure, min(latest, without_waiting, self._closing(vehicle.leave_by)))
+
+    def _choose_origin(self, route: UntimedRoute) -> float:
         """The start of the shift, or the route's first window or limit if the shift starts ages before that."""
         vehicle, begins = self._vehicle, self._vehicle.shift[0]
-        given = [*(stop.window[0] for stop in self._stops), *(request.release for request in self._carried)]
-        if not (openings := [time for time in given if time is not None and time > begins]):
+        given = [*(stop.window[0] for stop in self._stops), *(request.release for request in route.requests)]
+        openings = [time for time in given if time is not None and time > begins]
+        if not openings or route.problem.objective == "time":
             return begins
         limits = [*(stop.window[1] for stop in self._stops), vehicle.leave_by, vehicle.last_stop_by]
         first = min([*openings, *(time for time in limits if time is not None)])
         work = sum(self._legs) + sum(stop.service for stop in self._stops)
-        return first if first - begins > max(_FAR * work, _AGES) and self._problem.objective != "time" else begins
+        return first if first - begins > max(_FAR * work, _AGES) else begins
 
-    def _since(self, time: float | None, default: float) -> float:
-        return default if time is None else time - self._zero
+    def _last_release(self, requests: list[Request]) -> float:
+        return max((self._opening(request.release) for request in requests), default=-math.inf)
 
-    def _release(self, trip: int) -> float:
-        return max((self._since(request.release, -math.inf) for request in self._trips[trip]), default=-math.inf)
+    def _opening(self, time: float | None) -> float:
+        return -math.inf if time is None else time - self.origin
 
-    def _drive(self, departure: float) -> list[_Times]:
-        """The times at every stop and then at the finish, with nothing done later than it could be."""
-        times, now = [], departure
-        for position, stop in enumerate(self._stops):
-            arrival = now + self._legs[position]
-            start = max(arrival, self._since(stop.window[0], -math.inf))
-            now = max(start + stop.service, self._release(position) if position in self._trips else -math.inf)
-            times.append(_Times(arrival, start, now))
-        finish = now + self._legs[-1]
-        return [*times, _Times(finish, finish, finish)]
+    def _closing(self, time: float | None) -> float:
+        return math.inf if time is None else time - self.origin
 
-    def _earliest_departure(self) -> float:
-        return max(self._begins, self._release(-1))
 
-    def _best_departure(self) -> float:
-        """The earliest of the departures that wait least without making anything late, or later."""
-        earliest = self._earliest_departure()
-        if self._problem.objective == "time":
-            return earliest
-        off_duty = self._since(self._vehicle.last_stop_by, math.inf)
-        limits = [min(self._since(stop.window[1], math.inf), off_duty) for stop in self._stops]
-        limits.append(self._since(self._vehicle.shift[1], math.inf))
-        services = [0.0, *(stop.service for stop in self._stops)]
-        busy = list(accumulate(leg + service for leg, service in zip(self._legs, services, strict=True)))
-        times = self._drive(earliest)
-        latest = min(max(limit, at.start) - spent for limit, at, spent in zip(limits, times, busy, strict=True))
-        without_waiting = times[-1].start - busy[-1]
-        return max(earliest, min(latest, without_waiting, self._since(self._vehicle.leave_by, math.inf)))
+def costs_of(route: TimedRoute) -> tuple[float, float]:
+    """The route's fixed cost and running cost under the problem's objective, without what rules add."""
+    vehicle, objective = route.vehicle, route.problem.objective
+    if objective == "distance":
+        return 0.0, route.distance
+    if objective == "time":
+        return 0.0, route.driving + route.waiting
+    moving = vehicle.distance_cost * route.distance + vehicle.driving_cost * route.driving
+    standing = vehicle.waiting_cost * route.waiting + vehicle.service_cost * route.service
+    return vehicle.fixed_cost, moving + standing
 
-    def _time_rules(self) -> Iterator[tuple[str, str]]:
-        vehicle = self._vehicle
 
-        def late(rule: str, event: str, time: float, name: str, limit: float | None) -> list[tuple[str, str]]:
-            if time <= self._since(limit, math.inf) + TOLERANCE:
-                return []
-            then, due = self._clock.apart(time + self._zero, limit or 0.0)
-            return [(rule, f"{event} at {then}, after {name} at {due}")]
-
-        departure = self._earliest_departure()
-        yield from late("leave_by", "the load is released", departure, "the latest departure", vehicle.leave_by)
-        *times, finish = self._drive(departure)
-        for call, stop, at in zip(self._calls, self._stops, times, strict=True):
-            if call.request is not None:
-                event = f"{call} starts"
-                yield from late("time_window", event, at.start, "its window closes", stop.window[1])
-                yield from late("last_stop_by", event, at.start, "the driver is off duty", vehicle.last_stop_by)
-        yield from late("shift", "the vehicle finishes", finish.start, "its shift ends", vehicle.shift[1])
-
-    def _track_loads(self) -> dict[int, Floats]:
-        """What is on board on leaving each position, and at -1 on leaving the depot."""
-        loads: dict[int, Floats] = {}
-        for position, call in enumerate([Call("reload", None), *self._calls], -1):
-            if call.request is None:
-                from_depot = [np.atleast_1d(r.load) for r in self._trips[position] if r.pickup is None]
-                loads[position] = sum(from_depot, start=np.zeros(self._size))
-            else:
-                sign = 1 if call.kind == "pickup" else -1
-                loads[position] = loads[position - 1] + sign * np.atleast_1d(call.request.load)
-        return loads
-
-    def _load_rules(self) -> Iterator[tuple[str, str]]:
-        if self._vehicle.capacity is None:
-            return
-        capacity = np.atleast_1d(self._vehicle.capacity)
-        for position, load in self._loads.items():
-            rose = position in self._trips or self._calls[position].kind == "pickup"
-            if rose and (load > capacity + TOLERANCE).any():
-                where = f"after {self._calls[position]}" if position >= 0 else "at the depot"
-                held, limit = (", ".join(map(shown, amounts.tolist())) for amounts in (load, capacity))
-                yield "capacity", f"the load is {held} {where}, over the capacity of {limit}"
-
-    def _trip_rules(self) -> Iterator[tuple[str, str]]:
-        vehicle = self._vehicle
-        if vehicle.max_trips is not None and len(self._trips) > vehicle.max_trips:
-            yield "max_trips", f"the vehicle makes {len(self._trips)} trips, and may make {vehicle.max_trips}"
-        for number, requests in enumerate(self._trips.values(), 1):
-            if not requests:
-                yield "empty_trip", f"trip {number} has no stop"
-
-    def _request_rules(self) -> Iterator[tuple[str, str]]:
-        skills = set(map(str, self._vehicle.skills))
-        for request in self._carried:
-            if lacking := [shown(skill) for skill in request.skills if str(skill) not in skills]:
-                yield "skills", f"request {shown(request.id)} needs {', '.join(lacking)}, which the vehicle lacks"
-        for trip in self._trips.values() if self._problem.backhauls_last else ():
-            backhaul = None
-            for request in trip:
-                if request.delivery is None:
-                    backhaul = request
-                elif request.pickup is None and backhaul:
-                    ids = shown(request.id), shown(backhaul.id)
-                    yield "backhauls_last", f"request {ids[0]} is delivered after the backhaul {ids[1]} is picked up"
-
-    def _settle(self) -> None:
-        """Choose the departure, and cost the route."""
-        vehicle, objective = self._vehicle, self._problem.objective
-        departure = self._best_departure()
-        *times, (finish, _, _) = self._drive(departure)
-        duration = finish - (0.0 if objective == "time" else departure)
-        if vehicle.max_duration is not None and duration > vehicle.max_duration + TOLERANCE:
-            takes, limit = Clock(Units()).apart(duration, vehicle.max_duration)
-            unit = f" {name}" if (name := self._clock.units.time) else ""
-            cause = f"the route takes at least {takes}{unit}, and may take {limit} (max_duration)"
-            self.broken.append(("max_duration", cause))
-        driving, service = math.fsum(self._legs), math.fsum(stop.service for stop in self._stops)
-        waiting = duration - driving - service
-        if waiting <= (len(times) + 2) * math.ulp(max(abs(departure), abs(finish))):  # What the rounding left.
-            waiting = 0.0
-        if objective == "distance":
-            self.running_cost = self._distance
-        elif objective == "time":
-            self.running_cost = driving + waiting
-        else:
-            self.fixed_cost = vehicle.fixed_cost
-            self.running_cost = vehicle.distance_cost * self._distance + vehicle.driving_cost * driving
-            self.running_cost += vehicle.waiting_cost * waiting + vehicle.service_cost * service
-
-        visits = (
+def reported(route: TimedRoute, cost: float) -> Route:
+    """The route as a result shows it, with times on the problem's own clock."""
+    origin, peak = route.origin, np.max([*route.loads.values()], axis=0)
+    given = [route.vehicle.capacity, *(request.load for request in route.requests)]
+    as_lists = len(peak) > 1 or any(isinstance(amount, tuple) for amount in given)
+    visits = []
+    for position, (call, times) in enumerate(zip(route.calls, route.chosen.calls, strict=True)):
+        load = tidy(route.loads[position], peak)
+        visits.append(
             Visit(
                 kind=call.kind,
                 request=call.request.id if call.request else None,
-                location=stop.location,
-                arrival=at.arrival + self._zero,
-                start=at.start + self._zero,
-                departure=at.departure + self._zero,
-                load=self._shown_load(self._loads[position]),
+                location=call.stop.location,
+                arrival=times.arrival + origin,
+                start=times.start + origin,
+                departure=times.departure + origin,
+                load=load if as_lists else load[0],
             )
-            for position, (call, stop, at) in enumerate(zip(self._calls, self._stops, times, strict=True))
         )
-        self.route = Route(
-            vehicle=vehicle.id,
-            departure=departure + self._zero,
-            finish=finish + self._zero,
-            cost=self.fixed_cost + self.running_cost,
-            distance=self._distance,
-            stops=tuple(visits),
-        )
-
-    def _shown_load(self, load: Floats) -> float | tuple[float, ...]:
-        amounts = tidy(load, self._peak)
-        listed = isinstance(self._vehicle.capacity, tuple) or any(isinstance(r.load, tuple) for r in self._carried)
-        return amounts if listed or self._size > 1 else amounts[0]
+    return Route(
+        vehicle=route.vehicle.id,
+        departure=route.chosen.departure + origin,
+        finish=route.chosen.finish + origin,
+        cost=cost,
+        distance=route.distance,
+        stops=tuple(visits),
+    )

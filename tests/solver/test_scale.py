@@ -12,7 +12,7 @@ import pytest
 import cg_pdp
 from cg_pdp.master.compact import CompactModel
 from cg_pdp.master.lagrangian import DualPoint
-from cg_pdp.network.network import build_network
+from cg_pdp.network.build import build_network
 from cg_pdp.reports import words
 from cg_pdp.runtime.parameters import Settings
 from cg_pdp.solver import branch_and_price as runs

@@ -7,7 +7,8 @@ from itertools import count
 
 from cg_pdp import Problem, _native
 from cg_pdp.heuristics.tbta import TbtaSettings
-from cg_pdp.network.network import RELOAD, build_network
+from cg_pdp.network.build import build_network
+from cg_pdp.network.network import RELOAD
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.pricing.labelling import Beam, PricingSettings
 from cg_pdp.runtime.parameters import Settings

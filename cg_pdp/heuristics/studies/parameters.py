@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator
@@ -10,6 +11,7 @@ from pydantic import AfterValidator
 from cg_pdp.model.errors import Fault, InputError, at_place, raise_faults, shown
 from cg_pdp.model.fields import Amount, Record, Whole
 from cg_pdp.model.problem import Problem
+from cg_pdp.rules.registry import unsupported_rules
 
 
 def _within(least: float, most: float) -> AfterValidator:
@@ -26,6 +28,8 @@ _Count = Annotated[Whole, _within(1, 1e9)]
 
 
 class Tbta(Record):
+    """Threshold accepting with backtracking. The comments give the paper's symbols."""
+
     criterion: Literal["cic", "ntw", "mwr"] = "ntw"
     first_threshold: Amount = 1  # T0, in mean arc costs.
     steps: Annotated[Whole, _within(2, 1e9)] = 500  # K.
@@ -35,6 +39,8 @@ class Tbta(Record):
 
 
 class Eacs(Record):
+    """The enhanced ant colony system."""
+
     ants: _Count = 10
     generations: Whole = 5000
     greed: _Share = 0.9  # q0: how often an ant takes the most appealing stop.
@@ -43,6 +49,8 @@ class Eacs(Record):
 
 
 class Tphts(Record):
+    """The two-phase heuristic: a construction, and then tabu search."""
+
     cost_weight: _Share = 0.5  # Of the added cost in the construction; the rest is for the next stop's delay.
     iterations: Whole = 100_000
     tenure: Whole | None = None  # Theta; by default 7.5 log10 of the requests.
@@ -50,10 +58,12 @@ class Tphts(Record):
 
 
 class Hh(Eacs, Tphts):
-    pass
+    """The hybrid: the ant colony, and then tabu search from its plan."""
 
 
 class DijkstraCg(Record):
+    """Column generation that prices by Dijkstra's algorithm and repairs the paths."""
+
     repair_budget: Whole = 2000  # The paths that one repair may try.
 
 
@@ -67,9 +77,22 @@ _PARAMETERS: dict[str, type[Record]] = {
 }
 
 
+# The rules that each study's method keeps, by name. It refuses every other. `lns` and `tbta` take any rule.
+_CLASSIC = {"time_windows", "capacity", "backhauls_last", "skills", "trips"}
+_SUPPORTED_RULES = {
+    "eacs": _CLASSIC | {"max_duration"},
+    "tphts": _CLASSIC | {"max_duration"},
+    "hh": _CLASSIC | {"max_duration"},
+    "dijkstra-cg": _CLASSIC,
+}
+
+
 def parameters_of(method: str, given: Mapping[str, Any] | None) -> Record:
+    """The method's parameters, checked, with its paper's values for those that are not given."""
+    if given is None:
+        given = {}
     with at_place("parameters"):
-        if not isinstance(given := {} if given is None else given, Mapping):
+        if not isinstance(given, Mapping):
             raise InputError(f"expected names with their values, found {shown(given)}")
         if given and not _PARAMETERS[method].model_fields:
             raise InputError(f"the method {method} has none; found {shown(next(iter(given)))}")
@@ -77,27 +100,29 @@ def parameters_of(method: str, given: Mapping[str, Any] | None) -> Record:
 
 
 def refuse_unsupported(method: str, problem: Problem) -> None:
-    """Names each feature that the method lacks, at the first place that uses it."""
-    requests, vehicles = problem.requests, problem.vehicles
-    lacking: list[tuple[str, str, list[object]]] = []
-    if method in ("eacs", "hh", "dijkstra-cg"):
-        lacking += [("requests", "optional requests (penalty)", [r.penalty is not None for r in requests])]
-    if method in ("eacs", "hh"):
-        lacking += [("requests", "requests with a pickup and a delivery", [r.pickup and r.delivery for r in requests])]
-    if method == "dijkstra-cg":
-        lacking += [
-            ("requests", "requests with only one stop", [not (r.pickup and r.delivery) for r in requests]),
-            (
-                "requests",
-                "release",
-                [r.release and r.release > min(v.shift[0] for v in vehicles) for r in requests if vehicles],
-            ),
-            ("vehicles", "several vehicle types or depots", [at > 0 for at in range(len(vehicles))]),
-            ("vehicles", "several trips (max_trips)", [v.max_trips != 1 for v in vehicles]),
-            ("vehicles", "max_duration", [v.max_duration is not None for v in vehicles]),
-        ]
-    raise_faults(
-        Fault(f"{part}[{[*map(bool, uses)].index(True)}]", f"the method {method} does not support {feature}; lns does")
-        for part, feature, uses in lacking
+    """Raise an `InputError` that names each feature and rule that the method lacks, at the first place that uses it."""
+    if method not in _SUPPORTED_RULES:
+        return
+    faults = [
+        Fault(f"{part}[{uses.index(True)}]", f"the method {method} does not support {feature}; lns does")
+        for part, feature, uses in _lacking_features(method, problem)
         if any(uses)
-    )
+    ]
+    faults += unsupported_rules(problem, method, lambda rule: rule.name in _SUPPORTED_RULES[method], "lns")
+    raise_faults(faults)
+
+
+def _lacking_features(method: str, problem: Problem) -> Iterator[tuple[str, str, list[bool]]]:
+    """What the method's paper has no place for: the problem's list, the feature, and which of its entries use it."""
+    requests, vehicles = problem.requests, problem.vehicles
+    paired = [request.pickup is not None and request.delivery is not None for request in requests]
+    if method in ("eacs", "hh", "dijkstra-cg"):
+        yield "requests", "optional requests (penalty)", [request.penalty is not None for request in requests]
+    if method in ("eacs", "hh"):
+        yield "requests", "requests with a pickup and a delivery", paired
+    if method == "dijkstra-cg":
+        first_shift = min((vehicle.shift[0] for vehicle in vehicles), default=math.inf)
+        yield "requests", "requests with only one stop", [not pair for pair in paired]
+        yield "requests", "release", [r.release is not None and r.release > first_shift for r in requests]
+        yield "vehicles", "several vehicle types or depots", [index > 0 for index in range(len(vehicles))]
+        yield "vehicles", "several trips (max_trips)", [vehicle.max_trips != 1 for vehicle in vehicles]

@@ -1,0 +1,140 @@
+"""Build the network of a problem: number the nodes, cost the arcs, and ask each rule what it gives."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from cg_pdp.model.problem import Problem, Stop, Vehicle, dimensions, stops_of
+from cg_pdp.model.travel import Floats, is_metric, location_indices, travel
+from cg_pdp.network.network import END, EPSILON, FIRST_STOP, RELOAD, START, Bools, Graph, Network, Stops
+from cg_pdp.network.numbering import Numbering
+from cg_pdp.rules.duration import max_duration_of
+from cg_pdp.rules.horizon import horizon_of
+from cg_pdp.rules.layout import Layout, most_on_a_route
+from cg_pdp.rules.load import capacity_of
+from cg_pdp.rules.registry import rules_for
+from cg_pdp.rules.time_windows import windows_of
+from cg_pdp.rules.trips import most_trips, releases_of
+
+
+def build_network(problem: Problem, *, relaxed: bool = True) -> Network:
+    """The network with every road as an arc; `tighten` removes those that no route can use.
+
+    Bounds need it `relaxed`: it then has every route that the checker passes, at no more than the checker's cost. At
+    extreme scales that takes in a few more, whose sums miss a limit only by their rounding.
+    """
+    stops = _stops(problem)
+    graphs = tuple(_graph(_layout(problem, stops, vehicle, relaxed), stops) for vehicle in problem.vehicles)
+    return Network(stops, graphs, fleet_first=problem.objective == "vehicles")
+
+
+def rates_of(problem: Problem, vehicle: Vehicle) -> Vehicle:
+    """The vehicle with the rates that the objective implies."""
+    free = dict.fromkeys(("fixed_cost", "distance_cost", "driving_cost", "waiting_cost", "service_cost"), 0.0)
+    if problem.objective == "distance":
+        return vehicle.model_copy(update=free | {"distance_cost": 1.0})
+    if problem.objective == "time":
+        return vehicle.model_copy(update=free | {"driving_cost": 1.0, "waiting_cost": 1.0})
+    return vehicle
+
+
+def close_impossible_arcs(arcs: Bools, max_trips: int) -> None:
+    """Remove in place the arcs that are in no route's shape: loops, into the start, out of the end, between depots."""
+    np.fill_diagonal(arcs, False)
+    arcs[:, START] = arcs[END, :] = arcs[:FIRST_STOP, :FIRST_STOP] = False
+    if max_trips <= 1:
+        arcs[RELOAD, :] = arcs[:, RELOAD] = False
+
+
+def _stops(problem: Problem) -> Stops:
+    numbering, requests = Numbering(problem), problem.requests
+    load = np.zeros((len(requests), dimensions(problem)))
+    for row, request in zip(load, requests, strict=True):
+        row[:] = request.load
+    return Stops(
+        request=numbering.request,
+        first=numbering.first,
+        last=numbering.last,
+        load=load,
+        from_depot=np.array([request.pickup is None for request in requests], dtype=bool),
+        to_depot=np.array([request.delivery is None for request in requests], dtype=bool),
+        penalty=np.array(
+            [math.inf if request.penalty is None else request.penalty for request in requests], dtype=float
+        ),
+        backhauls_last=problem.backhauls_last,
+    )
+
+
+def _layout(problem: Problem, stops: Stops, vehicle: Vehicle, relaxed: bool) -> Layout:
+    nodes = [
+        Stop(location=vehicle.start),
+        Stop(location=vehicle.start if vehicle.end is None else vehicle.end, window=(None, vehicle.shift[1])),
+        Stop(location=vehicle.start, window=(None, vehicle.shift[1]), service=vehicle.reload_time),
+        *(stop for request in problem.requests for stop in stops_of(request).values()),
+    ]
+    index = location_indices(problem)
+    places = np.array([index[str(node.location)] for node in nodes])
+    distance, driving = travel(problem, places[:, None], places[None, :])
+    if vehicle.end is None:  # An open route finishes at its last stop.
+        distance[:, END] = driving[:, END] = 0
+
+    max_trips = most_trips(problem, vehicle)
+    road = np.isfinite(distance)
+    close_impossible_arcs(road, max_trips)
+    distance[~road] = driving[~road] = 0
+    is_stop = stops.request >= 0
+    work = most_on_a_route(_service(nodes) + driving, road, is_stop, max_trips)
+    return Layout(
+        problem=problem,
+        vehicle=vehicle,
+        nodes=nodes,
+        is_stop=is_stop,
+        load=stops.load,
+        road=road,
+        distance=distance,
+        driving=driving,
+        max_trips=max_trips,
+        horizon=horizon_of(problem, vehicle, nodes, work),
+        # Each addition can differ from the checker's by the last digit of the limit that the sum is held to.
+        rounding=(len(nodes) + 64) * EPSILON if relaxed else 0.0,
+    )
+
+
+def _service(nodes: list[Stop]) -> Floats:
+    """The service time at each arc's tail, as a column."""
+    return np.array([node.service for node in nodes])[:, None]
+
+
+def _graph(layout: Layout, stops: Stops) -> Graph:
+    problem, vehicle, service = layout.problem, layout.vehicle, _service(layout.nodes)
+    rates = rates_of(problem, vehicle)
+    cost = rates.distance_cost * layout.distance + rates.driving_cost * layout.driving + rates.service_cost * service
+    rules = rules_for(problem, vehicle)
+    resources = [rule.resource(layout) for rule in rules if rule.has_label_state]
+    windows = windows_of(layout)
+    return Graph(
+        stops=stops,
+        count=stops.requests if vehicle.count is None else min(vehicle.count, stops.requests),
+        rules=rules,
+        resources=tuple(resource for resource in resources if resource is not None),
+        fixed_cost=rates.fixed_cost,
+        waiting_cost=rates.waiting_cost,
+        cost=np.where(layout.road, cost, np.inf),
+        time=np.where(layout.road, service + layout.driving, np.inf),
+        metric=is_metric(problem),
+        opens=windows.opens,
+        due=windows.due,
+        latest=windows.latest,
+        leave_by=windows.leave_by,
+        free_until=windows.free_until,
+        capacity=capacity_of(layout),
+        max_duration=max_duration_of(layout),
+        max_trips=layout.max_trips,
+        reload_time=vehicle.reload_time,
+        release=releases_of(layout),
+        soonest=np.zeros(layout.road.shape),
+        arcs=layout.road,
+        serves=np.logical_and.reduce([rule.serves(layout) for rule in rules]),
+    )

@@ -1,0 +1,80 @@
+"""A route as a rule's check sees it. The checker works it out from the problem as given (`verifier/timetable.py`)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cg_pdp.model.errors import shown
+from cg_pdp.model.names import Kind
+from cg_pdp.model.problem import Problem, Request, Stop, Vehicle
+from cg_pdp.model.travel import Floats
+from cg_pdp.model.units import Clock
+
+
+class Call(NamedTuple):
+    """One stop of a route. A reload has no request; its `stop` is the depot, with the reload time as its service."""
+
+    kind: Kind
+    request: Request | None
+    stop: Stop
+
+    def __str__(self) -> str:
+        return f"the {self.kind} of request {shown(self.request.id)}" if self.request else "the reload"
+
+
+class Trip(NamedTuple):
+    """The part of a route between two visits to the depot."""
+
+    begins: int  # The position of the reload that starts it among the route's calls; -1 for the first trip.
+    requests: list[Request]  # The request of each of its stops, in order. A pair is here twice.
+
+
+class Times(NamedTuple):
+    """When the vehicle arrives at a call, starts its service, and leaves."""
+
+    arrival: float
+    start: float
+    departure: float
+
+
+class Schedule(NamedTuple):
+    """The times of a route for one departure, with nothing done later than it could be."""
+
+    departure: float
+    calls: list[Times]
+    finish: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class UntimedRoute:
+    """What is known of a route even if one of its roads is missing."""
+
+    problem: Problem
+    vehicle: Vehicle
+    clock: Clock  # Puts times into words, and has the problem's units.
+    calls: list[Call]
+    trips: list[Trip]
+    loads: dict[int, Floats]  # What is on board on leaving each position, and at -1 on leaving the depot.
+
+    @property
+    def requests(self) -> list[Request]:
+        """Each request that the route carries, once."""
+        return list({call.request.id: call.request for call in self.calls if call.request}.values())
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimedRoute(UntimedRoute):
+    """A route with its timetable.
+
+    The schedules count time from `origin`, which is near the route, so that Unix times lose no digits.
+    """
+
+    origin: float
+    earliest: Schedule  # Leaving as early as possible. If a stop is late here, it is late for any departure.
+    chosen: Schedule  # Leaving so as to wait least. The result reports this one.
+    distance: float
+    duration: float  # Of the chosen schedule: the sum of the next three.
+    driving: float
+    service: float
+    waiting: float
