@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from cg_pdp.network.network import END, EPSILON, START, Network
+from cg_pdp.network.totals import Total, totals_of
 
 
 def sum_at_least(terms: Iterable[float]) -> float:
@@ -28,7 +29,7 @@ def cost_floor(network: Network) -> tuple[float, float]:
 
 
 def fleet_by_work(network: Network) -> int:
-    """The vehicles needed to fit the required driving and service into their shifts, and the loads into their trips."""
+    """The vehicles that the required requests need for their time, their loads and each limited total."""
     stops, graphs, required = network.stops, network.graphs, network.stops.required
     # Each need is an amount that the required requests take, and the most of it that one vehicle can give.
     needs: list[tuple[float, float]] = []
@@ -41,5 +42,19 @@ def fleet_by_work(network: Network) -> int:
     for kind in stops.from_depot, stops.to_depot:
         needs += zip(stops.load[kind & required].sum(axis=0).tolist(), room.tolist(), strict=True)
 
+    for totals in _common_totals(network):
+        entries = network.cheapest_entries([total.use for total in totals])
+        largest_limit = max(total.limit for total in totals)
+        needs.append((float(stops.sum_by_request(entries)[required].sum()), largest_limit - float(entries[END])))
+
     vehicles = [math.ceil(amount / each - 1e-6) for amount, each in needs if each > 0 and math.isfinite(amount)]
     return max([int(required.any()), *vehicles])
+
+
+def _common_totals(network: Network) -> list[list[Total]]:
+    """For each total that every vehicle type limits, the types' limits."""
+    by_rule: dict[str, list[Total]] = {}
+    for graph in network.graphs:
+        for total in totals_of(graph):
+            by_rule.setdefault(total.rule.name, []).append(total)
+    return [totals for totals in by_rule.values() if len(totals) == len(network.graphs)]

@@ -24,7 +24,8 @@ from cg_pdp.model.errors import raise_faults
 from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.problem import Problem
 from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Column, Graph, Network
-from cg_pdp.rules.registry import unsupported_rules
+from cg_pdp.rules.contract import Rule
+from cg_pdp.rules.registry import rule_named, unsupported_rules
 
 # In their units, the day and the largest capacity are about this large, and the dearest plan of interest.
 _SIZE, _COST_SIZE = 256, 2**16
@@ -35,6 +36,8 @@ _ACCURACY = 1e-10  # Of SCIP's bound, as a share of the largest cost.
 
 
 class _Leg(NamedTuple):
+    """A way for one vehicle type from a node to the next, directly or through a reload. `used` is its variable."""
+
     vehicle: int
     tail: int
     head: int
@@ -43,8 +46,14 @@ class _Leg(NamedTuple):
     cost: float
     used: Any
 
+    @property
+    def path(self) -> tuple[int, ...]:
+        return (self.tail, RELOAD, self.head) if self.reload else (self.tail, self.head)
+
 
 class Outcome(NamedTuple):
+    """What one run of SCIP has found."""
+
     plan: list[Column] | None  # Without costs, which are the checker's to give.
     bound: float  # Less SCIP's inaccuracy; 0 where the model cannot be trusted.
     finished: bool
@@ -53,7 +62,11 @@ class Outcome(NamedTuple):
 
 def refuse_rules_without_rows(problem: Problem) -> None:
     """Raise an `InputError` that names each rule of the problem that the compact model lacks."""
-    raise_faults(unsupported_rules(problem, "compact", lambda rule: rule.has_compact_rows, "branch-and-price"))
+    raise_faults(unsupported_rules(problem, "compact", _has_rows, "branch-and-price"))
+
+
+def _has_rows(rule: Rule) -> bool:
+    return rule.has_compact_rows and rule.priced
 
 
 def _unit(largest: float, size: float) -> float:
@@ -62,12 +75,12 @@ def _unit(largest: float, size: float) -> float:
 
 
 def _horizon(network: Network) -> float:
-    """No route ends later, unless it waits for nothing."""
+    """A time by which every route has ended, unless it waits without need."""
     ends = [0.0]
     for graph in network.graphs:
         longest = graph.time.max(axis=0, where=graph.arcs, initial=0)
         work = longest.sum() + (graph.max_trips - 1) * longest[RELOAD]
-        ends.append(min(max(*graph.opens, *graph.release) + work, graph.latest[END]))
+        ends.append(min(graph.last_opening + work, graph.latest[END]))
     return float(max(ends))
 
 
@@ -97,9 +110,15 @@ def _rescaled(network: Network) -> Network:
 
 
 class CompactModel:
+    """The model of one network. It has the built-in rules' rows itself, and asks each further rule for its own."""
+
     def __init__(self, network: Network, deadline: _native.Deadline) -> None:
         """Raises `TimeoutError` if the deadline passes before the model is built."""
-        self._network, self._deadline = (network := _rescaled(network)), deadline
+        lacking = [rule.name for graph in network.graphs for rule in graph.rules if not _has_rows(rule)]
+        if lacking:
+            raise ValueError(f"the compact model has no rows for {lacking[0]}")
+        network = _rescaled(network)
+        self._network, self._deadline = network, deadline
         self._model = model = quiet_model()
         model.setParam("numerics/feastol", FINEST_TOLERANCE)  # Big-M rows magnify it.
         stops = network.stops
@@ -117,8 +136,10 @@ class CompactModel:
         self._add_order()
         self._idle = self._add_times()
         self._add_loads()
+        self._add_further_rules()
         self._chosen: list[_Leg] = []
         times = [leg.time for leg in self._legs if leg.time]
+        # Whether SCIP's bounds may be believed.
         self.trusted = not times or bool(np.median(times) >= _SHORTEST)
 
     def solve(self, vehicles: int | None, *, count_vehicles: bool, gap: float, known: float) -> Outcome:
@@ -129,6 +150,7 @@ class CompactModel:
         model = self._model
         model.freeTransform()
         if vehicles is not None:
+            # The variable that is fixed at 0 keeps the row from being empty, which PySCIPOpt refuses.
             model.addCons(self._fleet + model.addVar(ub=0) == vehicles)
         objective, unit, error = (self._fleet, 1.0, 1e-6) if count_vehicles else self._cost(known)
         model.setObjective(objective)
@@ -187,11 +209,12 @@ class CompactModel:
         if self._deadline.expired():
             raise TimeoutError
 
-    def _values(self, upper: float) -> dict[int, Any]:
+    def stop_variables(self, upper: float) -> dict[int, Any]:
+        """A new variable from 0 to `upper` for each stop, by node."""
         return {node: self._model.addVar(ub=upper) for node in self._nodes}
 
-    def _imply(self, leg: _Leg, excess: Any) -> None:
-        """If the leg is used, `excess` is at most 0."""
+    def imply(self, leg: _Leg, excess: Any) -> None:
+        """Add the big-M row: if the leg is used, `excess` is at most 0. M is the most that `excess` can be."""
         self._check_deadline()
         excess = excess + 0 * leg.used  # A number becomes an expression.
         most = sum(
@@ -217,7 +240,8 @@ class CompactModel:
                 ]
                 if flow:
                     model.addCons(quicksum(flow) == 0)
-            if leaving := [leg.used for leg in self._out[START] if leg.vehicle == vehicle]:
+            leaving = [leg.used for leg in self._out[START] if leg.vehicle == vehicle]
+            if leaving:
                 model.addCons(quicksum(leaving) <= graph.count)
         return [(p, x) for p, x in zip(stops.penalty.tolist(), omitted, strict=True) if p < math.inf]
 
@@ -226,34 +250,34 @@ class CompactModel:
         stops, graphs, size = self._network.stops, self._network.graphs, len(self._nodes) + FIRST_STOP
         pairs = [(p, d) for p, d in zip(stops.first.tolist(), stops.last.tolist(), strict=True) if p != d]
         if any(leg.time < 1e-3 for leg in self._inner):  # Otherwise the times do this.
-            position = self._values(size)
+            position = self.stop_variables(size)
             for leg in self._inner:
-                self._imply(leg, position[leg.tail] + 1 - position[leg.head])
+                self.imply(leg, position[leg.tail] + 1 - position[leg.head])
             for pickup, delivery in pairs:
                 self._model.addCons(position[pickup] + 1 <= position[delivery])
         if pairs:
-            name = self._values(size)
+            name = self.stop_variables(size)
             for leg in self._legs:
                 if leg.head != END:
                     trip = leg.head if leg.tail == START or leg.reload else name[leg.tail]
-                    self._imply(leg, trip - name[leg.head])
-                    self._imply(leg, name[leg.head] - trip)
+                    self.imply(leg, trip - name[leg.head])
+                    self.imply(leg, name[leg.head] - trip)
             for pickup, delivery in pairs:
                 self._model.addCons(name[pickup] == name[delivery])
         if any(1 < graph.max_trips < stops.requests for graph in graphs):
-            reloads = self._values(stops.requests)
+            reloads = self.stop_variables(stops.requests)
             for leg in self._inner:
-                self._imply(leg, reloads[leg.tail] + leg.reload - reloads[leg.head])
+                self.imply(leg, reloads[leg.tail] + leg.reload - reloads[leg.head])
             for leg in self._into[END]:
-                self._imply(leg, reloads[leg.tail] + 1 - graphs[leg.vehicle].max_trips)
+                self.imply(leg, reloads[leg.tail] + 1 - graphs[leg.vehicle].max_trips)
         if stops.backhauls_last:
-            returning = self._values(1)
+            returning = self.stop_variables(1)
             for request, node in enumerate(stops.first.tolist()):
                 self._model.chgVarLb(returning[node], int(stops.to_depot[request]))
                 self._model.chgVarUb(returning[node], int(not stops.from_depot[request]))
             for leg in self._inner:
                 if not leg.reload:
-                    self._imply(leg, returning[leg.tail] - returning[leg.head])
+                    self.imply(leg, returning[leg.tail] - returning[leg.head])
 
     def _add_times(self) -> list[Any]:
         """Windows, releases and durations. Returns the times spent waiting, weighted to cost the highest rate."""
@@ -269,8 +293,8 @@ class CompactModel:
                 windows.append((0, horizon))
             start[node] = model.addVar(lb=min(low for low, _ in windows), ub=max(high for _, high in windows))
             for leg, (low, high) in zip(self._into[node], windows, strict=False):
-                self._imply(leg, low - start[node])
-                self._imply(leg, start[node] - high)
+                self.imply(leg, low - start[node])
+                self.imply(leg, start[node] - high)
         for pickup, delivery in zip(stops.first.tolist(), stops.last.tolist(), strict=True):
             if pickup != delivery:
                 model.addCons(start[pickup] <= start[delivery])
@@ -278,26 +302,26 @@ class CompactModel:
         # The route's departure as the clock counts it, and the trip's as it is: each carried on from stop to stop.
         timed = any(graph.waiting_cost or graph.max_duration < math.inf for graph in graphs)
         released = any(graph.release.any() for graph in graphs)
-        clock, left = self._values(horizon), self._values(horizon)
-        waited, rate = self._values(horizon), max(graph.waiting_cost for graph in graphs)
+        clock, left = self.stop_variables(horizon), self.stop_variables(horizon)
+        waited, rate = self.stop_variables(horizon), max(graph.waiting_cost for graph in graphs)
         for leg in self._legs:
             graph, tail, head = graphs[leg.vehicle], leg.tail, leg.head
             if head == END:
-                self._imply(leg, start[tail] + leg.time - min(horizon, float(graph.latest[END])))
-                self._imply(leg, start[tail] + leg.time - clock[tail] - min(horizon, graph.max_duration))
+                self.imply(leg, start[tail] + leg.time - min(horizon, float(graph.latest[END])))
+                self.imply(leg, start[tail] + leg.time - clock[tail] - min(horizon, graph.max_duration))
                 continue
             idle = start[head] - leg.time - (clock[head] if tail == START else start[tail])
-            self._imply(leg, -idle)
+            self.imply(leg, -idle)
             if graph.waiting_cost > _SLACK * rate:
-                self._imply(leg, graph.waiting_cost / rate * idle - waited[head])
+                self.imply(leg, graph.waiting_cost / rate * idle - waited[head])
             if timed:
-                self._imply(leg, clock[head] - (min(horizon, graph.free_until) if tail == START else clock[tail]))
+                self.imply(leg, clock[head] - (min(horizon, graph.free_until) if tail == START else clock[tail]))
             if released:
-                self._imply(leg, float(graph.release[stops.request[head]]) - left[head])
+                self.imply(leg, float(graph.release[stops.request[head]]) - left[head])
                 drive = float(graph.time[RELOAD, head]) - graph.reload_time if leg.reload else leg.time
-                self._imply(leg, left[head] - (start[head] - drive if tail == START or leg.reload else left[tail]))
+                self.imply(leg, left[head] - (start[head] - drive if tail == START or leg.reload else left[tail]))
                 if tail == START:
-                    self._imply(leg, left[head] - min(horizon, graph.leave_by))
+                    self.imply(leg, left[head] - min(horizon, graph.leave_by))
         return list(waited.values())
 
     def _add_loads(self) -> None:
@@ -308,7 +332,7 @@ class CompactModel:
             capacities = [min(total, float(graph.capacity[dimension])) for graph in graphs]
             if min(capacities) == total:
                 continue
-            ahead, behind = self._values(max(capacities)), self._values(max(capacities))
+            ahead, behind = self.stop_variables(max(capacities)), self.stop_variables(max(capacities))
             for leg in self._legs:
                 if leg.head == END:
                     continue
@@ -316,12 +340,18 @@ class CompactModel:
                 brought = loads[request] * bool(stops.from_depot[request])
                 taken = (loads[request] - brought) * (1 if leg.head == stops.first[request] else -1)
                 if leg.tail == START or leg.reload:
-                    self._imply(leg, taken - behind[leg.head])
-                    self._imply(leg, ahead[leg.head] + brought - capacities[leg.vehicle])
+                    self.imply(leg, taken - behind[leg.head])
+                    self.imply(leg, ahead[leg.head] + brought - capacities[leg.vehicle])
                 else:
-                    self._imply(leg, behind[leg.tail] + taken - behind[leg.head])
+                    self.imply(leg, behind[leg.tail] + taken - behind[leg.head])
                     if stops.from_depot.any():
-                        self._imply(leg, ahead[leg.head] + brought - ahead[leg.tail])
+                        self.imply(leg, ahead[leg.head] + brought - ahead[leg.tail])
             for node in self._nodes:
                 spare = quicksum((max(capacities) - capacities[leg.vehicle]) * leg.used for leg in self._into[node])
                 self._model.addCons(ahead[node] + behind[node] + spare <= max(capacities))
+
+    def _add_further_rules(self) -> None:
+        for vehicle, graph in enumerate(self._network.graphs):
+            for resource in graph.resources:
+                legs = [leg for leg in self._legs if leg.vehicle == vehicle]
+                rule_named(resource.rule).add_rows(self, legs, resource)

@@ -135,6 +135,7 @@ def _graph(layout: Layout, stops: Stops) -> Graph:
         reload_time=vehicle.reload_time,
         release=releases_of(layout),
         soonest=np.zeros(layout.road.shape),
+        least_use={},
         arcs=layout.road,
         serves=np.logical_and.reduce([rule.serves(layout) for rule in rules]),
     )

@@ -103,13 +103,14 @@ class Graph:
 
     # What every feasible route keeps. `tighten` makes these stronger, and narrows `opens` and `latest`.
     soonest: Floats  # No path between two nodes takes less time.
+    least_use: dict[str, Floats]  # The same for each limited total, by its rule's name (`totals.py`).
     arcs: Bools  # Whether a route may use the arc.
     serves: Bools  # By request: whether a route may serve it.
 
     @property
     def unpriced_rules(self) -> tuple[str, ...]:
         """The names of the rules that only the checker knows: a route of this graph may break them, or cost more."""
-        return tuple(rule.name for rule in self.rules if not rule.has_label_state or rule.adds_cost)
+        return tuple(rule.name for rule in self.rules if not rule.priced)
 
     @property
     def last_opening(self) -> float:

@@ -1,4 +1,4 @@
-"""The relaxation that has only some of the requests, and no costs."""
+"""The relaxation that has only some of the requests, and no costs. It serves to bound the fleet."""
 
 from __future__ import annotations
 
@@ -9,52 +9,65 @@ from dataclasses import replace
 import numpy as np
 
 from cg_pdp import _native
-from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Graph, Ints, Network, Stops
+from cg_pdp.network.build import close_impossible_arcs
+from cg_pdp.network.network import Graph, Ints, Network, Stops
+from cg_pdp.network.numbering import number_stops
 from cg_pdp.network.preprocessing import tighten
+from cg_pdp.network.totals import totals_of
 
 
 def part_of(network: Network, requests: Sequence[int], deadline: _native.Deadline) -> tuple[Network, Ints]:
     """A network with these requests in this order, and the number that each of its nodes has in the whole.
 
-    Any route of the whole, less the other requests' stops, is a route here.
+    Any route of the whole, less the other requests' stops, is a route here. Leaving out a stop can break a rule, so
+    each arc is the shortest path of the whole, and only windows, loads, trips and the limits on totals are kept.
     """
     whole, chosen = network.stops, np.array(requests)
-    sizes = 1 + whole.paired[chosen]
-    last = FIRST_STOP + np.cumsum(sizes) - 1
+    request, first, last = number_stops(1 + whole.paired[chosen])
     stops = replace(
         whole,
-        request=np.concatenate([np.full(FIRST_STOP, -1), np.repeat(np.arange(len(sizes)), sizes)]),
-        first=last - sizes + 1,
+        request=request,
+        first=first,
         last=last,
-        **{name: getattr(whole, name)[chosen] for name in ("load", "from_depot", "to_depot", "penalty")},
+        load=whole.load[chosen],
+        from_depot=whole.from_depot[chosen],
+        to_depot=whole.to_depot[chosen],
+        penalty=whole.penalty[chosen],
     )
-    nodes = np.arange(len(stops.request))
-    nodes[stops.first], nodes[stops.last] = whole.first[chosen], whole.last[chosen]
+    nodes = np.arange(len(request))
+    nodes[first], nodes[last] = whole.first[chosen], whole.last[chosen]
     graphs = tuple(tighten(_graph(graph, stops, chosen, nodes), deadline) for graph in network.graphs)
     return replace(network, stops=stops, graphs=graphs), nodes
 
 
 def _graph(whole: Graph, stops: Stops, requests: Ints, nodes: Ints) -> Graph:
-    time = whole.soonest[np.ix_(nodes, nodes)]  # The fastest way may lead through a stop that is left out.
-    np.fill_diagonal(time, math.inf)
-    time[:, START] = time[END, :] = time[:FIRST_STOP, :FIRST_STOP] = math.inf
-    if (max_trips := min(whole.max_trips, stops.requests)) <= 1:
-        time[RELOAD, :] = time[:, RELOAD] = math.inf
+    between = np.ix_(nodes, nodes)
+    max_trips = min(whole.max_trips, stops.requests)
+    arcs = np.isfinite(whole.soonest[between])
+    close_impossible_arcs(arcs, max_trips)
+    resources = tuple(
+        total.rule.resource_for(np.where(arcs, total.least[between], math.inf), total.limit)
+        for total in totals_of(whole)
+    )
     return replace(
         whole,
         stops=stops,
         rules=(),
-        resources=(),
-        time=time,
-        cost=np.where(np.isfinite(time), 0, math.inf),
-        arcs=np.isfinite(time),
-        soonest=np.zeros_like(time),
-        metric=True,
-        max_trips=max_trips,
+        resources=resources,
         waiting_cost=0.0,
+        cost=np.where(arcs, 0, math.inf),
+        time=np.where(arcs, whole.soonest[between], math.inf),
+        metric=True,
+        opens=whole.opens[nodes],
+        latest=whole.latest[nodes],
+        due=whole.due[nodes],
         # Once a trip is left out, a later one may be the first.
         leave_by=math.inf,
         max_duration=math.inf,
-        **{name: getattr(whole, name)[requests] for name in ("release", "serves")},
-        **{name: getattr(whole, name)[nodes] for name in ("opens", "due", "latest")},
+        max_trips=max_trips,
+        release=whole.release[requests],
+        soonest=np.zeros(arcs.shape),
+        least_use={},
+        arcs=arcs,
+        serves=whole.serves[requests],
     )

@@ -14,9 +14,13 @@ import numpy as np
 from cg_pdp.model.travel import Floats
 from cg_pdp.network.duals import Duals
 from cg_pdp.network.network import END, RELOAD, START, Graph
+from cg_pdp.rules.contract import State
+from cg_pdp.rules.registry import rule_named
 
 
 class Trip(NamedTuple):
+    """What a label knows of the trip that it is on."""
+
     number: int
     under_way: float  # Driving and service since it left the depot.
     leave_by: float  # The latest that it could have left, so the latest release that it can still take.
@@ -26,15 +30,18 @@ class Trip(NamedTuple):
 
 
 class Label(NamedTuple):
+    """A path from the start, with its reduced cost and what it has used."""
+
     path: tuple[int, ...]
     cost: float
     time: float  # The earliest start of service.
-    duration: float  # The least time since the departure,
-    departure: float  # and the latest departure.
+    duration: float  # The least time since the departure.
+    departure: float  # The latest departure, which gives that duration.
     trip: Trip
+    states: tuple[State, ...]  # One for each of the graph's resources.
     served: frozenset[int] = frozenset()
     open: frozenset[int] = frozenset()
-    odd: frozenset[int] = frozenset()  # The subset cuts of which it has met, and not forgotten, an odd number.
+    odd: frozenset[int] = frozenset()  # The subset-row cuts of which it remembers an odd number of members.
 
 
 def cheapest_route(graph: Graph, duals: Duals) -> tuple[float, tuple[int, ...]]:
@@ -45,13 +52,16 @@ def cheapest_route(graph: Graph, duals: Duals) -> tuple[float, tuple[int, ...]]:
     while queue:
         label = queue.popleft()
         for head in graph.arcs[label.path[-1]].nonzero()[0].tolist():
-            if (child := extend(graph, duals, label, head)) is None:
+            child = extend(graph, duals, label, head)
+            if child is None:
                 continue
             if head == END:
                 best = min(best, (child.cost, child.path[1:-1]))
                 continue
-            rivals = labels[child.path[-2:] if head == RELOAD else head, child.served, child.open, child.odd]
-            used = _resources(child, duals.weight * graph.waiting_cost)
+            # The dual of the way on from a reload depends on the stop before it.
+            place = child.path[-2:] if head == RELOAD else head
+            rivals = labels[place, child.served, child.open, child.odd]
+            used = _dominance_keys(child, duals.weight * graph.waiting_cost)
             if not any((rival <= used).all() for rival in rivals):
                 rivals.append(used)
                 queue.append(child)
@@ -59,10 +69,12 @@ def cheapest_route(graph: Graph, duals: Duals) -> tuple[float, tuple[int, ...]]:
 
 
 def first_label(graph: Graph, duals: Duals) -> Label:
+    """The label at the start."""
     nothing = np.zeros_like(graph.capacity)
-    departure = min(graph.free_until, max(*graph.opens, *graph.release))  # Leaving later gains nothing.
+    departure = min(graph.free_until, graph.last_opening)  # Leaving later gains nothing.
     trip = Trip(1, 0.0, graph.leave_by, nothing, nothing)
-    return Label((START,), duals.weight * graph.fixed_cost + duals.constant, 0.0, 0.0, departure, trip)
+    states = tuple(rule_named(resource.rule).start(resource) for resource in graph.resources)
+    return Label((START,), duals.weight * graph.fixed_cost + duals.constant, 0.0, 0.0, departure, trip, states)
 
 
 def extend(graph: Graph, duals: Duals, label: Label, head: int) -> Label | None:
@@ -87,6 +99,13 @@ def extend(graph: Graph, duals: Duals, label: Label, head: int) -> Label | None:
         under_way=trip.under_way + leg, leave_by=min(trip.leave_by, graph.latest[head] - trip.under_way - leg)
     )
 
+    states = []
+    for resource, before in zip(graph.resources, label.states, strict=True):
+        state = rule_named(resource.rule).extend(resource, before, tail, head)
+        if state is None:
+            return None
+        states.append(state)
+
     path = (*label.path, head)
     waiting = duration - label.duration - leg
     cost = label.cost + duals.weight * (graph.cost[tail, head] + graph.waiting_cost * waiting)
@@ -95,7 +114,8 @@ def extend(graph: Graph, duals: Duals, label: Label, head: int) -> Label | None:
     met = {cut for cut, (members, _, _) in enumerate(duals.subset_row_cuts) if head in members}
     odd = frozenset(cut for cut in label.odd if cut in met or head in (duals.subset_row_cuts[cut][1] or [head]))
     cost -= sum(duals.subset_row_cuts[cut][2] for cut in odd & met)
-    child = Label(path, cost, time, duration, departure, trip, label.served, label.open - {request}, odd ^ met)
+    still_open = label.open - {request}
+    child = Label(path, cost, time, duration, departure, trip, tuple(states), label.served, still_open, odd ^ met)
     if head == RELOAD:
         trip = Trip(trip.number + 1, -graph.reload_time, math.inf, 0 * trip.kept, 0 * trip.peak)
         return child._replace(trip=trip) if trip.number <= graph.max_trips else None
@@ -103,6 +123,7 @@ def extend(graph: Graph, duals: Duals, label: Label, head: int) -> Label | None:
 
 
 def _load(graph: Graph, label: Label, request: int) -> Label | None:
+    """The label with this request's load taken on, or `None` if the capacity or the order of backhauls forbids it."""
     stops, trip, on_board = graph.stops, label.trip, label.open
     if stops.from_depot[request]:  # It was on board at every stop so far.
         if trip.returning:
@@ -118,9 +139,10 @@ def _load(graph: Graph, label: Label, request: int) -> Label | None:
     return label._replace(trip=trip, served=label.served | {request}, open=on_board)
 
 
-def _resources(label: Label, rate: float) -> Floats:
+def _dominance_keys(label: Label, rate: float) -> Floats:
     """Less is better in each. The second is there because a label that is earlier may have to wait longer."""
     trip = label.trip
     costs = label.cost, label.cost - rate * (label.departure + label.duration)
     times = label.time, label.duration, -label.departure, trip.under_way, -trip.leave_by
-    return np.array([*costs, *times, trip.number, trip.returning, *trip.kept, *trip.peak])
+    further = [value for state in label.states for value in state]
+    return np.array([*costs, *times, trip.number, trip.returning, *trip.kept, *trip.peak, *further])

@@ -33,9 +33,9 @@ class ArcTotal(Rule):
     # Whether a detour never uses less than the direct arc, as long as travel itself obeys the triangle inequality.
     obeys_triangle_inequality = False
 
-    has_label_state = False
+    has_label_state = True
     holds_unpaired = True
-    has_compact_rows = False
+    has_compact_rows = True
     ignores_departure = True
 
     @abstractmethod
@@ -57,9 +57,13 @@ class ArcTotal(Rule):
     def check(self, route: TimedRoute) -> Iterator[Violation]:
         limit = self.limit(route.vehicle)
         if limit is not None and self.measure(route) > limit + TOLERANCE:
-            total, allowed = amounts_apart(self.measure(route), limit, self.unit(route.clock.units))
-            message = f"the route's {self.quantity} is {total}, and may be {allowed} ({self.name})"
-            yield Violation(rule=self.name, message=message)
+            figures = self.figures(self.measure(route), limit, route.clock.units)
+            yield Violation(rule=self.name, message=f"the route's {self.quantity} is {figures}")
+
+    def figures(self, total: float, limit: float, units: Units) -> str:
+        """The end of a sentence about a total that is over the limit."""
+        amount, allowed = amounts_apart(total, limit, self.unit(units))
+        return f"{amount}, and may be {allowed} ({self.name})"
 
     def applies(self, problem: Problem, vehicle: Vehicle) -> bool:
         return self.limit(vehicle) is not None
@@ -70,7 +74,11 @@ class ArcTotal(Rule):
         most = most_on_a_route(use, layout.road, layout.is_stop, layout.max_trips)
         if limit is None or limit > 2 * most:  # No route comes near it.
             return None
-        return Resource(self.name, numbers={"limit": layout.widened(float(limit))}, by_arc={"use": use})
+        return self.resource_for(use, layout.widened(float(limit)))
+
+    def resource_for(self, use: Floats, limit: float) -> Resource:
+        """The resource as `arc_total.h` reads it. `use` is infinite where there is no road."""
+        return Resource(self.name, numbers={"limit": limit}, by_arc={"use": use})
 
     def start(self, resource: Resource) -> State:
         return (0.0,)

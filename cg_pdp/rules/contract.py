@@ -106,6 +106,11 @@ class Rule(ABC):
     # Whether the label state needs only the path, and not the pairs. If not, the pairing relaxation drops it.
     holds_unpaired = False
 
+    @property
+    def priced(self) -> bool:
+        """Whether pricing alone is trusted with the rule. A cost that a rule adds is always the checker's to give."""
+        return self.has_label_state and not self.adds_cost
+
     def resource(self, layout: Layout) -> Resource | None:
         """The data for the label state, or `None` if it needs none. Asked only of a rule that has label state."""
         return None
@@ -118,7 +123,8 @@ class Rule(ABC):
         """The state after driving the arc, or `None` if that breaks the rule."""
         raise NotImplementedError(f"the rule {self.name} has no label state in Python")
 
-    # For the compact model, which refuses by name a rule that has no rows.
+    # For the compact model, which refuses by name a rule that has no rows. Rows are written from the resource, so
+    # they count only if the rule is `priced`.
 
     has_compact_rows = False
 

@@ -15,38 +15,47 @@ from cg_pdp.model.errors import counted, shown
 from cg_pdp.model.fleet import Fleet
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Reason, Result
-from cg_pdp.model.travel import is_metric
 from cg_pdp.network.build import build_network
 from cg_pdp.network.costs import dearest_plan
 from cg_pdp.network.network import Network
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.solver.branch_and_price import Run
 from cg_pdp.solver.driver import Driver
+from cg_pdp.solver.looser_limits import looser_limits
 from cg_pdp.solver.reasons import Inspection, called, too_heavy
 
 _PHASE = "reasons"
-# Each of the three steps may take this many seconds, and one question this share of them.
+# Each step of an explanation may take this many seconds, and one question this share of them.
 _SECONDS, _SHARE = 6.0, 0.2
 
 
 class Explainer:
+    """Asks the solver smaller questions about a problem that has no plan, and puts the answers into words."""
+
     def __init__(self, problem: Problem, driver: Driver) -> None:
         self._problem, self._driver = Fleet(problem).problem, driver
         network, deadline = build_network(self._problem), _native.Deadline(driver.remaining())
         self.network: Network = replace(network, graphs=tuple(tighten(graph, deadline) for graph in network.graphs))
         self.inspection = Inspection(self._problem, self.network)
         self._required = [at for at, request in enumerate(problem.requests) if request.penalty is None]
-        # Otherwise leaving a request out can make another impossible.
-        self._independent = is_metric(problem) and all(v.max_trips == 1 or v.leave_by is None for v in problem.vehicles)
-        self._ends = 0.0
+        # Whether a plan stays feasible when requests are left out. If not, a set of requests is impossible only if
+        # it is so in the company of any others.
+        self._independent = all(
+            rule.survives_removal(problem, vehicle, problem.requests)
+            for vehicle, graph in zip(self._problem.vehicles, network.graphs, strict=True)
+            for rule in graph.rules
+        )
+        self._ends = 0.0  # When the present step must end.
 
     def explained(self, result: Result) -> Result:
+        """The result `infeasible`, with the most specific reasons that can be proved."""
         if not self.network.largest_fleet:
             return result
-        if not (reasons := list(self.unservable(self._required).values())):
-            more = self.more_vehicles()
+        reasons = list(self.unservable(self._required).values())
+        if not reasons:
+            remedies = self.more_vehicles() + self.higher_limits(self._required)
             core = too_heavy(self._problem, self.network) or self._core(result.reasons[0])
-            reasons = [replace(core, message=core.message + more)]
+            reasons = [replace(core, message=core.message + remedies)]
         return replace(result, reasons=tuple(reasons))
 
     def unservable(self, requests: Sequence[int]) -> dict[int, Reason]:
@@ -65,8 +74,9 @@ class Explainer:
         fleet = [vehicle.model_copy(update={"id": at, **price}) for at, vehicle in enumerate(types)]
         if len(types) > 1:  # Then it matters which vehicles are there already.
             fleet += [v.model_copy(update={"id": f"own {at}", "fixed_cost": 0.0}) for at, v in enumerate(types)]
-        # Under `time` a duration counts from the start of the shift, so that objective has to stay.
-        keep = problem.objective == "time" and any(vehicle.max_duration is not None for vehicle in types)
+        # Under `time` a vehicle leaves when its shift starts. If that matters to a rule, the objective has to stay.
+        rules = [rule for graph in self.network.graphs if graph.count for rule in graph.rules]
+        keep = problem.objective == "time" and not all(rule.ignores_departure for rule in rules)
         problem = problem.model_copy(update={"vehicles": tuple(fleet), "objective": "time" if keep else "cost"})
         result = self._driver.run(Run.solve, problem, (self._ends - time.monotonic()) / 2, 0.01, _PHASE)
         used = Counter(route.vehicle for route in result.routes)
@@ -74,8 +84,19 @@ class Explainer:
         lacking = [(v, n - v.count) for v, n in needed if v.count is not None and n > v.count]
         added = [f"{more} more of {called('vehicle type', v.id)}" for v, more in lacking]
         size = counted(len(result.routes), "vehicle")
-        which = "requests" if len(self._required) == len(self._problem.requests) else "required requests"
-        return f"; {size} would serve all the {which}, with {' and '.join(added)}" if added else ""
+        return f"; {size} would serve {self._all(self._required)}, with {' and '.join(added)}" if added else ""
+
+    def higher_limits(self, requests: Collection[int]) -> str:
+        """The end of a sentence that says with which limits the fleet serves these required requests, if any."""
+        self._begin()
+        changes = looser_limits(self._only(requests, others=not self._independent), self._ask)
+        return f"; the fleet would serve {self._all(requests)} with {changes}" if changes else ""
+
+    def _all(self, requests: Collection[int]) -> str:
+        """Words for these required requests."""
+        if len(requests) < len(self._required):
+            return f"{len(requests)} of the required requests"
+        return "all the requests" if len(requests) == len(self._problem.requests) else "all the required requests"
 
     def _core(self, first: Reason) -> Reason:
         """A set that cannot all be served, and could without any one of its members if the time was enough."""
@@ -88,7 +109,8 @@ class Explainer:
         size = max(1, len(known) // 2)
         while size and time.monotonic() < self._ends:
             for at in reversed(range(0, len(known), size)):
-                if (rest := known[:at] + known[at + size :]) and self._impossible(rest):
+                rest = known[:at] + known[at + size :]
+                if rest and self._impossible(rest):
                     known = rest
             size //= 2
         if len(known) == len(named):
@@ -101,15 +123,24 @@ class Explainer:
         return Reason(requests=ids, message=f"{who} be served by {which}")
 
     def _begin(self) -> None:
+        """Start a step, and set its time limit."""
         self._ends = time.monotonic() + min(_SECONDS, self._driver.remaining() / 2)
 
     def _impossible(self, requests: Collection[int]) -> bool:
         """Whether it is proved that no plan serves all of these, whichever others it serves."""
-        for others in (False,) if self._independent else (False, True):
-            seconds = min(_SHARE * _SECONDS, self._ends - time.monotonic(), self._driver.remaining())
-            if seconds <= 0 or self._driver.ask(self._only(requests, others), seconds, _PHASE).status != "infeasible":
-                return False
-        return True
+        # The question without the others is quicker, and a plan for it settles the matter.
+        if not self._is_infeasible(self._only(requests, others=False)):
+            return False
+        return self._independent or self._is_infeasible(self._only(requests, others=True))
+
+    def _is_infeasible(self, problem: Problem) -> bool:
+        answer = self._ask(problem)
+        return answer is not None and answer.status == "infeasible"
+
+    def _ask(self, problem: Problem) -> Result | None:
+        """Look for any plan. `None` if the step has no time left."""
+        seconds = min(_SHARE * _SECONDS, self._ends - time.monotonic(), self._driver.remaining())
+        return self._driver.ask(problem, seconds, _PHASE) if seconds > 0 else None
 
     def _only(self, required: Collection[int], others: bool) -> Problem:
         """The problem of these requests. The `others` may be served too, or left out for nothing."""

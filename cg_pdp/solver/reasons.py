@@ -1,4 +1,4 @@
-"""The words for a proof of infeasibility."""
+"""The words for a proof of infeasibility, and the proofs that need only a look at one request or at the loads."""
 
 from __future__ import annotations
 
@@ -9,11 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from cg_pdp.model.errors import counted, shown
-from cg_pdp.model.problem import Problem, Vehicle, clock_of, kinds_of, stops_of
-from cg_pdp.model.result import Reason
+from cg_pdp.model.problem import Problem, Vehicle, kinds_of
+from cg_pdp.model.result import Reason, Violation
 from cg_pdp.model.units import short
-from cg_pdp.network.network import END, START, Graph, Network
-from cg_pdp.verifier.routes import RouteChecker
+from cg_pdp.network.network import END, START, Network
+from cg_pdp.network.totals import totals_of
+from cg_pdp.rules.contract import Miss
+from cg_pdp.verifier.routes import RouteChecker, RouteStops
+from cg_pdp.verifier.timetable import timed
 
 _MOST_TYPES = 3  # A reason names the types that come nearest.
 
@@ -32,81 +35,112 @@ def _required(network: Network) -> list[int]:
 
 
 class Inspection:
-    """Each request by itself, on a tightened network."""
+    """What can be said of each request by itself, with no search. It says most on a tightened network."""
 
     def __init__(self, problem: Problem, network: Network) -> None:
         self._problem, self._network = problem, network
-        self._fleet = [(at, graph) for at, graph in enumerate(network.graphs) if graph.count]
+        self._types = [at for at, graph in enumerate(network.graphs) if graph.count]  # Those that have vehicles.
 
     def alone(self, request: int) -> bool:
-        """Whether some vehicle can serve it and nothing else."""
-        stops = self._network.stops
-        nodes = range(stops.first[request], stops.last[request] + 1)
-        return any(g.serves[request] and self._network.column(at, nodes).cost < math.inf for at, g in self._fleet)
+        """Whether some vehicle can serve it on a route that has nothing else."""
+        for at in self._types:
+            graph = self._network.graphs[at]
+            if not graph.serves[request] or math.isinf(self._network.column(at, self._nodes(request)).cost):
+                continue
+            if not graph.unpriced_rules or not self._violations_alone(request, at):
+                return True
+        return False
 
     def hopeless(self, request: int) -> bool:
-        """Other stops can help only as a short cut, or as a first trip while it waits for its release."""
-        return not self.alone(request) and not any(
-            graph.serves[request] and (not graph.metric or graph.release[request] > graph.leave_by)
-            for _, graph in self._fleet
-        )
+        """Whether it is proved to be on no route: it fails alone, and other stops cannot help."""
+        candidates = [at for at in self._types if self._network.graphs[at].serves[request]]
+        return not self.alone(request) and not any(self._company_may_help(request, at) for at in candidates)
 
     def reason(self, request: int) -> Reason:
         """For a request that is proved to be on no route."""
         name = shown(self._problem.requests[request].id)
         return _reason(self._problem, [request], f"request {name} cannot be served: {self._cause(request)}")
 
+    def _company_may_help(self, request: int, at: int) -> bool:
+        """Other stops can be a short cut, or a first trip while the request waits for its release."""
+        problem, kept = self._problem, [self._problem.requests[request]]
+        rules = self._network.graphs[at].rules
+        return not all(rule.survives_removal(problem, problem.vehicles[at], kept) for rule in rules)
+
     def _cause(self, index: int) -> str:
-        request, types = self._problem.requests[index], self._problem.vehicles
-        if not self._fleet:
+        request, vehicles, graphs = self._problem.requests[index], self._problem.vehicles, self._network.graphs
+        if not self._types:
             return "there are no vehicles"
         needs = set(map(str, request.skills))
-        if not (skilled := [(types[at], g) for at, g in self._fleet if needs <= set(map(str, types[at].skills))]):
+        skilled = [at for at in self._types if needs <= set(map(str, vehicles[at].skills))]
+        if not skilled:
             return f"no vehicle has all its skills ({', '.join(map(shown, request.skills))})"
-        if not (roomy := [(v, g) for v, g in skilled if (self._network.stops.load[index] <= g.capacity).all()]):
-            sizes = sorted({tuple(np.atleast_1d(v.capacity or 0.0).tolist()) for v, _ in skilled}, reverse=True)
-            most = " or ".join(map(_amounts, sizes[: 1 if len(sizes[0]) == 1 else _MOST_TYPES]))
-            return f"its load is {_amounts(request.load)}, and a vehicle{' with its skills' * bool(needs)} holds {most}"
-        causes: dict[str, Vehicle] = {}
-        for (_, cause), vehicle in sorted(((next(self._misses(index, v, g)), v) for v, g in roomy), key=lambda m: m[0]):
-            causes.setdefault(cause, vehicle)
-        if len(causes) == 1 and len(roomy) == len(self._fleet):
+        roomy = [at for at in skilled if (self._network.stops.load[index] <= graphs[at].capacity).all()]
+        if not roomy:
+            sizes = sorted(
+                {tuple(np.atleast_1d(vehicles[at].capacity or 0.0).tolist()) for at in skilled}, reverse=True
+            )
+            largest = sizes[:1] if len(sizes[0]) == 1 else sizes[:_MOST_TYPES]
+            which = "a vehicle with its skills" if needs else "a vehicle"
+            return f"its load is {_amounts(request.load)}, and {which} holds {' or '.join(map(_amounts, largest))}"
+
+        misses = {at: next(self._misses(index, at)) for at in roomy}
+        causes: dict[str, Vehicle] = {}  # Each with the type that comes nearest.
+        for at in sorted(roomy, key=misses.__getitem__):
+            causes.setdefault(misses[at].words, vehicles[at])
+        if len(causes) == 1 and len(roomy) == len(self._types):
             return next(iter(causes))
         named = [f"with {called('vehicle', v.id)}, {cause}" for cause, v in list(causes.items())[:_MOST_TYPES]]
-        others = ["the other vehicles lack its skills or the room"] * (len(roomy) < len(self._fleet))
-        return "; ".join(named + others)
+        if len(roomy) < len(self._types):
+            named.append("the other vehicles lack its skills or the room")
+        return "; ".join(named)
 
-    def _misses(self, index: int, vehicle: Vehicle, graph: Graph) -> Iterator[tuple[float, str]]:
-        """What this type misses even by the quickest ways, and by how much."""
-        request, clock = self._problem.requests[index], self._clock
+    def _misses(self, request: int, at: int) -> Iterator[Miss]:
+        """Why this type cannot serve the request, the plainest cause first. There is always one."""
+        graph, vehicle = self._network.graphs[at], self._problem.vehicles[at]
+        route = self._checker.untimed(vehicle, self._stops(request))
+        path = [START, *self._nodes(request), END]
+        quickest = graph.soonest[path[:-1], path[1:]]
 
-        def late(event: str, time: float, name: str, limit: float | None) -> Iterator[tuple[float, str]]:
-            if limit is not None and time > limit + 1e-6:
-                one, other = clock.apart(time, limit)
-                yield time - limit, f"{event} {one}, {name} {other}"
-
-        now, node = max(vehicle.shift[0], -math.inf if request.release is None else request.release), START
-        if graph.max_trips == 1:
-            yield from late("its release is at", now, "the latest departure is", vehicle.leave_by)
-        service = 0.0
-        for head, (kind, stop) in enumerate(stops_of(request).items(), self._network.stops.first[index]):
-            if math.isinf(now := now + graph.soonest[node, head]):
-                yield now, f"no road leads to its {kind} at {called('location', stop.location)}"
-            yield from late(f"for the {kind}, earliest arrival", now, "window closes", stop.window[1])
-            now, node, service = max(now, now if stop.window[0] is None else stop.window[0]), head, stop.service
-            yield from late(f"for the {kind}, earliest start", now, "driver off duty at", vehicle.last_stop_by)
-        if math.isinf(now := now + max(service, graph.soonest[node, END])):
+        for call, time in zip(route.calls, quickest, strict=False):
+            if math.isinf(time):
+                yield Miss(math.inf, f"no road leads to its {call.kind} at {called('location', call.stop.location)}")
+        if math.isinf(quickest[-1]):
             end = "the end of its route" if vehicle.end is None else called("location", vehicle.end)
-            yield now, f"no road leads from its last stop to {end}"
-        yield from late("earliest finish", now, "shift ends", vehicle.shift[1])
-        alone = RouteChecker(self._problem).check(vehicle, [(kind, request) for kind in kinds_of(request)])
-        others = "" if graph.metric and graph.max_trips == 1 else "; other stops on the way do not help"
-        yield (
-            math.inf,
-            "".join(f"alone, {v.message}{others}" for v in alone.violations[:1]) or "no route can include it",
-        )
+            yield Miss(math.inf, f"no road leads from its last stop to {end}")
 
-    _clock = cached_property(lambda self: clock_of(self._problem))
+        # The graph's times include the service at the tail, which the checker adds by itself.
+        legs = np.maximum(0, quickest - [0.0, *(call.stop.service for call in route.calls)])
+        at_best = timed(route, 0.0, legs.tolist())
+        for rule in graph.rules:
+            yield from rule.misses(at_best)
+
+        for total in totals_of(graph):
+            least, limit = float(total.least[path[:-1], path[1:]].sum()), total.rule.limit(vehicle)
+            if limit is not None and least > total.limit:
+                figures = total.rule.figures(least, limit, route.clock.units)
+                yield Miss(least - limit, f"its route's {total.rule.quantity} is at least {figures}")
+
+        may_help = graph.max_trips > 1 or self._company_may_help(request, at)
+        others = "; other stops on the way do not help" if may_help else ""
+        for violation in self._violations_alone(request, at):
+            yield Miss(math.inf, f"alone, {violation.message}{others}")
+        yield Miss(math.inf, "no route can include it")
+
+    def _violations_alone(self, request: int, at: int) -> list[Violation]:
+        return self._checker.check(self._problem.vehicles[at], self._stops(request)).violations
+
+    def _nodes(self, request: int) -> range:
+        stops = self._network.stops
+        return range(stops.first[request], stops.last[request] + 1)
+
+    def _stops(self, index: int) -> RouteStops:
+        request = self._problem.requests[index]
+        return [(kind, request) for kind in kinds_of(request)]
+
+    @cached_property
+    def _checker(self) -> RouteChecker:
+        return RouteChecker(self._problem)
 
 
 def _amounts(load: float | tuple[float, ...]) -> str:
@@ -125,23 +159,27 @@ def unservable(problem: Problem, network: Network) -> list[Reason]:
 def too_heavy(problem: Problem, network: Network) -> Reason | None:
     """The fewest loads that all the fleet's trips together cannot take from the depot, or bring to it."""
     stops = network.stops
-    trips = np.array([graph.count * graph.max_trips for graph in network.graphs])
-    room = trips[trips > 0] @ np.array([graph.capacity for graph in network.graphs])[trips > 0]
+    types = [at for at, graph in enumerate(network.graphs) if graph.count]
+    trips = np.array([network.graphs[at].count * network.graphs[at].max_trips for at in types])
+    room = trips @ np.array([network.graphs[at].capacity for at in types])
     for kind, way in (stops.from_depot, "from"), (stops.to_depot, "to"):
         for dimension, loads in enumerate((stops.load * (kind & stops.required)[:, None]).T):
-            order = np.argsort(-loads, kind="stable")
-            if (count := 1 + int(np.searchsorted(loads[order].cumsum(), room[dimension], "right"))) <= len(order):
-                sizes = [np.broadcast_to(v.capacity or 0.0, room.shape)[dimension] for v in problem.vehicles]
-                total, most = short(loads[order[:count]].sum()), short(trips[trips > 0] @ np.array(sizes)[trips > 0])
-                which = f" in dimension {dimension + 1}" * (len(room) > 1)
-                message = (
-                    f"these {count} requests take a load of {total}{which} {way} the depot, and the fleet holds {most}"
-                )
-                return _reason(problem, sorted(order[:count].tolist()), message)
+            heaviest_first = np.argsort(-loads, kind="stable")
+            fitting = int(np.searchsorted(loads[heaviest_first].cumsum(), room[dimension], "right"))
+            if fitting == len(loads):
+                continue
+            blamed = heaviest_first[: fitting + 1]
+            # The capacities as given, without the tolerance.
+            sizes = [np.broadcast_to(problem.vehicles[at].capacity or 0.0, room.shape)[dimension] for at in types]
+            total, most = short(loads[blamed].sum()), short(trips @ np.array(sizes))
+            which = f" in dimension {dimension + 1}" if len(room) > 1 else ""
+            taken = f"these {len(blamed)} requests take a load of {total}{which} {way} the depot"
+            return _reason(problem, sorted(blamed.tolist()), f"{taken}, and the fleet holds {most}")
     return None
 
 
 def in_conflict(problem: Problem, network: Network, requests: list[int]) -> Reason:
+    """For a clique of conflicting requests that is larger than the fleet."""
     requests, fleet = requests[: network.largest_fleet + 1], counted(network.largest_fleet, "vehicle")
     message = f"no two of these {len(requests)} requests can share a vehicle, and the fleet has {fleet}"
     return _reason(problem, requests, message)

@@ -3,17 +3,18 @@ from itertools import combinations, pairwise
 import pytest
 
 from cg_pdp.bounds.clique import conflict_graph, conflicting_requests
-from cg_pdp.network import costs as bounds
+from cg_pdp.network.costs import cost_step
 from cg_pdp.network.network import END, START
 from tests.support.brute_force import all_routes
-from tests.support.data import edited, line_problem
+from tests.support.data import LIMITS, edited, line_problem
 from tests.support.draw import draw_problem
 from tests.support.solver import FOREVER, networks, nodes_of
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_no_feasible_route_is_lost(seed):
-    problem = draw_problem(seed, requests=4)
+@pytest.mark.parametrize("limits", [(), LIMITS], ids=["classic", "limits"])
+def test_no_feasible_route_is_lost(seed, limits):
+    problem = draw_problem(seed, requests=4, limits=limits)
     _, network = networks(problem)
     conflicts = conflict_graph(network)
     for graph, vehicle in zip(network.graphs, problem["vehicles"], strict=True):
@@ -54,4 +55,4 @@ def test_a_clique_of_conflicts_bounds_the_fleet():
     ],
 )
 def test_cost_step(vehicle, step):
-    assert bounds.cost_step(networks(line_problem(**vehicle))[1]) == step
+    assert cost_step(networks(line_problem(**vehicle))[1]) == step

@@ -8,7 +8,10 @@ EPSILON = 1e-6
 
 
 def optimum(problem, without=(), routes=None):
-    """The best plan's (vehicles, cost), or None. Vehicles count only under the objective `vehicles`."""
+    """The best plan's (vehicles, cost), or None. Vehicles count only under the objective `vehicles`.
+
+    `routes` may replace each type's `cheapest_routes`.
+    """
     requests, vehicles = problem["requests"], problem["vehicles"]
     routes = routes or [cheapest_routes(problem, vehicle) for vehicle in vehicles]
     each = int(problem["objective"] == "vehicles")
@@ -73,6 +76,13 @@ def all_routes(problem, vehicle):
     return grow([], set(), set())
 
 
+def totals(problem, vehicle, calls):
+    """A feasible route's totals, under the names of their limits."""
+    driver = _Driver(problem, vehicle)
+    _, distance, driving, _, _ = driver.drive(calls, max(driver.opens, driver.release(calls, 0)))
+    return {"max_distance": distance, "max_driving": driving, "max_stops": sum(kind != "reload" for kind, _ in calls)}
+
+
 def _limit(value):
     return math.inf if value is None else value
 
@@ -122,7 +132,7 @@ class _Driver:
         return True
 
     def drive(self, calls, departure, home=True):
-        """(finish, distance, driving, service, the latest departure that works), or None if something is late."""
+        """(finish, distance, driving, service, the latest departure that works), or None if it breaks a limit."""
         vehicle, time, here = self.vehicle, departure, self.vehicle["start"]
         distance, driving, service, latest = 0, 0, 0, vehicle.get("leave_by", math.inf)
         for at, (kind, index) in enumerate([*calls, ("end", None)] if home else calls):
@@ -144,12 +154,19 @@ class _Driver:
                 time = max(time, self.release(calls, at + 1))
             here, distance, driving = stop["location"], distance + length, driving + duration
             service += stop.get("service", 0)
+        if (
+            max(distance - vehicle.get("max_distance", math.inf), driving - vehicle.get("max_driving", math.inf))
+            > EPSILON
+        ):
+            return None
         return time, distance, driving, service, latest
 
     def may_begin(self, calls):
         last_trip = max((at + 1 for at, (kind, _) in enumerate(calls) if kind == "reload"), default=0)
         earliest = max(self.opens, self.release(calls, 0))
         if earliest > self.vehicle.get("leave_by", math.inf) + EPSILON:
+            return False
+        if sum(kind != "reload" for kind, _ in calls) > self.vehicle.get("max_stops", math.inf):
             return False
         return self.holds(self.trip(calls, last_trip)) and self.drive(calls, earliest, home=False) is not None
 

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import cg_pdp
+from cg_pdp.rules.arc_total import ArcTotal
+from cg_pdp.rules.registry import all_rules
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
@@ -13,12 +15,16 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder ../shared is not beside the checkout")
 
 
-def shared_cases(name):
+# The limits on a route's totals, such as `max_distance`. Tests of them take in a new one by themselves.
+LIMITS = tuple(rule.name for rule in all_rules() if isinstance(rule, ArcTotal))
+
+
+def shared_cases(name, wanted=lambda case: True):
     path = SHARED / "cases" / f"{name}.jsonl"
     if not path.exists():
         return [pytest.param(None, marks=needs_shared)]
     cases = [json.loads(line) for line in path.read_text().splitlines()]
-    return [pytest.param(case, id=case["problem"]["name"]) for case in cases]
+    return [pytest.param(case, id=case["problem"]["name"]) for case in cases if wanted(case)]
 
 
 def line_problem(**vehicle):

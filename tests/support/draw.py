@@ -1,9 +1,13 @@
 """Seeded random problems, with awkward matrices: zeros, missing roads and no triangle inequality."""
 
 import random
+from itertools import islice
+
+from tests.support.brute_force import all_routes, totals
 
 
-def draw_problem(seed, requests=None, usual_width=40):
+def draw_problem(seed, requests=None, usual_width=40, limits=()):
+    """`limits` names fields such as `max_distance` to draw as well. They change nothing else of a seed's problem."""
     rng = random.Random(seed)
     requests = requests or rng.randint(1, 6)
     places = rng.randint(2, 2 * requests + 1)
@@ -28,7 +32,19 @@ def draw_problem(seed, requests=None, usual_width=40):
     problem["vehicles"] = [_draw_vehicle(rng, 0, places, requests)]
     if seed % 4:  # The rest stay pairs with one type of vehicle, which has a faster path of its own.
         _draw_variants(rng, problem, places)
+    if limits:
+        _draw_limits(rng, problem, limits)
     return problem
+
+
+def _draw_limits(rng, problem, names):
+    """Each limit is what one of the vehicle's routes uses, so that it binds and is met exactly."""
+    for vehicle in problem["vehicles"]:
+        used = [totals(problem, vehicle, calls) for calls, _ in islice(all_routes(problem, vehicle), 300)]
+        for name in rng.sample(list(names), rng.choice([1, 1, len(names)])):
+            values = sorted({route[name] for route in used})
+            if values and rng.random() < 0.9:
+                vehicle[name] = values[int(rng.uniform(0.15, 0.7) * len(values))]
 
 
 def _draw_variants(rng, problem, places):

@@ -30,13 +30,33 @@ def in_time(problem, factor=1, origin=0):
         for key, value in part.items():
             if key in ("window", "shift", "leave_by", "last_stop_by", "release"):
                 part[key] = _times(value, factor, origin)
-            elif key in ("service", "reload_time", "max_duration") or (key, problem.get("objective")) == (
+            elif key in ("service", "reload_time", "max_duration", "max_driving") or (
+                key,
+                problem.get("objective"),
+            ) == (
                 "penalty",
                 "time",
             ):
                 part[key] = _times(value, factor)
             elif key in _RATES:
                 part[key] = value / factor
+    return problem
+
+
+def in_distance(problem, factor):
+    """Times stay as they are, and so do costs, except under the objective `distance`."""
+    problem = deepcopy(problem)
+    if "distance" in problem:
+        problem["distance"] = _times(problem["distance"], factor)
+    for location in problem["locations"]:
+        location |= {"x": location["x"] * factor, "y": location["y"] * factor}
+    problem["speed"] = problem.get("speed", 1) * factor
+    for vehicle in problem["vehicles"]:
+        vehicle["distance_cost"] = vehicle.get("distance_cost", 1) / factor
+        if "max_distance" in vehicle:
+            vehicle["max_distance"] *= factor
+    for request in problem["requests"] if problem["objective"] == "distance" else ():
+        request["penalty"] = _times(request.get("penalty"), factor)
     return problem
 
 
