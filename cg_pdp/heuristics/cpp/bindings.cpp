@@ -1,3 +1,5 @@
+// The heuristics as Python sees them. Arguments are checked here.
+
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
@@ -7,12 +9,12 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "heuristics/cpp/ants.h"
-#include "heuristics/cpp/dijkstra.h"
 #include "heuristics/cpp/lns.h"
-#include "heuristics/cpp/tabu.h"
 #include "heuristics/cpp/tbta.h"
 #include "heuristics/cpp/threshold.h"
+#include "heuristics/studies/cpp/ants.h"
+#include "heuristics/studies/cpp/dijkstra.h"
+#include "heuristics/studies/cpp/tabu.h"
 
 namespace nb = nanobind;
 using namespace nb::literals;
@@ -34,11 +36,11 @@ static void validate(const Graph& graph, const std::vector<int>& stops) {
 // For each request, whether the route has a place for it.
 static std::vector<bool> fitting(const Graph& graph, const std::vector<int>& stops) {
   validate(graph, stops);
-  Router router(graph, 0);
-  const Tour tour = router.build(stops);
+  RouteEvaluator evaluator(graph, 0);
+  const Route route = evaluator.build(stops);
   std::vector<bool> fits;
   for (int request = 0; request < graph.requests; ++request)
-    fits.push_back(router.best_insertion(tour, request).feasible());
+    fits.push_back(evaluator.best_insertion(route, request).feasible());
   return fits;
 }
 
@@ -48,18 +50,19 @@ static auto next_insertion(const Graph& graph, const std::vector<int>& stops, co
   validate(graph, stops);
   if (!std::ranges::all_of(waiting, [&](int request) { return 0 <= request && request < graph.requests; }))
     throw std::invalid_argument("there is no such request");
-  Router router(graph, 0);
-  const Tour tour = router.build(stops);
-  const Choice choice = choose(router, tour, waiting, {criterion});
+  RouteEvaluator evaluator(graph, 0);
+  const Route route = evaluator.build(stops);
+  const Candidate choice = best_candidate(evaluator, route, waiting, {criterion});
   if (choice.request < 0) return std::nullopt;
-  const Tour longer = router.with(tour, choice.request, choice.where);
+  const Route longer = evaluator.with(route, choice.request, choice.where);
   return {{choice.request, choice.value, Path(longer.stops().begin(), longer.stops().end()), longer.cost}};
 }
 
+// Runs a study's search from the given routes.
 template <class Settings>
-static CostedRoutes searched(void (*search)(Plan&, const Settings&, const Deadline&),
-                             const std::vector<const Graph*>& graphs, bool fleet_first, const Routes& start,
-                             const Settings& settings, const Deadline& deadline) {
+static CostedRouteList searched(void (*search)(Plan&, const Settings&, const Deadline&),
+                                const std::vector<const Graph*>& graphs, bool fleet_first, const RouteList& start,
+                                const Settings& settings, const Deadline& deadline) {
   validate(graphs);
   Plan plan(graphs, fleet_first);
   plan.load(start);
@@ -89,7 +92,7 @@ void bind_heuristics(nb::module_& module) {
       .def("update", &Threshold::update, "changed"_a);
   module.def(
       "tbta",
-      [](const std::vector<const Graph*>& graphs, bool fleet_first, const Routes& start, Criterion criterion,
+      [](const std::vector<const Graph*>& graphs, bool fleet_first, const RouteList& start, Criterion criterion,
          double first_threshold, int steps, double backtrack, int most_backtracks, std::uint64_t work,
          std::uint64_t ejection_work, std::uint64_t seed, const Deadline& deadline) {
         validate(graphs);
@@ -111,7 +114,7 @@ void bind_heuristics(nb::module_& module) {
       "seed"_a, "deadline"_a, released);
   module.def(
       "tphts",
-      [](const std::vector<const Graph*>& graphs, bool fleet_first, const Routes& start, double cost_weight,
+      [](const std::vector<const Graph*>& graphs, bool fleet_first, const RouteList& start, double cost_weight,
          double diversification, std::int64_t tenure, std::int64_t iterations, std::uint64_t seed,
          const Deadline& deadline) {
         return searched(tabu_search, graphs, fleet_first, start,
@@ -139,9 +142,9 @@ void bind_heuristics(nb::module_& module) {
       .def("fewest_missing", &Lns::fewest_missing)
       .def(
           "anneal",
-          [](Lns& self, const Routes& routes, const std::vector<int>& left_out, const std::vector<int>& counts,
-             double arc, double hot, double cold, std::uint64_t work, const Deadline& deadline) {
-            return self.anneal({routes, left_out, counts}, arc, hot, cold, work, deadline);
+          [](Lns& self, const RouteList& routes, const std::vector<int>& left_out, const std::vector<int>& counts,
+             double mean_arc, double hot, double cold, std::uint64_t work, const Deadline& deadline) {
+            return self.anneal({routes, left_out, counts}, mean_arc, hot, cold, work, deadline);
           },
           "routes"_a, "left_out"_a, "counts"_a, nb::kw_only(), "arc"_a, "hot"_a, "cold"_a, "work"_a, "deadline"_a,
           released)

@@ -1,201 +1,249 @@
-// The best place for a request on a route. Each position is tested in constant time, for every field of the model.
+// The search for the cheapest feasible insertion of a request into a route. This is the heuristics' inner loop.
 
 #include <algorithm>
-#include <utility>
 
-#include "heuristics/cpp/tour.h"
+#include "heuristics/cpp/route_evaluator.h"
+#include "rules/time_windows.h"
 
 namespace cgpdp {
 
-// Windows and arc costs rule most positions out. With `kTimed`, clocks then settle releases, duration and waiting.
-template <bool kTimed>
-class Router::Scan {
+// One search. Each candidate meets the cheapest tests first, and only while it could still be the best:
+//
+//   1. its cost on arcs, the windows and the load;
+//   2. with `kDurations`, the duration segments, for releases, the duration and the cost of waiting;
+//   3. with `kFurtherRules`, those rules' segments, and then a walk along the whole route if some rule gives none.
+//
+// All but that walk take constant time. A request's two stops are called pickup and delivery here; with one stop, both
+// are that stop.
+template <bool kDurations, bool kFurtherRules>
+class RouteEvaluator::InsertionScan {
  public:
-  Scan(Router& router, const Tour& tour, int request, const Skip& skip)
-      : router_(router),
-        g_(router.graph),
-        tour_(tour),
-        skip_(skip),
-        nodes_(tour.nodes.data()),
-        at_(tour.at.data()),
+  InsertionScan(RouteEvaluator& evaluator, const Route& route, int request, const InsertionFilter& filter)
+      : evaluator_(evaluator),
+        g_(evaluator.graph_),
+        route_(route),
+        filter_(filter),
+        nodes_(route.nodes.data()),
+        positions_(route.positions.data()),
         request_(request),
         pickup_(g_.first[request]),
         delivery_(g_.last[request]),
-        to_pickup_(router.legs_[pickup_]),
-        to_delivery_(router.legs_[delivery_]),
-        end_(int(tour.nodes.size()) - 1),
-        base_(tour.empty() ? g_.fixed_cost : tour.cost - tour.waiting),
-        room_(g_.capacity[0] - g_.load[request][0]),
-        below_(skip.from) {}
+        pickup_legs_(evaluator.legs_[pickup_]),
+        delivery_legs_(evaluator.legs_[delivery_]),
+        end_(route.end_position()),
+        base_cost_(route.empty() ? g_.fixed_cost : route.cost - route.extra_cost),
+        most_load_(g_.capacity[0] - g_.load[request][0]),
+        cost_to_beat_(filter.cost_below) {}
 
   Insertion run() {
+    if constexpr (kFurtherRules) evaluator_.segments_.begin_scan();
     const double opens = g_.opens[pickup_], latest = g_.latest[pickup_];
-    const int stop = skip_.only < 0 ? end_ : skip_.only + 1;
-    int place = std::max(0, skip_.only);
-    while (place < stop && at_[place + 1].latest < opens) ++place;
-    for (; place < stop && at_[place].earliest <= latest; ++place) {
+    const int stop = filter_.only_after < 0 ? end_ : filter_.only_after + 1;
+    // The pickup's window leaves one stretch of the route.
+    int place = std::max(0, filter_.only_after);
+    while (place < stop && positions_[place + 1].latest < opens) ++place;
+    for (; place < stop && positions_[place].earliest <= latest; ++place) {
       ++work_;
-      if (tour_.trips < g_.max_trips && !at_[place].open) {
+      if (route_.trips < g_.max_trips && positions_[place].open_pairs == 0) {
         work_ += 2;
-        try_together(place, Insertion::before);
-        try_together(place, Insertion::after);
+        try_side_by_side(place, Reload::before);
+        try_side_by_side(place, Reload::after);
       }
-      if (skip_.present_trips) continue;
-      pickup_ == delivery_ ? try_together(place, Insertion::none) : try_pair(place);
+      if (filter_.new_trip_only) continue;
+      if (pickup_ == delivery_) {
+        try_side_by_side(place, Reload::none);
+      } else {
+        try_pair(place);
+      }
     }
-    router_.work += work_;
+    evaluator_.work_ += work_;
     return best_;
   }
 
  private:
-  // The request's stops side by side, with or without a new reload next to them.
-  void try_together(int place, Insertion::Reload reload) {
-    const int tail = nodes_[place], next = nodes_[place + 1];
-    const int in = reload == Insertion::before ? kReload : tail, out = reload == Insertion::after ? kReload : next;
-    double cost = base_ - at_[place].cost + to_pickup_[in].cost_in + to_delivery_[out].cost_out;
-    if (pickup_ != delivery_) cost += to_pickup_[delivery_].cost_out;
-    const Legs* to_reload = router_.legs_[kReload];
-    if (reload) cost += reload == Insertion::before ? to_reload[tail].cost_in : to_reload[next].cost_out;
-    if (!(cost < below_) || !holds_together(place, reload)) return;
+  using Reload = Insertion::Reload;
 
-    Clock clock = clock_at(place);
-    if ((reload != Insertion::before || advance(clock, kReload, to_reload[tail].time_in)) &&
-        advance(clock, pickup_, to_pickup_[in].time_in) &&
-        (pickup_ == delivery_ || advance(clock, delivery_, to_pickup_[delivery_].time_out)) &&
-        (reload != Insertion::after || advance(clock, kReload, to_delivery_[kReload].time_out))) {
-      finish(clock, (reload == Insertion::after ? to_reload : to_delivery_)[next].time_out,
-             {cost, place, place, reload});
-    }
+  // The request's stops side by side after this position, with or without a new reload next to them.
+  void try_side_by_side(int place, Reload reload) {
+    const int previous = nodes_[place], next = nodes_[place + 1];
+    const Legs* reload_legs = evaluator_.legs_[kReload];
+    const Legs& in = pickup_legs_[reload == Reload::before ? kReload : previous];
+    const Legs& out = delivery_legs_[reload == Reload::after ? kReload : next];
+    double cost = base_cost_ - positions_[place].arc_cost + in.cost_in + out.cost_out;
+    if (pickup_ != delivery_) cost += pickup_legs_[delivery_].cost_out;
+    if (reload == Reload::before) cost += reload_legs[previous].cost_in;
+    if (reload == Reload::after) cost += reload_legs[next].cost_out;
+    if (!(cost < cost_to_beat_) || !has_room_side_by_side(place, reload)) return;
+
+    DurationPrefix prefix = prefix_at(place);
+    if (reload == Reload::before && !extend(prefix, kReload, reload_legs[previous].time_in)) return;
+    if (!extend(prefix, pickup_, in.time_in)) return;
+    if (pickup_ != delivery_ && !extend(prefix, delivery_, pickup_legs_[delivery_].time_out)) return;
+    if (reload == Reload::after && !extend(prefix, kReload, out.time_out)) return;
+    finish(prefix, reload == Reload::after ? reload_legs[next].time_out : out.time_out, {cost, place, place, reload});
   }
 
+  // The pickup after position `first`, and the delivery at each place from there to the end of the trip.
   void try_pair(int first) {
     const int next = nodes_[first + 1];
-    const Legs &in = to_pickup_[nodes_[first]], &out = to_pickup_[next];
-    const double to_pickup = base_ - at_[first].cost + in.cost_in, cost = to_pickup + out.cost_out;
-    Clock clock = clock_at(first);
-    // The delivery hardly ever makes up for the pickup's detour.
-    if (((cost >= below_) & (cost < kInfinity)) | !(to_pickup < below_) | !advance(clock, pickup_, in.time_in) |
-        !holds_pair(first)) {
-      return;
-    }
-    const Legs& direct = to_pickup_[delivery_];
-    deliver(clock, direct.time_out, {to_pickup + direct.cost_out + to_delivery_[next].cost_out, first, first});
-    if (next < kFirstStop || !advance(clock, next, out.time_out) || clock.time > at_[first + 1].latest) return;
+    const Legs &in = pickup_legs_[nodes_[first]], &out = pickup_legs_[next];
+    const double up_to_pickup = base_cost_ - positions_[first].arc_cost + in.cost_in;
+    const double with_pickup = up_to_pickup + out.cost_out;
+    DurationPrefix prefix = prefix_at(first);
+    // Under the triangle inequality, the delivery cannot make up for the pickup's detour. `&` and `|` in place of `&&`
+    // and `||` leave one branch to predict.
+    const bool too_dear =
+        ((with_pickup >= cost_to_beat_) & (with_pickup < kInfinity)) | !(up_to_pickup < cost_to_beat_);
+    const bool in_time = extend(prefix, pickup_, in.time_in), has_room = has_room_for_pair(first);
+    if (too_dear | !in_time | !has_room) return;
 
-    if (!std::exchange(costed_, true)) cost_detours(first + 1);
-    const Detour* detours = router_.detours_.data();
-    for (int last = first + 1; cost + detours[last].least < below_ && holds_pair(last); ++last) {
+    const Legs& direct = pickup_legs_[delivery_];
+    try_delivery(prefix, direct.time_out,
+                 {up_to_pickup + direct.cost_out + delivery_legs_[next].cost_out, first, first});
+    if (!pass(prefix, first + 1, out.time_out)) return;
+
+    if (!has_detours_) find_detours(first + 1);
+    const Detour* detours = evaluator_.detours_.data();
+    for (int last = first + 1; with_pickup + detours[last].least_from_here < cost_to_beat_; ++last) {
+      if (!has_room_for_pair(last)) return;
       ++work_;
-      deliver(clock, to_delivery_[nodes_[last]].time_in, {cost + detours[last].cost, first, last});
-      const int head = nodes_[last + 1];
-      if (head < kFirstStop || !advance(clock, head, at_[last].time) || clock.time > at_[last + 1].latest) break;
+      try_delivery(prefix, delivery_legs_[nodes_[last]].time_in, {with_pickup + detours[last].cost, first, last});
+      if (!pass(prefix, last + 1, positions_[last].arc_time)) return;
     }
   }
 
-  // For each position from `from` on, what the delivery adds after it, and the least of that from there on.
-  void cost_detours(int from) {
-    if (int(router_.detours_.size()) <= end_) router_.detours_.resize(end_ + 1);
-    Detour* detours = router_.detours_.data();
+  // The delivery's detours after each position from `from` on. They are the same wherever the pickup goes.
+  void find_detours(int from) {
+    has_detours_ = true;
+    if (int(evaluator_.detours_.size()) <= end_) evaluator_.detours_.resize(end_ + 1);
+    Detour* detours = evaluator_.detours_.data();
     const double opens = g_.opens[delivery_], latest = g_.latest[delivery_];
-    double least = detours[end_].least = kInfinity;
+    double least = kInfinity;
+    detours[end_].least_from_here = least;
     for (int last = end_ - 1; last >= from; --last) {
-      const Position* at = &at_[last];
+      const Position &before = positions_[last], &after = positions_[last + 1];
       double cost = kInfinity;
-      if (at->earliest <= latest && at[1].latest >= opens) {
-        const Legs &in = to_delivery_[nodes_[last]], &out = to_delivery_[nodes_[last + 1]];
-        const double there = std::max(at->earliest + in.time_in, opens);
-        if ((there <= latest) & (there + out.time_out <= at[1].latest)) cost = in.cost_in + out.cost_out - at->cost;
+      if (before.earliest <= latest && after.latest >= opens) {
+        const Legs &in = delivery_legs_[nodes_[last]], &out = delivery_legs_[nodes_[last + 1]];
+        const double start = time_windows::start_after(g_, before.earliest, in.time_in, delivery_);
+        if ((start <= latest) & (start + out.time_out <= after.latest))
+          cost = in.cost_in + out.cost_out - before.arc_cost;
       }
-      detours[last] = {cost, least = std::min(least, cost)};
+      least = std::min(least, cost);
+      detours[last] = {cost, least};
     }
     work_ += (end_ - from) / 2;
   }
 
-  void deliver(Clock clock, double travel, const Insertion& where) {
-    if (where.cost < below_ && advance(clock, delivery_, travel))
-      finish(clock, to_delivery_[nodes_[where.last + 1]].time_out, where);
+  void try_delivery(DurationPrefix prefix, double travel, const Insertion& where) {
+    if (where.cost < cost_to_beat_ && extend(prefix, delivery_, travel))
+      finish(prefix, delivery_legs_[nodes_[where.last + 1]].time_out, where);
   }
 
-  // Joins the rest of the route, and keeps the insertion if it is the best so far.
-  void finish(Clock& clock, double travel, Insertion where) {
+  // Joins the rest of the route, and keeps the insertion if it is feasible and the best so far.
+  void finish(DurationPrefix& prefix, double travel, Insertion where) {
     const int next = where.last + 1;
-    if (!advance(clock, nodes_[next], travel) || clock.time > at_[next].latest) return;
-    if constexpr (kTimed) where.cost += clock.join(g_, tour_.clocks[next].second, at_[next].latest);
-    if (!(where.cost < below_) || skip_.blinks >> ((7 * where.first + where.last) & 63) & 1) return;
-    if (skip_.route && router_.hash(router_.spliced(tour_, request_, where)) == skip_.route) return;
-    below_ = (best_ = where).cost;
+    if (!extend(prefix, nodes_[next], travel) || prefix.time > positions_[next].latest) return;
+    if constexpr (kDurations)
+      where.cost += prefix.waiting_cost(g_, route_.durations[next].suffix, positions_[next].latest);
+    if (!(where.cost < cost_to_beat_) || is_filtered_out(where)) return;
+    if constexpr (kFurtherRules) {
+      where.cost = cost_under_further_rules(where);
+      if (!(where.cost < cost_to_beat_)) return;
+    }
+    best_ = where;
+    cost_to_beat_ = where.cost;
   }
 
-  Clock clock_at(int place) const { return kTimed ? tour_.clocks[place].first : Clock{.time = at_[place].earliest}; }
-
-  bool advance(Clock& clock, int node, double travel) const {
-    if constexpr (kTimed) return clock.advance(g_, node, travel);
-    return (clock.time = std::max(clock.time + travel, g_.opens[node])) <= g_.latest[node];
+  bool is_filtered_out(const Insertion& where) const {
+    const int blink = (7 * where.first + where.last) & 63;
+    if ((filter_.blinks >> blink) & 1) return true;
+    return filter_.except_route && evaluator_.hash(evaluator_.spliced(route_, request_, where)) == filter_.except_route;
   }
 
-  template <class Amount>
-  bool holds(int place, int from, Amount&& amount) const {
-    for (int k = from; k < g_.dimensions; ++k) {
-      if (amount(tour_.holds[place * g_.dimensions + k]) + g_.load[request_][k] > g_.capacity[k]) return false;
+  // Infinite if a rule forbids the insertion. A rule never takes cost off, so no earlier test has lost a better one.
+  double cost_under_further_rules(const Insertion& where) {
+    SegmentTester& segments = evaluator_.segments_;
+    ++work_;
+    if (segments.active() && !segments.allows(route_, request_, where)) return kInfinity;
+    if (!segments.needs_evaluator()) return where.cost;
+    work_ += end_;
+    return evaluator_.cost(evaluator_.spliced(route_, request_, where));
+  }
+
+  // Without `kDurations`, a prefix is only its time.
+  DurationPrefix prefix_at(int place) const {
+    return kDurations ? route_.durations[place].prefix : DurationPrefix{.time = positions_[place].earliest};
+  }
+
+  bool extend(DurationPrefix& prefix, int node, double travel) const {
+    if constexpr (kDurations) return prefix.extend(g_, node, travel);
+    prefix.time = time_windows::start_after(g_, prefix.time, travel, node);
+    return time_windows::in_time(g_, node, prefix.time);
+  }
+
+  // Carries the pair on through a position. False if the trip ends there, or the rest of the route would be late.
+  bool pass(DurationPrefix& prefix, int place, double travel) const {
+    return nodes_[place] >= kFirstStop && extend(prefix, nodes_[place], travel) &&
+           prefix.time <= positions_[place].latest;
+  }
+
+  bool fits(double load, int dimension) const { return load + g_.load[request_][dimension] <= g_.capacity[dimension]; }
+
+  // Whether the pair's load fits on the arc after this position.
+  bool has_room_for_pair(int place) const {
+    if (positions_[place].load > most_load_) return false;
+    for (int k = 1; k < g_.dimensions; ++k) {
+      if (!fits(route_.loads[place * g_.dimensions + k].load, k)) return false;
     }
     return true;
   }
 
-  bool holds_pair(int place) const {
-    return at_[place].load <= room_ && holds(place, 1, [](const Hold& hold) { return hold.load; });
+  bool has_room_side_by_side(int place, Reload reload) const {
+    // Goods from the depot ride on the trip up to here, and goods for the depot from here on, unless a new reload
+    // cuts that part off.
+    const bool rides_before = g_.from_depot[request_] && reload != Reload::before;
+    const bool rides_after = g_.to_depot[request_] && reload != Reload::after;
+    if (rides_before && positions_[place].backhaul_made) return false;
+    if (rides_after && positions_[place].linehaul_ahead) return false;
+    for (int k = 0; k < g_.dimensions; ++k) {
+      const LoadSegment& segment = route_.loads[place * g_.dimensions + k];
+      double peak = segment.load;
+      if (rides_before) peak = segment.peak_before;
+      if (rides_after) peak = segment.peak_after;
+      // A reload unloads what was kept before it, and only then loads what is delivered after it.
+      if (reload == Reload::before) peak -= segment.kept;
+      if (reload == Reload::after) peak -= segment.to_deliver();
+      if (!fits(peak, k)) return false;
+    }
+    return true;
   }
 
-  // A reload unloads what was kept before it, and loads what is brought after it.
-  bool holds_together(int place, Insertion::Reload reload) const {
-    const bool brought = g_.from_depot[request_], kept = g_.to_depot[request_];
-    if (brought && reload != Insertion::before && at_[place].returning) return false;
-    if (kept && reload != Insertion::after && at_[place].bringing) return false;
-    return holds(place, 0, [&](const Hold& hold) {
-      const double peak = brought && reload != Insertion::before ? hold.peak_before
-                          : kept && reload != Insertion::after   ? hold.peak_after
-                                                                 : hold.load;
-      return peak - (reload == Insertion::before ? hold.kept : reload ? hold.load - hold.kept : 0);
-    });
-  }
-
-  Router& router_;
+  RouteEvaluator& evaluator_;
   const Graph& g_;
-  const Tour& tour_;
-  const Skip& skip_;
+  const Route& route_;
+  const InsertionFilter& filter_;
   const int* nodes_;
-  const Position* at_;
+  const Position* positions_;
   const int request_, pickup_, delivery_;
-  const Legs *to_pickup_, *to_delivery_;
+  const Legs *pickup_legs_, *delivery_legs_;  // By the node at the other end.
   const int end_;
-  const double base_, room_;
-  double below_;
+  const double base_cost_;  // The route's fixed cost and arcs.
+  const double most_load_;  // In the first dimension: the request fits on top of this.
+  double cost_to_beat_;
   Insertion best_;
-  bool costed_ = false;
+  bool has_detours_ = false;
   int work_ = 0;
 };
 
-double Router::bridge(const Tour& head, int cut, const Tour& tail, int after) const {
-  const int from = head.nodes[cut], to = tail.nodes[after + 1];
-  if (from == kStart && to == kEnd) return 0;
-  const Legs& arc = legs_[from][to];
-  const double latest = tail.at[after + 1].latest;
-  if (head.at[cut].earliest + arc.time_out > latest || (head.at[cut].returning && tail.at[after].bringing))
-    return kInfinity;
-  for (int k = 0; k < graph.dimensions && !head.holds.empty() && !tail.holds.empty(); ++k) {
-    const Hold &a = head.holds[cut * graph.dimensions + k], &b = tail.holds[after * graph.dimensions + k];
-    const double peak = std::max(a.peak_before - (a.load - a.kept) + (b.load - b.kept), b.peak_after - b.kept + a.kept);
-    if (peak > graph.capacity[k]) return kInfinity;
+Insertion RouteEvaluator::best_insertion(const Route& route, int request, const InsertionFilter& filter) {
+  if (!graph_.serves[request] || !route.feasible()) return {};
+  if (has_further_rules_) {
+    if (has_durations_) return InsertionScan<true, true>(*this, route, request, filter).run();
+    return InsertionScan<false, true>(*this, route, request, filter).run();
   }
-  if (head.clocks.empty() || tail.clocks.empty()) return arc.cost_out;
-  Clock clock = head.clocks[cut].first;
-  const bool feasible =
-      clock.advance(graph, to, arc.time_out) && clock.join(graph, tail.clocks[after + 1].second, latest) < kInfinity;
-  return feasible ? arc.cost_out : kInfinity;
-}
-
-Insertion Router::best_insertion(const Tour& tour, int request, const Skip& skip) {
-  if (!graph.serves[request] || tour.cost == kInfinity) return {};
-  return timed_ ? Scan<true>(*this, tour, request, skip).run() : Scan<false>(*this, tour, request, skip).run();
+  if (has_durations_) return InsertionScan<true, false>(*this, route, request, filter).run();
+  return InsertionScan<false, false>(*this, route, request, filter).run();
 }
 
 }  // namespace cgpdp

@@ -1,56 +1,62 @@
 #pragma once
 
-// Ruin and recreate, a stretch of work at a time. lns.py decides what each stretch is for.
+// Large neighbourhood search (LNS) by ruin and recreate. Each call does a set amount of work, and lns.py decides what
+// comes next. A request is missing if it is required and on no route.
 
 #include <cstdint>
 #include <optional>
 #include <unordered_map>
 #include <vector>
 
-#include "heuristics/cpp/construct.h"
-#include "heuristics/cpp/draft.h"
+#include "heuristics/cpp/moves.h"
+#include "heuristics/cpp/sisr.h"
 #include "network/cpp/routes.h"
 #include "runtime/cpp/deadline.h"
 
 namespace cgpdp {
 
+// One thread's search. It has two phases: `begin` and `place` fit all requests into a given fleet, and `anneal` lowers
+// the cost.
 class Lns {
  public:
   Lns(const std::vector<const Graph*>& graphs, bool fleet_first, std::uint64_t seed);
 
-  // Begins to place every required request that these routes lack, with at most `fleet` vehicles.
-  void begin(const Routes& routes, int fleet);
-  // Goes on with that, and gives the plan once nothing is missing.
-  std::optional<CostedRoutes> place(std::uint64_t work, const Deadline& deadline);
+  // Begins an attempt to insert every request that is missing from these routes, with at most `fleet` vehicles.
+  void begin(const RouteList& routes, int fleet);
+  // Goes on with the attempt, and gives the plan once nothing is missing.
+  std::optional<CostedRouteList> place(std::uint64_t work, const Deadline& deadline);
+  // The fewest requests that were missing at any time of the attempt.
   int fewest_missing() const { return fewest_missing_; }
 
-  // Anneals a part of a plan, from `hot` to `cold` times the cost `arc`. Gives the plan that it ends at, and the best
-  // on the way.
-  std::pair<CostedRoutes, CostedRoutes> anneal(const Part& part, double arc, double hot, double cold,
-                                               std::uint64_t work, const Deadline& deadline);
+  // Simulated annealing on a part of a plan. The temperature falls from `hot` to `cold` times `mean_arc`, the mean cost
+  // of an arc. Gives the plan that it ends at, and the best on the way.
+  std::pair<CostedRouteList, CostedRouteList> anneal(const Subproblem& part, double mean_arc, double hot, double cold,
+                                                     std::uint64_t work, const Deadline& deadline);
 
-  // The routes of the plans that were nearly their stretch's best, since the last call.
+  // For set partitioning: the routes of the good plans that `anneal` has accepted since the last call.
   RouteSet take_seen();
 
  private:
-  double weigh_missing();
-  void remember();
+  double count_absences();
+  void validate(const Subproblem& part);
+  void remember_changed_routes();
 
   Random random_;
-  Draft draft_;
-  Plan plan_;
-  std::optional<Moves> moves_;
+  SisrSolution solution_;
+  Plan plan_;                   // The same routes, in the form that the ejection search works on.
+  std::optional<Moves> moves_;  // Made on first use.
   bool fleet_first_;
 
   int fleet_ = 0, fewest_missing_ = 0;
-  std::vector<double> absences_;
-  double price_ = 10;  // Of a missing request, in arcs.
+  std::vector<double> absences_;  // By request: how often it has been missing in this attempt.
+  double missing_price_ = 10;     // What annealing charges for a missing request, in mean arcs.
 
   RouteSet seen_;
-  std::unordered_map<std::uint64_t, double> cheapest_;  // By type and set of stops.
+  std::unordered_map<std::uint64_t, double> cheapest_seen_;  // By a hash of the type and the set of stops.
 };
 
-// The studies' methods have no move that makes room in a limited fleet, so they borrow `Lns::place` for that.
+// The studies' methods have no move that makes room in a limited fleet, so they borrow `Lns::place` for that. The plan
+// changes only if every missing request finds a place.
 inline constexpr std::uint64_t kPlacingWork = 100'000'000;
 void place_missing(Plan& plan, Random& random, std::uint64_t work, const Deadline& deadline);
 

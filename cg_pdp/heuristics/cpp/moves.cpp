@@ -1,3 +1,5 @@
+// The neighbourhoods, each as a search for its best move.
+
 #include "heuristics/cpp/moves.h"
 
 #include <algorithm>
@@ -8,7 +10,8 @@ namespace {
 // 1-1 and 1-1-0 look at this many of a request's nearest, which keeps a pass linear in the requests.
 constexpr int kNeighbours = 30;
 
-std::vector<int> joined(const Tour& head, int cut, const Tour& tail, int resume) {
+// The stops of `head` up to position `cut`, and then those of `tail` from position `resume`.
+std::vector<int> joined(const Route& head, int cut, const Route& tail, int resume) {
   std::vector<int> stops(head.nodes.begin() + 1, head.nodes.begin() + cut + 1);
   stops.insert(stops.end(), tail.nodes.begin() + resume, tail.nodes.end() - 1);
   return stops;
@@ -19,8 +22,8 @@ std::vector<int> joined(const Tour& head, int cut, const Tour& tail, int resume)
 Moves::Moves(Plan& plan) : plan_(plan) {
   const Graph& g = plan.graph();
   const auto apart = [&](int a, int b) {
-    const double gap = std::max({0.0, g.opens[a] - g.due[b], g.opens[b] - g.due[a]});
-    return std::min(g.time[a][b], g.time[b][a]) + 0.2 * gap;
+    const double between_windows = std::max({0.0, g.opens[a] - g.due[b], g.opens[b] - g.due[a]});
+    return std::min(g.time[a][b], g.time[b][a]) + 0.2 * between_windows;
   };
   for (int request = 0; request < g.requests; ++request) {
     std::vector<std::pair<double, int>> others;
@@ -28,30 +31,29 @@ Moves::Moves(Plan& plan) : plan_(plan) {
       if (other == request) continue;
       others.emplace_back(apart(g.first[request], g.first[other]) + apart(g.last[request], g.last[other]), other);
     }
-    const auto cut = others.begin() + std::min<int>(kNeighbours, others.size());
-    std::partial_sort(others.begin(), cut, others.end());
-    neighbours_.emplace_back();
-    for (auto other = others.begin(); other != cut; ++other) neighbours_.back().push_back(other->second);
+    neighbours_.push_back(nearest_of(std::move(others), kNeighbours));
   }
 }
 
 Score Moves::removal(int request) {
   const int slot = plan_.slot_of(request);
   if (slot == Plan::kNowhere) return Score{} - plan_.score_left_out(request);
-  const Tour& rest = plan_.rest(request);
-  return rest.cost == kInfinity ? kImpossible : plan_.score(rest) - plan_.score(plan_.tour(slot));
+  const Route& rest = plan_.route_without(request);
+  // Without the triangle inequality, a route can become longer by losing a stop, and break a limit.
+  return rest.feasible() ? plan_.score(rest) - plan_.score(plan_.route(slot)) : kImpossible;
 }
 
-void Moves::take_out(int request, Changes& changes) {
-  if (plan_.slot_of(request) != Plan::kNowhere) changes.emplace_back(plan_.slot_of(request), plan_.rest(request));
+void Moves::take_out(int request, Plan::Changes& changes) {
+  if (plan_.slot_of(request) != Plan::kNowhere)
+    changes.emplace_back(plan_.slot_of(request), plan_.route_without(request));
 }
 
 Moves::Target Moves::best_target(int request, int not_here, int nor_here) {
   Target best{plan_.score_left_out(request), Plan::kNowhere, {}};
   for (int slot = 0; slot < plan_.slots(); ++slot) {
-    if (slot == not_here || slot == nor_here || !plan_.usable(slot)) continue;
-    const Insertion where = plan_.insertion(plan_.tour(slot), request);
-    const Score change = plan_.score(where.cost) - plan_.score(plan_.tour(slot));
+    if (slot == not_here || slot == nor_here || !plan_.takes_requests(slot)) continue;
+    const Insertion where = plan_.best_insertion(plan_.route(slot), request);
+    const Score change = plan_.score(where.cost) - plan_.score(plan_.route(slot));
     if (where.feasible() && change < best.change) best = {change, slot, where};
   }
   return best;
@@ -60,18 +62,19 @@ Moves::Target Moves::best_target(int request, int not_here, int nor_here) {
 Moves::Target Moves::in_place_of(int request, int other) {
   const int slot = plan_.slot_of(other);
   if (slot == Plan::kNowhere) return {plan_.score_left_out(request) + removal(other), slot, {}};
-  const Insertion where = plan_.insertion(plan_.rest(other), request);
-  return {where.feasible() ? plan_.score(where.cost) - plan_.score(plan_.tour(slot)) : kImpossible, slot, where};
+  const Insertion where = plan_.best_insertion(plan_.route_without(other), request);
+  return {where.feasible() ? plan_.score(where.cost) - plan_.score(plan_.route(slot)) : kImpossible, slot, where};
 }
 
 bool Moves::reorder(int request, Score limit) {
   const int slot = plan_.slot_of(request);
   if (slot == Plan::kNowhere) return false;
-  const Tour &tour = plan_.tour(slot), &rest = plan_.rest(request);
+  const Route &route = plan_.route(slot), &rest = plan_.route_without(request);
   // A descent gains nothing by excluding the present place, and so can use the remembered insertions.
-  const Insertion where = limit.cost <= 0 ? plan_.insertion(rest, request)
-                                          : plan_.router(tour.type).best_insertion(rest, request, {.route = tour.hash});
-  if (!where.feasible() || !(plan_.score(where.cost) - plan_.score(tour) < limit)) return false;
+  const Insertion where = limit.cost <= 0
+                              ? plan_.best_insertion(rest, request)
+                              : plan_.evaluator(route.type).best_insertion(rest, request, {.except_route = route.hash});
+  if (!where.feasible() || !(plan_.score(where.cost) - plan_.score(route) < limit)) return false;
   return plan_.replace({{slot, plan_.with(rest, request, where)}});
 }
 
@@ -82,12 +85,12 @@ bool Moves::relocate(int request, Score limit) {
 }
 
 bool Moves::move_to(int request, int slot) {
-  Changes changes;
+  Plan::Changes changes;
   take_out(request, changes);
   if (slot != Plan::kNowhere) {
-    const Insertion where = plan_.insertion(plan_.tour(slot), request);
+    const Insertion where = plan_.best_insertion(plan_.route(slot), request);
     if (!where.feasible()) return false;
-    changes.emplace_back(slot, plan_.with(plan_.tour(slot), request, where));
+    changes.emplace_back(slot, plan_.with(plan_.route(slot), request, where));
   }
   return plan_.replace(std::move(changes));
 }
@@ -98,7 +101,8 @@ bool Moves::exchange(int request, Score limit) {
     if (plan_.slot_of(other) == plan_.slot_of(request)) continue;
     const Score there = in_place_of(request, other).change;
     if (there == kImpossible) continue;
-    if (const Score change = there + in_place_of(other, request).change; change < limit) {
+    const Score change = there + in_place_of(other, request).change;
+    if (change < limit) {
       limit = change;
       best = other;
     }
@@ -108,11 +112,12 @@ bool Moves::exchange(int request, Score limit) {
 
 bool Moves::exchange_with(int request, int other) {
   if (plan_.slot_of(other) == plan_.slot_of(request)) return false;
-  Changes changes;
+  Plan::Changes changes;
   for (const auto& [in, out] : {std::pair(request, other), std::pair(other, request)}) {
     const Target target = in_place_of(in, out);
     if (target.change == kImpossible) return false;
-    if (target.slot != Plan::kNowhere) changes.emplace_back(target.slot, plan_.with(plan_.rest(out), in, target.where));
+    if (target.slot != Plan::kNowhere)
+      changes.emplace_back(target.slot, plan_.with(plan_.route_without(out), in, target.where));
   }
   return plan_.replace(std::move(changes));
 }
@@ -127,64 +132,72 @@ bool Moves::displace(int request, Score limit) {
     const Target there = in_place_of(request, other);
     if (!(freed + there.change < limit)) continue;  // An insertion hardly ever saves anything.
     const Target onward = best_target(other, from, there.slot);
-    if (const Score change = freed + there.change + onward.change; change < limit) {
-      std::tie(limit, best, second, third) = std::tuple(change, other, there, onward);
+    const Score change = freed + there.change + onward.change;
+    if (change < limit) {
+      limit = change;
+      best = other;
+      second = there;
+      third = onward;
     }
   }
   if (best < 0) return false;
-  Changes changes;
+  Plan::Changes changes;
   take_out(request, changes);
-  changes.emplace_back(second.slot, plan_.with(plan_.rest(best), request, second.where));
+  changes.emplace_back(second.slot, plan_.with(plan_.route_without(best), request, second.where));
   if (third.slot != Plan::kNowhere) {
-    changes.emplace_back(third.slot, plan_.with(plan_.tour(third.slot), best, third.where));
+    changes.emplace_back(third.slot, plan_.with(plan_.route(third.slot), best, third.where));
   }
   return plan_.replace(std::move(changes));
 }
 
 bool Moves::abandon(int slot) {
-  const Tour& tour = plan_.tour(slot);
+  const Route& route = plan_.route(slot);
   Score instead;
-  for (const int node : tour.stops()) {
+  for (const int node : route.stops()) {
     if (plan_.graph().is_first(node)) instead = instead + plan_.score_left_out(plan_.graph().request[node]);
   }
-  return instead < plan_.score(tour) && plan_.replace({{slot, plan_.router(tour.type).build({})}});
+  return instead < plan_.score(route) && plan_.replace({{slot, plan_.evaluator(route.type).build({})}});
+}
+
+// A quick test of a 2-opt* move after positions i and j. It can pass a move that the evaluator then rejects.
+bool Moves::may_swap_tails(const Route& a, int i, const Route& b, int j, Score limit) const {
+  const bool has_tail_a = i + 1 < a.end_position(), has_tail_b = j + 1 < b.end_position();
+  if (!has_tail_a && !has_tail_b) return false;
+  if (a.type != b.type) return true;   // The routes' timetables hold only for their own types.
+  if (i == 0 && j == 0) return false;  // Two like vehicles would only swap their routes.
+  const bool same_fleet = !b.empty() && (i > 0 || has_tail_b) && (j > 0 || has_tail_a);
+  if (!same_fleet) return true;
+  const Graph& g = plan_.evaluator(a.type).graph();
+  const int last_a = a.nodes[i], next_a = a.nodes[i + 1], last_b = b.nodes[j], next_b = b.nodes[j + 1];
+  const double least_added = g.cost[last_a][next_b] + g.cost[last_b][next_a] - g.cost[last_a][next_a] -
+                             g.cost[last_b][next_b] - a.extra_cost - b.extra_cost;
+  return Score{.cost = least_added} < limit &&
+         reaches_in_time(a.positions[i], g.time[last_a][next_b], b.positions[j + 1]) &&
+         reaches_in_time(b.positions[j], g.time[last_b][next_a], a.positions[i + 1]);
 }
 
 bool Moves::swap_tails(int slot, Score limit) {
-  const Tour& a = plan_.tour(slot);
+  const Route& a = plan_.route(slot);
   if (a.empty()) return false;
-  Router& router_a = plan_.router(a.type);
-  Changes best;
+  RouteEvaluator& evaluator_a = plan_.evaluator(a.type);
+  Plan::Changes best;
   for (int other = 0; other < plan_.slots(); ++other) {
-    if (other == slot || !plan_.usable(other)) continue;
-    const Tour& b = plan_.tour(other);
-    Router& router_b = plan_.router(b.type);
-    const Graph& g = router_a.graph;
-    const int end_a = int(a.nodes.size()) - 1, end_b = int(b.nodes.size()) - 1;
-    router_a.work += end_a * end_b / 4;
+    if (other == slot || !plan_.takes_requests(other)) continue;
+    const Route& b = plan_.route(other);
+    RouteEvaluator& evaluator_b = plan_.evaluator(b.type);
+    const int end_a = a.end_position(), end_b = b.end_position();
+    evaluator_a.count_work(end_a * end_b / 4);
     for (int i = 0; i < end_a; ++i) {
-      for (int j = 0; j < end_b && !a.at[i].open; ++j) {
-        if (b.at[j].open || (i + 1 == end_a && j + 1 == end_b)) continue;
-        const int tail_a = a.nodes[i], head_a = a.nodes[i + 1], tail_b = b.nodes[j], head_b = b.nodes[j + 1];
-        const bool both_stay = (i || j + 1 < end_b) && (j || i + 1 < end_a) && !b.empty();
-        if (a.type == b.type && both_stay) {  // Then the routes' own tables rule most cuts out.
-          const double added = g.cost[tail_a][head_b] + g.cost[tail_b][head_a] - g.cost[tail_a][head_a] -
-                               g.cost[tail_b][head_b] - a.waiting - b.waiting;
-          if (i + j == 0 || !(Score{0, 0, added} < limit) ||
-              a.at[i].earliest + g.time[tail_a][head_b] > b.at[j + 1].latest ||
-              b.at[j].earliest + g.time[tail_b][head_a] > a.at[i + 1].latest) {
-            continue;
-          }
-        } else if (a.type == b.type && b.empty() && i == 0) {
-          continue;
-        }
-        router_a.work += end_a + end_b;
+      if (a.positions[i].open_pairs) continue;
+      for (int j = 0; j < end_b; ++j) {
+        if (b.positions[j].open_pairs || !may_swap_tails(a, i, b, j, limit)) continue;
+        evaluator_a.count_work(end_a + end_b);
         const std::vector<int> new_a = joined(a, i, b, j + 1), new_b = joined(b, j, a, i + 1);
-        const Score change = plan_.score(router_a.cost(new_a), new_a.empty()) +
-                             plan_.score(router_b.cost(new_b), new_b.empty()) - plan_.score(a) - plan_.score(b);
+        const Score change = plan_.score(evaluator_a.cost(new_a), new_a.empty()) +
+                             plan_.score(evaluator_b.cost(new_b), new_b.empty()) - plan_.score(a) - plan_.score(b);
         if (change.cost == kInfinity || !(change < limit)) continue;
         limit = change;
-        best = {{slot, router_a.build(new_a)}, {other, router_b.build(new_b)}};
+        best = {{slot, evaluator_a.build(new_a)}, {other, evaluator_b.build(new_b)}};
       }
     }
   }

@@ -1,3 +1,5 @@
+// A plan's slots and caches.
+
 #include "heuristics/cpp/plan.h"
 
 #include <algorithm>
@@ -8,21 +10,37 @@
 
 namespace cgpdp {
 
-Plan::Plan(const std::vector<const Graph*>& graphs, bool fleet_first) : fleet_first_(fleet_first) {
-  for (const Graph* source : graphs) routers_.emplace_back(*source, types());
+RouteList list_of(const std::vector<Route>& routes) {
+  RouteList all;
+  for (const Route& each : routes) {
+    if (!each.empty()) all.emplace_back(each.type, std::vector(each.stops().begin(), each.stops().end()));
+  }
+  return all;
+}
+
+int vehicles_of(const std::vector<Route>& routes) {
+  return int(std::ranges::count_if(routes, [](const Route& each) { return !each.empty(); }));
+}
+
+std::vector<int> nearest_of(std::vector<std::pair<double, int>> others, int most) {
+  const auto cut = others.begin() + std::min<int>(most, others.size());
+  std::partial_sort(others.begin(), cut, others.end());
+  std::vector<int> nearest;
+  for (auto other = others.begin(); other != cut; ++other) nearest.push_back(other->second);
+  return nearest;
+}
+
+Plan::Plan(const std::vector<const Graph*>& graphs, bool fleet_first)
+    : evaluators_(evaluators_of(graphs)), fleet_first_(fleet_first) {
   const std::size_t requests = graph().requests;
-  rests_.resize(requests);
-  known_.resize(std::bit_ceil(std::min<std::size_t>(1 + 16 * requests * requests, 1 << 19)));
+  removals_.resize(requests);
+  insertions_.resize(std::bit_ceil(std::min<std::size_t>(1 + 16 * requests * requests, 1 << 19)));
   load({});
 }
 
-std::uint64_t Plan::work() const {
-  std::uint64_t total = lookups_;
-  for (const Router& each : routers_) total += each.work;
-  return total;
+bool Plan::takes_requests(int slot) const {
+  return !routes_[slot].empty() || (may_open_ && spare_slot_[routes_[slot].type] == slot);
 }
-
-bool Plan::usable(int slot) const { return !tours_[slot].empty() || (may_open_ && spare_[tours_[slot].type] == slot); }
 
 std::vector<int> Plan::left_out() const {
   std::vector<int> requests;
@@ -32,13 +50,17 @@ std::vector<int> Plan::left_out() const {
   return requests;
 }
 
-int Plan::vehicles() const {
-  return int(std::ranges::count_if(tours_, [](const Tour& each) { return !each.empty(); }));
+double Plan::running_cost() const {
+  double cost = 0;
+  for (const Route& each : routes_) {
+    if (!each.empty()) cost += each.cost - evaluators_[each.type].graph().fixed_cost;
+  }
+  return cost;
 }
 
 Score Plan::score() const {
   Score total;
-  for (const Tour& each : tours_) total = total + score(each);
+  for (const Route& each : routes_) total = total + score(each);
   for (int request = 0; request < graph().requests; ++request) {
     if (slot_of_[request] == kNowhere) total = total + score_left_out(request);
   }
@@ -47,88 +69,78 @@ Score Plan::score() const {
 
 std::uint64_t Plan::hash() const {
   std::uint64_t value = 0;
-  for (const Tour& each : tours_) value += each.empty() ? 0 : each.hash;
+  for (const Route& each : routes_) value += each.empty() ? 0 : each.hash;
   return value;
 }
 
-const Tour& Plan::rest(int request) {
-  const Tour& whole = tours_[slot_of_[request]];
-  auto& [of, kept] = rests_[request];
-  if (std::exchange(of, whole.hash) != whole.hash) kept = routers_[whole.type].without(whole, request);
-  return kept;
+const Route& Plan::route_without(int request) {
+  const Route& whole = routes_[slot_of_[request]];
+  CachedRemoval& cached = removals_[request];
+  if (cached.route_hash != whole.hash) cached = {whole.hash, evaluators_[whole.type].without(whole, request)};
+  return cached.rest;
 }
 
-Insertion Plan::insertion(const Tour& tour, int request) {
+Insertion Plan::best_insertion(const Route& route, int request) {
   ++lookups_;
-  const std::uint64_t key = (tour.hash ^ std::uint64_t(request + 1) << 32) * 0x9e3779b97f4a7c15;
-  Known& known = known_[key >> 40 & (known_.size() - 1)];
-  if (known.key != key) known = {key, routers_[tour.type].best_insertion(tour, request)};
-  return known.insertion;
+  const std::uint64_t key = (route.hash ^ (std::uint64_t(request + 1) << 32)) * 0x9e3779b97f4a7c15;
+  CachedInsertion& cached = insertions_[(key >> 40) & (insertions_.size() - 1)];
+  if (cached.key != key) cached = {key, evaluators_[route.type].best_insertion(route, request)};
+  return cached.insertion;
 }
 
-bool Plan::replace(std::vector<std::pair<int, Tour>> changes) {
-  if (std::ranges::any_of(changes, [](const auto& change) { return change.second.cost == kInfinity; })) {
-    return false;
-  }
-  const auto assign = [&](const Tour& tour, int slot) {
-    for (const int node : tour.stops()) {
+bool Plan::replace(Changes changes) {
+  if (!std::ranges::all_of(changes, [](const auto& change) { return change.second.feasible(); })) return false;
+  const auto assign = [&](const Route& route, int slot) {
+    for (const int node : route.stops()) {
       if (node != kReload) slot_of_[graph().request[node]] = slot;
     }
   };
   bool fleet_changed = false;
-  for (const auto& [slot, tour] : changes) assign(tours_[slot], kNowhere);
-  for (auto& [slot, tour] : changes) {
-    assign(tour, slot);
-    fleet_changed |= tour.empty() != tours_[slot].empty();
-    tours_[slot] = std::move(tour);
+  for (const auto& [slot, route] : changes) assign(routes_[slot], kNowhere);
+  for (auto& [slot, route] : changes) {
+    assign(route, slot);
+    fleet_changed |= route.empty() != routes_[slot].empty();
+    routes_[slot] = std::move(route);
   }
-  if (fleet_changed) find_spares();
+  if (fleet_changed) find_spare_slots();
   return true;
 }
 
-void Plan::find_spares() {
-  spare_.assign(types(), kNowhere);
+void Plan::find_spare_slots() {
+  spare_slot_.assign(types(), kNowhere);
   std::vector<int> used(types());
   for (int slot = slots() - 1; slot >= 0; --slot) {
-    if (tours_[slot].empty()) spare_[tours_[slot].type] = slot;
-    used[tours_[slot].type] += !tours_[slot].empty();
+    if (routes_[slot].empty()) spare_slot_[routes_[slot].type] = slot;
+    used[routes_[slot].type] += !routes_[slot].empty();
   }
   for (int type = 0; type < types(); ++type) {
-    if (used[type] >= routers_[type].graph.count) {
-      spare_[type] = kNowhere;
-    } else if (spare_[type] == kNowhere) {
-      spare_[type] = slots();
-      tours_.push_back(routers_[type].build({}));
+    if (used[type] >= evaluators_[type].graph().count) {
+      spare_slot_[type] = kNowhere;
+    } else if (spare_slot_[type] == kNowhere) {
+      spare_slot_[type] = slots();
+      routes_.push_back(evaluators_[type].build({}));
     }
   }
 }
 
-void Plan::load(const Routes& routes) {
-  tours_.clear();
+void Plan::load(const RouteList& routes) {
+  routes_.clear();
   slot_of_.assign(graph().requests, kNowhere);
-  find_spares();
+  find_spare_slots();
+  const auto is_free = [&](int node) {
+    return node == kReload || (node > kReload && node < graph().nodes && slot_of_[graph().request[node]] == kNowhere);
+  };
   for (const auto& [type, stops] : routes) {
-    const auto unplaced = [&](int node) {
-      return node == kReload || (node > kReload && node < graph().nodes && slot_of_[graph().request[node]] == kNowhere);
-    };
-    if (type < 0 || type >= types() || spare_[type] == kNowhere || !std::ranges::all_of(stops, unplaced) ||
-        !in_order(graph(), stops) || !replace({{spare_[type], routers_[type].build(stops)}})) {
+    const bool has_vehicle = 0 <= type && type < types() && spare_slot_[type] != kNowhere;
+    const bool well_formed = has_vehicle && std::ranges::all_of(stops, is_free) && in_order(graph(), stops);
+    if (!well_formed || !replace({{spare_slot_[type], evaluators_[type].build(stops)}}))
       throw std::invalid_argument("a route of the starting plan is not feasible");
-    }
   }
 }
 
-CostedRoutes Plan::costed(const Routes& routes) {
-  CostedRoutes all;
-  for (const auto& [type, stops] : routes) all.emplace_back(type, stops, routers_[type].cost(stops));
-  return all;
-}
-
-Routes routes_of(const std::vector<Tour>& tours) {
-  Routes all;
-  for (const Tour& each : tours) {
-    if (!each.empty()) all.emplace_back(each.type, std::vector(each.stops().begin(), each.stops().end()));
-  }
+CostedRouteList Plan::costed(const RouteList& routes) {
+  CostedRouteList all;
+  for (const auto& [type, stops] : routes) all.emplace_back(type, stops, evaluators_[type].cost(stops));
   return all;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Random numbers that are the same on every machine.
+
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -13,7 +15,8 @@ inline std::uint64_t mixed(std::uint64_t value) {
   return value ^ value >> 31;
 }
 
-// The standard's distributions differ between libraries, and a seed has to give one run everywhere.
+// The SplitMix64 generator. The standard's distributions differ between libraries, and a seed has to give one run
+// everywhere.
 class Random {
  public:
   explicit Random(std::uint64_t seed) : state_(mixed(seed)) {}

@@ -1,4 +1,4 @@
-// Two-phase backtracking threshold accepting (Cho and Chu 2008).
+// TBTA: a construction, a descent, and two phases of threshold accepting.
 
 #include "heuristics/cpp/tbta.h"
 
@@ -12,9 +12,12 @@
 namespace cgpdp {
 namespace {
 
-class Search {
+// The search that follows the construction. It leaves the plan at the best that it met.
+class ThresholdAccepting {
+  enum class Neighbourhoods { relocate_and_exchange, all_five };
+
  public:
-  Search(Plan& plan, const TbtaSettings& settings, const Deadline& deadline)
+  ThresholdAccepting(Plan& plan, const TbtaSettings& settings, const Deadline& deadline)
       : plan_(plan),
         moves_(plan),
         random_(settings.seed),
@@ -32,16 +35,19 @@ class Search {
       place_missing(plan_, random_, settings_.ejection_work, deadline_);
       descend();
     }
-    accept_thresholds(false);
-    accept_thresholds(true);
+    run_phase(Neighbourhoods::relocate_and_exchange);
+    run_phase(Neighbourhoods::all_five);
     plan_.load(best_);
   }
 
-  CostedRoutes seen;
+  // The routes of the local optima.
+  CostedRouteList take_seen() { return std::move(seen_); }
 
  private:
-  bool pass(bool all_five, double threshold) {
-    const Score limit{0, 0, threshold};
+  // Tries each kind of move once for each request or route, and makes those that add less than the threshold.
+  bool pass(Neighbourhoods neighbourhoods, double threshold) {
+    const bool all_five = neighbourhoods == Neighbourhoods::all_five;
+    const Score limit{.cost = threshold};
     bool moved = false;
     const auto each_request = [&](bool (Moves::*move)(int, Score)) {
       for (const int request : order_) moved |= !deadline_.expired() && (moves_.*move)(request, limit);
@@ -57,36 +63,38 @@ class Search {
     return moved;
   }
 
+  // Makes improving moves until there are none, and records the local optimum.
   void descend() {
-    // A gain has to exceed the rounding error, or the descent could circle.
-    for (Score now = plan_.score(); pass(true, -1e-11 * now.cost) && plan_.score() < now;) now = plan_.score();
+    while (true) {
+      const Score before = plan_.score();
+      // A gain has to exceed the rounding error, or the descent could go round in circles.
+      if (!pass(Neighbourhoods::all_five, -1e-11 * before.cost) || !(plan_.score() < before)) break;
+    }
     for (int slot = 0; slot < plan_.slots(); ++slot) moves_.abandon(slot);
     if (plan_.score() < best_score_) {
       best_score_ = plan_.score();
       best_ = plan_.routes();
     }
     for (int slot = 0; slot < plan_.slots(); ++slot) {
-      const Tour& tour = plan_.tour(slot);
-      if (tour.empty() || !hashes_.insert(tour.hash).second) continue;
-      seen.emplace_back(tour.type, std::vector(tour.stops().begin(), tour.stops().end()), tour.cost);
+      const Route& route = plan_.route(slot);
+      if (route.empty() || !seen_hashes_.insert(route.hash).second) continue;
+      seen_.emplace_back(route.type, std::vector(route.stops().begin(), route.stops().end()), route.cost);
     }
   }
 
-  void accept_thresholds(bool all_five) {
-    double cost = 0, places = 0;
+  // Alternates a pass under the threshold with a descent, until the threshold or half of the work is spent.
+  void run_phase(Neighbourhoods neighbourhoods) {
+    double arcs = 0;
     for (int slot = 0; slot < plan_.slots(); ++slot) {
-      const Tour& tour = plan_.tour(slot);
-      if (tour.empty()) continue;
-      cost += tour.cost - plan_.router(tour.type).graph.fixed_cost;
-      places += tour.stops().size() + 1;
+      if (!plan_.route(slot).empty()) arcs += plan_.route(slot).end_position();
     }
-    if (places == 0) return;
-    const double first = settings_.first_threshold * cost / places;
+    if (arcs == 0) return;
+    const double first = settings_.first_threshold * plan_.running_cost() / arcs;
     Threshold threshold(first, first / (settings_.steps - 1), settings_.backtrack, settings_.most_backtracks);
-    for (const std::uint64_t stop = plan_.work() + settings_.work / 2;
-         !threshold.spent() && plan_.work() < stop && !deadline_.expired();) {
+    const std::uint64_t stop = plan_.work() + settings_.work / 2;
+    while (!threshold.spent() && plan_.work() < stop && !deadline_.expired()) {
       const std::uint64_t before = plan_.hash();
-      pass(all_five, threshold.value());
+      pass(neighbourhoods, threshold.value());
       descend();
       threshold.update(plan_.hash() != before);
     }
@@ -98,25 +106,26 @@ class Search {
   Random random_;
   const TbtaSettings& settings_;
   const Deadline& deadline_;
-  std::vector<int> order_;
-  Routes best_;
+  std::vector<int> order_;  // The requests, shuffled for each pass.
+  RouteList best_;
   Score best_score_;
-  std::unordered_set<std::uint64_t> hashes_;
+  CostedRouteList seen_;
+  std::unordered_set<std::uint64_t> seen_hashes_;
 };
 
 }  // namespace
 
-std::pair<CostedRoutes, CostedRoutes> tbta(const std::vector<const Graph*>& graphs, bool fleet_first,
-                                           const Routes& start, const TbtaSettings& settings,
-                                           const Deadline& deadline) {
+std::pair<CostedRouteList, CostedRouteList> tbta(const std::vector<const Graph*>& graphs, bool fleet_first,
+                                                 const RouteList& start, const TbtaSettings& settings,
+                                                 const Deadline& deadline) {
   Plan plan(graphs, fleet_first);
   plan.load(start);
   construct(plan, {settings.criterion}, deadline);
-  CostedRoutes seen;
+  CostedRouteList seen;
   if (settings.work > 0) {
-    Search search(plan, settings, deadline);
+    ThresholdAccepting search(plan, settings, deadline);
     search.run();
-    seen = std::move(search.seen);
+    seen = search.take_seen();
   }
   return {plan.costed(plan.routes()), std::move(seen)};
 }

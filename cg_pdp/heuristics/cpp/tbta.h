@@ -1,9 +1,11 @@
 #pragma once
 
+// Two-phase backtracking threshold accepting (TBTA; Cho and Chu 2008). It also gives the solver its first plan.
+
 #include <cstdint>
 #include <vector>
 
-#include "heuristics/cpp/construct.h"
+#include "heuristics/cpp/construction.h"
 #include "runtime/cpp/deadline.h"
 
 namespace cgpdp {
@@ -20,7 +22,8 @@ struct TbtaSettings {
 };
 
 // Returns the best plan, which may leave requests out, and the routes of the good plans met on the way.
-std::pair<CostedRoutes, CostedRoutes> tbta(const std::vector<const Graph*>& graphs, bool fleet_first,
-                                           const Routes& start, const TbtaSettings& settings, const Deadline& deadline);
+std::pair<CostedRouteList, CostedRouteList> tbta(const std::vector<const Graph*>& graphs, bool fleet_first,
+                                                 const RouteList& start, const TbtaSettings& settings,
+                                                 const Deadline& deadline);
 
 }  // namespace cgpdp

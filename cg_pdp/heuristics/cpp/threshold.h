@@ -1,25 +1,34 @@
 #pragma once
 
+// The threshold of backtracking threshold accepting (Cho and Chu 2008, section 2.3).
+
 namespace cgpdp {
 
-// The backtracking threshold: it falls by a step while the plan changes, and backs up while it does not.
+// By how much a move may make the plan worse. It falls by a step while the plan changes. While the plan does not, it
+// backs up by a share of the way to the last value at which the plan changed.
 class Threshold {
  public:
   Threshold(double first, double step, double backtrack, int most_backtracks)
-      : value_(first), old_(first), step_(step), backtrack_(backtrack), most_(most_backtracks) {}
+      : value_(first), last_fruitful_(first), step_(step), backtrack_(backtrack), most_backtracks_(most_backtracks) {}
 
   double value() const { return value_; }
-  bool spent() const { return value_ <= 1e-9 * step_ || in_a_row_ >= most_; }
+  bool spent() const { return value_ <= 1e-9 * step_ || backtracks_ >= most_backtracks_; }
 
   void update(bool changed) {
-    if (changed) old_ = value_;
-    value_ += changed ? -step_ : backtrack_ * (old_ - value_);
-    in_a_row_ = changed ? 0 : in_a_row_ + 1;
+    if (changed) {
+      last_fruitful_ = value_;
+      value_ -= step_;
+      backtracks_ = 0;
+    } else {
+      value_ += backtrack_ * (last_fruitful_ - value_);
+      ++backtracks_;
+    }
   }
 
  private:
-  double value_, old_, step_, backtrack_;
-  int most_, in_a_row_ = 0;
+  double value_, last_fruitful_, step_, backtrack_;
+  int most_backtracks_;
+  int backtracks_ = 0;  // In a row.
 };
 
 }  // namespace cgpdp

@@ -1,5 +1,7 @@
 #pragma once
 
+// EACS: the ant colony system of Dorigo and Gambardella (1997), in which an ant also chooses depots and trips.
+
 #include <cstdint>
 
 #include "heuristics/cpp/plan.h"

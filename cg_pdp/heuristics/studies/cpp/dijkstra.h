@@ -2,6 +2,7 @@
 
 // Huang's (2006) pricing heuristic for pairs: Dijkstra's algorithm with one label a node (D1), and four repair steps.
 
+#include <compare>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -12,6 +13,9 @@
 
 namespace cgpdp {
 
+// D1 settles the node with the cheapest label, and extends only that one path from it. So it is quick, and misses most
+// good routes. A path that it leaves with open pairs is repaired: its deliveries are inserted, then pairs are dropped,
+// and at last pairs are banned and D1 runs again. The route evaluator confirms each route that is returned.
 class Dijkstra {
  public:
   // A route earns the prices of its nodes, and `budget` limits the paths that are walked in each repair.
@@ -25,27 +29,37 @@ class Dijkstra {
   std::optional<Path> price();
 
  private:
+  // The one path that is kept to a node.
   struct Label {
     double cost = kInfinity, time = 0;
     int parent = -1;
     bool settled = false;
   };
 
+  // How far a path that may lack deliveries misses its windows, and what it costs. Less is better, in this order.
+  struct Lateness {
+    double late = 0, cost = 0;
+
+    auto operator<=>(const Lateness&) const = default;
+  };
+
+  double waiting_cost(double time, int tail, int head, double start) const;
   Path path_to(int node) const;
   bool spent() const { return budget_ <= 0 || deadline_.expired(); }
   bool improves(const Path& path);
-  std::pair<double, double> walk(const Path& path);
-  void force(Path& path, int delivery);
+  Lateness lateness(const Path& path);
+  void insert_delivery(Path& path, int delivery);
   std::vector<int> by_price(std::vector<int> requests) const;
   template <class Try>
-  std::optional<Path> subsets(const std::vector<int>& requests, int most, Try&& attempt);
+  std::optional<Path> try_subsets(const std::vector<int>& requests, int most, Try&& attempt);
 
   const Graph& graph_;
   Evaluator evaluate_;
+  FurtherRules rules_;
   std::vector<double> prices_;
   std::int64_t budget_;
   const Deadline deadline_;
-  std::vector<Label> labels_;
+  std::vector<Label> labels_;  // By node.
 };
 
 }  // namespace cgpdp

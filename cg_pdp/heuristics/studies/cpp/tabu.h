@@ -1,5 +1,7 @@
 #pragma once
 
+// TPHTS: a construction by two criteria, then tabu search after Cordeau, Laporte and Mercier (2001).
+
 #include <cstdint>
 
 #include "heuristics/cpp/plan.h"

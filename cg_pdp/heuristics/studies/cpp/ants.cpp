@@ -1,6 +1,6 @@
-// EACS: the ant colony system of Dorigo and Gambardella (1997), in which an ant also chooses depots and trips.
+// How an ant builds a plan, and how the pheromone trails are updated.
 
-#include "heuristics/cpp/ants.h"
+#include "heuristics/studies/cpp/ants.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,6 +10,8 @@
 namespace cgpdp {
 namespace {
 
+// Each ant builds a whole plan, one stop at a time, and prefers arcs that are short and have a strong trail. It weakens
+// the trails that it uses (the local update), and the best plan so far strengthens its own (the global update).
 class Colony {
  public:
   Colony(Plan& plan, const AntSettings& settings, const Deadline& deadline)
@@ -22,27 +24,35 @@ class Colony {
     const Graph& g = plan.graph();
     for (int tail = kFirstStop; tail < g.nodes; ++tail) {
       for (int head = kFirstStop; head < g.nodes; ++head) {
-        if (g.time[tail][head] < kInfinity) cost_unit_ += g.cost[tail][head], time_unit_ += g.time[tail][head];
+        if (g.time[tail][head] == kInfinity) continue;
+        cost_unit_ += g.cost[tail][head];
+        time_unit_ += g.time[tail][head];
       }
     }
-    for (double* unit : {&cost_unit_, &time_unit_}) *unit = *unit > 0 ? *unit / g.requests / g.requests : 1;
+    const auto mean = [&](double sum) { return sum > 0 ? sum / g.requests / g.requests : 1; };
+    cost_unit_ = mean(cost_unit_);
+    time_unit_ = mean(time_unit_);
   }
 
-  // Trails count in units of their first value, one over the requests times the greedy plan's cost.
+  // A trail of 1 is the paper's first value: one over the product of the requests and the greedy plan's cost.
   void run() {
     walk(1);
-    Routes best = plan_.routes();
+    RouteList best = plan_.routes();
     Score record = plan_.score();
     const double first = plan_.graph().requests * record.cost;
     for (std::int64_t generation = 0; generation < settings_.generations && !deadline_.expired(); ++generation) {
       for (std::int64_t ant = 0; ant < settings_.ants && !deadline_.expired(); ++ant) {
         walk(settings_.greed);
-        if (plan_.score() < record) record = plan_.score(), best = plan_.routes();
+        if (plan_.score() < record) {
+          record = plan_.score();
+          best = plan_.routes();
+        }
       }
       const double amount = record.cost > 0 ? first / record.cost : 1;
       for (const auto& [type, stops] : best) {
         lay(trail(type, stops.back(), kEnd), amount);
-        for (int tail = kStart; const int head : stops) {
+        int tail = kStart;
+        for (const int head : stops) {
           if (head != kReload) lay(trail(type, tail, head), amount);
           tail = head;
         }
@@ -52,8 +62,9 @@ class Colony {
   }
 
  private:
+  // A step that the ant can take next.
   struct Option {
-    int type, request;  // No request ends the route.
+    int type, request;  // The request is -1 for the step that ends the route.
     Insertion where;
     double* trail;
     double appeal = 0;
@@ -69,21 +80,26 @@ class Colony {
   void walk(double greed) {
     plan_.load({});
     std::vector<int> waiting = plan_.left_out();
-    for (Tour tour; !deadline_.expired();) {
+    Route route;
+    while (!deadline_.expired()) {
       options_.clear();
-      if (!tour.empty()) list(tour, waiting), list_end(tour);
-      for (int type = 0; type < plan_.types() && tour.empty(); ++type) {
-        if (plan_.spare(type) != Plan::kNowhere) list(plan_.tour(plan_.spare(type)), waiting);
+      if (!route.empty()) {
+        offer_stops(route, waiting);
+        offer_end(route);
+      }
+      for (int type = 0; type < plan_.types() && route.empty(); ++type) {
+        if (plan_.spare_slot(type) != Plan::kNowhere) offer_stops(plan_.route(plan_.spare_slot(type)), waiting);
       }
       if (options_.empty()) break;
       const Option& chosen = choose(greed);
       lay(*chosen.trail, 1);
       if (chosen.request < 0) {
-        plan_.replace({{plan_.spare(tour.type), std::exchange(tour, {})}});
+        plan_.replace({{plan_.spare_slot(route.type), std::exchange(route, {})}});
         continue;
       }
-      const Tour& before = tour.empty() ? plan_.tour(plan_.spare(chosen.type)) : tour;
-      if (Tour longer = plan_.with(before, chosen.request, chosen.where); longer.cost < kInfinity) tour = longer;
+      const Route& before = route.empty() ? plan_.route(plan_.spare_slot(chosen.type)) : route;
+      Route longer = plan_.with(before, chosen.request, chosen.where);
+      if (longer.feasible()) route = std::move(longer);
       std::erase(waiting, chosen.request);
     }
     for (const int request : plan_.left_out()) {
@@ -91,34 +107,37 @@ class Colony {
     }
   }
 
-  void list(const Tour& tour, const std::vector<int>& waiting) {
-    Router& router = plan_.router(tour.type);
-    const Graph& g = router.graph;
-    const int place = int(tour.nodes.size()) - 2, last = tour.nodes[place];
-    const double now = tour.at[place].earliest;
+  // Offers each request that can be the route's next stop, with or without a reload before it.
+  void offer_stops(const Route& route, const std::vector<int>& waiting) {
+    RouteEvaluator& evaluator = plan_.evaluator(route.type);
+    const Graph& g = evaluator.graph();
+    const int place = int(route.nodes.size()) - 2, last = route.nodes[place];
+    const double now = route.positions[place].earliest;
     for (const int request : waiting) {
       const int head = g.first[request];
       if (g.latest[head] < now) continue;
       for (const bool reload : {false, true}) {
-        if (reload && (tour.empty() || tour.trips >= g.max_trips)) break;
-        const Insertion where = router.best_insertion(tour, request, {.present_trips = reload, .only = place});
-        if (!where.feasible() || bool(where.reload) != reload) continue;
+        if (reload && (route.empty() || route.trips >= g.max_trips)) break;
+        const Insertion where =
+            evaluator.best_insertion(route, request, {.new_trip_only = reload, .only_after = place});
+        if (!where.feasible() || (where.reload != Insertion::Reload::none) != reload) continue;
         const int tail = reload ? kReload : last;
         const double cost = g.cost[tail][head] + (reload ? g.cost[last][kReload] : 0);
+        // For the appeal only: how long it is until the vehicle has to set out for this stop.
         const double ready = std::max(now + (reload ? g.time[last][kReload] : 0), g.release[request]);
         const double wait = std::max(ready, g.opens[head] - g.time[tail][head]) - now;
-        offer({tour.type, request, where, &trail(tour.type, tail, head)}, cost, wait);
+        offer({route.type, request, where, &trail(route.type, tail, head)}, cost, wait);
       }
     }
   }
 
   // Where fewer vehicles come first, a route ends only when nothing more fits.
-  void list_end(const Tour& tour) {
-    const Graph& g = plan_.router(tour.type).graph;
-    const int last = tour.stops().back();
-    if (plan_.score(tour).vehicles && !options_.empty()) return;
+  void offer_end(const Route& route) {
+    const Graph& g = plan_.evaluator(route.type).graph();
+    const int last = route.stops().back();
+    if (plan_.score(route).vehicles && !options_.empty()) return;
     // It costs the way home and about as much out again.
-    offer({tour.type, -1, {}, &trail(tour.type, last, kEnd)}, 2 * g.cost[last][kEnd] + g.fixed_cost, 0);
+    offer({route.type, -1, {}, &trail(route.type, last, kEnd)}, 2 * g.cost[last][kEnd] + g.fixed_cost, 0);
   }
 
   // A stop appeals if it is cheap to reach and needs no wait.
@@ -127,13 +146,15 @@ class Colony {
     options_.push_back(option);
   }
 
+  // The pseudo-random proportional rule: the most appealing option, or else one drawn in proportion to its appeal.
   const Option& choose(double greed) {
     if (random_.unit() < greed) return *std::ranges::max_element(options_, {}, &Option::appeal);
     double total = 0;
     for (const Option& option : options_) total += option.appeal;
     total *= random_.unit();
     for (const Option& option : options_) {
-      if ((total -= option.appeal) < 0) return option;
+      total -= option.appeal;
+      if (total < 0) return option;
     }
     return options_.back();
   }
