@@ -4,8 +4,12 @@ from importlib import import_module as _import_module
 from pkgutil import extend_path as _extend_path
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from cg_pdp.model.display import register_renderer as _register_renderer
+
 # Python started in a checkout imports this folder, which has no compiled kernel; the installed copy has.
 __path__ = _extend_path(__path__, __name__)
+
+_register_renderer(lambda result, problem: _import_module("cg_pdp.reports.page").notebook(result, problem))
 
 # Loaded on first use, so that `cg-pdp --help` waits for nothing.
 _HOMES = {

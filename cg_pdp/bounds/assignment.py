@@ -1,4 +1,8 @@
-"""Bounds from the fact that each stop needs a next stop of its own."""
+"""Bounds from the assignment relaxation: each stop needs a next stop of its own.
+
+They use only the arcs' costs and times, and the windows. A rule can only forbid routes or add to their cost, so they
+hold whatever other rules apply.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +24,7 @@ def assignment_bound(network: Network, fewest: int, most: int, deadline: _native
     costs = _square(network, np.min(legs, axis=0), network.stops.penalty, most)
     costs[fewest:most, :most] = 0  # A vehicle may stay at home.
     duals = _native.assignment_duals(costs, deadline)
-    # This holds for any duals.
+    # The columns' duals, and the best that each row can then have. That is a bound for any duals.
     return sum_at_least([*duals.tolist(), *(costs - duals).min(axis=1).tolist()])
 
 
@@ -52,7 +56,11 @@ def _legs(graph: Graph, values: Floats) -> Floats:
 
 
 def _overtime(graph: Graph) -> Floats:
-    """Values for the legs whose sum is at most zero on any feasible route."""
+    """Values for the legs whose sum is at most zero on any feasible route.
+
+    Each is the least time from the tail's start of service to the head's, with waiting.
+    The length of the shift is taken off the leg to the end.
+    """
     legs = _legs(graph, graph.time)
     usable, latest = np.isfinite(legs), np.append(0.0, graph.latest[START + 1 :])[:, None]
     with np.errstate(invalid="ignore"):
@@ -62,8 +70,9 @@ def _overtime(graph: Graph) -> Floats:
 
 
 def _square(network: Network, legs: Floats, omitted: Floats, vehicles: int) -> Floats:
-    """With a row and a column for each vehicle, then for each stop. A stop that is left out follows itself."""
+    """The assignment's matrix: a row and a column for each vehicle, then each stop. One left out follows itself."""
     stops = network.stops
     legs[stops.last, stops.last] = np.where(stops.required, np.inf, 0)
     legs[stops.first, stops.first] = omitted
-    return legs[np.ix_(*([depot] * vehicles + [*range(FIRST_STOP, len(legs))] for depot in (START, END)))]
+    others = list(range(FIRST_STOP, len(legs)))
+    return legs[np.ix_([START] * vehicles + others, [END] * vehicles + others)]

@@ -42,7 +42,10 @@ def most_packed(
 
 
 class _Packing:
-    """A variable is the number of loads of one kind on one type. `kind`, `vehicle` and `sizes` are by variable."""
+    """The LP of the packing, with the rows that it has so far.
+
+    A variable is the number of loads of one kind on one vehicle type. `kind`, `vehicle` and `sizes` are by variable.
+    """
 
     def __init__(self, counts: Ints, kind: Ints, vehicle: Ints, sizes: Floats, trips: Ints) -> None:
         self._counts, self._kind, self._sizes, self._trips = counts, kind, sizes, trips
@@ -107,5 +110,6 @@ class _Packing:
                     weights = best_weights(sizes, packed[members], deadline)[None]
                 else:
                     continue
-                if (used := weights @ packed[members]).max() > self._trips[at] + _VIOLATION:
+                used = weights @ packed[members]
+                if used.max() > self._trips[at] + _VIOLATION:
                     yield at, weights[used.argmax()]

@@ -36,12 +36,13 @@ def simple_weights(sizes: Floats, counts: Ints, in_use: Bools) -> Floats:
 
 
 def best_weights(sizes: Floats, packed: Floats, deadline: _native.Deadline) -> Floats:
-    """Those under which so many loads of each size weigh most: the duals of the cutting stock LP over patterns.
+    """The weights under which the `packed` loads weigh most: the duals of the cutting stock LP over patterns.
 
     They are divided by the weight of the heaviest pattern, so they hold wherever column generation stops.
     """
     parts = np.floor(sizes * _GRID).astype(np.intp)
-    if not len(lengths := np.unique(parts[(packed > 1e-9) & (parts > 0)])):
+    lengths = np.unique(parts[(packed > 1e-9) & (parts > 0)])
+    if len(lengths) == 0:
         return np.zeros_like(sizes)
     # A load counts as the longest of these that it is no shorter than.
     classes = np.searchsorted(lengths, parts, "right")
@@ -75,7 +76,8 @@ def _heaviest_pattern(lengths: Ints, weights: Floats) -> tuple[float, Ints]:
             weight[heavier], last[heavier] = weight[heavier - length] + more, at
             length, more = 2 * length, 2 * more
     pattern, room = np.zeros_like(lengths), _GRID - 1
-    while (at := last[room]) >= 0:
+    while last[room] >= 0:
+        at = last[room]
         pattern[at] += 1
         room -= lengths[at]
     return float(weight[-1]), pattern

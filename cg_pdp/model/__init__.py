@@ -1,1 +1,1 @@
-"""Problems, plans, results and the checker. Nothing here imports solver code."""
+"""Problems, plans and results. Nothing here imports any other part of the package."""

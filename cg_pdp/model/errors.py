@@ -12,6 +12,8 @@ _MOST_SHOWN = 200
 
 
 class Fault(NamedTuple):
+    """One thing that is wrong with the input, and where."""
+
     place: str
     cause: str
     file: str = ""
@@ -37,7 +39,8 @@ def faults_of(error: InputError) -> list[Fault]:
 
 def raise_faults(faults: Iterable[Fault]) -> None:
     """Raise all the faults as one error, if there are any."""
-    if found := list(faults):
+    found = list(faults)
+    if found:
         error = InputError(found[0].cause)
         error._faults = found
         raise error from None
@@ -85,11 +88,13 @@ def counted(number: int, noun: str) -> str:
 def listed(items: Iterable[str], most: int = 10) -> str:
     """The first few, and how many more there are."""
     items = list(items)
-    return ", ".join(items[:most]) + f" and {len(items) - most} more" * (len(items) > most)
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
 
 
 def plain(text: object) -> str:
     """Users' text with its control codes spelled out. Joiners and spaces are part of ordinary writing."""
-    if (text := str(text)).isprintable():
+    text = str(text)
+    if text.isprintable():
         return text
     return "".join(c if c.isprintable() or c in "\u00a0\u200c\u200d\u202f\u3000" else ascii(c)[1:-1] for c in text)

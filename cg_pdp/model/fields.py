@@ -33,7 +33,7 @@ def _number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         hint = " (write it without quotes)" if isinstance(value, str) and _IN_DIGITS.fullmatch(value) else ""
         raise InputError(f"expected a number, found {shown(value)}{hint}")
-    if value != value:
+    if value != value:  # NaN. `math.isnan` would overflow on a huge integer.
         raise InputError("expected a finite number, found NaN or Infinity")
     if not value <= LARGEST or value < -LARGEST:
         raise InputError(f"{shown(value)} is out of range: numbers lie within ±{LARGEST:g}")
@@ -41,7 +41,8 @@ def _number(value: Any) -> float:
 
 
 def _amount(value: object) -> float:
-    if (number := _number(value)) < 0:
+    number = _number(value)
+    if number < 0:
         raise InputError(f"must not be negative, found {shown(number)}")
     return number
 
@@ -52,11 +53,13 @@ def _upper_limit(read: Callable[[object], float]) -> Callable[[Any], float | Non
 
 
 def _is_huge(value: Any) -> bool:
-    return isinstance(value, Real) and not value <= LARGEST and value == value
+    is_number = isinstance(value, Real) and value == value  # NaN is not.
+    return is_number and value > LARGEST
 
 
 def _whole(value: object) -> int:
-    if not (number := _amount(value)).is_integer():
+    number = _amount(value)
+    if not number.is_integer():
         raise InputError(f"expected a whole number, found {shown(number)}")
     return int(number)
 
@@ -206,7 +209,8 @@ _EXPECTED = {
 
 def _owner(data: Mapping[str, Any], path: tuple[Any, ...]) -> str:
     """The id of the list entry at the path, which is easier to find in a file than its index."""
-    if len(path) == 2 and isinstance(entries := data.get(path[0]), list | tuple):
+    entries = data.get(path[0]) if len(path) == 2 else None
+    if isinstance(entries, list | tuple):
         entry = entries[path[1]]
         if isinstance(entry, Mapping) and isinstance(entry.get("id"), str | int):
             return f" (id {shown(entry['id'])})"

@@ -90,7 +90,8 @@ def _keep_stops(*shares: float) -> Callable[[_Data, _Draw], None]:
 
     def change(problem: _Data, draw: _Draw) -> None:
         for order in problem["requests"]:
-            if (lot := draw()) < sum(shares):
+            lot = draw()
+            if lot < sum(shares):
                 del order["pickup" if lot < shares[0] else "delivery"]
         problem["backhauls_last"] = len(shares) > 1
 
@@ -108,8 +109,11 @@ def _add_trips(problem: _Data, draw: _Draw) -> None:
     for vehicle in problem["vehicles"]:
         vehicle |= {"max_trips": 3, "reload_time": 10}
     for order in problem["requests"]:
+        if "pickup" in order:
+            continue
         # No stop is more than a side's length from the depot.
-        if "pickup" not in order and (release := int(draw() * (order["delivery"]["window"][0] - _SIDE))) > 0:
+        release = int(draw() * (order["delivery"]["window"][0] - _SIDE))
+        if release > 0:
             order["release"] = release
 
 
@@ -121,7 +125,7 @@ def _mix_fleet(problem: _Data, draw: _Draw) -> None:
     lorry = {"id": "lorry", "count": 1, "capacity": [2 * _CAPACITY, 14], "fixed_cost": 130, "distance_cost": 1.2}
     problem["vehicles"] += [van | courier, van | lorry]
     for order in problem["requests"]:
-        order |= {"load": [order["load"], 1 + int(draw() * 3)], "skills": ["chilled"] * (draw() < 0.25)}
+        order |= {"load": [order["load"], 1 + int(draw() * 3)], "skills": ["chilled"] if draw() < 0.25 else []}
 
 
 def _add_penalties(problem: _Data, draw: _Draw) -> None:

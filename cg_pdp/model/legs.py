@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
 from cg_pdp.model.problem import Location, Problem, Request, Vehicle, stops_of
 from cg_pdp.model.result import Route
 from cg_pdp.model.travel import Floats, travel
+
+_OPEN = (None, None)
 
 
 class Leg(NamedTuple):
@@ -38,25 +41,29 @@ def tidy(load: Floats, peak: Floats) -> tuple[float, ...]:
 def legs_of(
     problem: Problem, index: Mapping[str, int], vehicle: Vehicle, requests: Mapping[str | int, Request], route: Route
 ) -> list[Leg]:
-    """`index` gives each location's position. An open route has no end."""
-    path = [vehicle.start, *(visit.location for visit in route.stops), *[vehicle.end] * (vehicle.end is not None)]
+    """The route's start, stops and end. `index` gives each location's position. An open route has no end."""
+    path = [vehicle.start, *(visit.location for visit in route.stops)]
+    if vehicle.end is not None:
+        path.append(vehicle.end)
     at = np.array([index[str(place)] for place in path])
-    distances, durations = ([0.0, *each.tolist()] for each in travel(problem, at[:-1], at[1:]))
-    calls: list[tuple[Any, ...]] = []
-    for visit in route.stops:
+    locations = [problem.locations[place] for place in at]
+    distances, durations = (each.tolist() for each in travel(problem, at[:-1], at[1:]))
+
+    legs = []
+    for visit, location, distance, driving in zip(route.stops, locations[1:], distances, durations, strict=False):
         request = None if visit.request is None else requests[visit.request]
-        window = stops_of(request)[visit.kind].window if request else (None, None)
+        window = stops_of(request)[visit.kind].window if request else _OPEN
         load = visit.load if isinstance(visit.load, tuple) else (visit.load,)
-        calls.append((visit.kind, request, visit.arrival, visit.start, visit.departure, window, load))
-    trip = next((n for n, call in enumerate(calls) if call[0] == "reload"), len(calls))
-    brought = [np.atleast_1d(call[1].load) for call in calls[:trip] if call[1] and call[1].pickup is None]
-    loaded = sum(brought, start=np.zeros(len(calls[0][-1])))
-    first = tidy(loaded, loaded)
-    start: tuple[Any, ...] = ("start", None, route.departure, route.departure, route.departure, (None, None), first)
-    end: tuple[Any, ...] = ("end", None, route.finish, route.finish, route.finish, (None, None), calls[-1][-1])
-    return [
-        Leg(kind, request, problem.locations[place], distance, duration, *rest)
-        for (kind, request, *rest), place, distance, duration in zip(
-            [start, *calls, end], at, distances, durations, strict=False
+        times = visit.arrival, visit.start, visit.departure
+        legs.append(Leg(visit.kind, request, location, distance, driving, *times, window, load))
+
+    first_trip = takewhile(lambda leg: leg.kind != "reload", legs)
+    from_depot = [np.atleast_1d(leg.request.load) for leg in first_trip if leg.request and leg.request.pickup is None]
+    loaded = sum(from_depot, start=np.zeros(len(legs[0].load)))
+    leaves, finish = route.departure, route.finish
+    legs.insert(0, Leg("start", None, locations[0], 0.0, 0.0, leaves, leaves, leaves, _OPEN, tidy(loaded, loaded)))
+    if vehicle.end is not None:
+        legs.append(
+            Leg("end", None, locations[-1], distances[-1], durations[-1], finish, finish, finish, _OPEN, legs[-1].load)
         )
-    ]
+    return legs

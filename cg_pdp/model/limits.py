@@ -19,5 +19,6 @@ _MOST = {
 
 
 def limit(what: str, count: float, place: str = "") -> None:
+    """Raise an `InputError` if there are too many of this kind."""
     if count > _MOST[what]:
         raise InputError(f"there are more than {_MOST[what]:,} {what}, which is the limit", place)

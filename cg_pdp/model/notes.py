@@ -17,7 +17,8 @@ def note(file: object, remark: str) -> None:
     """Tell the user of something that is no error. While a problem is being read, the problem keeps it too."""
     # The folder is left out, because notes go into reports that are handed on.
     text = plain(f"{PurePath(str(file)).name}: {remark}" if file else remark)
-    if (notes := _collected.get()) is not None:
+    notes = _collected.get()
+    if notes is not None:
         if text in notes:
             return
         notes.append(text)

@@ -12,11 +12,22 @@ from cg_pdp.model.names import Kind
 
 
 class _Part(fields.Record):
-    # A result is a plan with more keys. Its times and costs are never trusted, so they are not read.
+    """A result is a plan with more keys. Its times and costs are never trusted, so they are not read."""
+
     model_config = ConfigDict(extra="ignore")
 
 
 class PlannedStop(_Part):
+    """A stop of a plan.
+
+    Attributes
+    ----------
+    kind
+        `pickup`, `delivery` or `reload`.
+    request
+        The request's id. A reload has none.
+    """
+
     kind: Kind
     request: fields.Id | None = None
 
@@ -28,12 +39,28 @@ class PlannedStop(_Part):
 
 
 class PlannedRoute(_Part):
+    """What one vehicle does.
+
+    Attributes
+    ----------
+    vehicle
+        The id of its type.
+    stops
+        In order, without the start and the end.
+    """
+
     vehicle: fields.Id
     stops: tuple[PlannedStop, ...]
 
 
 class Plan(_Part):
-    """Routes, each with a `vehicle` and its `stops`, each with a `kind` and a `request`."""
+    """Which vehicle makes which stops, in order.
+
+    Attributes
+    ----------
+    routes
+        Each has a `vehicle` and its `stops`, and each stop a `kind` and a `request`.
+    """
 
     routes: tuple[PlannedRoute, ...]
 

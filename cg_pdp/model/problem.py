@@ -17,7 +17,17 @@ from cg_pdp.model.units import Clock, Units
 
 
 class Location(fields.Record):
-    """A place, with `x` and `y`, with `lat` and `lon`, or beside a matrix with neither."""
+    """A place. It has `x` and `y`, or `lat` and `lon`, or beside a matrix neither.
+
+    Attributes
+    ----------
+    id
+        Text or an integer, unique among the locations.
+    x, y
+        Coordinates in the plane, which give straight-line distances.
+    lat, lon
+        Degrees north and east, which give great-circle kilometres.
+    """
 
     id: fields.Id
     x: fields.Number | None = None
@@ -39,9 +49,18 @@ class Location(fields.Record):
 
 
 class Stop(fields.Record):
-    """One end of a request. Service starts within `window` and takes `service`.
+    """One end of a request.
 
-    `id` and `description` are labels for other systems.
+    Attributes
+    ----------
+    location
+        The id of its location.
+    window
+        The earliest and latest start of service; `None` leaves a side open. A vehicle that is early waits.
+    service
+        How long the service takes.
+    id, description
+        Labels for other systems.
     """
 
     location: fields.Id
@@ -52,7 +71,25 @@ class Stop(fields.Record):
 
 
 class Request(fields.Record):
-    """A load to carry from `pickup` to `delivery`. Where one of them is absent, the depot takes its place."""
+    """A load to carry from `pickup` to `delivery`, on one trip of one vehicle.
+
+    Attributes
+    ----------
+    id
+        Text or an integer, unique among the requests.
+    pickup
+        Without one, the load is on board from the start of its trip.
+    delivery
+        Without one, the load stays on board to the end of its trip.
+    load
+        A number, or one for each dimension, such as weight and pallets.
+    release
+        Its trip does not leave the depot before this time.
+    penalty
+        The cost of leaving it out. Without one, it must be served.
+    skills
+        The vehicle must have them all.
+    """
 
     id: fields.Id
     pickup: Stop | None = None
@@ -70,9 +107,46 @@ class Request(fields.Record):
 
 
 class Vehicle(fields.Record):
-    """A type of vehicle, of which there are `count`. `end` defaults to `start`; `None` is an open route.
+    """A type of vehicle. A limit that is `None` is no limit.
 
-    `description` is a label for other systems.
+    Attributes
+    ----------
+    id
+        Text or an integer, unique among the vehicle types.
+    count
+        How many there are. One that makes no stop costs nothing.
+    capacity
+        The most that is on board at any time, in each dimension of the loads.
+    start
+        The id of its depot's location.
+    end
+        Where it finishes: by default at `start`, and with `None` at its last stop.
+    shift
+        The earliest departure and the latest finish.
+    leave_by
+        The latest departure.
+    last_stop_by
+        The latest start of any service. The drive home may come after it.
+    max_duration
+        The longest time from departure to finish.
+    max_distance
+        The longest distance of its route, over all trips.
+    max_driving
+        The most driving time on its route, without waiting and service.
+    max_trips
+        The most trips. Between two of them it is empty at `start`.
+    reload_time
+        The time that it spends there, which counts as service.
+    fixed_cost
+        Paid for each vehicle that is used.
+    distance_cost
+        The rate for each unit of distance.
+    driving_cost, waiting_cost, service_cost
+        The rates for each unit of such time.
+    skills
+        What it offers to the requests that need skills.
+    description
+        A label for other systems.
     """
 
     id: fields.Id
@@ -106,7 +180,8 @@ class Vehicle(fields.Record):
     @model_validator(mode="after")
     def _check(self) -> Self:
         for name in "leave_by", "last_stop_by":
-            if (time := getattr(self, name)) is not None and time < self.shift[0]:
+            time = getattr(self, name)
+            if time is not None and time < self.shift[0]:
                 raise InputError(f"{shown(time)} is before the shift starts at {shown(self.shift[0])}", name)
         if self.max_trips == 0:
             raise InputError("must be at least 1, or null for no limit", "max_trips")
@@ -120,7 +195,28 @@ class MoreNotes(tuple[str, ...]):
 class Problem(fields.Record):
     """A routing problem. Its parts may be given as objects or as dictionaries in the JSON form.
 
-    `notes` tells what reading assumed or left unused. Results repeat them, and comparisons of problems ignore them.
+    Attributes
+    ----------
+    format_version
+        The version of the JSON form.
+    name
+        A title for reports.
+    objective
+        What is minimised: `cost`, `vehicles` and then cost, `distance`, or `time` spent driving and waiting.
+    backhauls_last
+        On each trip, the deliveries from the depot come before the pickups for the depot.
+    speed
+        Distance for each unit of time; in km/h where `lat` and `lon` give the distances.
+    rounding
+        Of distances from coordinates: `none`, `nearest`, or `tenths`, which truncates.
+    units
+        What the numbers stand for, for messages and reports.
+    locations, vehicles, requests
+        The places, the types of vehicle and what is to be carried.
+    distance, duration
+        Square matrices in the order of `locations`, with `None` for no road. `speed` turns one into the other.
+    notes
+        What reading assumed or left unused. Results repeat them, and comparisons of problems ignore them.
 
     Raises
     ------
@@ -238,11 +334,13 @@ def units_of(problem: Problem) -> Units:
 
 
 def clock_of(problem: Problem) -> Clock:
+    """A clock whose first day is that on which the work begins."""
     opens = (s.window[0] for r in problem.requests for s in stops_of(r).values() if s.window[0] is not None)
     return Clock(units_of(problem), max(min(opens, default=0), min((v.shift[0] for v in problem.vehicles), default=0)))
 
 
 def by_great_circle(problem: Problem) -> bool:
+    """Whether travel is worked out from latitudes and longitudes."""
     on_globe = bool(problem.locations) and problem.locations[0].lat is not None
     return on_globe and problem.distance is None and problem.duration is None
 
@@ -253,7 +351,8 @@ def _repeated_ids(problem: Problem) -> Iterator[Fault]:
         entries: Sequence[Location | Vehicle | Request] = getattr(problem, group)
         first: dict[str, int] = {}
         for index, entry in enumerate(entries):
-            if (earlier := first.setdefault(str(entry.id), index)) != index:
+            earlier = first.setdefault(str(entry.id), index)
+            if earlier != index:
                 cause = f"the id {shown(entry.id)} is repeated: {group}[{earlier}] has it too"
                 yield Fault(f"{group}[{index}].id", cause)
 
@@ -282,7 +381,8 @@ def _travel(problem: Problem) -> Iterator[Fault]:
         yield Fault("speed", "must be greater than 0")
     size = len(problem.locations)
     for name in "distance", "duration":
-        if (matrix := getattr(problem, name)) is not None and len(matrix) != size:
+        matrix = getattr(problem, name)
+        if matrix is not None and len(matrix) != size:
             yield Fault(name, f"the matrix has {len(matrix)} rows, but there are {size} locations")
     if problem.distance is not None or problem.duration is not None or not size:
         return
@@ -307,6 +407,7 @@ def _sized(problem: Problem) -> list[tuple[str, str | int, int]]:
 
 
 def dimensions(problem: Problem) -> int:
+    """How many numbers each load has."""
     return next((size for *_, size in _sized(problem)), 1)
 
 

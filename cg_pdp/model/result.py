@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
+from cg_pdp.model.display import rendered
 from cg_pdp.model.names import FORMAT_VERSION, Kind, Objective, Rounding, Status
 
 
 @dataclass(frozen=True, kw_only=True)
 class Visit:
-    """A stop on a route, with its times. `load` is what is on board when the vehicle leaves it."""
+    """A stop on a route, with its times.
+
+    Attributes
+    ----------
+    kind
+        `pickup`, `delivery` or `reload`.
+    request, location
+        Their ids. A reload has no request.
+    arrival, start, departure
+        When the vehicle comes, starts the service, and leaves.
+    load
+        What is on board when it leaves.
+    """
 
     kind: Kind
     request: str | int | None
@@ -23,7 +37,21 @@ class Visit:
 
 @dataclass(frozen=True, kw_only=True)
 class Route:
-    """One vehicle's day. `cost` is its share of the objective."""
+    """One vehicle's day.
+
+    Attributes
+    ----------
+    vehicle
+        The id of its type.
+    departure, finish
+        When it leaves its start, and when it is done.
+    cost
+        Its share of the objective.
+    distance
+        Over all its trips.
+    stops
+        In order, without the start and the end.
+    """
 
     vehicle: str | int
     departure: float
@@ -35,7 +63,15 @@ class Route:
 
 @dataclass(frozen=True, kw_only=True)
 class Reason:
-    """Why there is no plan, or why a request is left out, and the requests that it concerns."""
+    """Why there is no plan, or why a request is left out.
+
+    Attributes
+    ----------
+    requests
+        The ids of those that it concerns.
+    message
+        The reason in words.
+    """
 
     requests: tuple[str | int, ...]
     message: str
@@ -49,10 +85,24 @@ class Result:
     ----------
     status
         `optimal` and `infeasible` are proved. `feasible` is a plan with no proof, `unknown` is neither.
+    objective, rounding, units
+        Those that were used.
+    cost, vehicles
+        The plan's cost, and the number of its routes.
     lower_bound
         No plan costs less. Under the objective `vehicles`: no plan with at most this many vehicles.
+    vehicles_lower_bound
+        No plan has fewer vehicles.
+    gap
+        `cost` less `lower_bound`, as a share of `cost`.
+    unserved
+        The ids of the requests that the plan leaves out.
+    reasons
+        Why there is no plan, or why a partial one leaves requests out.
     notes
         What reading the problem assumed or left unused. The status holds for the problem as it was read.
+    routes
+        The plan, with its times.
     duals
         From `bound` only: each request's dual price, by id.
     stats
@@ -75,13 +125,17 @@ class Result:
     units: dict[str, Any] | None = None
     stats: dict[str, Any] = field(default_factory=dict)
 
-    # No field, so that it stays out of comparisons and of `dataclasses.asdict`. Reports need it.
+    # The problem, which reports need. It is no field, so that it stays out of comparisons and `dataclasses.asdict`.
     _problem = None
 
-    def _repr_html_(self) -> str | None:
-        from cg_pdp.reports.page import notebook
+    def _with_problem(self, problem: object) -> Result:
+        """A copy that knows its problem, and so can be drawn and written as a report."""
+        result = copy(self)
+        object.__setattr__(result, "_problem", problem)
+        return result
 
-        return None if self._problem is None else notebook(self, self._problem)
+    def _repr_html_(self) -> str | None:
+        return None if self._problem is None else rendered(self, self._problem)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -93,7 +147,15 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True)
 class Violation:
-    """A broken rule, by name and in words."""
+    """A rule that a plan breaks.
+
+    Attributes
+    ----------
+    rule
+        Its name, such as `capacity` or `time_window`.
+    message
+        Where and by how much, in words.
+    """
 
     rule: str
     message: str
@@ -101,7 +163,27 @@ class Violation:
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """What `check` finds. `cost` is `None` where the plan cannot be costed, as when it uses a missing road."""
+    """What `check` finds.
+
+    Attributes
+    ----------
+    feasible
+        Whether the plan breaks no rule.
+    objective, rounding, units
+        Those that were used.
+    cost
+        `None` where the plan cannot be costed, as when it uses a missing road.
+    vehicles
+        The number of routes that have a stop.
+    violations
+        Every rule that it breaks.
+    unserved
+        The ids of the requests that it leaves out.
+    routes
+        Those that could be timed, with their times.
+    notes
+        What reading the problem assumed or left unused.
+    """
 
     feasible: bool
     objective: Objective
@@ -125,6 +207,8 @@ class Grade(Verdict):
 
     Attributes
     ----------
+    name
+        The plan's file, or its number among those given.
     gap
         The share of its cost that a better plan could save. `None` if the plan is not feasible, or if under the
         objective `vehicles` the solver found one with fewer.
@@ -139,7 +223,15 @@ class Grade(Verdict):
 
 @dataclass(frozen=True, kw_only=True)
 class Grading:
-    """The plans' grades in the order given, and the result that they are measured against."""
+    """What `grade` finds.
+
+    Attributes
+    ----------
+    plans
+        The plans' grades, in the order given.
+    result
+        The result that they are measured against.
+    """
 
     plans: tuple[Grade, ...]
     result: Result
@@ -151,7 +243,19 @@ class Grading:
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """A running solve at one moment."""
+    """A running solve at one moment. What is not known yet is `None`.
+
+    Attributes
+    ----------
+    seconds
+        Since it began.
+    phase
+        A word or two for what it is doing.
+    cost, vehicles, lower_bound, vehicles_lower_bound, gap
+        As in a `Result`.
+    nodes
+        How many nodes of the tree it has processed.
+    """
 
     seconds: float
     phase: str

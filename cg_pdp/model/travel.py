@@ -16,6 +16,7 @@ Bools = NDArray[np.bool_]
 
 
 def location_indices(problem: Problem) -> dict[str, int]:
+    """Each location's position, by its id as text."""
     return {str(location.id): index for index, location in enumerate(problem.locations)}
 
 

@@ -18,7 +18,17 @@ _DAY = 86_400
 
 
 class Units(fields.Record):
-    """With `clock`, time counts from a midnight: that which begins `date`, in `zone`, if those are given."""
+    """The units of a problem's numbers. Only messages and reports use them.
+
+    Attributes
+    ----------
+    time, distance
+        The unit of all times, and of all distances.
+    clock
+        Times count from a midnight, and are shown as clock times.
+    date, zone
+        The day that begins at that midnight, such as `2026-03-02`, and its time zone.
+    """
 
     time: Literal["seconds", "minutes"] | None = None
     distance: Literal["m", "km", "miles"] | None = None
@@ -53,7 +63,8 @@ class Clock:
         text = f"{rest // 3600}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if rest % 60 else "")
         if day == self._first_day:
             return text
-        return f"{date} {text}" if (date := self._date(day)) else f"{text} {day:+}d"
+        date = self._date(day)
+        return f"{date} {text}" if date else f"{text} {day:+}d"
 
     def apart(self, one: float, other: float) -> tuple[str, str]:
         """Two different times, with enough digits to tell them apart."""
@@ -64,6 +75,7 @@ class Clock:
         return f"just {'after' if one > other else 'before'} {first}", second
 
     def span(self, length: float) -> str:
+        """A length of time, in hours and minutes if the unit is known."""
         if self.units.time is None:
             return short(length)
         hours, minutes = divmod(round(length * self._unit / 60), 60)

@@ -32,15 +32,21 @@ class _Level(NamedTuple):
 
 
 class Charges:
-    """A pure function of the problem, so that workers and resumed runs count costs alike."""
+    """A problem's fixed costs and penalties, as given and as the search counts them.
+
+    They depend on the problem alone, so that workers and resumed runs count costs alike. If a rule adds cost, nothing
+    limits the running costs, and the charges stay as they are.
+    """
 
     def __init__(self, problem: Problem, *, reduce: bool = True) -> None:
         self.running = most_running_cost(problem)
+        # How often a plan can pay each charge.
         times = Counter(request.penalty for request in problem.requests if request.penalty)
         for vehicle in problem.vehicles:
             count = len(problem.requests) if vehicle.count is None else min(vehicle.count, len(problem.requests))
             times[rates_of(problem, vehicle).fixed_cost] += count
-        given, counts = np.array([*(+times)], dtype=float), np.array([*(+times).values()], dtype=float)
+        payable = {charge: count for charge, count in times.items() if count > 0}
+        given, counts = np.array(list(payable), dtype=float), np.array(list(payable.values()), dtype=float)
         searched, self.levels = _reduced(given, counts, self.running) if reduce else (given, [])
         self.step = common_step(searched)  # Two plans' charges differ by at least this much, if at all.
         self._searched = dict(zip(given.tolist(), searched.tolist(), strict=True))
@@ -125,14 +131,17 @@ def longest_leg(problem: Problem) -> tuple[float, float]:
         return duration * speed, duration
     unrounded = problem.model_copy(update={"rounding": "none"})
     lengths, times = travel(unrounded, np.zeros(1, dtype=np.intp), np.arange(len(problem.locations)))
-    rounding = 2 if problem.rounding == "nearest" else 1  # It can double a length of a half.
-    stretch = 2 * (min(rounding, 1 + 0.25 / lengths.max()) if lengths.any() else 1)  # By way of the first location.
+    # No leg is longer than the way through the first location, which is at most twice the longest from there.
+    stretch = 2.0
+    if problem.rounding == "nearest" and lengths.any():  # That adds at most a half, and at most doubles a length.
+        stretch *= min(2, 1 + 0.25 / lengths.max())
     return stretch * float(lengths.max()), stretch * float(times.max())
 
 
 def _reduced(charges: Floats, counts: Floats, running: float) -> tuple[Floats, list[_Level]]:
     """The charges as searched, each of which a plan pays at most so many times, and the levels from the top."""
-    if (found := _base(charges, counts, running)) is None:
+    found = _base(charges, counts, running)
+    if found is None:
         return charges, []
     base, multiples, remainders = found
     below, levels = _reduced(remainders, counts, running)
@@ -164,4 +173,5 @@ def _base(charges: Floats, counts: Floats, running: float) -> tuple[float, Float
 def _round_number(least: float) -> float:
     """The next of 1, 2, 5, 10 and so on, so that costs that come in decimal steps still do."""
     power = math.floor(math.log10(least))
-    return next(number for digit in (1, 2, 5, 10, 20) if (number := float(f"{digit}e{power}")) >= least)
+    candidates = (float(f"{digit}e{power}") for digit in (1, 2, 5, 10, 20))
+    return next(number for number in candidates if number >= least)

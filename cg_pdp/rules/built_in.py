@@ -12,5 +12,6 @@ class BuiltInRule(Rule):
     among them. A new rule derives from `Rule` or `ArcTotal` instead.
     """
 
+    ignores_labels = True
     has_label_state = True
     has_compact_rows = True

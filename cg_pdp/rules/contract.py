@@ -60,8 +60,8 @@ class CompactRows(Protocol):
 class Rule(ABC):
     """A condition on single routes. It may forbid a route or add to its cost, but never allow one or take cost off.
 
-    The solver also works on parts of a problem, with other prices, and merges vehicle types that are alike. So a check
-    must not depend on requests that are not on the route, on penalties or fixed costs, or on a vehicle's id or count.
+    The solver also works on parts of a problem, and with other prices. So a check must always give the same answer for
+    a route, whatever the other requests, the penalties, the fixed costs and the vehicles' counts are.
     """
 
     name: str  # For messages and refusals; by default that of the class. A rule with a field takes the field's name.
@@ -90,6 +90,9 @@ class Rule(ABC):
         return type(self).added_cost is not Rule.added_cost
 
     # For the network.
+
+    # Whether the check is blind to a vehicle's `id` and `description`. If not, types that are alike are not merged.
+    ignores_labels = False
 
     def applies(self, problem: Problem, vehicle: Vehicle) -> bool:
         """False if every route of this vehicle type keeps the rule at no cost. The solver then ignores it."""

@@ -19,9 +19,11 @@ class Horizon(NamedTuple):
     length: float
 
     def opening(self, time: float | None) -> float:
+        """An earliest time on the problem's clock, counted from `zero`."""
         return 0.0 if time is None else max(0.0, time - self.zero)
 
     def limit(self, time: float | None) -> float:
+        """A latest time, likewise."""
         return self.duration(None if time is None else time - self.zero)
 
     def duration(self, limit: float | None) -> float:

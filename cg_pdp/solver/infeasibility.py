@@ -12,11 +12,11 @@ from dataclasses import replace
 
 from cg_pdp import _native
 from cg_pdp.model.errors import counted, shown
-from cg_pdp.model.fleet import Fleet
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Reason, Result
 from cg_pdp.network.build import build_network
 from cg_pdp.network.costs import dearest_plan
+from cg_pdp.network.fleet import Fleet
 from cg_pdp.network.network import Network
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.solver.branch_and_price import Run
@@ -67,6 +67,9 @@ class Explainer:
 
     def more_vehicles(self) -> str:
         """The end of a sentence that says which fleet serves every required request, if a plan for it is found."""
+        rules = [rule for graph in self.network.graphs if graph.count for rule in graph.rules]
+        if not all(rule.ignores_labels for rule in rules):  # The added vehicles get ids of their own.
+            return ""
         self._begin()
         problem = self._only(self._required, others=not self._independent)
         types = [vehicle for vehicle in problem.vehicles if vehicle.count != 0]
@@ -75,7 +78,6 @@ class Explainer:
         if len(types) > 1:  # Then it matters which vehicles are there already.
             fleet += [v.model_copy(update={"id": f"own {at}", "fixed_cost": 0.0}) for at, v in enumerate(types)]
         # Under `time` a vehicle leaves when its shift starts. If that matters to a rule, the objective has to stay.
-        rules = [rule for graph in self.network.graphs if graph.count for rule in graph.rules]
         keep = problem.objective == "time" and not all(rule.ignores_departure for rule in rules)
         problem = problem.model_copy(update={"vehicles": tuple(fleet), "objective": "time" if keep else "cost"})
         result = self._driver.run(Run.solve, problem, (self._ends - time.monotonic()) / 2, 0.01, _PHASE)

@@ -13,9 +13,9 @@ from cg_pdp import _native
 from cg_pdp.bounds.knapsack import most_packed
 from cg_pdp.heuristics.packing import OUTSIDE, pack
 from cg_pdp.model.fields import TOLERANCE
-from cg_pdp.model.fleet import Fleet
 from cg_pdp.model.plan import Plan
-from cg_pdp.model.problem import Problem, dimensions, stops_of
+from cg_pdp.model.problem import Problem, Request, dimensions, stops_of
+from cg_pdp.network.fleet import Fleet
 from cg_pdp.network.network import Bools, Ints
 
 
@@ -29,7 +29,7 @@ class _Contest:
 
 
 class Loads:
-    """Every plan leaves out at least `fewest_missing` of the required requests.
+    """A bin-packing bound: every plan leaves out at least `fewest_missing` of the required requests.
 
     A trip leaves with all its deliveries and ends with all its pickups, so each of the two kinds has to fit by itself.
     A pair needs room only for a while, so it is enough that some vehicle holds it. `serves` may rule out more: it says,
@@ -60,7 +60,8 @@ class Loads:
         for kind in "delivery", "pickup":
             rivals = required & suits.any(axis=1) & np.array([[*stops_of(r)] == [kind] for r in requests], dtype=bool)
             ample = self._trips >= suits[rivals].sum(axis=0)  # Such a type has a trip for each load that suits it.
-            if len(chosen := np.flatnonzero(rivals & ~suits[:, ample].any(axis=1))):
+            chosen = np.flatnonzero(rivals & ~suits[:, ample].any(axis=1))
+            if len(chosen):
                 most = most_packed(self._loads[chosen], self._capacities, self._trips, suits[chosen], deadline)
                 self._contests.append(_Contest(kind, chosen, most))
 
@@ -81,13 +82,15 @@ class Loads:
             trips = [(at, trip) for at in types for trip in range(self._trips[at])]
             packing = self._pack(contest, [at for at, _ in trips], deadline)
             placed = [(self._requests[at], trip) for at, trip in zip(requests, packing, strict=True) if trip != OUTSIDE]
-            placed.sort(key=lambda pair: math.inf if (due := stops_of(pair[0])[kind].window[1]) is None else due)
+            placed.sort(key=lambda pair: _due(pair[0], kind))
             for request, trip in placed:
                 calls[trips[trip]].append({"kind": kind, "request": request.id})
         days: dict[tuple[int, int], list[dict[str, Any]]] = defaultdict(list)  # By type and vehicle.
         for (at, trip), stops in sorted(calls.items()):
             day = days[at, trip % self._counts[at]]
-            day += [{"kind": "reload"}] * bool(day) + stops
+            if day:
+                day.append({"kind": "reload"})
+            day += stops
         ids = {at: self._fleet.ids(at) for at, _ in days}
         return Plan(routes=[{"vehicle": next(ids[at]), "stops": stops} for (at, _), stops in days.items()])
 
@@ -98,10 +101,16 @@ class Loads:
         packings = [pack(*given, contest.most, deadline.within(deadline.remaining() / 3))]
         if _placed(packings[0]) < contest.most:
             within = deadline.within(deadline.remaining() / 2)
-            if (most := most_packed(loads, self._capacities, self._trips, suits, within, thorough=True)) < contest.most:
+            most = most_packed(loads, self._capacities, self._trips, suits, within, thorough=True)
+            if most < contest.most:
                 contest.most = most
                 packings.append(pack(*given, most, deadline))
         return max(packings, key=_placed)
+
+
+def _due(request: Request, kind: str) -> float:
+    due = stops_of(request)[kind].window[1]
+    return math.inf if due is None else due
 
 
 def _placed(packing: Ints) -> int:

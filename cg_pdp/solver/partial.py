@@ -17,13 +17,13 @@ import numpy as np
 from cg_pdp import _native
 from cg_pdp.heuristics.studies.parameters import parameters_of
 from cg_pdp.model.errors import counted, shown
-from cg_pdp.model.fleet import Fleet
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, Vehicle, stops_of
 from cg_pdp.model.result import Progress, Reason, Result, Verdict
 from cg_pdp.model.units import short
 from cg_pdp.network.costs import dearest_plan
 from cg_pdp.network.dummy import dummy_graph
+from cg_pdp.network.fleet import Fleet
 from cg_pdp.network.network import FIRST_STOP, RELOAD, Bools, Column, Network
 from cg_pdp.network.preprocessing import can_share
 from cg_pdp.solver import decomposition as large

@@ -63,5 +63,4 @@ def carry_out(
         result = driver.watch(job)
     result.stats["seconds"] = round(time.monotonic() - driver.began, 4)
     result = replace(result, notes=notes_on(problem, (route.vehicle for route in result.routes)))
-    object.__setattr__(result, "_problem", problem)
-    return result
+    return result._with_problem(problem)

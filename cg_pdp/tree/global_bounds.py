@@ -10,13 +10,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from cg_pdp.model.fields import TOLERANCE
-from cg_pdp.model.fleet import Fleet
 from cg_pdp.model.names import Status
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, stops_of, units_of
 from cg_pdp.model.result import Progress, Reason, Result, Verdict
 from cg_pdp.network.build import build_network, rates_of
 from cg_pdp.network.charges import Charges
+from cg_pdp.network.fleet import Fleet
 from cg_pdp.network.network import FIRST_STOP, RELOAD, Column, Network
 from cg_pdp.solver.frontier import Frontier
 from cg_pdp.verifier.checker import check_plan

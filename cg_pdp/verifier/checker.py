@@ -1,10 +1,14 @@
-"""The judge of plans. It works from the problem as given and shares no code with the solver."""
+"""The judge of plans. It works from the problem as given and shares no code with the solver.
+
+What concerns the plan as a whole is checked here, and each route by itself in `routes.py`.
+"""
 
 from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from cg_pdp.model.errors import shown
 from cg_pdp.model.plan import Plan, PlannedRoute
@@ -56,8 +60,16 @@ def check_plan(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdic
     )
 
 
-# For each request and kind of stop: the route, the trip and the position of every visit.
-_Visits = dict[str, dict[str, list[tuple[int, int, int]]]]
+class _Place(NamedTuple):
+    """Where in a plan a stop is made. On one route, the earlier place is the lesser."""
+
+    route: int
+    trip: int
+    position: int
+
+
+# For each request's id and kind of stop, every place at which it is made.
+_Visits = dict[str, dict[str, list[_Place]]]
 
 
 def _visits(routes: dict[int, PlannedRoute]) -> _Visits:
@@ -68,7 +80,9 @@ def _visits(routes: dict[int, PlannedRoute]) -> _Visits:
             if stop.kind == "reload":
                 trip += 1
             else:
-                visits.setdefault(str(stop.request), defaultdict(list))[stop.kind].append((number, trip, position))
+                visits.setdefault(str(stop.request), defaultdict(list))[stop.kind].append(
+                    _Place(number, trip, position)
+                )
     return visits
 
 
@@ -76,16 +90,19 @@ def _unknown_stops(route: PlannedRoute, requests: dict[str, Request]) -> Iterato
     for stop in route.stops:
         if stop.kind == "reload":
             continue
-        if (request := requests.get(str(stop.request))) is None:
+        request = requests.get(str(stop.request))
+        if request is None:
             yield "unknown_request", f"there is no request {shown(stop.request)}"
         elif stop.kind not in stops_of(request):
             yield "unknown_stop", f"request {shown(request.id)} has no {stop.kind}"
 
 
 def _coverage(problem: Problem, visits: _Visits) -> Iterator[tuple[str, str]]:
+    """Each required request is served, each stop is made once, and a pair is made in order on one trip."""
     for request in problem.requests:
         name = f"request {shown(request.id)}"
-        if (made := visits.get(str(request.id))) is None:
+        made = visits.get(str(request.id))
+        if made is None:
             if request.penalty is None:
                 yield "unserved", f"{name} is not served"
             continue
@@ -96,21 +113,22 @@ def _coverage(problem: Problem, visits: _Visits) -> Iterator[tuple[str, str]]:
                 yield "duplicate", f"the {kind} of {name} is made {len(made[kind])} times"
         if len(stops_of(request)) == 2 and len(made["pickup"]) == len(made["delivery"]) == 1:
             pickup, delivery = made["pickup"][0], made["delivery"][0]
-            if pickup[0] != delivery[0]:
+            if pickup.route != delivery.route:
                 yield (
                     "pairing",
-                    f"{name} is picked up on route {pickup[0]} and delivered on route {delivery[0]}",
+                    f"{name} is picked up on route {pickup.route} and delivered on route {delivery.route}",
                 )
             elif delivery < pickup:
-                yield "precedence", f"route {pickup[0]}: {name} is delivered before it is picked up"
-            elif pickup[1] != delivery[1]:
-                yield "pairing", f"route {pickup[0]}: {name} is still on board at a reload"
+                yield "precedence", f"route {pickup.route}: {name} is delivered before it is picked up"
+            elif pickup.trip != delivery.trip:
+                yield "pairing", f"route {pickup.route}: {name} is still on board at a reload"
 
 
 def _fleet(problem: Problem, routes: dict[int, PlannedRoute]) -> Iterator[tuple[str, str]]:
     used = Counter(str(route.vehicle) for route in routes.values())
     for vehicle in problem.vehicles:
-        if vehicle.count is not None and (count := used[str(vehicle.id)]) > vehicle.count:
+        count = used[str(vehicle.id)]
+        if vehicle.count is not None and count > vehicle.count:
             yield (
                 "fleet",
                 f"{count} vehicles of type {shown(vehicle.id)} are used, of {vehicle.count} available",

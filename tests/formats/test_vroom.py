@@ -5,7 +5,7 @@ import pytest
 import vroom
 
 import cg_pdp
-from cg_pdp.model.fleet import Fleet
+from cg_pdp.network.fleet import Fleet
 from cg_pdp.solver.checkpoint import fingerprint
 from tests.support.data import ROOT, SHARED, edited, line_problem, needs_shared
 

@@ -64,7 +64,7 @@ def test_the_other_ways_to_a_plan_or_a_bound(seed):
         assert bounded.vehicles_lower_bound <= (best[0] or len(problem.requests))
 
 
-@pytest.mark.parametrize("method", ["lns"])
+@pytest.mark.parametrize("method", ["lns", "tbta"])
 @pytest.mark.parametrize("name", ["max_distance", "max_driving"])
 def test_the_heuristics_keep_the_limit(method, name):
     data = cg_pdp.generate(8, variant="deliveries", window=500, seed=1).to_dict()

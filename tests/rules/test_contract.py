@@ -8,9 +8,15 @@ import cg_pdp
 from cg_pdp.network.build import build_network
 from cg_pdp.network.charges import Charges
 from cg_pdp.network.costs import cost_step
+from cg_pdp.network.dummy import dummy_graph
+from cg_pdp.network.fleet import Fleet
+from cg_pdp.network.subset import part_of
+from cg_pdp.network.unpaired import unpaired_graph
 from cg_pdp.rules import registry
-from cg_pdp.rules.contract import Rule
+from cg_pdp.rules.contract import Resource, Rule
+from cg_pdp.solver.reasons import Inspection
 from tests.support.data import line_problem, plan_of
+from tests.support.solver import FOREVER, networks
 
 
 class NeverTogether(Rule):
@@ -78,3 +84,57 @@ def test_methods_that_lack_a_rule_refuse_it_by_name(register):
     for method in "eacs", "tphts", "hh", "dijkstra-cg":
         with pytest.raises(cg_pdp.InputError, match=f"the method {method} does not support NeverTogether; lns does"):
             cg_pdp.heuristic(problem, method=method)
+
+
+class NotTheRedVan(Rule):
+    def check(self, route):
+        if route.vehicle.id == "red":
+            yield cg_pdp.Violation(rule="red", message="it is in the garage")
+
+
+def test_types_that_are_alike_stay_apart_for_a_rule_that_may_read_their_ids(register):
+    data = line_problem(count=1)
+    problem = cg_pdp.Problem(**data | {"vehicles": [data["vehicles"][0] | {"id": name} for name in ("red", "blue")]})
+    assert len(Fleet(problem).problem.vehicles) == 1
+    register(NotTheRedVan())
+    assert Fleet(problem).problem.vehicles == problem.vehicles
+
+
+class NeverAlone(Rule):
+    def check(self, route):
+        if len(route.requests) == 1:
+            yield cg_pdp.Violation(rule="alone", message="it has one request")
+
+
+class NeverB(Rule):
+    def check(self, route):
+        if any(request.id == "b" for request in route.requests):
+            yield cg_pdp.Violation(rule="b", message="it has b")
+
+    def survives_removal(self, problem, vehicle, kept):
+        return True
+
+
+@pytest.mark.parametrize(("rule", "hopeless"), [(NeverAlone(), False), (NeverB(), True)])
+def test_a_request_that_fails_alone_is_hopeless_only_if_the_rules_say_so(register, rule, hopeless):
+    register(rule)
+    inspection = Inspection(cg_pdp.Problem(**line_problem()), networks(line_problem())[1])
+    assert not inspection.alone(1)
+    assert inspection.hopeless(1) == hopeless
+    assert not hopeless or inspection.reason(1).message == "request 'b' cannot be served: alone, it has b"
+
+
+def test_the_relaxations_and_the_dummy_type_drop_an_unknown_resource(register):
+    class Opaque(NeverAlone):
+        has_label_state = True
+
+        def resource(self, layout):
+            return Resource(self.name)
+
+    register(Opaque())
+    _, network = networks(line_problem(max_distance=60))
+    (graph,) = network.graphs
+    assert [resource.rule for resource in graph.resources] == ["max_distance", "Opaque"]
+    for relaxed in unpaired_graph(graph), part_of(network, [1], FOREVER)[0].graphs[0]:
+        assert [resource.rule for resource in relaxed.resources] == ["max_distance"]
+    assert dummy_graph(graph).resources == dummy_graph(graph).rules == ()

@@ -7,16 +7,21 @@ from itertools import repeat
 
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, Vehicle
+from cg_pdp.rules.registry import rules_for
 
 
 class Fleet:
-    """`problem` has one type for all that are alike, so that the search does not try each of them in turn."""
+    """`problem` has one type for all that are alike, so that the search does not try each of them in turn.
+
+    `kinds` has the index of the merged type for each given vehicle's id.
+    """
 
     def __init__(self, given: Problem) -> None:
         alike: dict[object, list[Vehicle]] = {}
         for vehicle in given.vehicles:
-            fields = dict(vehicle) | {"id": None, "count": None, "skills": frozenset(map(str, vehicle.skills))}
-            del fields["description"]
+            fields = dict(vehicle) | {"count": None, "skills": frozenset(map(str, vehicle.skills))}
+            if all(rule.ignores_labels for rule in rules_for(given, vehicle)):
+                fields |= {"id": None, "description": None}
             alike.setdefault(tuple(fields.values()), []).append(vehicle)
         self._groups = list(alike.values())
         self.kinds = {vehicle.id: kind for kind, group in enumerate(self._groups) for vehicle in group}
@@ -30,6 +35,7 @@ class Fleet:
         yield from repeat(self._groups[kind][-1].id)
 
     def merged(self, plan: Plan) -> Plan:
+        """The plan with the ids of the merged types."""
         first = {str(vehicle.id): group[0].id for group in self._groups for vehicle in group}
         routes = (r.model_copy(update={"vehicle": first.get(str(r.vehicle), r.vehicle)}) for r in plan.routes)
         return plan.model_copy(update={"routes": tuple(routes)})
