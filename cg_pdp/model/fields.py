@@ -179,6 +179,14 @@ class Record(BaseModel):
         except ValidationError as error:
             raise_faults(fault for entry in error.errors() for fault in self._translate(entry, data))
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """A pickle of an earlier release lacks the newer fields, which then get their defaults."""
+        kind, stored = type(self), state["__dict__"]
+        values = {name: stored.get(name, field.default) for name, field in kind.model_fields.items()}
+        private = {name: attribute.default for name, attribute in kind.__private_attributes__.items()}
+        private |= state.get("__pydantic_private__") or {}
+        super().__setstate__(state | {"__dict__": values, "__pydantic_private__": private or None})
+
     @classmethod
     def _translate(cls, entry: Mapping[str, Any], data: Mapping[str, Any]) -> Iterator[Fault]:
         path, kind = entry["loc"], entry["type"]

@@ -28,3 +28,13 @@ def test_every_public_field_is_described(name):
         text = "\n".join(base.__doc__ or "" for base in kind.__mro__ if base.__module__.startswith("cg_pdp"))
         headings = re.findall(r"(?m)^ *(\w+(?:, \w+)*)$", text)
         assert names <= {field for heading in headings for field in heading.split(", ")}
+
+
+def test_a_pickle_from_before_the_newer_fields_gets_their_defaults():
+    problem = cg_pdp.Problem(**line_problem())
+    stored = copy.deepcopy(problem)
+    del stored.__dict__["notes"], stored.vehicles[0].__dict__["max_distance"]
+    object.__setattr__(stored, "__pydantic_private__", None)
+    loaded = pickle.loads(pickle.dumps(stored))
+    assert loaded.replace() == loaded == problem
+    assert "<svg" in cg_pdp.solve(loaded)._repr_html_()

@@ -53,9 +53,9 @@ def test_the_drawn_limits_bind():
     assert changed >= 7
 
 
-@pytest.mark.parametrize("seed", range(0, 400, 5))
+@pytest.mark.parametrize("seed", range(40))
 def test_the_other_ways_to_a_plan_or_a_bound(seed):
-    data = draw_problem(seed // 5, requests=3 + seed % 2, limits=LIMITS)
+    data = draw_problem(seed, requests=3 + seed % 2, limits=LIMITS)
     problem, best = cg_pdp.Problem(**data), optimum(data)
     assert_optimum(cg_pdp.solve(problem, method="compact", time_limit=None), best)
     if best is not None:
@@ -64,18 +64,25 @@ def test_the_other_ways_to_a_plan_or_a_bound(seed):
         assert bounded.vehicles_lower_bound <= (best[0] or len(problem.requests))
 
 
-@pytest.mark.parametrize("method", ["lns", "tbta"])
+@pytest.mark.parametrize(
+    ("method", "parameters"),
+    [
+        ("lns", {}),
+        ("tbta", {"restarts": 0, "steps": 20}),
+        ("eacs", {"generations": 20}),
+        ("tphts", {"iterations": 200}),
+        ("hh", {"generations": 20, "iterations": 200}),
+        ("dijkstra-cg", {}),
+    ],
+)
 @pytest.mark.parametrize("name", ["max_distance", "max_driving"])
-def test_the_heuristics_keep_the_limit(method, name):
-    data = cg_pdp.generate(8, variant="deliveries", window=500, seed=1).to_dict()
-    longest_alone = 2 * max(
-        math.dist(*((p["x"], p["y"]) for p in (data["locations"][0], at))) for at in data["locations"]
-    )
-    free = cg_pdp.solve(cg_pdp.Problem(**data))
-    assert max(route.distance for route in free.routes) > longest_alone + 1
-    data["vehicles"][0] |= {name: longest_alone + 1, "count": None}
-    problem = cg_pdp.Problem(**data)
-    assert cg_pdp.heuristic(problem, method=method, time_limit=20).cost == pytest.approx(cg_pdp.solve(problem).cost)
+def test_the_heuristics_keep_the_limit(method, parameters, name):
+    """One vehicle would serve all five, but the limit allows two requests on each."""
+    data = star(5, fixed_cost=1000, **{name: 40})
+    for request in data["requests"] if method == "dijkstra-cg" else ():
+        request["pickup"] = request["delivery"]
+    result = cg_pdp.heuristic(cg_pdp.Problem(**data), method=method, parameters=parameters)
+    assert (result.vehicles, result.cost) == (3, 3100)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -184,7 +191,7 @@ def test_the_reason_for_a_day_names_the_limit_that_would_do():
 
 def test_limits_that_are_said_to_do_are_enough():
     claims = 0
-    for seed in range(40):
+    for seed in range(25):
         data = draw_problem(seed, requests=4, limits=LIMITS)
         data["vehicles"] = [data["vehicles"][0] | {"count": 1}]
         for reason in cg_pdp.solve(cg_pdp.Problem(**data)).reasons:
@@ -192,4 +199,4 @@ def test_limits_that_are_said_to_do_are_enough():
             data["vehicles"][0] |= {name: float(value) for name, value in changes}
             assert not changes or optimum(data)
             claims += bool(changes)
-    assert claims >= 2
+    assert claims

@@ -11,7 +11,14 @@ from pydantic import AfterValidator
 from cg_pdp.model.errors import Fault, InputError, at_place, raise_faults, shown
 from cg_pdp.model.fields import Amount, Record, Whole
 from cg_pdp.model.problem import Problem
+from cg_pdp.rules.arc_total import ArcTotal
+from cg_pdp.rules.contract import Rule
+from cg_pdp.rules.duration import Duration
+from cg_pdp.rules.load import Backhauls, Load
 from cg_pdp.rules.registry import unsupported_rules
+from cg_pdp.rules.skills import Skills
+from cg_pdp.rules.time_windows import TimeWindows
+from cg_pdp.rules.trips import Trips
 
 
 def _within(least: float, most: float) -> AfterValidator:
@@ -77,13 +84,13 @@ _PARAMETERS: dict[str, type[Record]] = {
 }
 
 
-# The rules that each study's method keeps, by name. It refuses every other. `lns` and `tbta` take any rule.
-_CLASSIC = {"time_windows", "capacity", "backhauls_last", "skills", "trips"}
-_SUPPORTED_RULES = {
-    "eacs": _CLASSIC | {"max_duration"},
-    "tphts": _CLASSIC | {"max_duration"},
-    "hh": _CLASSIC | {"max_duration"},
-    "dijkstra-cg": _CLASSIC,
+# The rules that each study's method keeps. It refuses every other. `lns` and `tbta` take any rule.
+_ALL_KEEP = TimeWindows, Load, Backhauls, Skills, Trips, ArcTotal
+_SUPPORTED_RULES: dict[str, tuple[type[Rule], ...]] = {
+    "eacs": (*_ALL_KEEP, Duration),
+    "tphts": (*_ALL_KEEP, Duration),
+    "hh": (*_ALL_KEEP, Duration),
+    "dijkstra-cg": _ALL_KEEP,
 }
 
 
@@ -108,7 +115,7 @@ def refuse_unsupported(method: str, problem: Problem) -> None:
         for part, feature, uses in _lacking_features(method, problem)
         if any(uses)
     ]
-    faults += unsupported_rules(problem, method, lambda rule: rule.name in _SUPPORTED_RULES[method], "lns")
+    faults += unsupported_rules(problem, method, lambda rule: isinstance(rule, _SUPPORTED_RULES[method]), "lns")
     raise_faults(faults)
 
 
