@@ -14,6 +14,7 @@ import numpy as np
 
 from cg_pdp.formats import cordeau, li_lim, solomon, vrplib, vrplib_writer
 from cg_pdp.formats.listing import Listing, kind_of
+from cg_pdp.formats.route_limits import BY_FIELD
 from cg_pdp.formats.support import Effects, Loss, Support, place_of
 from cg_pdp.formats.text import Line, lines_of
 from cg_pdp.model.errors import InputError
@@ -145,6 +146,7 @@ def _comparable(listing: Listing, vehicle: Vehicle) -> dict[str, Any]:
         for name, field in Vehicle.model_fields.items()
         if name not in ("id", "count", "start", "description")
     }
+    fields |= {name: listing.out_of_reach(name) for name in BY_FIELD if fields[name] is None}
     opens, closes = listing.depot(vehicle).window
     return fields | {
         "capacity": listing.capacity(vehicle),

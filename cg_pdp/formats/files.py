@@ -11,6 +11,7 @@ from cg_pdp.formats import cordeau, li_lim, own_json, ropke_cordeau, sartori_bur
 from cg_pdp.formats.disk import read_bytes
 from cg_pdp.formats.encoding import decode, using_encoding
 from cg_pdp.formats.roads.sources import Roads
+from cg_pdp.formats.route_limits import limits_distance
 from cg_pdp.formats.tables import plans as table_plans
 from cg_pdp.formats.tables import reader as tables
 from cg_pdp.formats.tables.choices import Choices
@@ -91,6 +92,9 @@ def read(
             raise InputError("this is a plan, not a problem")
         else:
             problem = Problem(**roads.added_to(data))
+        has_only_times = problem.duration is not None and problem.distance is None and problem.speed is None
+        if has_only_times and limits_distance(problem):
+            note("", "there are only travel times, so the limit on distance is in units of driving time")
         changes: dict[str, Any] = {
             "name": problem.name or Path(path).stem,
             "objective": objective,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cg_pdp.formats import numbering
+from cg_pdp.formats.route_limits import BY_FIELD
 from cg_pdp.model.problem import Problem, Request, Vehicle, dimensions, stops_of
 from cg_pdp.model.travel import Floats, location_indices, travel
 
@@ -79,6 +80,11 @@ class Listing:
     def capacity(self, vehicle: Vehicle) -> list[float]:
         limits = np.full(self._size, math.inf if vehicle.capacity is None else vehicle.capacity)
         return list(np.where(np.isinf(limits), np.ceil(self._total), limits))
+
+    def out_of_reach(self, field: str) -> float:
+        """A value of this limit that no route exceeds. In the benchmark formats a distance takes as much time."""
+        is_count = field in BY_FIELD and BY_FIELD[field].kind == "count"
+        return len(self.stops) if is_count else self.day[1] - self.day[0]
 
     def partners(self, entry: Entry, first: int) -> tuple[int, int]:
         """The numbers of its pickup and its delivery, or 0 for itself, where the stops count from `first`."""

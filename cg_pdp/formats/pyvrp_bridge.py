@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from cg_pdp.formats.route_limits import BY_PYVRP_NAME
 from cg_pdp.model.errors import Fault, InputError, raise_faults, shown
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
@@ -32,6 +33,7 @@ _SUPPORTED = {
         *("tw_early", "tw_late", "start_late", "shift_duration", "max_overtime", "max_duration"),
         *("reload_depots", "max_reloads", "max_trips"),
         *("fixed_cost", "unit_distance_cost", "unit_duration_cost", "unit_overtime_cost"),
+        *BY_PYVRP_NAME,
     ),
 }
 
@@ -208,6 +210,7 @@ def _vehicle(data: Any, kind: Any, depots: list[Any]) -> dict[str, Any]:
         "leave_by": _limit(leave_by) if leave_by < ends else None,
         "max_duration": _limit(kind.max_duration),
         "max_trips": _limit(kind.max_reloads + 1) if kind.reload_depots else 1,
+        **{limit.field: _limit(getattr(kind, name)) for name, limit in BY_PYVRP_NAME.items()},
         "fixed_cost": kind.fixed_cost,
         "distance_cost": kind.unit_distance_cost,
         **dict.fromkeys(("driving_cost", "waiting_cost", "service_cost"), kind.unit_duration_cost),

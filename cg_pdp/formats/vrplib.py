@@ -10,6 +10,7 @@ import numpy as np
 
 from cg_pdp.formats import vrplib_notes
 from cg_pdp.formats.nodes import Node, linked_requests
+from cg_pdp.formats.route_limits import BY_VRPLIB_KEY
 from cg_pdp.formats.text import Line
 from cg_pdp.formats.tsplib import Document
 from cg_pdp.model.errors import at_place, shown
@@ -25,6 +26,7 @@ VEHICLE_FIELDS = {
     "VEHICLES_FIXED_COST": "fixed_cost",
     "VEHICLES_UNIT_DISTANCE_COST": "distance_cost",
     "VEHICLES_MAX_RELOADS": "max_trips",
+    **{key: each.field for key, each in BY_VRPLIB_KEY.items()},
 }
 _NODE_COLUMNS = {
     "NODE_COORD": "x y",

@@ -88,4 +88,4 @@ def _values(listing: Listing, vehicle: Vehicle, field: str) -> list[float]:
     if field == "max_trips":
         return [(vehicle.max_trips or max(1, len(listing.problem.requests))) - 1]
     value = getattr(vehicle, field)
-    return [listing.day[1] - listing.day[0] if value is None else value]
+    return [listing.out_of_reach(field) if value is None else value]

@@ -13,6 +13,7 @@ from cg_pdp.model.result import Result, Route, Verdict
 from cg_pdp.model.travel import location_indices
 from cg_pdp.model.units import short
 from cg_pdp.reports import words
+from cg_pdp.reports.limits import limits_used
 from cg_pdp.verifier.checker import check_plan
 
 # Told apart with the common kinds of colour blindness, and dark enough to carry a white number.
@@ -21,10 +22,13 @@ _COLOURS = "#1f66b3", "#c8500a", "#13795b", "#a3368f", "#7a5c00", "#0b7f9e", "#b
 
 @dataclass(frozen=True)
 class Tour:
+    """A route as the reports show it. Routes are numbered from 1."""
+
     number: int
     vehicle: Vehicle
     route: Route
     legs: list[Leg]
+    limits: str  # How much of its vehicle's limits it uses, if there are any.
 
     @property
     def colour(self) -> str:
@@ -32,6 +36,8 @@ class Tour:
 
 
 class Day:
+    """A problem with a result or a checked plan, and the figures and sentences that all reports of it share."""
+
     def __init__(self, problem: Problem, content: Result | Verdict | Plan) -> None:
         self.problem, self.clock = problem, clock_of(problem)
         self.outcome = outcome = check_plan(problem, content) if isinstance(content, Plan) else content
@@ -39,13 +45,12 @@ class Day:
             raise InputError(f"the plan cannot be timed: {outcome.violations[0].message}")
         index, types = location_indices(problem), {vehicle.id: vehicle for vehicle in problem.vehicles}
         requests = {request.id: request for request in problem.requests}
+        self.tours: list[Tour] = []
         try:
-            self.tours = [
-                Tour(
-                    number, types[route.vehicle], route, legs_of(problem, index, types[route.vehicle], requests, route)
-                )
-                for number, route in enumerate(outcome.routes, 1)
-            ]
+            for route, limits in zip(outcome.routes, limits_used(problem, outcome.routes), strict=True):
+                vehicle = types[route.vehicle]
+                legs = legs_of(problem, index, vehicle, requests, route)
+                self.tours.append(Tour(len(self.tours) + 1, vehicle, route, legs, limits))
         except KeyError:
             raise InputError("the plan is for another problem") from None
 

@@ -74,4 +74,6 @@ def pages(day: Day) -> Iterator[tuple[str, _Rows, _Rows]]:
     yield "Summary", heading, table
     for tour in day.tours:
         heading = [["Route", str(tour.number)], ["Vehicle", str(tour.vehicle.id)], [day.units]]
+        if tour.limits:
+            heading.append([f"Limits: {tour.limits}"])
         yield f"Route {tour.number}", heading, [columns.header, *columns.rows(tour)]

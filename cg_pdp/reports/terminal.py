@@ -17,6 +17,7 @@ from cg_pdp.model.errors import counted, plain
 from cg_pdp.model.problem import Problem, clock_of
 from cg_pdp.model.result import Grading, Result, Route, Verdict, Visit
 from cg_pdp.reports import words
+from cg_pdp.reports.limits import limits_used
 from cg_pdp.reports.words import amount, percent
 
 _STOPPED = {
@@ -155,12 +156,17 @@ def _call(visit: Visit) -> str:
     return "reload" if visit.kind == "reload" else f"{_SIGNS[visit.kind]}{visit.request}"
 
 
+def _stops(route: Route, limits: str) -> str:
+    stops = " ".join(map(_call, route.stops))
+    return f"{stops} ({limits})" if limits else stops
+
+
 def _show_routes(console: Console, routes: Sequence[Route], problem: Problem) -> None:
     clock = clock_of(problem)
     time = clock.at if clock.units.clock else amount
     rows = [
-        (number, r.vehicle, time(r.departure), time(r.finish), amount(r.cost), " ".join(map(_call, r.stops)))
-        for number, r in enumerate(routes, 1)
+        (number, r.vehicle, time(r.departure), time(r.finish), amount(r.cost), _stops(r, limits))
+        for number, (r, limits) in enumerate(zip(routes, limits_used(problem, routes), strict=True), 1)
     ]
     console.print(_table((">#", "Vehicle", ">Leaves", ">Ends", ">Cost", "Stops (+ pickup, - delivery)"), rows))
 

@@ -61,7 +61,7 @@ def cost_of(solution, data):
 @pytest.mark.filterwarnings("ignore::pyvrp.exceptions.PenaltyBoundWarning")
 @pytest.mark.parametrize("seed", range(80))
 def test_plans_cost_the_same_in_both(seed):
-    data = draw(seed).data()
+    data = draw(seed, **{"max_distance": 50 + seed} if seed % 3 == 0 else {}).data()
     problem = cg_pdp.from_pyvrp(data)
     theirs = pyvrp.solve(data, pyvrp.stop.MaxIterations(100), collect_stats=False).best
     guesses = [pyvrp.Solution.make_random(data, pyvrp.RandomNumberGenerator(at)) for at in range(20)]
@@ -80,10 +80,16 @@ def test_plans_cost_the_same_in_both(seed):
 
 
 @pytest.mark.parametrize(
+    ("given", "read"), [(0, 0), (50, 50), (2**44 - 1, 2**44 - 1), (2**44, None), (2**63 - 1, None)]
+)
+def test_a_huge_max_distance_is_no_limit(given, read):
+    assert cg_pdp.from_pyvrp(draw(0, max_distance=given)).vehicles[0].max_distance == read
+
+
+@pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"max_distance": 50}, r"vehicle_types\[0\]: not supported: max_distance"),
-        ({"initial_load": [1, 0]}, "initial_load"),
+        ({"initial_load": [1, 0]}, r"vehicle_types\[0\]: not supported: initial_load"),
         ({"shift_duration": 50, "max_overtime": 10, "unit_overtime_cost": 1}, "unit_overtime_cost"),
         ({"client": {"pickup": [1, 1], "delivery": [1, 1]}}, r"clients\[0\]: .* in one visit"),
     ],

@@ -74,8 +74,8 @@ def test_vroom_solves_a_problem_that_we_wrote(tmp_path, name):
     [
         ("vehicles.0.breaks", [{"id": 1}], r"vehicles\[0\] \(id 5\): VROOM's 'breaks' is not supported"),
         ("vehicles.0.max_tasks", 3, "'max_tasks' is not supported"),
-        ("vehicles.0.max_travel_time", 900, "'max_travel_time' is not supported"),
-        ("vehicles.0.max_distance", 9000, "'max_distance' is not supported"),
+        ("vehicles.0.max_distance", -1, r"\(id 5\), max_distance: expected a number, 0 or more, found -1"),
+        ("vehicles.0.max_travel_time", "900", "max_travel_time: expected a number"),
         ("vehicles.0.steps", [{"type": "start", "service_at": 5}], "'steps' is not supported"),
         ("jobs.0.service_per_type", {"": 5}, "'service_per_type' is not supported"),
         ("vehicles.0.speed_factor", 0.5, "'speed_factor' is not supported"),

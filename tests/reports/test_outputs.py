@@ -8,8 +8,9 @@ import pytest
 from PIL import Image
 
 import cg_pdp
+from cg_pdp.reports.terminal import make_console, show_verdict
 from cg_pdp.reports.words import verdict
-from tests.support.data import FLEET, ORDERS, edited, hostile_problem, line_problem
+from tests.support.data import FLEET, ORDERS, edited, hostile_problem, line_problem, plan_of
 from tests.support.draw import draw_problem
 
 REPORTS = ".html", ".xlsx", ".csv", ".geojson", ".svg", ".png"
@@ -23,6 +24,27 @@ def day(saved):
 
 def rows_of(path):
     return list(csv.reader(path.read_text("utf-8-sig").splitlines()))
+
+
+def test_a_route_shows_how_much_of_its_limits_it_uses(tmp_path):
+    data = line_problem(max_distance=75, max_driving=45.5) | {
+        "speed": 2,
+        "units": {"time": "minutes", "distance": "km"},
+    }
+    data["vehicles"].append({"id": "free", "start": "at0"})
+    plan = {"routes": [*plan_of("+a -a")["routes"], *plan_of("+b -b", vehicle="free")["routes"]]}
+    problem = cg_pdp.Problem(**data)
+    checked = cg_pdp.check(problem, plan)
+    for name in "out.html", "out.xlsx":
+        cg_pdp.write(tmp_path / name, checked, problem)
+    console = make_console()
+    console.width = 200
+    with console.capture() as terminal:
+        show_verdict(console, checked, problem)
+    pages = str([list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "out.xlsx")])
+    for text in terminal.get(), pages, (tmp_path / "out.html").read_text():
+        assert text.count("distance 40 of 75 km, driving time 20 of 45.5 minutes") == text.count(" of 75") == 1
+    assert cg_pdp.check(problem, tmp_path / "out.xlsx").routes == checked.routes
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
+from cg_pdp.formats.route_limits import BY_FIELD
 from cg_pdp.formats.spelling import edits
 from cg_pdp.formats.support import RATES
 from cg_pdp.formats.tables.vocabulary import SPELLINGS, folded
@@ -19,7 +20,7 @@ ORDERS = *_REQUEST, *(f"{kind}_{name}" for kind in ("pickup", "delivery") for na
 STOPS = *_REQUEST, "kind", *_STOP
 FLEET = (
     *("id", "count", "capacity", "shift_start", "shift_end", "leave_by", "last_stop_by"),
-    *("max_duration", "max_trips", "reload_time", "skills", *RATES),
+    *("max_duration", *BY_FIELD, "max_trips", "reload_time", "skills", *RATES),
     *(f"{end}_{name}" for end in ("start", "end") for name in ("location", *POINT)),
 )
 LOCATIONS = "id", *POINT

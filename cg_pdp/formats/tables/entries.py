@@ -11,6 +11,7 @@ from cg_pdp.formats.tables.calendar import Calendar
 from cg_pdp.formats.tables.columns import POINT
 from cg_pdp.formats.tables.contents import kind_in
 from cg_pdp.formats.tables.header import Column
+from cg_pdp.formats.tables.limit_columns import read_limits
 from cg_pdp.formats.tables.load_columns import factor
 from cg_pdp.formats.tables.loads import Dimension
 from cg_pdp.formats.tables.numbers import with_unit, without_currency
@@ -75,7 +76,7 @@ class Entries:
         for name, rows in _by_id(table, most=1).items():
             row = rows[0]
             fields: _Fields = {"id": name, "start": depot or self._place(row, "start_"), "skills": _skills(row)}
-            fields |= self.calendar.shift(row) | _rates(row)
+            fields |= self.calendar.shift(row) | _rates(row) | read_limits(row)
             limits = {"count": row.whole, "max_trips": row.whole, "max_duration": row.minutes}
             fields |= {key: read(key) for key, read in limits.items() if not row.is_unlimited(key)}
             if fields.get("max_trips") == 0:

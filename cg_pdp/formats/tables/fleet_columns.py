@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.header import Column, Header, header_of
+from cg_pdp.formats.tables.limit_columns import recognise_limits
 from cg_pdp.formats.tables.load_columns import release_other_loads
 from cg_pdp.formats.tables.numbers import without_currency
 from cg_pdp.formats.tables.recognition import (
@@ -43,6 +44,7 @@ def _holds_times(column: Column, header: Header) -> bool:
 def recognise_fleet(header: Header) -> None:
     header.place_own_names(columns.FLEET)
     release_other_loads(header, "capacity")
+    recognise_limits(header)
     for column in (column for column in header.columns if column.how == "own" and column.field.endswith("location")):
         if _holds_times(column, header) or (column.holds.coordinates and not header.plain):
             column.release()

@@ -13,14 +13,17 @@ from typing import Literal
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.contents import Contents
 from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, letter, text_of
-from cg_pdp.formats.tables.vocabulary import CELLS, HEADERS, UNITS, Title, folded, title_of
+from cg_pdp.formats.tables.vocabulary import CELLS, HEADERS, LIMITS, UNITS, Title, folded, title_of
 from cg_pdp.model.errors import Fault, shown
 
 Rows = list[tuple[int, list[Cell]]]
+# The meanings whose words show that a row is a header. The others' words, such as "drive", are common in cells too.
 _TELLING = [
     meaning
     for meaning in HEADERS
-    if not meaning.startswith(("other", "unsure")) and "sheet" not in meaning and meaning not in ("fillers", "labels")
+    if not meaning.startswith(("other", "unsure"))
+    and "sheet" not in meaning
+    and meaning not in ("fillers", "labels", *LIMITS)
 ]
 _MOST_JUDGED = 500  # Columns. Any beyond are listed as not used.
 _GROUPS = (
@@ -41,15 +44,22 @@ _GROUPS = (
 
 @dataclass(eq=False)
 class Column:
-    """`field` is empty until the column is placed: by the field's `own` name, as `given` by the user, or `recognised`.
-    One that is `carried` is not to be used, and one that is `asked` about has been reported."""
+    """One column of a sheet. `field` is empty until the column is placed, and `how` says what was decided about it.
+
+    - `own`: its header is the field's own name.
+    - `given`: the user gave its field with `--column`.
+    - `recognised`: its field was found from the words of its header and from its cells.
+    - `carried`: the user said not to use it.
+    - `asked`: it is in doubt, and a fault asks the user about it.
+    - `rule`: it states a rule that cannot be planned, so it is not used and gets a note.
+    """
 
     at: int
     title: str
     by_row: dict[int, Cell] = field(default_factory=dict)  # The cells that are not empty.
     field: str = ""
     unit: str = ""
-    how: Literal["", "own", "given", "recognised", "carried", "asked"] = ""
+    how: Literal["", "own", "given", "recognised", "carried", "asked", "rule"] = ""
 
     @cached_property
     def words(self) -> Title:
@@ -166,6 +176,9 @@ class Header:
 
     def recognise(self, column: Column, name: str, unit: str = "") -> None:
         column.field, column.unit, column.how = name, unit, "recognised"
+
+    def mark_as_rule(self, column: Column) -> None:
+        column.how = "rule"
 
     def place_own_names(self, names: tuple[str, ...]) -> None:
         """Unless the user has given that field to another column."""

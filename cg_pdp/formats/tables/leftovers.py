@@ -5,6 +5,7 @@ from __future__ import annotations
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.fleet_columns import rate_in
 from cg_pdp.formats.tables.header import Column, Header
+from cg_pdp.formats.tables.limit_columns import possible_limit
 from cg_pdp.formats.tables.sheets import letter, text_of
 from cg_pdp.formats.tables.table import Table
 from cg_pdp.formats.tables.vocabulary import CELLS, folded
@@ -39,16 +40,18 @@ def note_columns(table: Table) -> None:
     if fields:
         read = (f"{column.name} as {' and '.join(names)}" for _, (column, names) in sorted(fields.items()))
         note(label, f"columns that were recognised: {', '.join(read)}")
-    unused = [column for column in header.columns if not column.how]
+    unused = [column for column in header.columns if column.how in ("", "rule")]
     if unused:
         note(label, f"columns that are not used: {listed((column.name for column in unused), 30)}")
     for column in (column for column in unused if column.by_row):
-        if column.words.has("rules"):
+        if column.how == "rule" or column.words.has("rules"):
             note(label, f"{column.name} looks like a rule that cannot be planned, so the plan may break it")
         elif column.words.has("status") and (rows := _withdrawn(column)):
             note(label, f"{column.name} marks {listed(rows)}, but every row is planned; delete a row to leave it out")
         elif header.role == "fleet" and (rate := rate_in(column)):
             note(label, f"{column.name} is not counted as a cost; {header.flag(column, rate)} would count it")
+        elif header.role == "fleet" and (limit := possible_limit(column)):
+            note(label, f"{column.name} is not taken as a limit; {header.flag(column, limit)} would make it one")
     if carried := [column.name for column in header.columns if column.how == "carried"]:
         note(label, f"columns that are not used, as --column says: {listed(carried, 30)}")
 

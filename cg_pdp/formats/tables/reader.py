@@ -17,6 +17,7 @@ from cg_pdp.formats.tables.entries import Entries, take_depot_rows
 from cg_pdp.formats.tables.fleet_columns import ask_about_counts, plain_fleet, recognise_fleet
 from cg_pdp.formats.tables.header import Header, header_of, likeliest_header
 from cg_pdp.formats.tables.ids import place_order_ids, place_vehicle_ids
+from cg_pdp.formats.tables.limit_columns import ask_about_meanings
 from cg_pdp.formats.tables.loads import Dimension, match_loads
 from cg_pdp.formats.tables.order_columns import Layout, plain_orders, recognise_orders
 from cg_pdp.formats.tables.places import Places, note_degrees_as_km, split_coordinates
@@ -120,6 +121,8 @@ def _read_rows(headers: _Headers, roads: Roads, faults: list[Fault]) -> dict[str
         travel = roads.fields(locations, calendar.units, places.listed or None)
     except InputError as error:
         faults += faults_of(error)
+    else:
+        ask_about_meanings(fleet.header, travel, requests)
     per_km = fleet.columns.get("distance_cost")
     if per_km and per_km.how == "recognised" and "duration" in travel and not {"distance", "speed"} & travel.keys():
         fleet.header.ask([per_km], "is a cost for distance, and only times are given: add --distances or --speed")

@@ -6,7 +6,7 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cg_pdp.formats.tables.vocabulary import MINUTES, UNITS, folded
+from cg_pdp.formats.tables.vocabulary import DISTANCES, MINUTES, UNITS, folded
 from cg_pdp.model.errors import Fault, shown
 
 
@@ -72,7 +72,8 @@ def text_of(cell: Cell) -> str:
 
 def measured(value: float, shown_after: str) -> float:
     """The number, with its unit if that is what the cell shows after it."""
-    if not shown_after or ((unit := folded(shown_after).rstrip(".")) not in MINUTES and unit not in UNITS):
+    unit = folded(shown_after).rstrip(".") if shown_after else ""
+    if unit not in MINUTES and unit not in UNITS and unit not in DISTANCES:
         return value
     number = Measured(value)
     number.unit = unit

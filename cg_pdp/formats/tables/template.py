@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from cg_pdp.formats.route_limits import ROUTE_LIMITS
 from cg_pdp.formats.tables.writer import tables_of
 from cg_pdp.formats.tables.writing import Rows
 from cg_pdp.model.problem import Problem
 
 _PLACES = {"Depot": (52.52, 13.405), "Mill": (52.545, 13.35), "Bakery": (52.499, 13.418), "School": (52.514, 13.46)}
-_OPTIONAL = "release", "penalty", "skills", "end_location", "max_duration", "max_trips", "reload_time", "distance_cost"
+# Columns that the examples leave empty.
+_OPTIONAL = (
+    *("release", "penalty", "skills", "end_location", "max_duration", "max_trips", "reload_time", "distance_cost"),
+    *(limit.field for limit in ROUTE_LIMITS),
+)
 HELP: Rows = [
     ("sheet", "column", "what to write"),
     ("orders", "id", "Any text, once for each order. Replace the example rows with your own."),
@@ -29,6 +34,7 @@ HELP: Rows = [
     ("fleet", "shift_start, shift_end", "The earliest departure and the latest return. 22:00 to 6:00 passes midnight."),
     ("fleet", "end_location", "Empty: it returns to its start. 'open': it ends at its last stop."),
     ("fleet", "max_duration", "The longest working time, in minutes or as 8:00."),
+    *(("fleet", limit.field, limit.help) for limit in ROUTE_LIMITS),
     (
         "fleet",
         "max_trips, reload_time",

@@ -24,12 +24,15 @@ def _phrases(text: str) -> tuple[str, ...]:
     return tuple(" ".join(phrase.split()) for phrase in text.split(","))
 
 
+def _group(name: str) -> dict[str, tuple[str, ...]]:
+    return {meaning: _phrases(text) for meaning, text in _DATA[name].items()}
+
+
 _DATA = tomllib.loads((files("cg_pdp.formats.tables") / "vocabulary.toml").read_text(encoding="utf-8"))
 SPELLINGS: dict[str, dict[str, str]] = _DATA["spellings"]
-SHEETS, HEADERS, EQUIPMENT, CELLS = (
-    {name: _phrases(text) for name, text in _DATA[group].items()}
-    for group in ("sheets", "headers", "equipment", "cells")
-)
+SHEETS, EQUIPMENT, CELLS, LIMITS = map(_group, ("sheets", "equipment", "cells", "limits"))
+HEADERS = _group("headers") | LIMITS
+DISTANCES = {word: unit for unit, words in _group("distances").items() for word in words}
 MINUTES = {word: int(seconds) / 60 for seconds, text in _DATA["seconds"].items() for word in _phrases(text)}
 UNITS = {
     word: Unit(name, measure, entry.get("size"))

@@ -12,6 +12,7 @@ import numpy as np
 from cg_pdp.formats.roads.sources import Roads
 from cg_pdp.formats.spelling import near_miss
 from cg_pdp.formats.vroom import keys, lacking
+from cg_pdp.formats.vroom.limits import with_limits
 from cg_pdp.model import fields
 from cg_pdp.model.errors import Fault, InputError, at_place, faults_of, raise_faults, shown
 from cg_pdp.model.limits import limit
@@ -96,8 +97,7 @@ class _Reader:
                         raise_faults(keys.misplaced(entry, key, [given.get("pickup"), given.get("delivery")]))
                     requests.append(read(given))
         raise_faults([*self._faults, *lacking.priorities(tasks)])
-        problem = self._assembled(vehicles, requests, roads)
-        raise_faults(lacking.limits(fleet, problem))
+        problem = with_limits(self._assembled(vehicles, requests, roads), fleet)
         self._keys.note_own()
         return problem
 

@@ -1,4 +1,8 @@
-"""A problem as VROOM's input. VROOM counts in integers, so times are rounded to the safe side: its plans suit us."""
+"""Writing a problem as VROOM's input.
+
+VROOM counts in integers, so numbers are scaled and rounded. Times, loads and limits are rounded to the safe side, so
+that every plan that VROOM finds is feasible for the original problem.
+"""
 
 from __future__ import annotations
 
@@ -8,8 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from cg_pdp.formats.route_limits import BY_VROOM_KEY, limits_distance
 from cg_pdp.formats.support import Loss, Support
 from cg_pdp.formats.vroom import labels
+from cg_pdp.formats.vroom.limits import LARGEST
 from cg_pdp.formats.vroom.reader import ANYWHERE
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.limits import limit
@@ -18,7 +24,6 @@ from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, dimensions, st
 from cg_pdp.model.travel import location_indices, travel
 from cg_pdp.model.units import METRES, SECONDS
 
-_LARGEST = 2**32 - 1  # Of its times, costs and skills.
 _FINE = 100  # What has no unit and is not whole is counted in hundredths.
 
 _SUPPORT = Support(
@@ -28,6 +33,7 @@ _SUPPORT = Support(
     vehicle=(
         *("count", "capacity", "end", "shift", "skills"),
         *("fixed_cost", "distance_cost", "driving_cost", "service_cost"),
+        *(each.field for each in BY_VROOM_KEY.values()),
     ),
     request=("load", "skills"),
     stop=("id", "window", "service"),
@@ -79,7 +85,7 @@ class _Writer:
         self._load = _scale(each for amount in amounts for each in np.atleast_1d(amount) if each < math.inf)
         held = [request.skills for request in problem.requests] + [vehicle.skills for vehicle in problem.vehicles]
         names = list(dict.fromkeys(str(skill) for skills in held for skill in skills))
-        self._skills = dict(zip(names, labels.integers(names, _LARGEST) or range(1, len(names) + 1), strict=True))
+        self._skills = dict(zip(names, labels.integers(names, LARGEST) or range(1, len(names) + 1), strict=True))
         # VROOM rounds what each route costs, so the unit of cost has to be small beside a leg.
         exact = units.time == "seconds" or all(_whole(self._leg_costs(vehicle)) for vehicle in problem.vehicles)
         self._cost = _scale((r for v in problem.vehicles for r in self._rates(v).values()), 1 if exact else _FINE)
@@ -90,17 +96,16 @@ class _Writer:
         if changed := [f"{name} by {scale:g}" for name, scale in scales.items() if scale != 1]:
             note("", f"for VROOM's integers, these are multiplied and rounded: {', '.join(changed)}")
         tasks = [self._task(request) for request in problem.requests]
+        # Under a limit, distances are rounded up as times are, so that a route within VROOM's limit is within ours.
+        distances, is_limited = self._distance * self._length, limits_distance(problem)
         matrices = {
             "durations": np.ceil(self._duration * self._time - 1e-6),
-            "distances": np.rint(self._distance * self._length),
+            "distances": np.ceil(distances - 1e-6) if is_limited else np.rint(distances),
         }
-        if max(matrix.max() for matrix in matrices.values()) > _LARGEST:
-            raise InputError(f"VROOM's format cannot hold travel beyond {_LARGEST}", "duration")
-        if (
-            problem.distance is None
-            and problem.duration is not None
-            and not any(self._rates(v)["per_km"] for v in problem.vehicles)
-        ):
+        if max(matrix.max() for matrix in matrices.values()) > LARGEST:
+            raise InputError(f"VROOM's format cannot hold travel beyond {LARGEST}", "duration")
+        has_only_times = problem.distance is None and problem.duration is not None
+        if has_only_times and not is_limited and not any(self._rates(v)["per_km"] for v in problem.vehicles):
             del matrices["distances"]
         data = {
             "vehicles": [self._vehicle(number, vehicle) for number, vehicle in labels.vehicles(problem).items()],
@@ -131,9 +136,9 @@ class _Writer:
         return [math.ceil(each * self._load - 1e-6) for each in np.broadcast_to(load, self._size)]
 
     def _window(self, owner: object, opens: float | None, closes: float | None) -> list[int]:
-        window = [max(0, math.ceil((opens or 0) * self._time - 1e-6)), _LARGEST]
+        window = [max(0, math.ceil((opens or 0) * self._time - 1e-6)), LARGEST]
         if closes is not None:
-            window[1] = min(_LARGEST, math.floor(closes * self._time + 1e-6))
+            window[1] = min(LARGEST, math.floor(closes * self._time + 1e-6))
         if window[0] > window[1]:
             raise InputError("VROOM's format cannot hold this window in whole numbers from 0", f"id {shown(owner)}")
         return window
@@ -150,8 +155,8 @@ class _Writer:
         costs = {
             key: round(rate * self._cost) for key, rate in self._rates(vehicle).items() if rate or key == "per_hour"
         }
-        if max(costs.values()) > _LARGEST:
-            raise InputError(f"VROOM's format cannot hold a rate beyond {_LARGEST}", f"id {shown(vehicle.id)}")
+        if max(costs.values()) > LARGEST:
+            raise InputError(f"VROOM's format cannot hold a rate beyond {LARGEST}", f"id {shown(vehicle.id)}")
         return {
             "id": number,
             "description": vehicle.description or str(vehicle.id),
@@ -161,6 +166,15 @@ class _Writer:
             "time_window": self._window(vehicle.id, *vehicle.shift),
             "skills": [self._skills[str(skill)] for skill in vehicle.skills],
             "costs": costs,
+            **self._route_limits(vehicle),
+        }
+
+    def _route_limits(self, vehicle: Vehicle) -> dict[str, int]:
+        scales = {"distance": self._length, "time": self._time, "count": 1}
+        return {
+            key: min(LARGEST, math.floor(getattr(vehicle, each.field) * scales[each.kind] + 1e-6))
+            for key, each in BY_VROOM_KEY.items()
+            if getattr(vehicle, each.field) is not None
         }
 
     def _task(self, request: Request) -> dict[str, Any]:

@@ -1,0 +1,84 @@
+"""Reading a VROOM vehicle's limits on its route: `max_distance`, `max_travel_time` and `max_tasks`.
+
+Clients often send a huge value for no limit. So a limit that no route can reach is read as none: it then costs the
+solver nothing, and no method or format has to refuse it.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cg_pdp.formats.route_limits import BY_VROOM_KEY, Kind
+from cg_pdp.formats.vroom.keys import unsupported
+from cg_pdp.formats.vroom.lacking import Placed
+from cg_pdp.model.errors import Fault, InputError, at_place, faults_of, raise_faults, shown
+from cg_pdp.model.problem import Problem, Vehicle, stops_of, units_of
+from cg_pdp.model.travel import Floats, location_indices, travel
+
+LARGEST = 2**32 - 1  # Of VROOM's times, distances, costs and skills. As a limit, it means none.
+# What each key measures. A shipment is two tasks, and travel time leaves out service and waiting.
+_KINDS: dict[str, Kind] = {"max_distance": "distance", "max_travel_time": "time", "max_tasks": "count"}
+
+
+def with_limits(problem: Problem, fleet: list[Placed]) -> Problem:
+    """The problem with the limits of `fleet`, which has VROOM's object for each of its vehicles."""
+    if not any(key in given for _, given in fleet for key in _KINDS):
+        return problem
+    longest = _longest_route(problem)
+    vehicles: list[Vehicle] = []
+    faults: list[Fault] = []
+    for vehicle, (place, given) in zip(problem.vehicles, fleet, strict=True):
+        try:
+            with at_place(place):
+                vehicles.append(Vehicle(**dict(vehicle) | _reachable_limits(problem, vehicle, given, longest)))
+        except InputError as error:
+            faults += faults_of(error)
+    raise_faults(faults)
+    return problem.replace(vehicles=vehicles)
+
+
+def _reachable_limits(
+    problem: Problem, vehicle: Vehicle, given: dict[str, Any], longest: dict[Kind, float]
+) -> dict[str, Any]:
+    opens, closes = vehicle.shift
+    if closes is not None:
+        longest = longest | {"time": min(longest["time"], closes - opens)}
+    fields = {}
+    for key, kind in _KINDS.items():
+        value = given.get(key, LARGEST)
+        if type(value) not in (int, float) or not value >= 0:
+            raise InputError(f"expected a number, 0 or more, found {shown(value)}", key)
+        if value >= min(longest[kind], LARGEST):
+            continue
+        if key not in BY_VROOM_KEY:
+            raise InputError(unsupported(key))
+        if kind == "distance" and not units_of(problem).distance:
+            # With no distances VROOM passes over the limit. With costs, they take the place of our distances.
+            beside_costs = problem.distance is not None
+            cause = "cannot be combined with a matrix of costs" if beside_costs else "needs a matrix of distances"
+            raise InputError(f"{key} {cause}")
+        fields[BY_VROOM_KEY[key].field] = value
+    return fields
+
+
+def _longest_route(problem: Problem) -> dict[Kind, float]:
+    """Upper bounds on any route's totals. That on distance is infinite where the problem has no real distances."""
+    index = location_indices(problem)
+    stops = np.array([index[str(s.location)] for r in problem.requests for s in stops_of(r).values()], dtype=np.intp)
+    everywhere = np.arange(len(problem.locations))
+    distance, duration = travel(problem, everywhere[:, None], everywhere[None, :])
+    return {
+        "distance": _largest_total(distance, stops) if units_of(problem).distance else math.inf,
+        "time": _largest_total(duration, stops),
+        "count": len(stops),
+    }
+
+
+def _largest_total(matrix: Floats, stops: NDArray[np.intp]) -> float:
+    """The sum of the longest leg into each stop, and the longest leg of all for the way to the end."""
+    longest_into = matrix.max(axis=0, where=np.isfinite(matrix), initial=0)
+    return float(longest_into[stops].sum() + longest_into.max(initial=0))
