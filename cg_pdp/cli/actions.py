@@ -1,4 +1,4 @@
-"""What the commands do: read, run, show and write."""
+"""The work of each command: read the input, run the task, show the answer and write the outputs."""
 
 from __future__ import annotations
 
@@ -32,10 +32,10 @@ _LEAST_READING = 2.0  # Seconds. Under a very short limit, an ordinary file is s
 
 
 def _read(source: Source, target: Target, kind: type | None, *plans: Path | None) -> Problem:
-    """The problem, once it is clear that every output can be written."""
+    """Read the problem, and test that every output can be written. `kind` is the class of the command's answer."""
     if (unpaired := next((pair for pair in source.columns or () if "=" not in pair), None)) is not None:
         raise InputError(f"expected HEADER=FIELD, found {shown(unpaired)}", "--column")
-    columns = [pair.rpartition("=")[::2] for pair in source.columns or ()]
+    columns = [tuple(pair.rsplit("=", 1)) for pair in source.columns or ()]
     options: dict[str, Any] = vars(source) | {"columns": columns}
     shows_notes = kind in (Result, Verdict, Grading) and not target.json and sys.stdout.isatty() and sys.stderr.isatty()
     with logging_notes_only_on_error() if shows_notes else nullcontext():
@@ -49,7 +49,7 @@ def _read(source: Source, target: Target, kind: type | None, *plans: Path | None
 
 
 def deliver(target: Target, content: Problem | Plan | Result | Verdict | Grading, problem: Problem) -> None:
-    """Files first, and the rest even if one fails, so that a long run is not lost."""
+    """Write the files and show the answer. A file that fails is reported last, so that a long run is not lost."""
     faults: list[Fault] = []
     try:
         for path in target.paths or ():
@@ -116,6 +116,7 @@ def _carry_out(
     effort: Effort,
     options: dict[str, Any],
 ) -> _Answer:
+    """Read the problem and run the task with a display of progress. Reading counts towards the time limit."""
     began, options = time.monotonic(), vars(effort) | options
     if (saved := options.get("checkpoint")) and any(saved.resolve() == path.resolve() for path in target.paths or ()):
         raise InputError("this is the checkpoint, and would be overwritten", str(saved))
@@ -127,7 +128,8 @@ def _carry_out(
             _give_nothing(source, target, str(cause), time.monotonic() - began)
         if effort.time_limit > 0:
             options["time_limit"] = max(0.0, effort.time_limit - (time.monotonic() - began))
-        with nullcontext(bool) if target.quiet else showing_progress(make_console(stderr=True)) as show:
+        display = nullcontext(lambda _: None) if target.quiet else showing_progress(make_console(stderr=True))
+        with display as show:
 
             def progress(now: Progress) -> None:
                 if signals.asked:
@@ -141,6 +143,7 @@ def _carry_out(
 
 
 def _give_nothing(source: Source, target: Target, cause: str, seconds: float) -> NoReturn:
+    """Report the status `unknown` for a run that was stopped while its problem was being read."""
     if target.json:
         stats = {"seconds": round(seconds, 4), "nodes": 0, "stopped_by": cause}
         result = Result(status="unknown", objective=source.objective or "cost", stats=stats)

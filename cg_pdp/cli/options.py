@@ -41,6 +41,8 @@ Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Das
 
 @dataclass(frozen=True)
 class Source:
+    """The options that say what to read: the problem's file, and what `read` takes beside it."""
+
     path: Annotated[
         Path,
         Argument(metavar="PROBLEM", readable=False, help="The problem; its format is recognised from the content."),
@@ -59,6 +61,8 @@ class Source:
 
 @dataclass(frozen=True)
 class Effort:
+    """The options that limit or steer a run."""
+
     time_limit: Annotated[float, Option(metavar="SECONDS", help="Stop after this long; inf for no limit.")] = 60
     threads: Annotated[int | None, Option(metavar="N", help="Threads to use.", show_default="2")] = None
     seed: Seed = 0
@@ -69,6 +73,8 @@ class Effort:
 
 @dataclass(frozen=True)
 class Target:
+    """The options that say where the answer goes."""
+
     paths: Annotated[
         list[Path] | None,
         Option("--output", "-o", metavar="FILE", help="Write a file, in the format of its extension. May be repeated."),
@@ -78,7 +84,10 @@ class Target:
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer each group's fields as parameters, and give the command the groups."""
+    """Let a command take groups of options, such as `Source`, as single arguments.
+
+    Typer knows only flat parameters. So it is shown each group's fields, and the groups are built from their values.
+    """
     own = inspect.signature(command).parameters
     groups: dict[str, Any] = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
     members = {

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM ask a command to stop, and it then still writes its outputs."""
+"""Stopping a command. Ctrl-C and SIGTERM only ask it to stop, so that it can still write its outputs."""
 
 from __future__ import annotations
 
@@ -13,10 +13,15 @@ PARENT = "CG_PDP_PARENT"  # A batch sets this to its process id, so that its run
 
 
 class Abandoned(BaseException):
-    """The argument names the cause. No `Exception`, since readers turn those into input errors."""
+    """Ends work that has no partial result, such as reading. Its argument is `time_limit` or `interrupt`.
+
+    It does not derive from `Exception`, since readers turn those into input errors.
+    """
 
 
 class Signals:
+    """A context in which Ctrl-C and SIGTERM set `asked` instead of ending the process."""
+
     def __init__(self) -> None:
         self._asked = self._urgent = False
         self._before: dict[int, Any] = {}
@@ -35,11 +40,12 @@ class Signals:
 
     @property
     def asked(self) -> bool:
+        """Whether a signal came, or the batch that started this process has died."""
         return self._asked or (os.name == "posix" and self._parent not in (None, str(os.getppid())))
 
     @contextmanager
     def abandoning(self, seconds: float) -> Iterator[None]:
-        """For work that has nothing to give until it is done: a signal or the time raises `Abandoned`."""
+        """Inside this, a signal or the end of these seconds raises `Abandoned` at once."""
         timed = getattr(signal, "SIGALRM", None) in self._before and seconds < 1e8
         try:
             self._urgent = True

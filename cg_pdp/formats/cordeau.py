@@ -25,11 +25,12 @@ def read_problem(lines: list[Line]) -> Problem:
         raise top.error(
             f"type {kind} ({_OTHER_TYPES.get(kind, 'unknown')}) is not supported; 2 and 6, with several depots, are"
         )
-    if len(lines) - 1 != (needed := size + 2 * depots):
+    needed = size + 2 * depots
+    if len(lines) - 1 != needed:
         hint = "; is the file cut off?" if len(lines) <= needed else ""
         raise lines[-1].error(f"{size} customers and {depots} depots need {needed} lines, found {len(lines) - 1}{hint}")
 
-    columns = "id x y service load visits choices" + " earliest latest" * (kind == _WINDOWS)
+    columns = "id x y service load visits choices" + (" earliest latest" if kind == _WINDOWS else "")
     split = [_split(line, len(columns.split())) for line in lines[1 + depots :]]
     nodes = list(read_nodes((line for line, _ in split), columns).values())
     # A customer lists the depots that may serve it, as powers of two. A list that leaves one out becomes a skill.

@@ -1,4 +1,4 @@
-"""Bytes as text. Where they are not Unicode, the encoding is given by the user or else guessed, with a note."""
+"""Decoding text files. If one is not Unicode, its encoding is given by the user, or is guessed with a note."""
 
 from __future__ import annotations
 
@@ -49,7 +49,10 @@ def using_encoding(name: str | None) -> Iterator[None]:
 
 
 def decode(data: bytes, *, names: bool = False, file: object = "") -> str:
-    """Text with plain newlines. With `names`, its letters matter, so the encoding must fit and a guess is noted."""
+    """The text, with plain newlines.
+
+    `names` says that it holds users' names, whose letters must be right. A guessed encoding then gets a note.
+    """
     encoding, given = json.detect_encoding(data), _given.get()
     if given and encoding == "utf-8" and (data.isascii() or not _is_valid(data, "utf-8")):
         text = _decoded(data, given, f"the text is not in the encoding {given}")

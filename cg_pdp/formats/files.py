@@ -77,7 +77,8 @@ def read(
     """
     roads, choices = Roads(matrix, distances, speed), Choices.of(columns)
     with using_encoding(encoding), in_file(path), collecting_notes() as notes:
-        if isinstance(content := _content(path, likely_a_table=fleet is not None or bool(choices)), list):
+        content = _content(path, likely_a_table=fleet is not None or bool(choices))
+        if isinstance(content, list):
             problem = tables.read_problem(content, None if fleet is None else Path(fleet), roads, choices)
         elif fleet is not None or choices:
             raise InputError(
@@ -105,9 +106,11 @@ def read(
 
 
 def _content(path: _Path, *, likely_a_table: bool = False) -> list[Sheet] | str:
-    if is_workbook(data := read_bytes(Path(path))):
+    data = read_bytes(Path(path))
+    if is_workbook(data):
         return workbook(str(path), data)
-    if own_json.recognises(text := decode(data, file=path)):
+    text = decode(data, file=path)
+    if own_json.recognises(text):
         return text
     # A table with its names misspelled is better reported as a table than as an unknown format.
     likely_a_table = likely_a_table or Path(path).suffix.lower() in (".csv", ".tsv")
@@ -154,7 +157,8 @@ def _is_heading(line: Line) -> bool:
 def read_plan(path: _Path, problem: Problem) -> Plan:
     """Read a plan for this problem: our JSON, a result included, driver sheets, VROOM's output or a solution file."""
     with in_file(path):
-        if isinstance(content := _content(path), list):
+        content = _content(path)
+        if isinstance(content, list):
             return table_plans.read_plan(content, problem)
         if not own_json.recognises(content):
             return solutions.read_plan(lines_of(content), problem)

@@ -1,4 +1,4 @@
-"""A problem as the benchmark formats list it: depots, stops and vehicles, with a number wherever ours has no limit."""
+"""A problem in the shape that the benchmark formats share: lists of depots, stops and single vehicles."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from cg_pdp.model.travel import Floats, location_indices, travel
 
 
 class Entry(NamedTuple):
+    """One node of a benchmark file, which is a depot or a stop."""
+
     place: int  # Its index among the locations.
     point: tuple[float, float]
     window: tuple[float, float]
@@ -28,6 +30,12 @@ def kind_of(request: Request) -> str:
 
 
 class Listing:
+    """A problem's nodes and vehicles in the order in which they are written.
+
+    These formats cannot say "no limit", so each open window or capacity gets a number that no route can reach. `day` is
+    the window that stands for an open one.
+    """
+
     def __init__(self, problem: Problem, like: Listing | None = None) -> None:
         """`like` gives the numbers that stand for no limit, so that two listings can be compared."""
         self.problem, self.fleet = problem, numbering.fleet(problem)
@@ -41,7 +49,8 @@ class Listing:
         )
         self.stops = [self._stop(kind, problem.requests[at]) for _, kind, at in calls]
         self._order = {(stop.kind, stop.request): at for at, stop in enumerate(self.stops)}
-        self.depots = list({(depot := self.depot(v))[:3]: depot for v in dict.fromkeys(self.fleet)}.values())
+        depots = map(self.depot, dict.fromkeys(self.fleet))
+        self.depots = list({(depot.place, depot.window): depot for depot in depots}.values())
 
     def _day(self) -> tuple[float, float]:
         """From the first shift's start to a time that no route outlasts."""

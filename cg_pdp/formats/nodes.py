@@ -14,6 +14,8 @@ from cg_pdp.model.problem import Location, Request, Stop
 
 @dataclass(frozen=True)
 class Node:
+    """A depot or a stop as a file gives it: its number, and its values by the name of their column."""
+
     line: Line
     number: int
     values: dict[str, float]
@@ -37,7 +39,7 @@ class Node:
         return self.line.whole(self.values[kind], kind)
 
     def shift(self) -> tuple[float, float | None]:
-        """A depot's window. The model has no place for the rest of its line, so that must be zero."""
+        """A depot's window. Its other values must be zero, since the model has no field for them."""
         for name in "load", "service", "pickup", "delivery", "release", "penalty":
             if self.values.get(name):
                 raise self.line.error(f"a depot's {name} must be 0, found {shown(self.values[name])}")

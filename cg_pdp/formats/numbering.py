@@ -42,9 +42,8 @@ def node_positions(problem: Problem) -> tuple[dict[Call, int], dict[str, int]]:
     """The positions of the stops and of the depots, from 0, among the nodes of a VRPLIB file."""
     if _is_numbered(problem):
         places = {str(location.id): at for at, location in enumerate(problem.locations)}
-        return {call: places[name] for call, name in _locations(problem).items()}, {
-            d: places[d] for d in depots(problem)
-        }
+        stops = {call: places[name] for call, name in _locations(problem).items()}
+        return stops, {name: places[name] for name in depots(problem)}
     homes = {name: at for at, name in enumerate(depots(problem))}
     return {call: len(homes) + number - 1 for call, number in stop_numbers(problem).items()}, homes
 

@@ -27,7 +27,8 @@ def recognises(text: str) -> bool:
 
 def _unwrapped(text: str) -> str:
     """The JSON alone, on the same lines."""
-    above = match[0] if (match := _ABOVE.match(text)) else ""
+    match = _ABOVE.match(text)
+    above = match[0] if match else ""
     text = "\n" * above.count("\n") + text[len(above) :]
     return text.rstrip().removesuffix("```") if "```" in above else text
 
@@ -39,7 +40,8 @@ def read_plan(data: dict[str, Any]) -> Plan:
 
 
 def parse(text: str) -> dict[str, Any]:
-    _check_size(text := _unwrapped(text))
+    text = _unwrapped(text)
+    _check_size(text)
     try:
         # NaN and Infinity go on as NaN, for validation to refuse with their place.
         data = json.loads(text, object_pairs_hook=_object, parse_constant=lambda _: math.nan)

@@ -39,7 +39,8 @@ def edits(one: str, other: str) -> int:
         return 3
     table = [list(range(len(other) + 1))]
     for i, a in enumerate(one, 1):
-        table.append(row := [i])
+        row = [i]
+        table.append(row)
         for j, b in enumerate(other, 1):
             row.append(min(table[i - 1][j] + 1, row[j - 1] + 1, table[i - 1][j - 1] + (a != b)))
             if i > 1 and j > 1 and a == other[j - 2] and b == one[i - 2]:

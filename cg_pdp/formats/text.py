@@ -1,4 +1,4 @@
-"""Text as lines of numbers."""
+"""Reading and writing the lines of numbers of which the benchmark formats consist."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ _NUMERIC = re.compile(r'[\d\s.,;"+eE-]+', re.ASCII)
 
 
 class Line(NamedTuple):
+    """A line of a file with its line number, so that an error in one of its values can name the place."""
+
     number: int
     text: str
 
@@ -47,7 +49,8 @@ class Line(NamedTuple):
 
     def amounts(self, count: int, name: str) -> list[float]:
         """A line of this many numbers, none of them negative."""
-        if len(words := self.words) != count:
+        words = self.words
+        if len(words) != count:
             raise self.error(f"{name} needs {count} numbers, found {len(words)}")
         if self.text.isascii() and "".join(words).isdigit():  # The common case, without a check of each word.
             return list(map(float, words))

@@ -17,12 +17,17 @@ _SYNONYMS = {"SALESMEN": "VEHICLES"}
 
 
 class Section(NamedTuple):
+    """A section of a file: the line with its name, and its lines of numbers."""
+
     mark: Line
     lines: list[Line]
 
 
 class Document:
-    """Refuses every key and section that is not among those given. Sections are named without `_SECTION`."""
+    """A file split into its keys and sections, by name and without the ending `_SECTION`.
+
+    A key or section that is not among those given to the constructor is refused.
+    """
 
     def __init__(self, lines: list[Line], *, keys: str, sections: str) -> None:
         self.keys: dict[str, Line] = {}
@@ -51,9 +56,8 @@ class Document:
             elif name in self.keys or name.removesuffix("_SECTION") in self.sections:
                 raise line.error(f"{name.removesuffix('_SECTION')} is given twice")
             elif name.endswith("_SECTION"):
-                current = self.sections[name.removesuffix("_SECTION")] = Section(
-                    line, [Line(line.number, rest)] * bool(rest)
-                )
+                current = Section(line, [Line(line.number, rest)] if rest else [])
+                self.sections[name.removesuffix("_SECTION")] = current
             else:
                 self.keys[name] = Line(line.number, rest)
         for name in self.keys.keys() & self.sections.keys():

@@ -111,8 +111,8 @@ def _rounded_to_scale(document: Document, problem: Problem) -> Problem:
     limit("rows in a matrix", len(problem.locations), line.place)
     problem, everywhere = problem.replace(rounding="none"), np.arange(len(problem.locations))
     exact, _ = travel(problem, everywhere[:, None], everywhere[None, :])
-    fixed = ", whatever --rounding says" * (problem.distance is None)
-    units = f"; costs are in the file's units, and LKH's are {scale} times as large" * (scale > 1)
+    fixed = ", whatever --rounding says" if problem.distance is None else ""
+    units = f"; costs are in the file's units, and LKH's are {scale} times as large" if scale > 1 else ""
     note("", f"SCALE {scale} rounds distances to the nearest {shown(1 / scale)}, as in LKH{fixed}{units}")
     return problem.replace(distance=np.floor(exact * scale + 0.5) / scale)
 
@@ -127,7 +127,7 @@ def _check_demand_dimension(document: Document) -> None:
 
 
 def _serve_alike(document: Document, stops: dict[int, Node]) -> None:
-    """As in LKH, the key SERVICE_TIME holds beside a column of service times too, unless it is 0."""
+    """Give every stop the time of the key SERVICE_TIME, unless that is 0. As in LKH, it holds beside a column too."""
     if "SERVICE_TIME" not in document.keys or not (service := document.number("SERVICE_TIME")):
         return
     for node in stops.values():
@@ -191,13 +191,14 @@ def _singles(document: Document, stops: dict[int, Node]) -> list[Request]:
 
 
 def _pairs(document: Document, stops: dict[int, Node]) -> list[Request]:
-    for name in {"BACKHAUL", "PRIZE", "RELEASE_TIME"} & document.sections.keys():
-        raise document.sections[name].mark.error(f"{name}_SECTION is not supported beside paired requests")
+    for name in "BACKHAUL", "PRIZE", "RELEASE_TIME":
+        if name in document.sections:
+            raise document.sections[name].mark.error(f"{name}_SECTION is not supported beside paired requests")
     return linked_requests(stops)
 
 
 def _vehicles(document: Document, depots: dict[int, Node], *, open_routes: bool) -> list[Vehicle]:
-    """Neighbours that are alike become one type, so that route k of a solution stays with vehicle k."""
+    """The vehicle types. Only neighbouring vehicles merge, so that route k of a solution stays with vehicle k."""
     by_vehicle = [
         name for name in (*VEHICLE_FIELDS, "VEHICLES_DEPOT", "VEHICLES_RELOAD_DEPOT") if name in document.sections
     ]
@@ -241,7 +242,8 @@ def _vehicles(document: Document, depots: dict[int, Node], *, open_routes: bool)
         for name, field in VEHICLE_FIELDS.items():
             if name in given and (field != "max_trips" or reloads):
                 line, row = given[name]
-                fields[field] = row[0] + 1 if field == "max_trips" else row[0] if len(row) == 1 else row
+                value = row[0] if len(row) == 1 else row
+                fields[field] = row[0] + 1 if field == "max_trips" else value  # The file counts reloads, not trips.
                 with at_place(line.place):
                     Vehicle(id="1", **fields)
         return Vehicle(id="1", **fields)

@@ -72,14 +72,18 @@ def write_problem(listing: Listing) -> list[str]:
 
 def _type(listing: Listing) -> str:
     problem = listing.problem
-    if (kinds := set(map(kind_of, problem.requests))) & {"pair", "pickup"}:
+    kinds = set(map(kind_of, problem.requests))
+    if kinds & {"pair", "pickup"}:
         return "PDPTW" if "pair" in kinds else "VRPBTW"
     if all(vehicle.end is None for vehicle in listing.fleet):
         return "OVRP"
     timed = any(stop.window != (None, None) for request in problem.requests for stop in stops_of(request).values())
     timed |= any(vehicle.shift != (0, None) for vehicle in listing.fleet)
-    family = "MTVRP" if any(v.max_trips != 1 for v in listing.fleet) else "MDVRP" if len(listing.depots) > 1 else "VRP"
-    return family + "TW" if timed else "CVRP" if family == "VRP" else family
+    if any(vehicle.max_trips != 1 for vehicle in listing.fleet):
+        return "MTVRPTW" if timed else "MTVRP"
+    if len(listing.depots) > 1:
+        return "MDVRPTW" if timed else "MDVRP"
+    return "VRPTW" if timed else "CVRP"
 
 
 def _values(listing: Listing, vehicle: Vehicle, field: str) -> list[float]:

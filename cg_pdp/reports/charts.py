@@ -1,4 +1,4 @@
-"""The shapes of the timelines and of the chart of plan and bound. Each is in per cent of its box."""
+"""The SVG paths of the routes' timelines and of the chart of plan and bound, in per cent of their boxes."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ def _ticks(low: float, high: float, step: float | None = None) -> list[float]:
 
 
 class Timeline:
+    """The time axis that all routes share, and each route's bars along it."""
+
     def __init__(self, day: Day) -> None:
         low = min((tour.route.departure for tour in day.tours), default=0.0)
         high = max((tour.route.finish for tour in day.tours), default=0.0)
@@ -61,9 +63,8 @@ class Timeline:
         windows = ""
         for lane, leg in enumerate(leg for leg in stays if self.window(leg)):
             top = 4 + 7 * (lane % _LANES)
-            windows += self.bars(self.window(leg), top, 3.5, 0.2) + self.bars(
-                [(leg.start, leg.start)], top, 32 - top, 0.12
-            )
+            windows += self.bars(self.window(leg), top, 3.5, 0.2)
+            windows += self.bars([(leg.start, leg.start)], top, 32 - top, 0.12)  # The line down to its service.
         return {
             "window": windows,
             "drive": self.bars(((leg.arrival - leg.driving, leg.arrival) for leg in legs), 40, 16),
@@ -83,6 +84,8 @@ class Timeline:
 
 
 class Course(NamedTuple):
+    """The chart of a run: SVG paths for the best plan's cost and the lower bound, and the ticks of both axes."""
+
     plan: str
     bound: str
     seconds: Ticks
@@ -90,7 +93,7 @@ class Course(NamedTuple):
 
 
 def course(history: Sequence[dict[str, Any]], seconds: float) -> Course | None:
-    """The first bounds and plans may be far off, and would flatten the rest, so the scale is cut."""
+    """The chart of a run's history. Its scale is cut, since early bounds and plans may be far off the last."""
     if not history or history[-1]["cost"] is None or seconds <= 0:
         return None
     last = history[-1]
@@ -105,7 +108,8 @@ def course(history: Sequence[dict[str, Any]], seconds: float) -> Course | None:
 
     def steps(key: str) -> str:
         points = [(round(100 * e["seconds"] / seconds, 2), height(e[key])) for e in history if e[key] is not None]
-        return "".join(f"H{x}V{y}" if at else f"M{x} {y}" for at, (x, y) in enumerate(points)) + "H100" * bool(points)
+        path = "".join(f"H{x}V{y}" if at else f"M{x} {y}" for at, (x, y) in enumerate(points))
+        return f"{path}H100" if points else ""
 
     along = [(round(100 * time / seconds, 2), f"{time:g} s") for time in _ticks(0, seconds)]
     return Course(steps("cost"), steps("lower_bound"), along, [(height(c), short(c)) for c in _ticks(low, high)])

@@ -13,6 +13,8 @@ _Rows = list[Sequence[Any]]
 
 
 class _Columns:
+    """The header and the rows of a route's table, which the CSV file and the workbook share."""
+
     def __init__(self, day: Day) -> None:
         self._day, self._size, units = day, dimensions(day.problem), day.clock.units
         axes = ("lat", "lon", "x", "y")
@@ -23,7 +25,7 @@ class _Columns:
             *("kind", "request", "location"),
             *(name + time for name in ("arrival", "start", "departure", "earliest", "latest")),
             *(["load"] if self._size == 1 else [f"load {n}" for n in range(1, self._size + 1)]),
-            "distance" + f" ({length})" * bool(length),
+            "distance" + (f" ({length})" if length else ""),
             *self._axes,
         ]
 
@@ -63,7 +65,8 @@ def pages(day: Day) -> Iterator[tuple[str, _Rows, _Rows]]:
     heading: _Rows = [[day.problem.name or "Plan"], [day.verdict], *([f"Note: {note}"] for note in day.notes)]
     heading += [[day.units], *([remark] for remark in day.remarks)]
     heading += [[f"{name}: {value}"] for name, value in day.figures]
-    heading += [[f"Left out: {', '.join(str(name) for name, _ in day.left_out)}"]] * bool(day.left_out)
+    if day.left_out:
+        heading.append([f"Left out: {', '.join(str(name) for name, _ in day.left_out)}"])
     distance = next(name for name in columns.header if name.startswith("distance"))
     table: _Rows = [["route", "vehicle", "leaves", "finishes", "stops", distance, "cost"]]
     for tour in day.tours:

@@ -30,7 +30,8 @@ def _cut_at_antimeridian(line: Line) -> list[Line]:
             parts[-1].append([edge, lat])
         else:
             crossing = last_lat + (lat - last_lat) * (edge - last_lon) / (lon + 2 * edge - last_lon)
-            parts[-1] += [[edge, crossing]] * (last_lon != edge)
+            if last_lon != edge:
+                parts[-1].append([edge, crossing])
             parts.append([[-edge, crossing], [lon, lat]])
     return [part for part in parts if len(part) > 1] or parts
 
@@ -56,7 +57,9 @@ def features(day: Day) -> dict[str, Any]:
         route, own = tour.route, {"route": tour.number, "vehicle": tour.vehicle.id}
         placed = [(leg, point) for leg in tour.legs if (point := _point(leg.location))]
         totals = {"departure": time(route.departure), "finish": time(route.finish), "distance": route.distance}
-        line = [point for _, point in placed] * (1 + (len(placed) == 1))
+        line = [point for _, point in placed]
+        if len(line) == 1:  # A LineString needs two points.
+            line *= 2
         parts = _cut_at_antimeridian(line) if all(leg.location.x is None for leg, _ in placed) else [line]
         shape = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
         found.append(feature(*shape, **own, **totals, cost=route.cost, stroke=tour.colour))

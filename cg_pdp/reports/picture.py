@@ -51,13 +51,14 @@ def png(day: Day) -> bytes:
         draw.text(fine((22 + sketch.ruler[0], sketch.height - 12)), sketch.ruler[1], _INK, font, "lm")
     for number, line in enumerate(lines):
         draw.text(fine((16, sketch.height + 4 + 18 * number)), line, _INK, font)
-    image.reduce(2).save(file := io.BytesIO(), "PNG", compress_level=3)
+    file = io.BytesIO()
+    image.reduce(2).save(file, "PNG", compress_level=3)
     return file.getvalue()
 
 
 def plot_lines(day: Day, sketch: Sketch) -> list[str]:
     """The words under a map that stands alone."""
-    marks = "Square: depot. Ring: pickup. Dot: delivery." + " Cross: left out." * bool(sketch.left_out)
+    marks = "Square: depot. Ring: pickup. Dot: delivery." + (" Cross: left out." if sketch.left_out else "")
     return [
         ". ".join(f"{name} {value}" for name, value in day.figures) + ".",
         day.verdict,

@@ -53,7 +53,7 @@ def showing_progress(console: Console) -> Iterator[Callable[[Progress], None]]:
 def counting_rows(console: Console | None, done: int, total: int) -> Iterator[Callable[[dict[str, Any]], object]]:
     """A batch's bar on a terminal, and a line for each row in a log."""
     if console is None:
-        yield bool
+        yield lambda _: None
     elif console.is_terminal and not console.is_dumb_terminal:
         from rich import progress
 

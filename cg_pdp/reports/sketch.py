@@ -1,4 +1,4 @@
-"""Where things go on the map. The page and the picture both draw from this."""
+"""The layout of the map, from which both the HTML page and the PNG picture are drawn."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ _LABEL_ROOM, _MOST_LABELS = 26, 24  # With more routes, only the chosen one show
 
 
 class Path(NamedTuple):
+    """One route on the map: its points, and where its number is shown."""
+
     tour: Tour
     points: list[Point | None]  # One for each leg.
     label: Point | None
@@ -37,6 +39,8 @@ class Path(NamedTuple):
 
 
 class Sketch:
+    """The map in pixels: depots, routes, the stops that are left out, and a ruler."""
+
     def __init__(self, day: Day) -> None:
         problem = day.problem
         stops = {str(s.location) for request in problem.requests for s in stops_of(request).values()}
@@ -62,7 +66,7 @@ class Sketch:
             self.ruler = length * scale, f"{length:g} {unit}".strip()
 
     def _path(self, tour: Tour) -> Path:
-        """Its number goes on its longest leg that has room, and away from the depot where all routes meet."""
+        """The route's number goes on its longest leg that has room, and away from the depot, where all routes meet."""
         path = Path(tour, [self._at.get(str(leg.location.id)) for leg in tour.legs], None)
         line = path.line
         legs = sorted(pairwise(line), key=lambda leg: (line[0] in leg, -math.dist(*leg)))
@@ -75,13 +79,13 @@ class Sketch:
 
 
 def round_below(number: float) -> float:
-    """The largest of 1, 2, 5, 10 and so on that is no larger."""
+    """The largest of 1, 2, 5, 10, 20 and so on that does not exceed the number."""
     power = 10.0 ** math.floor(math.log10(number))
     return max((factor * power for factor in (2, 5) if factor * power <= number), default=power)
 
 
 def _coordinates(day: Day, used: list[Location], stops: set[str]) -> tuple[dict[str, Floats], str | None, str]:
-    """Points with north up, their unit, and what to say of them."""
+    """The places' points with north up, the unit of their coordinates, and the map's caption."""
     straight = "Lines show the order of the stops, not the roads."
     for axes in ("lon", "lat"), ("x", "y"):
         known = [place for place in used if getattr(place, axes[0]) is not None]
@@ -108,7 +112,7 @@ def _eastings(longitudes: Floats) -> Floats:
 
 
 def _from_travel(day: Day, used: list[Location]) -> dict[str, Floats]:
-    """Classical scaling, from the times to a few of the places (de Silva and Tenenbaum's landmarks)."""
+    """Points whose distances resemble the travel times: de Silva and Tenenbaum's landmark multidimensional scaling."""
     if not used:
         return {}
     index = location_indices(day.problem)

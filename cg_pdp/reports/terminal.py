@@ -1,4 +1,4 @@
-"""Results and verdicts as tables."""
+"""Showing results, checks, grades and batches in the terminal."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def show_result(console: Console, result: Result, problem: Problem) -> None:
         _show_routes(console, result.routes, problem)
     if (start := result.stats.get("start")) and not start["feasible"]:
         _show_faults(console, "The start is not feasible, so only its sound part was used", start["violations"])
-    _show_standing(console, result, problem)
+    _show_status(console, result, problem)
 
 
 def show_grading(console: Console, grading: Grading, problem: Problem) -> None:
@@ -57,14 +57,15 @@ def show_grading(console: Console, grading: Grading, problem: Problem) -> None:
     rows = []
     for plan in grading.plans:
         gap = percent(plan.gap) if plan.feasible else "not feasible"
-        extra = ["-" if plan.extra_vehicles is None else plan.extra_vehicles] * counting
+        extra = ["-" if plan.extra_vehicles is None else plan.extra_vehicles] if counting else []
         rows.append((plan.name, plan.vehicles, *extra, amount(plan.cost), gap))
-    console.print(_table(("Plan", ">Vehicles", *[">Extra, at most"] * counting, ">Cost", ">Gap, at most"), rows))
+    extra_header = [">Extra, at most"] if counting else []
+    console.print(_table(("Plan", ">Vehicles", *extra_header, ">Cost", ">Gap, at most"), rows))
     for plan in grading.plans:
         if not plan.feasible:
             _show_faults(console, plan.name, plan.to_dict()["violations"])
     console.print("The solver's own result:")
-    _show_standing(console, grading.result, problem)
+    _show_status(console, grading.result, problem)
 
 
 def show_batch(console: Console, rows: Sequence[dict[str, Any]], total: int) -> None:
@@ -99,11 +100,11 @@ def _show_faults(console: Console, title: str, violations: Sequence[dict[str, st
         console.print(plain(line), soft_wrap=True)
 
 
-def _show_standing(console: Console, result: Result, problem: Problem) -> None:
+def _show_status(console: Console, result: Result, problem: Problem) -> None:
     lines = [f"  {words.reason(reason)}" for reason in result.reasons]
     if result.status == "infeasible":
-        has_vehicles = any(vehicle.count != 0 for vehicle in problem.vehicles)
-        lines += ["solve --partial plans as many requests as possible."] * has_vehicles
+        if any(vehicle.count != 0 for vehicle in problem.vehicles):
+            lines.append("solve --partial plans as many requests as possible.")
     elif result.gap is not None:
         lines.insert(0, words.verdict(result))
     if result.unserved and not result.reasons:
@@ -120,7 +121,8 @@ def _show_standing(console: Console, result: Result, problem: Problem) -> None:
         lines.append(_LIMITED[limit])
     if resumed := result.stats.get("resumed"):
         lines.append(f"It resumed from a checkpoint, after {resumed['seconds']:.1f} s of earlier work.")
-    lines += [words.units(problem)] * bool(result.units)
+    if result.units:
+        lines.append(words.units(problem))
     headline = "no plan exists" if result.status == "infeasible" else "no plan found"
     if result.cost is not None:
         headline = f"cost {amount(result.cost)} with {counted(result.vehicles or 0, 'vehicle')}"
@@ -132,8 +134,10 @@ def show_verdict(console: Console, verdict: Verdict, problem: Problem) -> None:
         _show_routes(console, verdict.routes, problem)
     cost = "no cost" if verdict.cost is None else f"cost {amount(verdict.cost)}"
     lines = [f"  {violation.rule}: {violation.message}" for violation in verdict.violations]
-    lines += [f"Left out: {', '.join(map(str, verdict.unserved))}"] * bool(verdict.feasible and verdict.unserved)
-    lines += [words.units(problem)] * bool(verdict.units)
+    if verdict.feasible and verdict.unserved:
+        lines.append(f"Left out: {', '.join(map(str, verdict.unserved))}")
+    if verdict.units:
+        lines.append(words.units(problem))
     word, colour = ("feasible", "green") if verdict.feasible else ("not feasible", "red")
     _show_summary(console, word, colour, f"{cost} with {counted(verdict.vehicles, 'vehicle')}", lines, verdict.notes)
 

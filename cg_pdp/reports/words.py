@@ -28,8 +28,9 @@ def percent(share: float | None) -> str:
 
 
 def reason(given: Reason) -> str:
-    listed = 1 < len(given.requests) <= _MOST_LISTED
-    return given.message + f" (requests {', '.join(map(str, given.requests))})" * listed
+    if 1 < len(given.requests) <= _MOST_LISTED:
+        return f"{given.message} (requests {', '.join(map(str, given.requests))})"
+    return given.message
 
 
 def distance_is_time(problem: Problem) -> bool:
@@ -43,7 +44,9 @@ def units(problem: Problem) -> str:
         return "Times and distances are in the problem's own units."
     time = f"Times are in {given.time or 'the units of the problem'}"
     if given.clock:
-        time = "Times are clock times" + f" on {clock.date}" * bool(clock.date) + f" ({given.zone})" * bool(given.zone)
+        date = f" on {clock.date}" if clock.date else ""
+        zone = f" ({given.zone})" if given.zone else ""
+        time = f"Times are clock times{date}{zone}"
     if distance_is_time(problem):
         return f"{time}; distance is counted as {given.time or 'time'} of driving."
     how = f", in straight lines at {problem.speed:g} km/h" if by_great_circle(problem) else ""

@@ -1,1 +1,1 @@
-"""Many problems, one table."""
+"""`cg-pdp batch`: solve many problems, and gather their results in one table."""

@@ -34,15 +34,18 @@ def batch(
     cluster: str | None,
     target: Target,
 ) -> int:
-    """Gives the exit status."""
+    """Run the batch, and return its exit status."""
     outputs = target.paths or []
     paths = list(dict.fromkeys(_files(given, [*outputs, *filter(None, [plans])])))
     if not paths:
         raise InputError("there are no files here", ", ".join(map(str, given)))
     threads = options["threads"] or (1 if cluster or (jobs or 1) > 1 else None)
     checked = settings_of(options["time_limit"], threads, options["seed"], options["gap"], options["memory_limit"])
-    if (jobs := max(1, (os.cpu_count() or 1) // checked.threads) if jobs is None else jobs) < 1:
+    if jobs is None:
+        jobs = max(1, (os.cpu_count() or 1) // checked.threads)
+    if jobs < 1:
         raise InputError(f"expected 1 or more, found {jobs}", "--jobs")
+    # These options can change an answer, so they are part of a row's fingerprint.
     deciding = _flags({key: value for key, value in options.items() if key not in ("threads", "memory_limit")})
     memory = options["memory_limit"] or (None if cluster else max(200, limit_in_bytes(None) / jobs // 1e6))
     flags = deciding + _flags({"threads": threads, "memory_limit": memory})
@@ -71,7 +74,8 @@ def batch(
             rows[path] = table.row_of(path, answer, marks[path])
             kept.save([rows[each] for each in paths if each in rows])
             show(rows[path])
-        kept.save(ordered := [rows[path] for path in paths if path in rows])
+        ordered = [rows[path] for path in paths if path in rows]
+        kept.save(ordered)
 
     if target.json:
         sys.stdout.write(own_json.dumps(table.to_dict(ordered), ascii_only=True))
@@ -85,13 +89,13 @@ def batch(
 
 
 def _flags(options: dict[str, Any]) -> list[str]:
-    """An option that may be repeated has a list."""
+    """The options as flags of `cg-pdp solve`. A list gives one flag for each of its values."""
     listed = {name: value if isinstance(value, list) else [value] for name, value in options.items()}
     return [f"--{name.replace('_', '-')}={v}" for name, values in listed.items() for v in values if v is not None]
 
 
 def _other_flags(error: str) -> str:
-    """The end of a message of `solve` whose way out is a flag that a batch does not take."""
+    """A remark for an error that advises a flag of `solve` which a batch does not take."""
     flags = [f"--{name}" for name in _READING if f"--{name} " in f"{error} "]
     return f" ({' and '.join(flags)}: only with cg-pdp solve, one problem at a time)" if flags else ""
 
@@ -121,5 +125,11 @@ def _plan_files(paths: Sequence[Path], folder: Path | None) -> dict[Path, Path]:
     except OSError as error:
         raise InputError(f"cannot be made: {error.strerror}", str(folder)) from None
     stems = Counter(path.stem.casefold() for path in paths)
-    marks = {p: f"-{hashlib.sha256(os.fsencode(p)).hexdigest()[:8]}" * (stems[p.stem.casefold()] > 1) for p in paths}
-    return {path: folder / f"{path.stem}{marks[path]}.result.json" for path in paths}
+
+    def name_for(path: Path) -> str:
+        """Files of one name in different folders are told apart by a hash of their paths."""
+        if stems[path.stem.casefold()] == 1:
+            return path.stem
+        return f"{path.stem}-{hashlib.sha256(os.fsencode(path)).hexdigest()[:8]}"
+
+    return {path: folder / f"{name_for(path)}.result.json" for path in paths}

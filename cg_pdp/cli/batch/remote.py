@@ -1,4 +1,4 @@
-"""A batch on a cluster. Files travel with their tasks, and what the cluster cannot take is solved here."""
+"""A batch on a Dask cluster. Each file is sent with its task, and is solved here if the cluster fails."""
 
 from __future__ import annotations
 
@@ -21,14 +21,14 @@ _PARTING = 3.0  # The seconds that stopped tasks get to send what they have.
 def on_cluster(
     paths: Sequence[Path], options: Sequence[str], address: str, time_limit: float, stopped: Callable[[], bool]
 ) -> Iterator[tuple[Path, Answer]]:
-    """The answers as they come. Once it is stopped, the runs under way give what they have."""
+    """Yield each answer as it arrives. After `stopped()`, the runs under way return their best so far."""
     with Cluster(address, time_limit) as cluster:
         cluster.connect(stopped)
         yield from _Batch(cluster, paths, options, stopped).answers()
 
 
 class _Batch:
-    """The files that wait, and those that are on the workers."""
+    """Hands the waiting files to free workers, and collects their answers. A task that fails is queued again."""
 
     def __init__(
         self, cluster: Cluster, paths: Sequence[Path], options: Sequence[str], stopped: Callable[[], bool]
@@ -56,7 +56,7 @@ class _Batch:
             yield from self._receive()
 
     def _send(self, slots: int) -> Iterator[tuple[Path, Answer]]:
-        """Gives the answers for files that cannot be read."""
+        """Submit waiting files until the slots are full. Yields an error for each file that cannot be read."""
         cluster = self._cluster
         while self._waiting and len(self._running) < slots:
             path = self._waiting.pop()
@@ -92,5 +92,6 @@ class _Batch:
 def _solve_sent(release: str, board: str, name: str, data: bytes, options: Sequence[str]) -> str:
     require_release(release)
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, name)).write_bytes(data)  # Under its own name, which its notes give.
+        path = Path(folder, name)
+        path.write_bytes(data)  # Under its own name, which its notes give.
         return json.dumps(solve_file(path, options, lambda: read_board(board) is None))

@@ -1,4 +1,4 @@
-"""Each problem is solved by a process of its own, here or on a worker, so that a crash costs one row."""
+"""Solving one file of a batch in a process of its own, so that a crash loses only that file's row."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def solve_file(path: Path, options: Sequence[str], stopped: Callable[[], bool]) 
                     process.terminate()
     lines = messages.decode(errors="replace").replace(f"{path}: ", "").splitlines()
     if process.returncode == 2 and (errors := [line[7:] for line in lines if line.startswith("error: ")]):
-        return {"status": "invalid", "error": errors[0] + f" (and {len(errors) - 1} more)" * (len(errors) > 1)}
+        return {"status": "invalid", "error": errors[0] + (f" (and {len(errors) - 1} more)" if len(errors) > 1 else "")}
     try:
         answer: Answer = json.loads(output)
     except ValueError:
@@ -45,7 +45,7 @@ def solve_file(path: Path, options: Sequence[str], stopped: Callable[[], bool]) 
 def locally(
     paths: Sequence[Path], options: Sequence[str], jobs: int, stopped: Callable[[], bool]
 ) -> Iterator[tuple[Path, Answer]]:
-    """The answers as they come. Once it is stopped, the runs under way give what they have."""
+    """Yield each answer as it arrives. After `stopped()`, the runs under way return their best so far."""
     ended = False
 
     def solve(path: Path) -> Answer | None:

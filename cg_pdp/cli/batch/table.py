@@ -1,4 +1,8 @@
-"""A batch's rows. Its output files are also its memory: a row with the same fingerprint is not solved again."""
+"""A batch's table of results, with a row for each problem.
+
+Each row has a fingerprint of its file and options. A later run reads the table back, and skips the problems whose
+fingerprints it finds there.
+"""
 
 from __future__ import annotations
 
@@ -46,6 +50,8 @@ def to_dict(rows: Sequence[Row]) -> dict[str, Any]:
 
 
 class Table:
+    """The batch's output files, and the rows that earlier runs left in them."""
+
     def __init__(self, outputs: Sequence[Path]) -> None:
         self._outputs = outputs
         self._rows: dict[str, Row] = {}
@@ -60,10 +66,11 @@ class Table:
         self._finished = {row["fingerprint"]: row for row in self._rows.values() if is_finished(row)}
 
     def kept(self, path: Path, mark: str | None) -> Row | None:
+        """The finished row with this fingerprint from an earlier run, if there is one."""
         return {**self._finished[mark], "file": str(path)} if mark and mark in self._finished else None
 
     def save(self, rows: Sequence[Row]) -> None:
-        """Rows for other files stay, after these."""
+        """Write these rows, followed by the earlier rows of other files."""
         own = {inert(row["file"]): row for row in rows}
         rows = [*own.values(), *(row for name, row in self._rows.items() if name not in own)]
         for path in self._outputs:
@@ -93,7 +100,8 @@ def _read(path: Path) -> list[Row]:
 
 def _typed(row: Row) -> Row:
     typed = {name: None if row[name] in ("", None) else kind(row[name]) for name, kind in _TYPES.items()}
-    if not isinstance(notes := row.get("notes") or [], list):
+    notes = row.get("notes") or []
+    if not isinstance(notes, list):
         raise TypeError
     return typed | {"notes": [str(note) for note in notes]}
 

@@ -109,7 +109,7 @@ def _refuse_errors(data: dict[str, Any]) -> None:
         return
     if code is not None or message is not None:
         named = "an error" if code is None else f"the error {shown(code)}"
-        raise InputError(f"{who} reported {named}" + f": {str(message)[:300]!r}" * bool(message))
+        raise InputError(f"{who} reported {named}" + (f": {str(message)[:300]!r}" if message else ""))
 
 
 def _osrm_or_openrouteservice(data: dict[str, Any]) -> Reply:
@@ -136,13 +136,15 @@ def _osrm_or_openrouteservice(data: dict[str, Any]) -> Reply:
 
 def _valhalla(data: dict[str, Any]) -> Reply:
     """The concise form has two tables and no waypoints. The verbose form has an object for each cell."""
-    if not isinstance(given := data["sources_to_targets"], dict):
+    given = data["sources_to_targets"]
+    if not isinstance(given, dict):
         given = _from_cells(given)
     tables = _tables(given, "Valhalla")
     size = len(next(iter(tables.values())))
 
     def waypoints(key: str) -> Waypoints | None:
-        if isinstance(points := data.get(key), list) and len(points) == 1 and isinstance(points[0], list):
+        points = data.get(key)
+        if isinstance(points, list) and len(points) == 1 and isinstance(points[0], list):
             points = points[0]  # Older releases have a list within a list.
         return _waypoints(points, key, size, lambda entry: (entry["lat"], entry["lon"], math.nan))
 

@@ -35,7 +35,8 @@ def read_matrices(
     known = not np.isnan(tables[:, 1]).any()
     if not known and any("length" in edge for *_, edge in graph.edges(data=True)):
         note("", "some edges of the road graph have no length, so it gives times and no distances")
-    return [Matrix("duration", tables[:, 0], 1), *[Matrix("distance", tables[:, 1], 1)] * known]
+    durations = Matrix("duration", tables[:, 0], 1)
+    return [durations, Matrix("distance", tables[:, 1], 1)] if known else [durations]
 
 
 def _quickest_edges(graph: nx.Graph, speed: float | None) -> nx.DiGraph:
@@ -46,7 +47,8 @@ def _quickest_edges(graph: nx.Graph, speed: float | None) -> nx.DiGraph:
         for name in "length", "travel_time", "speed_kph":
             if name in edge and not (isinstance(edge[name], Real) and 0 <= edge[name] < math.inf):
                 raise InputError(f"{name} must be a number, 0 or more, found {shown(edge[name])}", _edge(tail, head))
-        if math.isnan(seconds := edge.get("travel_time", 3.6 * length / kmh if kmh else math.nan)):
+        seconds = edge.get("travel_time", 3.6 * length / kmh if kmh else math.nan)
+        if math.isnan(seconds):
             raise InputError("needs travel_time, or length with speed_kph or a given speed", _edge(tail, head))
         for one, other in [(tail, head), (head, tail)][: 2 - graph.is_directed()]:
             if not (old := roads[one].get(other)) or (seconds, length) < (old["weight"], old["length"]):

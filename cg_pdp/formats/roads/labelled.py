@@ -99,9 +99,10 @@ def _find(
     """The row and column of each name's label: as it is spelled, or else in another letter case or without zeros."""
     exact: dict[str, list[tuple[int, int]]] = {}
     loose: dict[str, list[tuple[int, int]]] = {}
-    for label, *place in labels:
-        for index, key in (exact, label), (loose, _key(label)):
-            index.setdefault(key, []).extend([(place[0], place[1])] * bool(label))
+    for label, row, column in labels:
+        if label:
+            exact.setdefault(label, []).append((row, column))
+            loose.setdefault(_key(label), []).append((row, column))
     found = []
     for name in names:
         if not (places := exact.get(name) or loose.get(_key(name))):

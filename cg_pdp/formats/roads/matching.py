@@ -25,7 +25,10 @@ Misfits = dict[int, dict[int, float]]  # By place, then by waypoint.
 
 
 class Waypoints(NamedTuple):
-    """Points are a latitude and a longitude. Whatever the reply does not give is NaN."""
+    """The points on roads to which an engine moved (snapped) the places that it was asked about.
+
+    Each point is a latitude and a longitude. Whatever the reply does not give is NaN.
+    """
 
     points: Floats  # On the road.
     moved: Floats  # The snap distances, in metres.
@@ -57,7 +60,8 @@ class Matching:
         """Whether the pair is as good as those of the assignment, for all that the reply can tell."""
         pairs = (place, self.waypoint_of.get(place)), (self._owner.get(waypoint), waypoint)
         own = [self.misfit(one, other) for one, other in pairs if one is not None and other is not None]
-        if np.isinf(misfit := self.misfit(place, waypoint)):
+        misfit = self.misfit(place, waypoint)
+        if np.isinf(misfit):
             return False
         if np.isnan(self._waypoints.moved[waypoint]) and waypoint not in self._owner:
             # The place may have been moved to this junction, past the waypoint of a neighbour that has since gone.
@@ -76,7 +80,9 @@ class Matching:
             moves.add_edge(spare, own)
             for other in self._misfits[place]:
                 if other != own and self.fits(place, other):
-                    moves.add_edges_from([(own, other)] + [(other, spare)] * (other not in self._owner))
+                    moves.add_edge(own, other)
+                    if other not in self._owner:
+                        moves.add_edge(other, spare)
         part = {node: at for at, nodes in enumerate(nx.strongly_connected_components(moves)) for node in nodes}
         return {
             place: [other for other in moves[own] if part[other] == part[own]]

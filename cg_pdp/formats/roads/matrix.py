@@ -1,4 +1,4 @@
-"""A matrix as it comes from outside."""
+"""A matrix of times or distances from outside the problem, with its unit."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ LENGTHS = {  # In metres.
 
 
 class Matrix(NamedTuple):
-    """Between the problem's locations, in their order. Infinite where there is no road."""
+    """Travel between the problem's locations, in their order. An entry is infinite where there is no road."""
 
     measure: Measure
     values: Floats

@@ -80,7 +80,8 @@ class _Layout:
     def other_unit(self) -> str:
         (left, bottom), (right, top) = np.nanmin(self.plane, 0), np.nanmax(self.plane, 0)
         spans = f"x from {left:.7g} to {right:.7g} and y from {bottom:.7g} to {top:.7g}"
-        return f"x and y must be in the unit of the graph, whose nodes have {spans}" + " (degrees)" * self.in_degrees
+        unit = " (degrees)" if self.in_degrees else ""
+        return f"x and y must be in the unit of the graph, whose nodes have {spans}{unit}"
 
 
 def _pairs(pairs: list[tuple[Any, Any]]) -> Floats:
@@ -132,9 +133,10 @@ def _main_part(roads: nx.DiGraph, nearest: set[Hashable]) -> set[Hashable]:
 
 
 def _refuse_shrunken(layout: _Layout, locations: Sequence[Location], nearest: list[int]) -> None:
-    """Km or degrees on a graph in metres are near a node, if the graph has its origin, but all near the same few."""
+    """Refuse coordinates in km or degrees on a graph in metres. They show by falling on a few nodes by its origin."""
     nodes = {(place.x, place.y): at for place, at in zip(locations, nearest, strict=True) if place.x is not None}
-    if layout.in_degrees or len(nodes) < 2 * len(used := set(nodes.values())) or not nodes:
+    used = set(nodes.values())
+    if layout.in_degrees or len(nodes) < 2 * len(used) or not nodes:
         return
     at_origin = np.abs(_pairs(list(nodes))).max() < layout.extent / 100
     if at_origin or (len(used) == 1 and len(nodes) > 2):

@@ -43,7 +43,8 @@ def read_matrices(
     if reply.guessed:
         guessed = np.zeros(tables[0][0].shape, dtype=bool)
         guessed[tuple(zip(*reply.guessed, strict=True))] = True
-        if (guessed := guessed[np.ix_(rows, columns)]).any():
+        guessed = guessed[np.ix_(rows, columns)]
+        if guessed.any():
             legs = named_legs(guessed, locations)
             note(file, f"{reply.engine} found no road, and gave a straight line at its fallback speed, {legs}")
     matrices = [Matrix(measure, reply.tables[measure][np.ix_(rows, columns)], unit) for measure, unit in units.items()]

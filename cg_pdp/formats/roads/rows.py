@@ -21,7 +21,10 @@ Tables = Sequence[tuple[Floats, float]]
 
 
 class Rows:
-    """`order` has the ids as the problem lists them, if it does. `file` is the reply's, for notes."""
+    """Finds each location's row in a reply of `size` rows.
+
+    `order` has the locations' ids as the problem lists them, if it has such a list. `file` names the reply in notes.
+    """
 
     def __init__(self, file: str, locations: Sequence[Location], order: Sequence[str] | None, size: int) -> None:
         self._file, self._locations, self._size = file, locations, size
@@ -46,7 +49,8 @@ class Rows:
             return _Match(self._file, self._locations, points, waypoints).rows(guess, tables, columns_too)
         rows = self._by_order()
         match = _Match(self._file, [self._locations[at] for at in placed], points[placed], waypoints)
-        if match.rows(expected := [rows[at] for at in placed], tables, columns_too) != expected:
+        expected = [rows[at] for at in placed]
+        if match.rows(expected, tables, columns_too) != expected:
             bare = [shown(place.id) for place, point in zip(self._locations, points, strict=True) if np.isnan(point[0])]
             raise InputError(f"its rows are not in the order of the locations, so {listed(bare)} must have lat and lon")
         return rows
@@ -77,7 +81,10 @@ def _points(locations: Sequence[Location], waypoints: Waypoints) -> Floats | Non
 
 
 class _Match:
-    """Locations with coordinates against waypoints. Those with the same coordinates are one place."""
+    """Matches locations to waypoints by their coordinates, and reports each doubt.
+
+    Locations with the same coordinates count as one place, and share a row.
+    """
 
     def __init__(self, file: str, locations: Sequence[Location], points: Floats, waypoints: Waypoints) -> None:
         self._file, self._locations, self._points, self._waypoints = file, locations, points, waypoints
@@ -155,7 +162,8 @@ class _Match:
                 pairs = [(table[one, rest], table[other, rest])]
                 if columns_too:
                     pairs.append((table[rest, one], table[rest, other]))
-                    pairs += [(table[one, other], table[other, one])] * (other in used)
+                    if other in used:
+                        pairs.append((table[one, other], table[other, one]))
                 if not all(np.allclose(*pair, rtol=0, atol=rounding) for pair in pairs):
                     return True
             return False

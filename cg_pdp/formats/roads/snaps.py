@@ -37,7 +37,9 @@ def named_legs(cells: NDArray[np.bool_], locations: Sequence[Location]) -> str:
 def with_lengths(places: Sequence[tuple[Location, float]]) -> str:
     """Locations, each with some metres if they are known, the most first."""
     ranked = sorted(places, key=lambda place: -place[1])
-    return listed([shown(place.id) + f" ({length(metres)})" * math.isfinite(metres) for place, metres in ranked])
+    return listed(
+        [f"{shown(p.id)} ({length(metres)})" if math.isfinite(metres) else shown(p.id) for p, metres in ranked]
+    )
 
 
 def note_far_snaps(file: str, snaps: Sequence[tuple[Location, float]]) -> None:

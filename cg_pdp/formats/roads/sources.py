@@ -1,4 +1,4 @@
-"""The travel that is given beside a problem's file, as fields of the problem."""
+"""Travel that is given beside a problem's file (`--matrix`, `--distances`, `--speed`), as the problem's fields."""
 
 from __future__ import annotations
 
@@ -29,6 +29,8 @@ from cg_pdp.model.units import METRES, SECONDS, Units
 
 
 class _Listed(fields.Record):
+    """Validates a problem's locations and units before the rest, since a matrix is matched to them."""
+
     locations: tuple[Location, ...]
     units: Units | None = None
 
@@ -162,7 +164,8 @@ class Roads:
             found = graph.read_matrices(source, locations, self.speed, self.nodes)
         else:
             with in_file(source):
-                if isinstance(content := self._parsed.pop(str(source), None) or _content(source), str):
+                content = self._parsed.pop(str(source), None) or _content(source)
+                if isinstance(content, str):
                     found = replies.read_matrices(str(source), content, locations, order, measure if alone else None)
                 else:
                     found = _from_sheets(content, locations, measure)
@@ -172,7 +175,8 @@ class Roads:
 
 def _content(path: str | os.PathLike[str]) -> list[Sheet] | str:
     """The sheets of a table, or the text of a road engine's reply."""
-    if is_workbook(data := read_bytes(Path(path))):
+    data = read_bytes(Path(path))
+    if is_workbook(data):
         return workbook(str(path), data)
     text = decode(data, names=True, file=path)
     return text if engines.recognises(text) else [separated(str(path), text)]

@@ -17,7 +17,7 @@ _AS_CLOCK = "hhmm", "24h", "24 h", "24hr", "24 hr"  # Units that a header may st
 
 
 def settle_bare_numbers(cells: TimeCells, fleet: Table, orders: Table) -> None:
-    """Turn those that are clock times into stamps, and report those that may as well be."""
+    """Turn the bare numbers that are clock times into stamps, and report those that could be either."""
     if not any(stamp.dated for stamp in cells.stamps.values()):
         for table, other in (fleet, orders), (orders, fleet):
             _read_as_clock_times(cells, table, other)
@@ -51,7 +51,7 @@ def _in_hours(texts: list[str], from_workbook: bool) -> Callable[[str], Stamp | 
     """8.30 is 8:30. But 8.5 and 8.25 may be decimal hours, so they count only beside such as 8.30 or 8.45."""
 
     def padded(text: str) -> str:
-        return text + "0" * bool(from_workbook and re.fullmatch(r"\d+\.\d", text))
+        return text + ("0" if from_workbook and re.fullmatch(r"\d+\.\d", text) else "")
 
     fractions = {padded(text).partition(".")[2] for text in texts} - {"", "00"}
     is_doubtful = fractions and fractions <= {"25", "50", "75"}
@@ -111,13 +111,14 @@ def _misfits(times: dict[Key, float], shifts: dict[Key, float]) -> tuple[int, in
     """How many times leave no moment within the shifts, and how many lie outside them."""
     begins = min((time for (_, name), time in shifts.items() if name == "shift_start"), default=0)
     ends = [
-        time + DAY * (time <= shifts.get((row, "shift_start"), -1))
+        time + DAY if time <= shifts.get((row, "shift_start"), -1) else time
         for (row, name), time in shifts.items()
         if name == "shift_end"
     ]
     end, lost, outside = max(ends, default=DAY), 0, 0
     for (_, name), time in times.items():
-        time += DAY * (time < begins and time + DAY <= end)
+        if time < begins and time + DAY <= end:
+            time += DAY
         lost += time < begins if name.endswith(CLOSES) else time > end
         outside += bool(time) and not begins <= time <= end
     return lost, outside

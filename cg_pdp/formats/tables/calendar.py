@@ -20,6 +20,8 @@ _LONGEST_NIGHT = 16 * 60
 
 
 class Calendar:
+    """Gives each row's shift, window or release in minutes, and decides to which day a clock time belongs."""
+
     def __init__(self, fleet: Table, orders: Table) -> None:
         cells = TimeCells([fleet, orders])
         settle_bare_numbers(cells, fleet, orders)
@@ -33,7 +35,7 @@ class Calendar:
             self._place(cells.stamps)
 
     def shift(self, row: Row) -> dict[str, object]:
-        """A vehicle's times. Every shift is to be read before the first window."""
+        """A vehicle's times. All shifts must be read before any window, since they decide which day a window is in."""
         start = self._times.get((row, "shift_start"), 0.0)
         if (key := (row, "shift_end")) in self._either_half and self._times[key] <= start < self._times[key] + NOON:
             self._times[key] += NOON  # From 8 to 5.
@@ -87,11 +89,12 @@ class Calendar:
         return None if opens is None else opens + NOON, None if closes is None else closes + NOON
 
     def release(self, row: Row) -> float | None:
-        time = self._times.get(key := (row, "release"))
+        key = (row, "release")
+        time = self._times.get(key)
         return time + DAY if time is not None and key in self._undated and self._is_next_day(time, None) else time
 
     def _is_next_day(self, opens: float | None, closes: float | None, after: float | None = None) -> bool:
-        """The day begins with the first shift. What is over by then belongs to the morning in which a shift ends."""
+        """Whether a window belongs to the morning after a night shift, because it is over before any shift begins."""
         over = opens if closes is None else closes
         if not self._night or over is None:
             return False
@@ -159,4 +162,4 @@ def _days(stamps: dict[Key, Stamp]) -> dict[Key, dt.date]:
 
 
 def _zone_name(offset: int) -> str:
-    return "UTC" + f"{'-' if offset < 0 else '+'}{abs(offset) // 60:02}:{abs(offset) % 60:02}" * bool(offset)
+    return "UTC" + (f"{'-' if offset < 0 else '+'}{abs(offset) // 60:02}:{abs(offset) % 60:02}" if offset else "")

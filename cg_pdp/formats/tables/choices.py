@@ -1,4 +1,4 @@
-"""What the user says of columns: `--column "Their header=field"`."""
+"""The fields that the user gives to columns, with `--column "Their header=field"`."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ _OPTION = "--column"
 
 @dataclass
 class _Choice:
+    """One `--column` option. `used` records that some table had its header."""
+
     title: str
     fields: dict[str, str]  # By table. An empty one carries the column along.
     unit: str
@@ -34,7 +36,10 @@ class _Choice:
 
 @dataclass
 class Choices:
-    """A choice holds in each table that has both its header and its field, or in the one that it names: `fleet.id`."""
+    """All `--column` options.
+
+    Each applies in every table that has both its header and its field, unless it names one table, as `fleet.id` does.
+    """
 
     _all: list[_Choice] = field(default_factory=list)
     _headers: list[Header] = field(default_factory=list)

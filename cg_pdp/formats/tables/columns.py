@@ -1,4 +1,4 @@
-"""The fields' own names, however they are spelled, and the near misses that must not pass as extra columns."""
+"""The column names of each table, their other spellings, and the misspellings that are refused."""
 
 from __future__ import annotations
 
@@ -48,7 +48,7 @@ def _spellings(names: tuple[str, ...]) -> dict[str, str]:
 
 
 def name_of(title: object, names: tuple[str, ...]) -> str | None:
-    """`load_kg` and `capacity_kg` are one dimension of a load."""
+    """The field among `names` that this header spells. `load_kg` and `capacity_kg` keep their endings."""
     if not isinstance(title, str):
         return None
     name = split(title)[0]
@@ -66,6 +66,7 @@ def known_names(row: list[str]) -> int:
 
 
 def near_miss(title: str, names: tuple[str, ...], present: Collection[str]) -> str | None:
+    """The name of which this header is probably a misspelling. `present` has the fields that the table has."""
     given, found = split(title)[0], []
     for name in names:
         head, _, tail = name.partition("_")

@@ -1,4 +1,4 @@
-"""What a column holds, judged by most of its cells, so that one slip is reported and does not hide the column."""
+"""What kind of value a column holds, such as numbers, clock times or coordinates."""
 
 from __future__ import annotations
 
@@ -37,7 +37,11 @@ def coordinates_in(cell: Cell) -> tuple[str, str] | None:
 
 
 class Contents:
-    """Cells that say "none" or have no value count neither way."""
+    """Tests on a sample of one column's cells.
+
+    Most tests pass if half of the cells do, so that a column with one mistyped cell is still recognised, and that cell
+    is reported. Cells that say "any" or hold an error are left out of the sample.
+    """
 
     def __init__(self, cells: Sequence[Cell]) -> None:
         self.cells = cells

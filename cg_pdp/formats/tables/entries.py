@@ -1,4 +1,4 @@
-"""Rows as vehicles and requests."""
+"""Turning the tables' rows into vehicles and requests."""
 
 from __future__ import annotations
 
@@ -57,6 +57,8 @@ def take_depot_rows(orders: Table) -> list[Row]:
 
 @dataclass
 class Entries:
+    """Gives the fields of each vehicle and request, in the form that `Problem` takes."""
+
     places: Places
     calendar: Calendar
     dimensions: list[Dimension]
@@ -89,10 +91,12 @@ class Entries:
                 fields["end"] = end
             if row.is_unlimited("count") or (row["count"] == "" and one_each):
                 fields["count"] = None if row.is_unlimited("count") else 1
-            yield fields | ({"max_trips": None} if row.is_unlimited("max_trips") else {})
+            if row.is_unlimited("max_trips"):
+                fields["max_trips"] = None
+            yield fields
 
     def orders(self, table: Table, sides: tuple[str, ...]) -> Iterator[_Fields]:
-        """From a row for each order."""
+        """The requests of a table with a row for each order."""
         anywhere = (f"{kind}_{name}" for kind in sides for name in ("location", "x", "lat"))
         if not all([_has_ids(table), table.needs(*anywhere)]):
             return
@@ -104,7 +108,7 @@ class Entries:
                 yield {"id": name, **self._request(row), **self._stops({kind: (row, f"{kind}_") for kind in kinds})}
 
     def stops(self, table: Table) -> Iterator[_Fields]:
-        """From a row for each stop. What concerns the whole order may be in either of its rows, or in both."""
+        """The requests of a table with a row for each stop. An order's own fields may be in either row, or in both."""
         if not all([_has_ids(table), table.needs("location", "x", "lat")]):
             return
         for name, rows in _by_id(table).items():
@@ -154,7 +158,7 @@ class Entries:
 
 
 def _has_stop(row: Row, prefix: str) -> bool:
-    """A service time of 0 is often filled down a whole column."""
+    """Whether the row has this stop. A service time of 0 does not count, since it is often filled down a column."""
     cells = {name: row[name] for name in row.table.at if name.startswith(prefix)}
     service = row.table.columns.get(f"{prefix}service")
     if service and (text_of(row[service.field]) == "0" or list(row.table.at.values()).count(service.at) > 1):
@@ -174,7 +178,7 @@ def _amount(row: Row, column: Column, dimension: Dimension, may_be_negative: boo
         value = row.table.numbers.read(number if unit or word.removesuffix("s") == own_unit else cell)
         value = abs(value) if may_be_negative else not_negative(value)
         # Boxes that were matched with crates count one for one.
-        return value if size in (None, 1) else float(f"{value * (size or 1):.15g}")
+        return value if size is None or size == 1 else float(f"{value * size:.15g}")
 
     usual = dimension.units[column]
     own_unit = column.holds.own_unit if len(column.by_row) > 1 or column.how != "own" else None
@@ -204,7 +208,7 @@ def _skills(row: Row) -> tuple[str, ...]:
 
 
 def _has_ids(table: Table) -> bool:
-    """A dispatcher's own sheet may have none."""
+    """Whether the rows can be named. A dispatcher's own sheet needs no ids, since its row numbers can serve."""
     return table.needs("id") if table.header.plain else "id" not in table.missed
 
 
@@ -213,7 +217,8 @@ def _by_id(table: Table, most: int | None = None) -> dict[str, list[Row]]:
     for row in table.rows:
         if row["id"] == "" and "id" in table.at and table.columns["id"].how != "recognised":
             row.fault("id", "the id is missing")
-        same = rows.setdefault(name := row.text("id") or f"row {row.number}", [])
+        name = row.text("id") or f"row {row.number}"
+        same = rows.setdefault(name, [])
         if most and len(same) >= most:
             row.fault("id", f"the id {shown(name)} is repeated: row {same[0].number} has it too")
         same.append(row)
@@ -225,4 +230,7 @@ def _given(fields: _Fields) -> _Fields:
 
 
 def _bare(amounts: list[Any]) -> Any:
-    return None if all(amount is None for amount in amounts) else amounts[0] if len(amounts) == 1 else amounts
+    """A load or a capacity as the model takes it: absent, one number, or a list with one for each dimension."""
+    if all(amount is None for amount in amounts):
+        return None
+    return amounts[0] if len(amounts) == 1 else amounts

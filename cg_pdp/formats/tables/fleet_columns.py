@@ -65,7 +65,7 @@ def recognise_fleet(header: Header) -> None:
 
 
 def ask_about_counts(header: Header) -> None:
-    """A list of types needs its counts. An unknown column of small whole numbers may well hold them."""
+    """In a list of vehicle types with no counts, ask about an unknown column of small whole numbers."""
     ids = header.find("id")
     if header.plain or header.has("count") or (ids and not ids.words.has("vehicle_type")):
         return
@@ -118,7 +118,7 @@ def _guess(column: Column) -> Guess | None:
     if holds.lengths_of_time and words.has("max_duration", "reload_time"):
         name = "max_duration" if words.has("max_duration") else "reload_time"
         in_hours = name == "max_duration" and holds.numbers and max(holds.values, default=0) <= 24
-        return Guess(column, name, unit=words.time_unit or "h" * in_hours)
+        return Guess(column, name, unit=words.time_unit or ("h" if in_hours else ""))
     if holds.clock_ranges and (words.has("shift", "window") or (words.has("start") and words.has("end"))):
         return Guess(column, "shift", words.has("depot"))
     if guess := _time_guess(column):

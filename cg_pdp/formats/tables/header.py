@@ -1,4 +1,4 @@
-"""A sheet's header row, and its columns with the fields that they are found to hold."""
+"""Finding a sheet's header row, and recording which field each column holds."""
 
 from __future__ import annotations
 
@@ -121,8 +121,11 @@ def _is_data(cells: list[Cell], like: list[Cell]) -> bool:
 
 
 class Header:
-    """A table is `plain` if its ids and places stand under the fields' own names. Its author knows those names, so
-    less is made of its other columns."""
+    """A sheet's header row and its columns, while their fields are being found.
+
+    The table is `plain` if its ids and places stand under the fields' own names. Its author knows those names, so fewer
+    guesses are made about its other columns.
+    """
 
     def __init__(self, sheet: Sheet, top: int, faults: list[Fault], *, plain: bool = True) -> None:
         self.sheet, self.top, self.faults, self.plain = sheet, top, faults, plain
@@ -181,7 +184,7 @@ class Header:
         column.how = "rule"
 
     def place_own_names(self, names: tuple[str, ...]) -> None:
-        """Unless the user has given that field to another column."""
+        """Place each column whose header is a field's name, unless the user gave that field to another column."""
         given = {column.field for column in self.columns if column.how == "given"}
         for column in self.columns:
             if column.how or not (name := columns.name_of(column.title, names)):
@@ -241,7 +244,7 @@ def _are_groups(texts: list[str]) -> bool:
 
 
 def _is_lower_header(cells: list[Cell], titles: list[str]) -> bool:
-    """It has words only, and some of them are below a gap in the header."""
+    """Whether this row continues the header: it has only words, and some are below a gap in the header."""
     filled = [at for at, cell in enumerate(cells) if cell != ""]
     in_gap = any(at >= len(titles) or not titles[at] for at in filled)
     return in_gap and len(filled) > 1 and 2 * header_words(cells) >= len(filled) and not _has_numbers(cells)

@@ -28,8 +28,10 @@ def place_order_ids(header: Header) -> None:
             counts_rows = column.holds.values[:3] == [1, 2, 3] and rank == 2
             found.append((most == 1, rank + counts_rows / 2, column.at, column))
     if found:
-        if (best := min(found, key=lambda entry: entry[:3])[-1]).field:
-            header.columns.append(best := best.copy_as(""))
+        best = min(found, key=lambda entry: entry[:3])[-1]
+        if best.field:
+            best = best.copy_as("")
+            header.columns.append(best)
         header.recognise(best, "id")
     else:
         _name_by_rows(header, "order")

@@ -1,4 +1,4 @@
-"""What is said of a table once its columns are placed: how they were read, and what was hidden or is not used."""
+"""The notes on a table once its columns are placed: how they were read, and what is hidden or not used."""
 
 from __future__ import annotations
 
@@ -14,8 +14,10 @@ from cg_pdp.model.notes import note
 
 
 def refuse_near_misses(header: Header, names: tuple[str, ...]) -> None:
-    """A slip in a field's name must not pass as an extra column. In a dispatcher's own sheet, short words such as
-    `County` are no slips."""
+    """Refuse a misspelled field name, which would otherwise pass as an extra column.
+
+    In a dispatcher's own sheet, short words such as `County` are not taken for misspellings.
+    """
     present = {column.field for column in header.columns if column.field}
     unknown = [column for column in header.columns if not column.how and column.title[:1] not in ("", "#")]
     for column in sorted(unknown, key=lambda column: not column.by_row)[: columns.WIDEST]:
@@ -35,7 +37,7 @@ def note_columns(table: Table) -> None:
     header, label = table.header, table.sheet.label
     fields: dict[int, tuple[Column, list[str]]] = {}
     for column in (column for column in header.columns if column.how == "recognised" and column.title != column.field):
-        unit = f" ({column.unit})" * bool(column.unit)
+        unit = f" ({column.unit})" if column.unit else ""
         fields.setdefault(column.at, (column, []))[1].append(column.field + unit)
     if fields:
         read = (f"{column.name} as {' and '.join(names)}" for _, (column, names) in sorted(fields.items()))

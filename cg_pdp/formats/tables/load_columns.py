@@ -18,11 +18,13 @@ def unit_of(column: Column) -> Unit | None:
 
 
 def unit_name(column: Column) -> str:
-    return unit.name if (unit := unit_of(column)) else column.unit
+    unit = unit_of(column)
+    return unit.name if unit else column.unit
 
 
 def measure_of(column: Column) -> str | None:
-    return unit.measure if (unit := unit_of(column)) else column.words.last("weight", "volume")
+    unit = unit_of(column)
+    return unit.measure if unit else column.words.last("weight", "volume")
 
 
 def factor(one: Unit | None, other: Unit | None) -> float | None:

@@ -37,7 +37,10 @@ def match_loads(orders: Header, fleet: Header) -> list[Dimension]:
 
 
 class _Matching:
-    """`_loads` and `_capacities` are the candidates that are not matched yet."""
+    """Pairs columns of loads with columns of capacities, from the surest evidence to the weakest.
+
+    `_loads` and `_capacities` are the candidates that have no partner yet.
+    """
 
     def __init__(self, orders: Header, fleet: Header) -> None:
         self._orders, self._fleet = orders, fleet
@@ -136,7 +139,7 @@ class _Matching:
         self._forget([load, capacity])
 
     def _ask(self, loads: list[Column], capacities: list[Column]) -> None:
-        """The options name both sides, so that they settle it whatever else the tables have."""
+        """Ask which load goes with which capacity. Each option names both columns, so it leaves no other doubt."""
         self._questions += 1
         loads, capacities = loads[:_MOST_NAMED], capacities[:_MOST_NAMED]
         number = self._questions + len(self._dimensions) + len(self._summed)
@@ -152,7 +155,7 @@ class _Matching:
         elif loads[1:] and len({judge.unit_of(each) for each in loads}) == 1:
             ways.append(pair(loads, capacities[0]))
         names = " or ".join(each.name for each in capacities)
-        adds_up = " (columns that are given one load add up)" * (len(loads) > len(capacities))
+        adds_up = " (columns that are given one load add up)" if len(loads) > len(capacities) else ""
         self._orders.ask(loads, f"may be the load for the fleet's {names}{adds_up}", *ways)
         self._forget([*loads, *capacities])
         for capacity in capacities:
@@ -216,7 +219,8 @@ class _Matching:
                 if not column.how:
                     header.recognise(column, word + ending)
                 times[column.field] += 1
-                column.field += f"_{times[column.field]}" * (times[column.field] > 1)
+                if times[column.field] > 1:
+                    column.field += f"_{times[column.field]}"
         return self._dimensions
 
 

@@ -57,7 +57,8 @@ def without_currency(cell: Cell) -> Cell:
 
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return bool(_NUMBER.fullmatch(text := tidy(cell)) or _GROUPED.fullmatch(text))
+        text = tidy(cell)
+        return bool(_NUMBER.fullmatch(text) or _GROUPED.fullmatch(text))
     return isinstance(cell, float)
 
 
@@ -74,7 +75,11 @@ def degrees(text: str, axis: str) -> float | None:
 
 
 class Numbers:
-    """Whether 1,250 is more than a thousand is settled by the other numbers in the table, and is never guessed."""
+    """Reads the numbers of one table.
+
+    A cell such as 1,250 may have a decimal comma or a separator of thousands. The table's other numbers decide, and if
+    they cannot, the cell is refused.
+    """
 
     def __init__(self, cells: Iterable[Cell], degrees: Iterable[Cell] = (), separator: str = "") -> None:
         marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
@@ -87,7 +92,7 @@ class Numbers:
         self._point = not marks and separator != ";"
 
     def read(self, cell: Cell, *, small: bool = False) -> float:
-        """A `small` one is known to be below a thousand."""
+        """The cell's number. `small` says that it is below a thousand, as a latitude is, so 1,250 has one reading."""
         if isinstance(cell, float):
             return _in_range(cell, cell)
         text = tidy(text_of(cell))
@@ -103,7 +108,7 @@ class Numbers:
         return _in_range(float(text.replace(",", ".")), cell)
 
     def minutes(self, cell: Cell, unit: float = 1.0) -> float:
-        """A bare number is in this unit."""
+        """A length of time in minutes. `unit` is the minutes in one unit of a bare number."""
         if isinstance(cell, dt.timedelta):
             return cell.total_seconds() / 60
         if isinstance(cell, str) and (length := span(tidy(cell))) is not None:

@@ -118,7 +118,8 @@ def _cell(element: Element) -> Cell:
     if kind in ("float", "percentage", "currency"):
         return _number(float(element.attrib[f"{_OFFICE}value"]), text)
     if kind == "date":
-        moment = dt.datetime.fromisoformat(stored := element.attrib[f"{_OFFICE}date-value"]).replace(tzinfo=None)
+        stored = element.attrib[f"{_OFFICE}date-value"]
+        moment = dt.datetime.fromisoformat(stored).replace(tzinfo=None)
         if moment.year <= 1900:
             return moment - _EPOCH
         shows_time = ":" in text if text else "T" in stored

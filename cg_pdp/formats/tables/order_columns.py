@@ -30,7 +30,11 @@ _OPENINGS = "earliest", "window", "appointment"
 
 @dataclass(frozen=True)
 class Layout:
-    """A row is an order with a stop on each of these sides. With none, a row is a stop, and has its kind."""
+    """What a row of the orders stands for.
+
+    It is an order with a stop on each of the `sides`, which are `pickup` and `delivery`. With no sides, it is one stop,
+    and the column `kind` says which.
+    """
 
     sides: tuple[str, ...]
 
@@ -43,7 +47,7 @@ class Layout:
         return [f"{side}_" for side in self.sides] or [""]
 
     def fields(self, side: str, name: str, column: Column) -> list[str]:
-        """Those that a name stands for. There are none if its side is in doubt."""
+        """The fields for a column of this `side` and `name`. There are none if its side is in doubt."""
         if self.by_stop:
             return [name]
         if side:
@@ -121,6 +125,7 @@ def _parts(field: str) -> tuple[str, str]:
 
 
 def _strangers(column: Column, known_places: Collection[str]) -> int:
+    """How many of the column's cells name no known place."""
     return sum(folded(text_of(cell)) not in known_places for cell in column.holds.cells)
 
 
@@ -208,9 +213,9 @@ def _place_guesses(header: Header, guesses: list[Guess], layout: Layout, known_p
         if guess.name in ("time", "ready") or (not fields and guess.name in TIMES):
             doubtful.append(guess)
             continue
-        rank = guess.rank + 5 * (
-            len(layout.sides) > 1 and not guess.side and (fields[1:] != [] or guess.name != "service")
-        )
+        # With two stops a row, a column that names its side comes first. "Loading" names the pickup's service.
+        names_its_side = guess.side or (guess.name == "service" and len(fields) <= 1)
+        rank = guess.rank + 5 if len(layout.sides) > 1 and not names_its_side else guess.rank
         if guess.name == "location" and known_places:  # The names that other tables know come first.
             rank += 10 * _strangers(guess.column, known_places)
         candidates += [Guess(guess.column, field, rank, unit=guess.unit) for field in fields]
@@ -254,7 +259,7 @@ def _ask_about_lengths_of_time(header: Header, layout: Layout) -> None:
         words, holds = column.words, column.holds
         is_timed = (words.time_unit or holds.has_time_units) and holds.lengths_of_time
         if is_timed and not words.has("other_length", "other_time", "money"):
-            unit = f" ({words.time_unit})" * bool(words.time_unit)
+            unit = f" ({words.time_unit})" if words.time_unit else ""
             ways = ([(column, f"{prefix}service{unit}")] for prefix in layout.prefixes)
             header.ask([column], "holds lengths of time, which may be the service in place of any other", *ways)
     for column in (each for each in header.columns if each.how == "recognised" and each.field.endswith("service")):

@@ -20,6 +20,8 @@ _MOST_HINTS = 20  # Each one searches every name.
 
 @dataclass
 class _Place:
+    """A named place, with the row and the column where it was given, for messages."""
+
     id: str
     point: dict[str, float]
     row: Row
@@ -53,8 +55,11 @@ def note_degrees_as_km(table: Table) -> None:
 
 
 class Places:
-    """Names are compared without their letter case, and keep their first spelling. With `in_km`, x and y that are
-    said to be in metres are converted."""
+    """Collects the places that the rows give, and makes the problem's locations of them.
+
+    Names are compared without their letter case, and keep their first spelling. With `in_km`, an x and y that are said
+    to be in metres are converted.
+    """
 
     def __init__(self, *, in_km: bool) -> None:
         self._in_km, self._all_read = in_km, True
@@ -107,7 +112,9 @@ class Places:
             place.point, place.row, place.column = point, row, column
         elif point and point != place.point:
             sheet = place.row.table.sheet
-            there = f"row {place.row.number}" + f" of {sheet.name or sheet.file}" * (sheet is not row.table.sheet)
+            there = f"row {place.row.number}"
+            if sheet is not row.table.sheet:
+                there += f" of {sheet.name or sheet.file}"
             row.fault(column, f"{shown(name)} has other coordinates in {there}")
         return place
 
@@ -126,7 +133,7 @@ class Places:
 
 def _point_faults(given: list[str], point: dict[str, float], prefix: str) -> Iterator[tuple[str, str]]:
     if len(given) == 1:
-        other = POINT[POINT.index(given[0]) ^ 1]
+        other = {"x": "y", "y": "x", "lat": "lon", "lon": "lat"}[given[0]]
         yield given[0], f"{prefix}{other} is missing beside it"
     elif given not in ([], ["x", "y"], ["lat", "lon"]):
         yield given[0], "give x and y, or lat and lon, not both"

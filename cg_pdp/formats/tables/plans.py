@@ -20,7 +20,11 @@ _PASSED = "start", "end", "left out", "note"
 
 
 class _Ids:
-    """Finds an id again after it was made harmless for a spreadsheet, or a spreadsheet took 007 for 7."""
+    """Finds the id that a cell stands for.
+
+    The cell may differ from the id: we put an apostrophe before text that looks like a formula, and a spreadsheet may
+    turn 007 into 7.
+    """
 
     def __init__(self, ids: Iterable[str | int], noun: str) -> None:
         self._noun, self._exact = noun, {str(each): each for each in ids}
@@ -36,7 +40,8 @@ class _Ids:
     def find(self, text: str) -> str | int:
         if text in self._exact:
             return self._exact[text]
-        if len(found := self._loose.get(self._key(text), ())) > 1:
+        found = self._loose.get(self._key(text), ())
+        if len(found) > 1:
             raise InputError(f"{shown(text)} may be the {self._noun} {' or '.join(sorted(map(shown, found)))}")
         if not found:
             raise InputError(

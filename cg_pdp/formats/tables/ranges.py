@@ -53,7 +53,8 @@ def range_of(cell: Cell) -> Range | None:
     if text in CELLS["afternoon"]:
         return Range(Stamp(NOON), None)
     # "AM (8-12)" says what it means by AM.
-    text = labelled[1] if (labelled := re.fullmatch(r"[a-z .]+\((.+)\)", text)) else text
+    labelled = re.fullmatch(r"[a-z .]+\((.+)\)", text)
+    text = labelled[1] if labelled else text
     inner = re.sub(r"^(between|btw|from) ", "", text)
     for mark in _BETWEEN.finditer(inner):
         first, second = inner[: mark.start()], inner[mark.end() :]
@@ -112,7 +113,7 @@ def _joined(first: str, second: str) -> Range | None:
     if opens.either_half and re.search(r"p\.?m?\.?$", second) and begins + NOON < ends:
         opens = Stamp(begins + NOON)  # 2-4pm
     if opens.dated and not closes.dated:
-        return Range(opens, opens._replace(minutes=ends + DAY * (ends < begins)))
+        return Range(opens, opens._replace(minutes=ends + DAY if ends < begins else ends))
     return Range(opens, closes._replace(minutes=ends))
 
 

@@ -1,4 +1,8 @@
-"""A problem from its tables: orders and fleet, and in a workbook perhaps locations, matrices and settings."""
+"""Reading a problem from tables: orders and fleet, and in a workbook perhaps locations, matrices and settings.
+
+Each sheet gets its role, each column its field, and each time a place on one scale. The rows then become locations,
+vehicles and requests. Faults are collected on the way, and are raised together.
+"""
 
 from __future__ import annotations
 
@@ -101,7 +105,8 @@ def _read_rows(headers: _Headers, roads: Roads, faults: list[Fault]) -> dict[str
     fleet = _table(headers.fleet, columns.FLEET)
     places = Places(in_km=roads.speed is not None)
     for header in headers.place_lists:
-        if (table := _table(header, columns.LOCATIONS)).needs("id"):
+        table = _table(header, columns.LOCATIONS)
+        if table.needs("id"):
             for row in table.rows:
                 places.enter(row)
     depots = take_depot_rows(orders)
@@ -144,7 +149,8 @@ def _plain_locations(sheet: Sheet) -> int | None:
 
 def _header(sheet: Sheet, plain_top: int | None, role: str, choices: Choices, faults: list[Fault]) -> Header:
     top = likeliest_header(sheet, choices.titles(role)) if plain_top is None else plain_top
-    choices.apply(header := Header(sheet, top, faults, plain=plain_top is not None), role)
+    header = Header(sheet, top, faults, plain=plain_top is not None)
+    choices.apply(header, role)
     return header
 
 
@@ -155,7 +161,8 @@ def _named_places(*headers: Header) -> Collection[str]:
 
 def _table(header: Header, names: tuple[str, ...]) -> Table:
     leftovers.refuse_near_misses(header, names)
-    split_coordinates(table := Table(header))
+    table = Table(header)
+    split_coordinates(table)
     leftovers.note_columns(table)
     leftovers.note_hidden(table)
     return table

@@ -1,4 +1,4 @@
-"""What the orders, the fleet and the locations share in finding their columns: guesses, and the choice among them."""
+"""Guesses at a column's field, and the choice among them. The orders, the fleet and the locations share these."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ _MOST_PAIRED = 20  # Columns of clock times, of which each two are compared.
 
 @dataclass
 class Guess:
-    """That a column holds the field of this `name`. Among guesses for one field, the lowest `rank` wins."""
+    """A guess that a column holds the field `name`. Among guesses for one field, the lowest `rank` wins."""
 
     column: Column
     name: str
@@ -80,7 +80,8 @@ def place_best(header: Header, guesses: list[Guess]) -> None:
             header.ask([*others, column], "seem to hold the same thing", keep, replace_them)
         elif not better:
             if column.how:
-                header.columns.append(column := column.copy_as(""))
+                column = column.copy_as("")
+                header.columns.append(column)
             header.recognise(column, guess.name, guess.unit)
             placed.append(guess)
 
@@ -92,7 +93,7 @@ def _rivals(field: str) -> set[str]:
 
 
 def coordinates_left_over(header: Header, side: str, what: str) -> None:
-    """A second place in a row of a dispatcher's own sheet is hardly there for nothing."""
+    """Ask about an unused second pair of coordinates in a dispatcher's own sheet, which is probably a place to go."""
     if header.plain or header.has(*(f"{side}_{name}" for name in COORDINATES)):
         return
     used = [column.by_row for column in header.columns if column.field.endswith(COORDINATES)]
@@ -110,8 +111,11 @@ def coordinates_left_over(header: Header, side: str, what: str) -> None:
 
 
 def times_left_over(header: Header, opens: str, closes: str, both: str) -> None:
-    """Unknown columns may hold ranges, or a rising pair of clock times, while these fields have no column. They are
-    read where they can hardly be anything else, and are otherwise refused."""
+    """Look for windows or shifts among the unknown columns, if these fields have no column yet.
+
+    A column of ranges or a rising pair of clock times is read where it can hardly be anything else, and is otherwise
+    asked about.
+    """
     prefix, what = both.removesuffix("window"), "shifts" if both == "shift" else "windows"
     if header.has(both, f"{prefix}appointment") or header.missed & {opens, closes, both}:
         return
@@ -145,7 +149,7 @@ def times_left_over(header: Header, opens: str, closes: str, both: str) -> None:
 
 
 def _may_lack_colons(column: Column) -> bool:
-    """Under a header that says nothing else of its numbers."""
+    """Whether it may hold times such as 930, under a header that gives its numbers no other meaning."""
     words = column.words
     is_known = words.unit or words.has("labels", "order_id", "row_number", "other_load", "weight", "load", "capacity")
     return not is_known and len(column.by_row) > 1 and column.holds.times_without_colons

@@ -22,9 +22,11 @@ def find(sheets: list[Sheet], fleet: list[Sheet] | None, choices: Choices) -> tu
     if "orders" not in found and is_all_that_is_left and _role_by_names(others[0]) != "fleet":
         found["orders"] = others.pop()
     if "orders" not in found:
-        is_fleet = "fleet" in found or any(_role_by_names(sheet) == "fleet" for sheet in others)
-        cause = "this is a fleet, not the orders" if is_fleet else "this is a plan, not a problem" * is_plan
-        raise InputError(cause or "no sheet has orders, with columns such as id and delivery_lat; see cg-pdp template")
+        if "fleet" in found or any(_role_by_names(sheet) == "fleet" for sheet in others):
+            raise InputError("this is a fleet, not the orders")
+        if is_plan:
+            raise InputError("this is a plan, not a problem")
+        raise InputError("no sheet has orders, with columns such as id and delivery_lat; see cg-pdp template")
     if fleet:
         found["fleet"] = fleet[0] if len(fleet) == 1 else _roles(fleet, choices, ("fleet",))[0].get("fleet", fleet[0])
     elif "fleet" not in found and len(others) == 1 and choices.titles("fleet") and not others[0].hidden:
@@ -42,8 +44,11 @@ def note_unused(found: dict[str, Sheet], unused: list[Sheet]) -> None:
         if sheet.hidden and role != "help":
             note(sheet.label, f"this sheet is hidden, and is used as the {role}")
     if unused:
-        names = (shown(sheet.name) + " (hidden)" * sheet.hidden for sheet in unused)
-        note(unused[0].file, f"sheets that are not used: {listed(names, 30)}")
+        note(unused[0].file, f"sheets that are not used: {listed(map(_name, unused), 30)}")
+
+
+def _name(sheet: Sheet) -> str:
+    return f"{shown(sheet.name)} (hidden)" if sheet.hidden else shown(sheet.name)
 
 
 def lists_of_places(others: list[Sheet], orders: Header, fleet: Header) -> list[Sheet]:
@@ -76,9 +81,7 @@ def _roles(sheets: list[Sheet], choices: Choices, wanted: tuple[str, ...]) -> tu
                 found["fleet"] = likely.pop(leanings.index(min(leanings)))
                 others = likely.copy()
         if len(likely) + (role in found) > 1:
-            names = " and ".join(
-                shown(sheet.name) + " (hidden)" * sheet.hidden for sheet in (*likely, *filter(None, [found.get(role)]))
-            )
+            names = " and ".join(map(_name, [*likely, found[role]] if role in found else likely))
             raise InputError(f"the sheets {names} all look like the {role}; name only the one to use {role!r}")
         if likely:
             found[role] = likely[0]

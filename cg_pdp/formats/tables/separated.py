@@ -34,7 +34,8 @@ def _separator_of(text: str) -> str:
         rows = _first_rows(text, separator)
         names, words = (max(map(count, rows), default=0) for count in (known_names, header_words))
         even = max(((width - 1) * times for width, times in Counter(map(len, rows)).items()), default=0)
-        return names * (names > 2), words * (words > 2), names * (names > 1), even
+        # In order of weight: three field names or more, three words of headers or more, two names, and even rows.
+        return names if names > 2 else 0, words if words > 2 else 0, names if names > 1 else 0, even
 
     return max(_SEPARATORS[::-1], key=score)
 
@@ -61,7 +62,8 @@ def separated(file: str, text: str) -> Sheet:
         tidy = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
         for number, row in enumerate(_reader(tidy, separator, strict=True), 1):
             limit("columns", len(row), f"row {number}")
-            if any(cells := [cell.strip() for cell in row]) and not (stated and number == 1):
+            cells = [cell.strip() for cell in row]
+            if any(cells) and not (stated and number == 1):
                 rows.append((number, cells))
     except csv.Error as error:
         raise InputError(

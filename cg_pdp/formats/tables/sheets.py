@@ -49,14 +49,16 @@ class Sheet:
     hidden_columns: frozenset[int] = frozenset()
 
     def fault(self, cause: str, row: int | None = None, column: int | None = None, title: str = "") -> Fault:
-        place = [f"sheet {shown(self.name)}"] * bool(self.name) + [f"row {row}"] * (row is not None)
+        place = [f"sheet {shown(self.name)}"] if self.name else []
+        if row is not None:
+            place.append(f"row {row}")
         if column is not None:
-            place.append(f"column {letter(column)}" + f" ({title})" * bool(title))
+            place.append(f"column {letter(column)}" + (f" ({title})" if title else ""))
         return Fault(", ".join(place), cause, self.file)
 
     @property
     def label(self) -> str:
-        return self.file + f": sheet {shown(self.name)}" * bool(self.name)
+        return self.file + (f": sheet {shown(self.name)}" if self.name else "")
 
 
 def letter(column: int) -> str:

@@ -1,4 +1,4 @@
-"""One cell's clock time or date. What a date such as 02/03/2026 means is left open."""
+"""Parsing one cell's clock time or date. A date such as 02/03/2026 keeps both readings, for `calendar` to settle."""
 
 from __future__ import annotations
 
@@ -83,7 +83,8 @@ def stamp_of(cell: Cell) -> Stamp | None:
             (days[0], days[0]) if parts["mark"] == "." and days[0] else days
         )  # Nobody puts the month first with dots.
     else:
-        days = (day := _date(parts["year"], parts["month"], parts["day"]), day)
+        day = _date(parts["year"], parts["month"], parts["day"])
+        days = (day, day)
     if not any(days):
         raise InputError(f"{shown(cell)} is no date of the calendar")
     return time._replace(day_first=days[0], month_first=days[1])
@@ -110,13 +111,15 @@ def _time(text: str) -> Stamp | None:
         return None
     given = match["time"]
     if match["half"] or text.endswith("uhr"):
-        given = given.replace(".", ":") + ":00" * given.isdigit()
-    if (minutes := span(given + "00" * (given[:-1].isdigit() and given.endswith("h")))) is None:
+        given = f"{given}:00" if given.isdigit() else given.replace(".", ":")
+    if given[:-1].isdigit() and given.endswith("h"):
+        given += "00"
+    if (minutes := span(given)) is None:
         return None
     if match["half"]:
         if minutes >= 780:
             return None
-        minutes = minutes % 720 + 720 * (match["half"] == "p")
+        minutes = minutes % 720 + (720 if match["half"] == "p" else 0)
     offset = 60 * int(match["hours"] or 0) + int(match["minutes"] or 0)
     zoned = match["utc"] or match["sign"]
     return Stamp(
@@ -127,6 +130,6 @@ def _time(text: str) -> Stamp | None:
 def _date(year: str, month: str, day: str) -> dt.date | None:
     number = int(month) if month.isdigit() else next((n for n, m in enumerate(_MONTHS, 1) if m.startswith(month)), 0)
     try:
-        return dt.date(int(year) + 2000 * (len(year) == 2), number, int(day))
+        return dt.date(int(year) + (2000 if len(year) == 2 else 0), number, int(day))
     except ValueError:
         return None

@@ -1,5 +1,7 @@
-"""A sheet whose columns have their fields. A fault is recorded with its cell and reading goes on, so that all come
-at once."""
+"""Reading the cells of a sheet whose columns have their fields.
+
+A fault is recorded with its cell and reading goes on, so that the user gets all faults at once.
+"""
 
 from __future__ import annotations
 
@@ -25,6 +27,8 @@ _SUMS = "load", "penalty", "count"
 
 
 class Table:
+    """A sheet's rows of data, by field. Merged cells are filled in, and rows of totals or remarks are dropped."""
+
     def __init__(self, header: Header) -> None:
         self.header, self.sheet, self.faults, self.missed = header, header.sheet, header.faults, header.missed
         self.columns: dict[str, Column] = {}
@@ -89,7 +93,10 @@ class Table:
             note(self.sheet.label, f"a merged cell is taken to hold for each of its rows: {listed(filled)}")
 
     def _drop_totals_and_remarks(self) -> None:
-        """Neither has a place. A lone cell among the orders may be one whose other cells are missing, so it stays."""
+        """Drop the rows of totals and of remarks, which have no place.
+
+        A lone cell among the orders stays, since it may be an order whose other cells are missing.
+        """
         places = [name for name in self.columns if name.endswith(_PLACES)]
         places = [name for name in places if not name.endswith("location")] or places
         dropped, is_footer = {}, not self.header.plain
@@ -124,7 +131,7 @@ class Table:
 
 @dataclass(eq=False)
 class Row:
-    """Each reader gives `None` for an empty cell, and for a bad one.
+    """One row of a table. Its methods read a field's cell, and give `None` if that is empty or faulty.
 
     `parts` are fields that were split out of one cell. `covered` are those under a cell that is merged from the left.
     """

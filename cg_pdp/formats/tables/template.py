@@ -1,4 +1,4 @@
-"""Tables to fill in, with three orders that show how."""
+"""The tables that `cg-pdp template` writes, with three example orders and a sheet of help."""
 
 from __future__ import annotations
 

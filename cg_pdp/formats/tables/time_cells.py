@@ -1,4 +1,4 @@
-"""What each cell of a time holds: a clock time, a date or a bare number. A range fills the two fields of its window."""
+"""Parsing the cells that hold times. A cell with a range fills both fields of its window."""
 
 from __future__ import annotations
 
@@ -24,7 +24,11 @@ _SURELY_AN_OFFSET = re.compile(r"\dt\d|:\d\d:\d\d(\.\d+)? ?-\d\d(:?\d\d)?$|(z|ut
 
 
 class TimeCells:
-    """`numbers` are in minutes as they stand, and `texts` has them as they were typed."""
+    """The times in all tables, by row and field.
+
+    `stamps` has the clock times and dates. `numbers` has the bare numbers, taken as minutes, and `texts` has those as
+    they were typed.
+    """
 
     def __init__(self, tables: list[Table]) -> None:
         self.stamps: dict[Key, Stamp] = {}

@@ -1,4 +1,4 @@
-"""The words of `vocabulary.toml`, and a header as the words that it has."""
+"""Loads `vocabulary.toml`, and splits a header into the words and phrases that are looked up there."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ from typing import NamedTuple
 
 
 class Unit(NamedTuple):
-    """A unit of a load. `size` is in that of its `measure`, where it is the same everywhere."""
+    """A unit of a load, such as kg, and its `measure`: weight, volume or count.
+
+    `size` converts between units of one measure. It is `None` for a count, and for a unit that differs by country.
+    """
 
     name: str
     measure: str
@@ -49,7 +52,10 @@ def folded(text: str) -> str:
 
 @dataclass(frozen=True)
 class Title:
-    """A header's words, and each run of them with the position of its last word."""
+    """A header as words. A meaning is a key of `vocabulary.toml`, and a header has it if it has one of its phrases.
+
+    `phrases` has each run of up to three words, with the position of its last word.
+    """
 
     words: tuple[str, ...]
     phrases: dict[str, int]

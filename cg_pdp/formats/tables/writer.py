@@ -56,7 +56,8 @@ def tables_of(problem: Problem, always: tuple[str, ...] = ()) -> dict[str, Rows]
 
     def amounts(name: str, value: Any) -> dict[str, Any]:
         values = value if isinstance(value, tuple) else [value] * size
-        return {name + f"_{n}" * (size > 1): None if each == math.inf else each for n, each in enumerate(values, 1)}
+        names = [f"{name}_{number}" for number in range(1, size + 1)] if size > 1 else [name]
+        return {key: None if each == math.inf else each for key, each in zip(names, values, strict=True)}
 
     def place(prefix: str, location: Location) -> dict[str, Any]:
         return {
@@ -95,7 +96,10 @@ def tables_of(problem: Problem, always: tuple[str, ...] = ()) -> dict[str, Rows]
 
     speed = problem.speed and problem.speed * (1 if by_great_circle(problem) else 60)
     settings = {"name": problem.name, "speed (km/h)": speed, "objective": problem.objective}
-    settings |= {"backhauls_last": "yes" * problem.backhauls_last, "rounding": problem.rounding.replace("none", "")}
+    if problem.backhauls_last:
+        settings["backhauls_last"] = "yes"
+    if problem.rounding != "none":
+        settings["rounding"] = problem.rounding
     tables = {
         "orders": _rows(orders, columns.ORDERS, "load", always),
         "fleet": _rows(fleet, columns.FLEET, "capacity", always),
@@ -117,9 +121,9 @@ def _rows(entries: list[dict[str, Any]], names: tuple[str, ...], amount: str, al
     filled = {
         key for entry in entries for key, value in entry.items() if value is not None or key.startswith(f"{amount}_")
     }
-    header = [
-        key for name in names for key in sorted({*filled, *always}) if name in (key, key.startswith(amount) and amount)
-    ]
+    # The columns come in the order of `names`, with `load_1` and `load_2` in the place of `load`.
+    keys = sorted({*filled, *always})
+    header = [key for name in names for key in keys if key == name or (name == amount and key.startswith(amount))]
     return [header, *([entry.get(key) for key in header] for entry in entries)]
 
 

@@ -20,18 +20,19 @@ _TEXT_COLUMNS = "id", "request", "location"
 
 
 def inert(text: str) -> str:
+    """The text, after an apostrophe if a spreadsheet would take it for a formula."""
     text = plain(text)
-    return "'" * text.lstrip().startswith(tuple("=+-@\uff1d\uff0b\uff0d\uff20")) + text
+    return f"'{text}" if text.lstrip().startswith(tuple("=+-@\uff1d\uff0b\uff0d\uff20")) else text
 
 
 def csv_bytes(rows: Rows) -> bytes:
     def written(cell: Any) -> Any:
         if isinstance(cell, dt.timedelta):
             hours, rest = divmod(round(cell.total_seconds()), 3600)
-            return f"{hours}:{rest // 60:02}" + f":{rest % 60:02}" * bool(rest % 60)
-        return (
-            inert(cell) if isinstance(cell, str) else int(cell) if isinstance(cell, float) and cell % 1 == 0 else cell
-        )
+            return f"{hours}:{rest // 60:02}" + (f":{rest % 60:02}" if rest % 60 else "")
+        if isinstance(cell, str):
+            return inert(cell)
+        return int(cell) if isinstance(cell, float) and cell % 1 == 0 else cell
 
     file = io.StringIO()
     csv.writer(file).writerows(map(written, row) for row in rows)
@@ -47,8 +48,9 @@ def workbook_bytes(pages: Iterable[tuple[str, Rows, Rows]]) -> bytes:
     book, bold, grey = Workbook(), Font(bold=True), PatternFill("solid", fgColor="E8ECF0")
     book.remove(book.worksheets[0])
     for page, (name, heading, table) in enumerate(pages):
-        sheet, top = book.create_sheet(name), len(heading) + 1 + bool(heading)
-        for number, row in enumerate([*heading, *[()] * bool(heading), *table], 1):
+        above: Rows = [*heading, ()] if heading else []  # An empty row parts the heading from the table.
+        sheet, top = book.create_sheet(name), len(above) + 1
+        for number, row in enumerate([*above, *table], 1):
             for at, value in enumerate(row, 1):
                 if value is None or value == "":
                     continue
@@ -80,5 +82,6 @@ def workbook_bytes(pages: Iterable[tuple[str, Rows, Rows]]) -> bytes:
             sheet.freeze_panes = f"A{top + 1}" if top <= _MOST_FROZEN else None
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = sheet.print_options.gridLines = True
-    book.save(file := io.BytesIO())
+    file = io.BytesIO()
+    book.save(file)
     return file.getvalue()

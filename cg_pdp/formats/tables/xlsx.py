@@ -45,7 +45,8 @@ def read_sheets(file: str, data: bytes, packed: zipfile.ZipFile) -> list[Sheet]:
                 rows[number][at] = NOT_CALCULATED
         filled = [(number, cells) for number, cells in rows.items() if any(cell != "" for cell in cells)]
         hidden = page.sheet_state != "visible", frozenset(markup.hidden_rows), frozenset(markup.hidden_columns)
-        sheets.append(sheet := Sheet(file, page.title, filled, "", tuple(markup.merges), *hidden))
+        sheet = Sheet(file, page.title, filled, "", tuple(markup.merges), *hidden)
+        sheets.append(sheet)
         if not unworked and (on_opening or calculation.get("calcMode") == "manual"):
             note(sheet.label, "formulas are taken at their saved values, which the workbook says may be out of date")
         elif unworked and not on_opening and "0" in markup.formulas.values():
@@ -142,7 +143,8 @@ def _values(page: Any, epoch: dt.datetime) -> dict[int, list[Cell]]:
     for number, row in enumerate(page.iter_rows(), 1):
         limit("lines", number)
         limit("columns", len(row), f"row {number}")
-        limit("cells", cells := cells + len(row))
+        cells += len(row)
+        limit("cells", cells)
         if row:
             rows[number] = ["" if cell.value is None else _cell(cell, epoch) for cell in row]
     return rows

@@ -53,7 +53,7 @@ def unsupported(key: str) -> str:
 
 
 class Keys:
-    """Vets the objects of one input, and gathers the client's own keys."""
+    """Checks the keys of each object in one input, and gathers the client's own for a single note."""
 
     def __init__(self) -> None:
         self._own: dict[tuple[str, str], None] = {}
@@ -72,7 +72,7 @@ class Keys:
         return given
 
     def note_own(self) -> None:
-        if names := [shown(key) + f" in {kind}" * (kind != "input") for key, kind in self._own]:
+        if names := [shown(key) + (f" in {kind}" if kind != "input" else "") for key, kind in self._own]:
             note("", f"keys that are not VROOM's are not used: {listed(names, _MOST_NAMED)}")
 
 
@@ -85,7 +85,7 @@ def _mistake(key: str, value: Any, kind: str, given: dict[str, Any]) -> str | No
 
 
 def _question(meant: str, home: str = "") -> str:
-    return f"did you mean {meant!r}{home}?" + " That is not supported" * (meant in _LACKING)
+    return f"did you mean {meant!r}{home}?" + (" That is not supported" if meant in _LACKING else "")
 
 
 @lru_cache(maxsize=1024)

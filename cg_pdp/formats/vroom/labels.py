@@ -31,11 +31,12 @@ def steps(problem: Problem, largest: int = LARGEST_ID) -> dict[numbering.Call, S
         for request in problem.requests
         for kind, stop in stops_of(request).items()
     ]
-    for numbers in integers((label for *_, label in calls), largest), count(1):
-        found = {call: (kind, number) for (call, kind, _), number in zip(calls, numbers or (), strict=False)}
-        if len(set(found.values())) == len(calls):
-            break
-    return found
+
+    def numbered(numbers: Iterable[int]) -> dict[numbering.Call, Step]:
+        return {call: (kind, number) for (call, kind, _), number in zip(calls, numbers, strict=False)}
+
+    own = numbered(integers((label for *_, label in calls), largest) or ())
+    return own if len(set(own.values())) == len(calls) else numbered(count(1))
 
 
 def vehicles(problem: Problem, largest: int = LARGEST_ID) -> dict[int, Vehicle]:

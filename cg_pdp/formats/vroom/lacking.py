@@ -13,7 +13,7 @@ Placed = tuple[str, dict[str, Any]]  # An object of the input, after its place t
 
 
 def of_task(task: dict[str, Any], types: Collection[str]) -> Iterator[Fault]:
-    """`types` are those that some vehicle has."""
+    """The faults of a job or a shipment's step. `types` are the vehicle types that the fleet has."""
     if task.get("setup", 0) != 0:
         yield Fault("", unsupported("setup"))
     for key, usual in ("setup_per_type", 0), ("service_per_type", task.get("service", 0)):
@@ -32,7 +32,7 @@ def of_vehicle(vehicle: dict[str, Any]) -> Iterator[Fault]:
 
 
 def priorities(tasks: list[Placed]) -> Iterator[Fault]:
-    """They rank the tasks that may be left out, so one priority for all says nothing."""
+    """Priorities rank the tasks that may be left out. They are refused unless all are equal, and so have no effect."""
     values = [task.get("priority", 0) for _, task in tasks]
     if any(value != values[0] for value in values):
         yield from (Fault(place, unsupported("priority")) for place, task in tasks if task.get("priority", 0) != 0)

@@ -62,7 +62,8 @@ def read_plan(data: dict[str, Any], problem: Problem) -> Plan:
 
 
 def _objects(data: dict[str, Any], key: str, place: str) -> list[dict[str, Any]]:
-    if not isinstance(entries := data.get(key), list) or not all(isinstance(entry, dict) for entry in entries):
+    entries = data.get(key)
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise InputError(f"expected a list of objects, found {shown(entries)}", place + key)
     return entries
 

@@ -35,7 +35,7 @@ def write_plan(plan: Plan, problem: Problem) -> dict[str, Any]:
     routes = list(map(writer.route, verdict.routes))
     left = [writer.requests[name] for name in verdict.unserved]
     unassigned = [writer.task(kind, request) for request in left for kind in stops_of(request)]
-    keys = [*_TOTALS, *["distance"] * writer.measured]
+    keys = (*_TOTALS, "distance") if writer.measured else _TOTALS
     totals = {key: _number(sum(route[key] for route in routes)) for key in keys}
     summary = {**totals, "routes": len(routes), "unassigned": len(unassigned), "violations": []}
     if labels.has_long_ids(problem):  # This tells the file from those of earlier releases, which have positions.
@@ -54,6 +54,8 @@ def _number(value: float) -> float:
 
 
 class _Writer:
+    """Turns a checked plan's routes into VROOM's routes and steps, and gives each route a vehicle of its type."""
+
     def __init__(self, problem: Problem) -> None:
         units = units_of(problem)
         self._problem, self._steps, self._index = problem, labels.steps(problem), location_indices(problem)
@@ -90,12 +92,9 @@ class _Writer:
             times |= {"setup": 0, "arrival": leg.arrival, "duration": driven}
             step |= {key: _number(time * self._time) for key, time in times.items()}
             step |= {"distance": _number(length * self._length)} if self.measured else {}
-            loaded = self._types[route.vehicle].capacity is not None
-            steps.append(
-                step
-                | ({"load": list(map(_number, np.ravel(leg.load).tolist()))} if loaded else {})
-                | {"violations": []}
-            )
+            if self._types[route.vehicle].capacity is not None:
+                step["load"] = list(map(_number, np.ravel(leg.load).tolist()))
+            steps.append(step | {"violations": []})
         totals = {key: _number(sum(step[key] for step in steps)) for key in ("setup", "service", "waiting_time")}
         totals |= {key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]}
         number = self._free[route.vehicle].pop()

@@ -17,25 +17,31 @@ from cg_pdp.model import fields
 from cg_pdp.model.errors import Fault, InputError, at_place, faults_of, raise_faults, shown
 from cg_pdp.model.limits import limit
 from cg_pdp.model.notes import note
-from cg_pdp.model.problem import Location, Problem, Request, Stop, Vehicle
+from cg_pdp.model.problem import Location, Problem, Request, Stop, Vehicle, stops_of
 from cg_pdp.model.travel import great_circle
 from cg_pdp.model.units import Units
 
 ANYWHERE = "(its first stop)"  # The start of a vehicle that begins at its first stop.
-_TIMESTAMP = 10**9
+_TIMESTAMP = 10**9  # A time above this is taken for a Unix time.
 
 
 class _Profile(fields.Record):
+    """The matrices of one of VROOM's profiles."""
+
     durations: fields.Matrix = None
     distances: fields.Matrix = None
     costs: fields.Matrix = None
 
 
 class _Identified(fields.Record):
+    """Validates an id, with the model's own messages."""
+
     id: fields.Id
 
 
 class _Rates(fields.Record):
+    """A vehicle's `costs`, with VROOM's defaults."""
+
     fixed: fields.Amount = 0
     per_hour: fields.Amount = 3600
     per_task_hour: fields.Amount = 0
@@ -64,6 +70,8 @@ def _needed(given: dict[str, Any], key: str) -> Any:
 
 
 class _Reader:
+    """Reads one input. It goes on after a fault in a vehicle or a task, and raises all faults together."""
+
     def __init__(self, data: dict[str, Any]) -> None:
         self._keys = keys.Keys()
         self._data = self._keys.vetted(data, "input")
@@ -85,14 +93,16 @@ class _Reader:
         tasks: list[lacking.Placed] = []
         for place, entry in self._entries("vehicles"):
             with self._at(place):
-                fleet.append((place, given := self._keys.vetted(entry, "vehicles")))
+                given = self._keys.vetted(entry, "vehicles")
+                fleet.append((place, given))
                 raise_faults([*keys.misplaced(entry, "vehicles", [given.get("costs")]), *lacking.of_vehicle(given)])
                 vehicles.append(self._vehicle(given))
         self._types = {str(given.get("type", "")) for _, given in fleet}
         for key, read in ("jobs", self._job), ("shipments", self._shipment):
             for place, entry in self._entries(key):
                 with self._at(place):
-                    tasks.append((place, given := self._keys.vetted(entry, key)))
+                    given = self._keys.vetted(entry, key)
+                    tasks.append((place, given))
                     if key == "shipments":
                         raise_faults(keys.misplaced(entry, key, [given.get("pickup"), given.get("delivery")]))
                     requests.append(read(given))
@@ -102,19 +112,20 @@ class _Reader:
         return problem
 
     def _assembled(self, vehicles: list[Vehicle], requests: list[Request], roads: Roads) -> Problem:
-        opens = [v.shift[0] for v in vehicles] + [
-            s.window[0] or 0 for r in requests for s in (r.pickup, r.delivery) if s
-        ]
-        stamped: dict[str, Any] = (
-            {"clock": True, "date": "1970-01-01", "zone": "UTC"} if max(opens, default=0) > _TIMESTAMP else {}
-        )
-        travel = self._travel(roads, Units(time="seconds", **stamped))
+        opens = [vehicle.shift[0] for vehicle in vehicles]
+        opens += [stop.window[0] or 0 for request in requests for stop in stops_of(request).values()]
+        units = Units(time="seconds")
+        if max(opens, default=0) > _TIMESTAMP:
+            units = Units(time="seconds", clock=True, date="1970-01-01", zone="UTC")
+        travel = self._travel(roads, units)
         if "distance" not in travel and (priced := next((v for v in vehicles if v.distance_cost), None)):
             raise InputError("per_km needs a matrix of distances", f"vehicles (id {shown(priced.id)})")
         if any(vehicle.start == ANYWHERE for vehicle in vehicles):
             travel["locations"].append(Location(id=ANYWHERE))
             for key in travel.keys() & {"duration", "distance"}:
-                travel[key] = np.pad(np.pad(travel[key], ((0, 0), (0, 1)), constant_values=np.inf), ((0, 1), (0, 0)))
+                # No road leads to this place, and every way from it is free.
+                with_column = np.pad(travel[key], ((0, 0), (0, 1)), constant_values=np.inf)
+                travel[key] = np.pad(with_column, ((0, 1), (0, 0)))
         return Problem(vehicles=vehicles, requests=requests, **travel)
 
     @contextmanager
@@ -125,7 +136,8 @@ class _Reader:
             self._faults += [Fault(", ".join(filter(None, (place, f.place))), f.cause) for f in faults_of(error)]
 
     def _entries(self, key: str) -> Iterator[tuple[str, Any]]:
-        if not isinstance(entries := _needed(self._data, key) if key == "vehicles" else self._data.get(key, []), list):
+        entries = _needed(self._data, key) if key == "vehicles" else self._data.get(key, [])
+        if not isinstance(entries, list):
             raise InputError(f"expected a list, found {shown(entries)}", key)
         limit("vehicles" if key == "vehicles" else "requests", len(entries), key)
         for at, entry in enumerate(entries):
@@ -149,7 +161,7 @@ class _Reader:
                 found = ", ".join(map(shown, list(given)[:5]))
                 raise InputError(f"the vehicles' profile {shown(names[0])} is not among these: {found}", "matrices")
             if unused := [name for name in given if name not in names]:
-                listed = ", ".join(map(shown, unused[:5])) + ", ..." * (len(unused) > 5)
+                listed = ", ".join(map(shown, unused[:5])) + (", ..." if len(unused) > 5 else "")
                 note("", f"entries of 'matrices' that are no vehicle's profile are not used: {listed}")
             with self._at(f"matrices.{names[0]}"):
                 profile = _Profile(**self._keys.vetted(given[names[0]], "matrices"))
@@ -194,7 +206,8 @@ class _Reader:
             lon, lat = _needed(given, key)
             location = Location(id=f"{shown(lat)}, {shown(lon)}", lat=lat, lon=lon)
             return self._places.setdefault(location.id, location).id
-        if isinstance(index := _needed(given, f"{key}_index"), bool) or index not in range(self._size):
+        index = _needed(given, f"{key}_index")
+        if isinstance(index, bool) or index not in range(self._size):
             raise InputError(
                 f"expected a row of the matrix, 0 to {self._size - 1}, found {shown(index)}", f"{key}_index"
             )
@@ -220,7 +233,8 @@ class _Reader:
         by_matrix = self._profile.costs is not None
         if by_matrix and (rates.per_hour != 3600 or rates.per_km):
             raise InputError("per_hour and per_km cannot be combined with a matrix of costs", "costs")
-        if isinstance(capacity := given.get("capacity"), list) and None in capacity:
+        capacity = given.get("capacity")
+        if isinstance(capacity, list) and None in capacity:
             note("", "null in a vehicle's capacity is taken to mean no limit")
         return Vehicle(
             id=self._id(given, "vehicle"),
@@ -240,10 +254,10 @@ class _Reader:
     def _stop(self, given: dict[str, Any], label: Any = None) -> Stop:
         raise_faults(lacking.of_task(given, self._types))
         if (place := self._place(given, "location")) is None:
-            raise InputError(f"the key {'location' + '_index' * (self._size is not None)!r} is missing")
-        if not isinstance(windows := given.get("time_windows", []), list) or not all(
-            isinstance(w, list) for w in windows
-        ):
+            key = "location" if self._size is None else "location_index"
+            raise InputError(f"the key {key!r} is missing")
+        windows = given.get("time_windows", [])
+        if not isinstance(windows, list) or not all(isinstance(w, list) for w in windows):
             raise InputError(f"expected a list of [start, end], found {shown(windows)}", "time_windows")
         if len(windows) > 1:
             raise InputError("several time_windows for one task are not supported")
@@ -268,7 +282,8 @@ class _Reader:
             Request(id=name, load=load or 0, skills=given.get("skills", ()), **{kind: stop})
             for kind, load in amounts.items()
         ]
-        if len(loaded := [job for job in jobs if np.any(job.load)]) > 1:
+        loaded = [job for job in jobs if np.any(job.load)]
+        if len(loaded) > 1:
             raise InputError(
                 "a job with both a delivery and a pickup is not supported; "
                 "make it two jobs, if they may be served by separate visits"

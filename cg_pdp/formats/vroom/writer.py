@@ -56,13 +56,19 @@ def _whole(values: Any) -> bool:
     return bool(np.allclose(numbers, np.rint(numbers), rtol=1e-12, atol=1e-9))
 
 
+def _scale_without_unit(*arrays: Any) -> int:
+    return 1 if all(map(_whole, arrays)) else _FINE
+
+
 def _scale(values: Iterable[float], least: int = 1) -> int:
-    """The first power of ten that makes all whole, or the last that is worth trying."""
+    """The least of 1, 10 and 100 times `least` that makes all values whole, or else 1000 times `least`."""
     numbers = np.array(list(values), dtype=float)
     return next((least * 10**power for power in range(3) if _whole(numbers * least * 10**power)), least * 1000)
 
 
 class _Writer:
+    """Writes one problem. It first chooses the factors that make times, distances, loads and costs whole numbers."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem, self._index, self._steps = problem, location_indices(problem), labels.steps(problem)
         self._size, units = dimensions(problem), units_of(problem)
@@ -76,11 +82,10 @@ class _Writer:
         for matrix in self._distance, self._duration:
             matrix[np.isinf(matrix)] = 0
 
-        times = [t for s in stops for t in (*s.window, s.service) if t] + [
-            t for v in problem.vehicles for t in v.shift if t
-        ]
-        self._time = SECONDS[units.time] if units.time else 1 if _whole(times) and _whole(self._duration) else _FINE
-        self._length = METRES[units.distance] if units.distance else 1 if _whole(self._distance) else _FINE
+        times = [time for stop in stops for time in (*stop.window, stop.service) if time]
+        times += [time for vehicle in problem.vehicles for time in vehicle.shift if time]
+        self._time = SECONDS[units.time] if units.time else _scale_without_unit(times, self._duration)
+        self._length = METRES[units.distance] if units.distance else _scale_without_unit(self._distance)
         amounts = [r.load for r in problem.requests] + [v.capacity or 0 for v in problem.vehicles]
         self._load = _scale(each for amount in amounts for each in np.atleast_1d(amount) if each < math.inf)
         held = [request.skills for request in problem.requests] + [vehicle.skills for vehicle in problem.vehicles]
