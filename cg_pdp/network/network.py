@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -65,6 +65,11 @@ class Stops:
     @property
     def required(self) -> Bools:
         return np.asarray(np.isinf(self.penalty))
+
+    def renumbered(self, source: Ints, request: Ints, first: Ints, last: Ints) -> Stops:
+        """New requests with these nodes, each of which has the data of its `source` among the present ones."""
+        data = {name: getattr(self, name)[source] for name in ("load", "from_depot", "to_depot", "penalty")}
+        return replace(self, request=request, first=first, last=last, **data)
 
     def sum_by_request(self, by_node: Floats) -> Floats:
         """For each request, the sum of the values at its stops."""

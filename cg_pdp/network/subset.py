@@ -24,16 +24,7 @@ def part_of(network: Network, requests: Sequence[int], deadline: _native.Deadlin
     """
     whole, chosen = network.stops, np.array(requests)
     request, first, last = number_stops(1 + whole.paired[chosen])
-    stops = replace(
-        whole,
-        request=request,
-        first=first,
-        last=last,
-        load=whole.load[chosen],
-        from_depot=whole.from_depot[chosen],
-        to_depot=whole.to_depot[chosen],
-        penalty=whole.penalty[chosen],
-    )
+    stops = whole.renumbered(chosen, request, first, last)
     nodes = np.arange(len(request))
     nodes[first], nodes[last] = whole.first[chosen], whole.last[chosen]
     graphs = tuple(tighten(_graph(graph, stops, chosen, nodes), deadline) for graph in network.graphs)

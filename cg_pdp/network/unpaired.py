@@ -21,21 +21,12 @@ def unpaired_graph(graph: Graph) -> Graph:
     deliveries = np.arange(stops.requests, stops.requests + len(pairs))  # The new requests.
     source = np.concatenate([np.arange(stops.requests), pairs])  # The request that each one comes from.
 
-    request, first, last, load = stops.request.copy(), stops.first[source], stops.last[source], stops.load[source]
+    request, first, last = stops.request.copy(), stops.first[source], stops.last[source]
     request[stops.last[pairs]] = deliveries
     last[pairs] = stops.first[pairs]
     first[deliveries] = stops.last[pairs]
-    load[pairs] = load[deliveries] = 0
-    unpaired = replace(
-        stops,
-        request=request,
-        first=first,
-        last=last,
-        load=load,
-        from_depot=stops.from_depot[source],
-        to_depot=stops.to_depot[source],
-        penalty=stops.penalty[source],
-    )
+    unpaired = stops.renumbered(source, request, first, last)
+    unpaired = replace(unpaired, load=np.where(stops.paired[source, None], 0.0, unpaired.load))
     resources = tuple(resource for resource in graph.resources if rule_named(resource.rule).holds_unpaired)
     return replace(
         graph, stops=unpaired, resources=resources, release=graph.release[source], serves=graph.serves[source]

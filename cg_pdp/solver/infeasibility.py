@@ -92,7 +92,7 @@ class Explainer:
         """The end of a sentence that says with which limits the fleet serves these required requests, if any."""
         self._begin()
         changes = looser_limits(self._only(requests, others=not self._independent), self._ask)
-        return f"; the fleet would serve {self._all(requests)} with {changes}" if changes else ""
+        return f"; the present fleet would serve {self._all(requests)} with {changes}" if changes else ""
 
     def _all(self, requests: Collection[int]) -> str:
         """Words for these required requests."""

@@ -185,7 +185,7 @@ def test_the_reasons_give_figures_and_units(partial):
 def test_the_reason_for_a_day_names_the_limit_that_would_do():
     (reason,) = cg_pdp.solve(cg_pdp.Problem(**star(5, count=2, max_distance=45))).reasons
     assert reason.message.endswith(
-        "the fleet would serve all the requests with max_distance 60 km in place of 45 for 'van'"
+        "the present fleet would serve all the requests with max_distance 60 km in place of 45 for 'van'"
     )
 
 
