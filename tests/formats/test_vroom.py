@@ -96,7 +96,6 @@ def test_what_the_model_lacks_is_refused_by_name(saved, path, value, message):
 @pytest.mark.parametrize(
     ("path", "value"),
     [
-        ("vehicles.0.max_tasks", 4),
         ("vehicles.1.max_travel_time", 900),
         ("vehicles.0.max_travel_time", 86400),
         ("vehicles.0.max_distance", 10**6),

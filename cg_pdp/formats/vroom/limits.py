@@ -1,4 +1,4 @@
-"""Reading a VROOM vehicle's limits on its route: `max_distance`, `max_travel_time` and `max_tasks`.
+"""Reading a VROOM vehicle's limits on its route, whose keys are in `route_limits.py`.
 
 Clients often send a huge value for no limit. So a limit that no route can reach is read as none: it then costs the
 solver nothing, and no method or format has to refuse it.
@@ -13,20 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cg_pdp.formats.route_limits import BY_VROOM_KEY, Kind
-from cg_pdp.formats.vroom.keys import unsupported
 from cg_pdp.formats.vroom.lacking import Placed
 from cg_pdp.model.errors import Fault, InputError, at_place, faults_of, raise_faults, shown
 from cg_pdp.model.problem import Problem, Vehicle, stops_of, units_of
 from cg_pdp.model.travel import Floats, location_indices, travel
 
 LARGEST = 2**32 - 1  # Of VROOM's times, distances, costs and skills. As a limit, it means none.
-# What each key measures. A shipment is two tasks, and travel time leaves out service and waiting.
-_KINDS: dict[str, Kind] = {"max_distance": "distance", "max_travel_time": "time", "max_tasks": "count"}
 
 
 def with_limits(problem: Problem, fleet: list[Placed]) -> Problem:
     """The problem with the limits of `fleet`, which has VROOM's object for each of its vehicles."""
-    if not any(key in given for _, given in fleet for key in _KINDS):
+    if not any(key in given for _, given in fleet for key in BY_VROOM_KEY):
         return problem
     longest = _longest_route(problem)
     vehicles: list[Vehicle] = []
@@ -48,20 +45,18 @@ def _reachable_limits(
     if closes is not None:
         longest = longest | {"time": min(longest["time"], closes - opens)}
     fields = {}
-    for key, kind in _KINDS.items():
+    for key, limit in BY_VROOM_KEY.items():
         value = given.get(key, LARGEST)
         if type(value) not in (int, float) or not value >= 0:
             raise InputError(f"expected a number, 0 or more, found {shown(value)}", key)
-        if value >= min(longest[kind], LARGEST):
+        if value >= min(longest[limit.kind], LARGEST):
             continue
-        if key not in BY_VROOM_KEY:
-            raise InputError(unsupported(key))
-        if kind == "distance" and not units_of(problem).distance:
+        if limit.kind == "distance" and not units_of(problem).distance:
             # With no distances VROOM passes over the limit. With costs, they take the place of our distances.
             beside_costs = problem.distance is not None
             cause = "cannot be combined with a matrix of costs" if beside_costs else "needs a matrix of distances"
             raise InputError(f"{key} {cause}")
-        fields[BY_VROOM_KEY[key].field] = value
+        fields[limit.field] = value
     return fields
 
 
