@@ -18,7 +18,7 @@ from distributed import LocalCluster
 from sets import SETS, add_options, chosen
 
 import cg_pdp
-from cg_pdp.tree.search import Tree
+from cg_pdp.tree import search
 
 WORKERS = 2, 8, 64
 
@@ -30,17 +30,18 @@ class Step:
 
 
 def recorded(problem: cg_pdp.Problem, time_limit: float) -> tuple[cg_pdp.Result, Step]:
-    root, process = Step(), Tree._process
+    root, process = Step(), search.process_node
     steps: dict[int, tuple[object, Step]] = {}  # The node is kept, so that its id is not used again.
 
-    def timed(self, node, *arguments):
+    def timed(node, *arguments):
         step, began = steps.get(id(node), (node, root))[1], time.monotonic()
-        children = process(self, node, *arguments)
+        result = process(node, *arguments)
+        children = result.open_nodes
         step.seconds, step.children = time.monotonic() - began, [Step() for _ in children]
         steps.update({id(child): (child, own) for child, own in zip(children, step.children, strict=True)})
-        return children
+        return result
 
-    with patch.object(Tree, "_process", timed):
+    with patch.object(search, "process_node", timed):
         return cg_pdp.solve(problem, threads=1, time_limit=time_limit), root
 
 

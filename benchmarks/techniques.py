@@ -10,29 +10,28 @@ from typing import Any
 
 from sets import SETS, add_options, chosen
 
-from cg_pdp.pricing.labelling import PricingSettings
-from cg_pdp.runtime.parameters import Settings
-from cg_pdp.solver.branch_and_price import Run
+from cg_pdp.runtime.parameters import Parameters
+from cg_pdp.solver.branch_and_price import branch_and_price
 from cg_pdp.solver.driver import Driver
 
 WITHOUT: dict[str, dict[str, Any]] = {
     "nothing": {},
-    "bundle method": {"stabilised": False},
-    "ruin and recreate": {"lns": False},
+    "bundle stabilisation": {"stabilisation": False},
+    "LNS": {"lns": False},
     "diving": {"diving": False},
     "pool": {"pool_columns": 0},
-    "heuristic rounds": {"beams": ()},
-    "both directions": {"pricing": PricingSettings(bidirectional=False)},
+    "heuristic pricing": {"beams": ()},
+    "bidirectional labelling": {"bidirectional": False},
     "second thread": {"threads": 1},
-    "ladder": {"paired_labels": 10**9},
-    "completion bounds": {"pricing": PricingSettings(completion_bounds=False)},
-    "fleet by assignment": {"assignment": False},
-    "hardest requests": {"hardest_work": 10**18},
+    "pairing relaxation": {"paired_labels": 10**9},
+    "completion bounds": {"completion_bounds": False},
+    "fleet by assignment": {"fleet_by_assignment": False},
+    "request-subset fleet bound": {"subset_work": 10**18},
     "capacity and two-path cuts": {"capacity_cuts": False},
     "subset-row cuts": {"subset_row_cuts": False},
-    "fixing and listing": {"narrowing": False},
-    "listing": {"listing_labels": 0},
-    "strong branching": {"candidates": 1},
+    "arc fixing and enumeration": {"reduction": False},
+    "enumeration": {"enumeration_labels": 0},
+    "strong branching": {"branching_candidates": 1},
 }
 
 
@@ -47,7 +46,8 @@ def main() -> None:
     for instance in chosen(parser, args, args.set):
         problem = instance.read()
         for name in seconds:
-            result = Driver(Settings(**WITHOUT[name]), time.monotonic() + args.time_limit).run(Run.solve, problem)
+            driver = Driver(Parameters(**WITHOUT[name]), time.monotonic() + args.time_limit)
+            result = driver.run(branch_and_price, problem)
             seconds[name][instance.name] = result.stats["seconds"]
             proved[name] += result.status == "optimal"
         print(instance.name, *(f"{times[instance.name]:.1f}" for times in seconds.values()), file=sys.stderr)

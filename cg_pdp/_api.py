@@ -17,7 +17,10 @@ from cg_pdp.model.result import Grade, Grading, Progress, Result, Verdict
 from cg_pdp.verifier.checker import check_plan
 
 if TYPE_CHECKING:
-    from cg_pdp.runtime.parameters import Settings
+    from cg_pdp.runtime.parameters import Parameters
+    from cg_pdp.solver.driver import Driver
+
+_LEAST_MEMORY = 200e6  # In bytes. Python and the libraries take half of this.
 
 _Callback = Callable[[Progress], object]
 _AnyPlan = Plan | Result | Mapping[str, Any] | str | os.PathLike[str]
@@ -74,18 +77,21 @@ def solve(
     began, problem = time.monotonic(), _with_objective(problem, objective)
     starts = [] if start is None else [_as_plan(start, problem)]
     verdicts = [check_plan(problem, plan, partial=partial).to_dict() for plan in starts]
-    long: dict[str, Any] = {"checkpoint": checkpoint and Path(checkpoint), "cluster": cluster}
-    for name in (name for name, value in {**long, "partial": partial}.items() if value):
-        if method == "compact" or (partial and name != "partial"):
-            raise InputError(
-                f"cannot be combined with {'the method compact' if method == 'compact' else 'partial'}", name
-            )
-    if method == "compact":
-        from cg_pdp.master.compact import refuse_rules_without_rows
+    for name, value in ("checkpoint", checkpoint), ("cluster", cluster), ("partial", partial):
+        if value and method == "compact":
+            raise InputError("cannot be combined with the method compact", name)
+        if value and partial and name != "partial":
+            raise InputError("cannot be combined with partial", name)
+    driver = _driver(began, time_limit, threads, seed, memory_limit, progress, gap)
+    # The solver is loaded only here, so that reading and checking do not wait for SCIP.
+    from cg_pdp.solver import tasks
 
-        refuse_rules_without_rows(problem)
-    task = "compact" if method == "compact" else "partial" if partial else "solve"
-    result = _run(task, problem, began, time_limit, threads, seed, memory_limit, progress, gap, starts=starts, **long)
+    if method == "compact":
+        result = tasks.solve_by_compact_model(problem, driver, starts)
+    elif partial:
+        result = tasks.solve_most_requests(problem, driver, starts)
+    else:
+        result = tasks.solve(problem, driver, starts, Path(checkpoint) if checkpoint else None, cluster)
     for verdict in verdicts:
         result.stats["start"] = {key: verdict[key] for key in ("feasible", "cost", "vehicles", "violations")}
     return result
@@ -102,16 +108,11 @@ def bound(
     progress: _Callback | None = None,
 ) -> Result:
     """The lower bound without a tree search, with each request's price in `duals`. See `solve` for the options."""
-    return _run(
-        "bound",
-        _with_objective(problem, objective),
-        time.monotonic(),
-        time_limit,
-        threads,
-        seed,
-        memory_limit,
-        progress,
-    )
+    began, problem = time.monotonic(), _with_objective(problem, objective)
+    driver = _driver(began, time_limit, threads, seed, memory_limit, progress)
+    from cg_pdp.solver import tasks
+
+    return tasks.bound(problem, driver)
 
 
 def heuristic(
@@ -141,9 +142,10 @@ def heuristic(
 
     given = parameters_of(method, parameters)
     refuse_unsupported(method, problem)
-    return _run(
-        "heuristic", problem, began, time_limit, threads, seed, memory_limit, progress, method=method, parameters=given
-    )
+    driver = _driver(began, time_limit, threads, seed, memory_limit, progress)
+    from cg_pdp.solver import tasks
+
+    return tasks.heuristic(problem, driver, method, given)
 
 
 def check(problem: Problem, plan: _AnyPlan, *, objective: Objective | None = None, partial: bool = False) -> Verdict:
@@ -178,7 +180,10 @@ def grade(
         raise InputError("expected at least one plan", "plans")
     starts = [_as_plan(plan, problem) for plan in given]
     verdicts = [check_plan(problem, plan) for plan in starts]
-    result = _run("solve", problem, began, time_limit, threads, seed, memory_limit, progress, gap, starts=starts)
+    driver = _driver(began, time_limit, threads, seed, memory_limit, progress, gap)
+    from cg_pdp.solver import tasks
+
+    result = tasks.solve(problem, driver, starts)
     names = [os.fspath(p) if isinstance(p, str | os.PathLike) else f"plan {n}" for n, p in enumerate(given, 1)]
     return Grading(
         plans=tuple(_graded(problem, result, *each) for each in zip(names, verdicts, strict=True)), result=result
@@ -224,45 +229,31 @@ def _with_objective(problem: Problem, objective: Objective | None) -> Problem:
     return problem if objective in (None, problem.objective) else problem.replace(objective=objective)
 
 
-def _run(
-    task: str,
-    problem: Problem,
-    began: float,
-    time_limit: Any,
-    threads: Any,
-    seed: Any,
-    memory_limit: Any,
-    progress: _Callback | None,
-    gap: Any = 0,
-    **arguments: Any,
-) -> Result:
+def _driver(
+    began: float, time_limit: Any, threads: Any, seed: Any, memory_limit: Any, progress: _Callback | None, gap: Any = 0
+) -> Driver:
     time_limit = float("inf") if time_limit is None else time_limit
-    settings = settings_of(time_limit, threads, seed, gap, memory_limit)
-    # Loaded here, so that reading and checking do not wait for SCIP.
+    parameters = search_parameters(time_limit, threads, seed, gap, memory_limit)
     from cg_pdp.solver.driver import Driver
-    from cg_pdp.solver.tasks import carry_out
 
-    return carry_out(task, problem, Driver(settings, began + time_limit, progress), **arguments)
+    return Driver(parameters, began + time_limit, progress)
 
 
-def settings_of(time_limit: Any, threads: Any, seed: Any, gap: Any, memory_limit: Any) -> Settings:
-    from cg_pdp.pricing.labelling import PricingSettings
-    from cg_pdp.runtime.memory import limit_in_bytes
-    from cg_pdp.runtime.parameters import Settings
+def search_parameters(time_limit: Any, threads: Any, seed: Any, gap: Any, memory_limit: Any) -> Parameters:
+    """From the options that all functions share. Raises `InputError` for one that is out of range."""
+    from cg_pdp.runtime import memory
+    from cg_pdp.runtime.parameters import Parameters
 
     threads = min(2, os.cpu_count() or 1) if threads is None else threads
-    for name, value, sound, expected in (
-        (
-            "time_limit",
-            time_limit,
-            isinstance(time_limit, Real) and float(time_limit) >= 0,
-            "0 or more seconds",
-        ),
+    memory_bytes = memory.default_limit() if memory_limit is None else memory.size_in_bytes(memory_limit)
+    has_memory = memory_limit is None or memory_bytes >= _LEAST_MEMORY
+    for name, value, is_valid, expected in (
+        ("time_limit", time_limit, isinstance(time_limit, Real) and float(time_limit) >= 0, "0 or more seconds"),
         ("gap", gap, isinstance(gap, Real) and 0 <= float(gap) <= 1, "a share from 0 to 1, such as 0.01"),
         ("threads", threads, isinstance(threads, Integral) and 1 <= int(threads) <= 256, "1 to 256 threads"),
         ("seed", seed, isinstance(seed, Integral), "an integer"),
+        ("memory_limit", memory_limit, has_memory, "a size of at least 200MB, such as 2GB"),
     ):
-        if not sound:
+        if not is_valid:
             raise InputError(f"expected {expected}, found {shown(value)}", name)
-    pricing = PricingSettings(memory_limit=limit_in_bytes(memory_limit))
-    return Settings(seed=int(seed), threads=int(threads), gap=float(gap), pricing=pricing)
+    return Parameters(seed=int(seed), threads=int(threads), gap=float(gap), memory_limit=memory_bytes)

@@ -1,53 +1,68 @@
-"""A lower bound on the number of vehicles, from the relaxation in which every route costs 1."""
+"""The lower bound on the number of vehicles from the linear relaxation in which every route costs 1."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
 
-from cg_pdp import _native
-from cg_pdp.colgen.generation import ColumnGeneration, Stopped
-from cg_pdp.colgen.pairing import Ladder
-from cg_pdp.master.lagrangian import Goal
-from cg_pdp.master.rows import fleet_rows
-from cg_pdp.network.network import Network
-from cg_pdp.tree.global_bounds import Standing
-
-_ROUNDING = 1e-6
+from cg_pdp.colgen.observer import Estimate
+from cg_pdp.colgen.relaxation import COUNT_TOLERANCE, LinearRelaxation
+from cg_pdp.network.cutoff import Cutoff
+from cg_pdp.network.network import Column, Network
+from cg_pdp.runtime.budget import Budget
+from cg_pdp.runtime.stopping import Stopped
 
 
-def enough_for_fleet(network: Network, standing: Standing, value: float) -> float:
-    """A bound that proves as many vehicles as a relaxation of this value can, or as are worth proving."""
-    return math.ceil(min(value - _ROUNDING, standing.vehicles, network.largest_fleet + 1)) - 1 + 2 * _ROUNDING
+def whole_vehicles(bound: float) -> int:
+    """A bound on the fleet, rounded up."""
+    return math.ceil(max(0.0, bound - COUNT_TOLERANCE))
 
 
-def raise_fleet(standing: Standing, bound: float) -> int:
-    """Round a bound up to whole vehicles, keep it if it is the best so far, and give the best."""
-    standing.fewest_vehicles = math.ceil(max(bound - _ROUNDING, standing.fewest_vehicles or 0))
-    return standing.fewest_vehicles
+def fleet_target(lp_value: float, network: Network, cutoff: Cutoff) -> float:
+    """The least bound that proves as many vehicles as an LP of this value can, or as are worth proving."""
+    vehicles = math.ceil(min(lp_value - COUNT_TOLERANCE, cutoff.vehicles, network.largest_fleet + 1))
+    return vehicles - 1 + 2 * COUNT_TOLERANCE
 
 
-def bound_fleet(
-    network: Network, generation: ColumnGeneration, ladder: Ladder, work: float, deadline: _native.Deadline
-) -> None:
-    """Raise `fewest_vehicles` as far as the relaxation can, or until it exceeds the fleet.
+class FleetBound:
+    """Solves the relaxation for the whole problem, in as many instalments as its budgets need."""
 
-    If the work or the time runs out, the bound so far stands, and a later call goes on from there.
-    """
-    standing, requests = generation.standing, network.stops.requests
-    generation.master.goal, generation.master.penalty = Goal.FLEET, requests + 1
-    run = partial(generation.estimates, partial(enough_for_fleet, network, standing), deadline)
-    generation.most_work = generation.work + work
-    with suppress(Stopped):
-        while True:
-            solution = None
-            for estimate in ladder.estimates(fleet_rows(network, 0, requests), run):
-                solution, bound, _ = estimate
-                if raise_fleet(standing, bound) >= standing.vehicles:
-                    solution = None
+    def __init__(self, relaxation: LinearRelaxation) -> None:
+        self._relaxation = relaxation
+        self.is_solved = False
+        self.last_run_at = 0  # By the work clock.
+
+    def improve(self, cutoff: Cutoff, budget: Budget, exchange: Callable[[int], Cutoff]) -> None:
+        """Go on from where the last call stopped. Pricing must not be restricted to a node's arcs or routes.
+
+        `exchange` gets the bound after each round, and returns the cutoff as it then stands.
+        """
+        relaxation = self._relaxation
+        observer = _FleetObserver(relaxation.network, cutoff, exchange)
+        with suppress(Stopped):  # The bound so far stands.
+            while True:
+                estimate = relaxation.minimise_fleet([], observer, budget)
+                solution = None if estimate.interrupted else estimate.solution
+                if solution is None or not solution.has_unpaired_paths or not relaxation.pairing.tighten(solution):
                     break
-            if not (solution and solution.routes.unpaired().any() and ladder.climb(solution)):
-                break
-        generation.aside = None  # No part of the requests can give more than all did.
-    generation.most_work = math.inf
+            self.is_solved = True
+        self.last_run_at = relaxation.generation.subproblem.clock.now
+
+
+class _FleetObserver:
+    """Passes each bound on in whole vehicles, until the incumbent's fleet is proved to be the least."""
+
+    def __init__(self, network: Network, cutoff: Cutoff, exchange: Callable[[int], Cutoff]) -> None:
+        self._network, self._cutoff, self._exchange = network, cutoff, exchange
+
+    @property
+    def plan(self) -> Sequence[Column]:
+        return self._cutoff.plan
+
+    def target(self, lp_value: float) -> float:
+        return fleet_target(lp_value, self._network, self._cutoff)
+
+    def report(self, estimate: Estimate) -> bool:
+        self._cutoff = self._exchange(whole_vehicles(estimate.bound.value))
+        return self._cutoff.fewest_vehicles < self._cutoff.vehicles

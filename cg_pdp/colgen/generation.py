@@ -1,191 +1,161 @@
-"""Column generation."""
+"""Column generation: solve the master's LP over all routes, by pricing only those that improve it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
-from cg_pdp import _native
-from cg_pdp.colgen.stabilisation import Ascent, Attempt, Attempts
-from cg_pdp.heuristics.scheduler import Incumbents
-from cg_pdp.master.lagrangian import DualPoint
+from cg_pdp._native import Ending, RouteSet
+from cg_pdp.colgen.bound import lagrangian_bound
+from cg_pdp.colgen.dual_source import DualSource, SimplexDuals
+from cg_pdp.colgen.effort import PricingEffort
+from cg_pdp.colgen.observer import Estimate, Observer
+from cg_pdp.colgen.stabilisation import BundleStabiliser
+from cg_pdp.colgen.subproblem import Query, Subproblem
+from cg_pdp.master.columns import Columns
+from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.linear import LPError, Master, Solution
-from cg_pdp.master.rows import PairingRow, Row, Rows, UnpairedRow
-from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Pricing, Round
-from cg_pdp.runtime.parameters import Settings
-from cg_pdp.tree.global_bounds import Standing
-
-_ASCENTS = 3  # So many tries, before the LP's own duals are priced.
-
-
-class Stopped(Exception):
-    """A limit ended the work. The argument names it."""
-
-
-class TooHard(Exception):
-    """A round of pricing ran out of its labels."""
-
-
-class Full(TooHard):
-    """A round of pricing ran out of memory."""
-
-
-class Estimate(NamedTuple):
-    """The linear relaxation's value lies between `bound` and `solution.value`."""
-
-    solution: Solution | None
-    bound: float
-    proof: DualPoint | None  # The duals that gave the bound.
+from cg_pdp.network.network import Column
+from cg_pdp.pricing.rounds import ExactRound, Round
+from cg_pdp.runtime.budget import UNLIMITED, Budget
+from cg_pdp.runtime.stopping import OutOfLabelMemory, Stopped, TooManyLabels
 
 
 class ColumnGeneration:
+    """Solves one master after another. It keeps its columns and its best duals from each solve for the next."""
+
     def __init__(
-        self, master: Master, pricing: Pricing, incumbents: Incumbents | None, standing: Standing, settings: Settings
+        self, subproblem: Subproblem, routes: RouteSet | None = None, centres: Mapping[Goal, DualPoint] | None = None
     ) -> None:
-        """Without `incumbents`, its routes and the plan have nothing to do with each other."""
-        self.master, self.pricing, self._incumbents = master, pricing, incumbents
-        self.standing, self.settings = standing, settings
-        self.ascent = Ascent(master, settings.beams)
-        self.enumerated: _native.RouteSet | None = None  # If given, the only routes there are.
-        self.most_labels = UNLIMITED
-        self.most_work = math.inf
-        self.largest = 0  # The labels of the last exact round.
-        self.other_work = 0
-        self.aside: Callable[[_native.Deadline], bool] | None = None
+        self.subproblem = subproblem
+        self.columns = Columns(routes)
+        self.centres = dict(centres or {})  # The stability centre for each goal.
+        self.goal = Goal.FEASIBILITY  # Of the present solve, or the last.
+        self._parameters, self._statistics = subproblem.parameters, subproblem.statistics
+        self._effort = PricingEffort(self._parameters)
 
-    @property
-    def work(self) -> int:
-        """A clock that gives the same run on every machine. It counts in the time that a label takes."""
-        return self.pricing.labels + self.ascent.work + self.other_work
+    def solve(self, master: Master, observer: Observer, budget: Budget) -> Estimate:
+        """Generate columns until the bound reaches the observer's target.
 
-    def set_rows(self, rows: Sequence[Row]) -> None:
-        if self.pricing.loose and self.enumerated is None:
-            rows = [*map(PairingRow, self.pricing.loose), UnpairedRow(), *rows]
-        self.master.rows = Rows(self.master.rows.network, rows)
+        The estimate has a solution, unless it is interrupted or its bound would do for any value of the master.
+        Raises `Stopped` at the end of the budget's time or work, and `TooManyLabels` at the end of its labels.
+        """
+        self.goal = master.goal
+        estimate = Estimate()
+        if self._parameters.stabilisation:
+            estimate, finished = self._solve_stabilised(master, observer, budget)
+            if finished:
+                return estimate
+        return self._solve_plain(master, estimate, observer, budget)
+
+    def _price_and_add(
+        self, master: Master, source: DualSource, estimate: Estimate, observer: Observer, budget: Budget
+    ) -> Estimate:
+        """The loop of column generation. It ends when the source has no more duals that are worth pricing."""
+        plan = observer.plan
+        while not budget.deadline.expired():
+            # 1. Choose the duals.
+            with self._statistics.timing("master"):
+                query = source.next_query(observer.target, budget.deadline)
+            if query is None:
+                break
+            # 2. Solve the pricing subproblem.
+            priced = self.subproblem.price(query, master.noise(query.duals.value), budget)
+            # 3. Update the Lagrangian bound. A heuristic round has none.
+            if isinstance(priced, ExactRound):
+                bound = lagrangian_bound(query.duals, priced, self.subproblem.routes)
+                if bound.value > estimate.bound.value:
+                    estimate = replace(estimate, bound=bound)
+            # 4. Add the new columns.
+            with self._statistics.timing("master"):
+                source.add_columns(query, priced)
+            # 5. Report the bound, and take in a new plan.
+            if not observer.report(estimate):
+                return replace(estimate, interrupted=True)
+            if observer.plan is not plan:
+                plan = observer.plan
+                source.keep(self._columns_of(plan))
+            self._check_budget(query, priced, budget)
+        if budget.deadline.expired():
+            raise Stopped("time_limit")
+        return estimate
+
+    def _solve_stabilised(self, master: Master, observer: Observer, budget: Budget) -> tuple[Estimate, bool]:
+        """The bundle method chooses the duals. Also returns whether the solve is finished."""
+        with self._statistics.timing("master"):
+            stabiliser = BundleStabiliser(
+                master, self.columns, self.centres, self._effort, self.subproblem, self._columns_of(observer.plan)
+            )
+        estimate = Estimate()
+        for turn in range(self._parameters.stabilised_turns):
+            estimate = self._price_and_add(master, stabiliser, estimate, observer, budget)
+            # Heuristic pricing gives no bound, so it is done when the estimate of one reaches the target.
+            reached = stabiliser.estimated_bound if self.subproblem.is_heuristic else estimate.bound.value
+            if estimate.interrupted or reached >= observer.target(math.inf):
+                return estimate, True
+
+            routes = self.columns.routes if turn else stabiliser.routes_in_use()
+            guess = estimate.solution.value if estimate.solution else stabiliser.estimated_lp_value
+            # The LP over so few routes has the right value, but not the right duals.
+            solution = replace(self._solve_master(master, routes, guess, budget), duals=stabiliser.centre)
+            estimate = replace(estimate, solution=solution)
+            if not observer.report(estimate):
+                return replace(estimate, interrupted=True), True
+            if reached >= observer.target(solution.value):
+                return estimate, True
+        return estimate, False
+
+    def _solve_plain(self, master: Master, estimate: Estimate, observer: Observer, budget: Budget) -> Estimate:
+        """The textbook method: solve the restricted master, and price its own duals."""
+        beams = self._parameters.beams if self.subproblem.enumerated is None else ()
+        while True:
+            guess = estimate.solution.value if estimate.solution else master.artificial_cost
+            solution = self._solve_master(master, self.columns.routes, guess, budget)
+            estimate = replace(estimate, solution=solution)
+            if not observer.report(estimate):
+                return replace(estimate, interrupted=True)
+            if estimate.bound.value >= observer.target(solution.value):
+                return estimate
+            known = len(self.columns)
+            source = SimplexDuals(solution.duals, beams, self.columns)
+            estimate = self._price_and_add(master, source, estimate, observer, budget)
+            if estimate.interrupted or len(self.columns) == known:
+                return estimate
+
+    def add_plan(self, plan: Sequence[Column]) -> None:
+        self.columns.add(self._columns_of(plan))
+
+    def start_from(self, centres: Mapping[Goal, DualPoint]) -> None:
+        """Let the next solve for each of these goals begin at these duals."""
+        self.centres.update(centres)
 
     def purge(self) -> None:
-        """Take out of the master what pricing would no longer give."""
-        routes = self.master.routes
-        with self.standing.timing("master"):
-            if self.enumerated is None:
-                kept = self.pricing.allows(routes)
-            else:
-                kept = np.isin(routes.hashes(ordered=True), self.enumerated.hashes(ordered=True))
-            self.master.routes = routes.take(np.flatnonzero(kept))
+        """Take out of the master the columns that pricing would no longer find."""
+        with self._statistics.timing("master"):
+            self.columns.keep(np.flatnonzero(self.subproblem.allows(self.columns.routes)))
 
-    def estimates(self, enough: Callable[[float], float], deadline: _native.Deadline) -> Iterator[Estimate]:
-        """Solve the relaxation under the master's goal and rows, until the bound reaches `enough(LP value)`.
-
-        The last estimate has a solution, unless its bound is enough for any value.
-        """
-        now = Estimate(None, -math.inf, None)
-        if self.settings.stabilised:
-            with self.standing.timing("master"):
-                self.ascent.begin(exact_only=self.enumerated is not None)
-        for turn in count():
-            if ascending := self.settings.stabilised and turn < _ASCENTS:
-                now = yield from self._pursue(self.ascent.attempts(enough, self._lasting(), deadline), now, deadline)
-                if now.bound >= enough(math.inf):
-                    return
-            routes = self.ascent.bundle.in_use() if ascending and not turn else self.master.routes
-            guess = now.solution.value if now.solution else self.ascent.value if ascending else self.master.penalty
-            solution = self._solve_master(routes, guess, deadline)
-            # The LP over so few routes has the right value, but not the right duals.
-            if ascending:
-                solution = replace(solution, duals=self.ascent.centre)
-            yield (now := now._replace(solution=solution))
-            if now.bound >= enough(solution.value):
-                return
-            if not ascending:
-                known = len(self.master.routes)
-                now = yield from self._pursue(self._plain(solution), now, deadline)
-                if len(self.master.routes) == known:
-                    return  # Exact pricing at the LP's own duals found nothing.
-
-    def _pursue(
-        self, attempts: Attempts, now: Estimate, deadline: _native.Deadline
-    ) -> Generator[Estimate, None, Estimate]:
-        priced = None
-        with closing(attempts):
-            while attempt := self._next(attempts, priced):
-                point, _, labels = attempt
-                priced = self.price(attempt, self.master.noise(point.value), deadline)
-                if (bound := point.bound(priced.least) - point.error) > now.bound:
-                    yield (now := Estimate(now.solution, bound, point))
-                if priced.ending == _native.Ending.budget and labels >= self.most_labels:
-                    raise TooHard
-                if priced.ending == _native.Ending.memory and labels == UNLIMITED:
-                    raise Full
-                if deadline.expired():
-                    break
-                if self.work > self.most_work:
-                    raise Stopped("work")
-                if self._improve(deadline):
-                    if self.enumerated is None:
-                        self.master.add(_native.RouteSet(self.standing.plan))
-                    yield now
-        if deadline.expired():
-            raise Stopped("time_limit")
-        return now
-
-    def _lasting(self) -> _native.RouteSet:
-        """The best plan's routes keep the duals from promising more than it costs."""
-        return _native.RouteSet(self.standing.plan if self._incumbents and self.enumerated is None else [])
-
-    def _improve(self, deadline: _native.Deadline) -> bool:
-        """Give the plan and the fleet's bound their turns. True if either got better."""
-        improved = self._incumbents is not None and self._incumbents.improve_if_due(
-            self.work, self.master.routes, deadline
-        )
-        return improved | bool(self.aside and self.aside(deadline))
-
-    def _plain(self, solution: Solution) -> Attempts:
-        for beam in *(self.settings.beams if self.enumerated is None else ()), EXACT:
-            priced = yield Attempt(solution.duals, beam)
-            if self.master.add(priced.routes):
-                return
-
-    def _next(self, attempts: Attempts, priced: Round | None) -> Attempt | None:
-        with self.standing.timing("master"):
-            try:
-                return next(attempts) if priced is None else attempts.send(priced)
-            except StopIteration:
-                return None
-
-    def _solve_master(self, routes: _native.RouteSet, guess: float, deadline: _native.Deadline) -> Solution:
-        self.other_work += (len(self.master.rows.extra) + 50) * len(routes)
+    def _solve_master(self, master: Master, routes: RouteSet, guess: float, budget: Budget) -> Solution:
+        self.subproblem.clock.advance((len(master.rows.extra) + 50) * len(routes))
         try:
-            with self.standing.timing("simplex"):
-                return self.master.solve(routes, guess, deadline)
+            with self._statistics.timing("simplex"):
+                return master.solve(routes, guess, budget.deadline)
         except LPError:
-            raise Stopped("time_limit" if deadline.expired() else "numerics") from None
+            raise Stopped("time_limit" if budget.deadline.expired() else "numerics") from None
 
-    def price(self, attempt: Attempt, noise: float, deadline: _native.Deadline) -> Round:
-        point, beam, labels = attempt
-        self.standing.counts["rounds"] += 1
-        labelled = self.pricing.labels
-        with self.standing.timing("pricing"):
-            if self.enumerated is not None:
-                return self._inspect(self.enumerated, point, noise)
-            priced = self.pricing.price(point.by_type(), beam, -noise, deadline, min(labels, self.most_labels))
-        if beam == EXACT and priced.ending == _native.Ending.finished:
-            self.largest = priced.largest
-        if self._incumbents:
-            self._incumbents.pool.add(priced.routes)
-        self.standing.counts["columns"] += len(priced.routes)
-        self.standing.counts["labels"] += self.pricing.labels - labelled
-        return priced
+    def _columns_of(self, plan: Sequence[Column]) -> RouteSet:
+        network = self.subproblem.labelling.network
+        if network.unpriced_rules:  # What those add to a route's cost is charged by its infeasible-path cut.
+            return RouteSet([network.column(route.vehicle, route.nodes) for route in plan])
+        return RouteSet(plan)
 
-    def _inspect(self, enumerated: _native.RouteSet, point: DualPoint, noise: float) -> Round:
-        self.other_work += len(enumerated) // 3
-        reduced = point.reduced_costs(enumerated)
-        negative = np.flatnonzero(reduced < -noise)
-        best = negative[np.argsort(reduced[negative], kind="stable")[: self.settings.pricing.routes]]
-        least = [float(reduced.min(initial=math.inf))] * len(point.rows.network.graphs)
-        return Round(enumerated.take(best), least, least)
+    def _check_budget(self, query: Query, priced: Round, budget: Budget) -> None:
+        """A round that only ran into the query's own limit was a try, and raises nothing."""
+        if priced.ending == Ending.budget and query.labels >= budget.labels:
+            raise TooManyLabels
+        if priced.ending == Ending.memory and query.labels == UNLIMITED:
+            raise OutOfLabelMemory
+        if self.subproblem.clock.now > budget.work_until and not budget.deadline.expired():
+            raise Stopped("work")

@@ -1,119 +1,146 @@
-"""Solving one node's linear relaxation, or proving that it has no solution."""
+"""The linear relaxation under given rows: its least cost, its least fleet, or a proof that it has no solution."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Generator
-from functools import partial
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from cg_pdp import _native
-from cg_pdp.colgen.generation import ColumnGeneration, Estimate, Stopped
-from cg_pdp.colgen.pairing import Ladder
+from cg_pdp.colgen.bound import Bound
+from cg_pdp.colgen.generation import ColumnGeneration
+from cg_pdp.colgen.observer import Estimate, Observer
+from cg_pdp.colgen.pairing import PairingRelaxation
 from cg_pdp.master.lagrangian import Goal
-from cg_pdp.master.rows import fleet_rows
+from cg_pdp.master.linear import Master
+from cg_pdp.master.rows import Row, Rows, fleet_rows
 from cg_pdp.network.costs import cost_step, round_up
-from cg_pdp.network.network import Network
-from cg_pdp.pricing.labelling import UNLIMITED
-from cg_pdp.tree.branching import Node
-from cg_pdp.tree.global_bounds import CLOSED
+from cg_pdp.network.cutoff import CLOSED_GAP, Cutoff
+from cg_pdp.network.network import Column
+from cg_pdp.runtime.budget import UNLIMITED, Budget
+from cg_pdp.runtime.stopping import OutOfLabelMemory, Stopped, TooManyLabels
 
-# A plan needs no artificial column, so a bound on their sum above rounding error rules every plan out.
-_INFEASIBLE = 1e-6
+# A bound on a count, of vehicles or of artificial columns, proves something once it exceeds a whole number by this.
+COUNT_TOLERANCE = 1e-6
 _FINEST = 1e-13  # Of a value: the linear program resolves no less.
-# A node that will be split anyway is left once its bound is within this share of its gap.
-_TAIL, _LOOSE_TAIL = 0.02, 0.1
-# A count of vehicles that proves nothing only has to give fair duals: it is left within this share of its value.
-_FLEET_TAIL, _LOOSE_FLEET_TAIL = 0.001, 0.01
+_MOST_RAISES = 8  # Of the artificial columns' cost.
 
 
-class Relaxation:
-    def __init__(self, network: Network, generation: ColumnGeneration, ladder: Ladder) -> None:
-        self._network, self._generation, self._ladder = network, generation, ladder
-        self._step = cost_step(network)
-        self._penalty, self._raised = 0.0, 1.0
+class LinearRelaxation:
+    """Runs column generation, and relaxes pricing whenever that needs too many labels."""
 
-    def estimates(
-        self, node: Node, cutoff: Callable[[], float] | None, deadline: _native.Deadline, most_labels: int = UNLIMITED
-    ) -> Generator[Estimate, None, None]:
-        """Ever better estimates of the node's cost. The last has no artificial column, or an infinite bound.
+    def __init__(self, generation: ColumnGeneration) -> None:
+        self.generation = generation
+        self.pairing = PairingRelaxation(generation)
+        self.network = generation.subproblem.labelling.network
+        self._parameters = generation.subproblem.parameters
+        self._cost_step = cost_step(self.network)
+        self._artificial_cost = 0.0
+        self._raised_by = 1.0  # How many times dearer than the first guess the artificial columns had to be made.
 
-        Given the cost that the node has to beat, the last digits of the bound are not pursued.
-        """
+    def minimise_cost(self, rows: Sequence[Row], cutoff: Cutoff, observer: Observer, budget: Budget) -> Estimate:
+        """The solution has no artificial column. If no routes satisfy the rows, the bound is infinite."""
+        return self._relaxing(lambda limited: self._two_phases(rows, cutoff, observer, limited), budget)
 
-        def enough(value: float) -> float:
-            if cutoff is None:
-                return value - max(min(CLOSED * value, self._generation.standing.resolution) / 10, _FINEST * value)
-            beaten = self.to_beat(cutoff())
-            if value >= beaten:
-                return beaten
-            gap = min(beaten - value, 0.05 * value)
-            return value - gap * (_LOOSE_TAIL if self._generation.pricing.loose else _TAIL)
-
-        rows = [*fleet_rows(self._network, node.fewest, node.most), *node.decisions, *node.cuts]
-        return self._ladder.estimates(rows, partial(self._estimates, enough, deadline), most_labels)
-
-    def fleet_estimates(
-        self, node: Node, deadline: _native.Deadline, most_labels: int
-    ) -> Generator[Estimate, None, None]:
-        """The same, with the vehicles counted instead. The bound is infinite once the node has too few."""
-        requests, limit = self._network.stops.requests, node.most + _INFEASIBLE
-
-        def enough(value: float) -> float:
-            if value > limit + _INFEASIBLE:
-                return limit + _INFEASIBLE
-            return value * (1 - (_LOOSE_FLEET_TAIL if self._generation.pricing.loose else _FLEET_TAIL))
-
-        self._set_goal(Goal.FLEET, requests + 1)
-        rows = [*fleet_rows(self._network, 0, requests), *node.decisions, *node.cuts]
-        run = partial(self._generation.estimates, enough, deadline)
-        for solution, bound, _ in self._ladder.estimates(rows, run, most_labels):
-            yield Estimate(solution, math.inf if bound > limit else -math.inf, None)
-
-    def to_beat(self, cutoff: float) -> float:
-        """A bound is rounded up to the next step, so just above the step below will do."""
-        resolution = self._generation.standing.resolution
-        return cutoff - 0.99 * self._step if self._step > 1000 * resolution > 1000 * _FINEST * cutoff else cutoff
-
-    def _estimates(
-        self, enough: Callable[[float], float], deadline: _native.Deadline
-    ) -> Generator[Estimate, None, None]:
-        # A poor first plan may have paid a huge charge, which would blunt the linear program for good.
-        if not 0 < self._penalty < 1e4 * self._raised * self._generation.standing.cost:
-            self._penalty = self._raised * self._first_penalty()
-        for _ in range(8):
-            self._set_goal(Goal.COST, self._penalty)
-            estimate = Estimate(None, -math.inf, None)
-            for estimate in self._generation.estimates(enough, deadline):
-                yield estimate
-            if estimate.solution is None or not estimate.solution.artificial:
-                return
-            if self._refute(deadline):
-                yield Estimate(None, math.inf, None)
-                return
-            # Routes can do it, so the artificial columns were too cheap.
-            self._penalty, self._raised = 100 * self._penalty, 100 * self._raised
-        raise Stopped("numerics")
-
-    def _refute(self, deadline: _native.Deadline) -> bool:
-        """Phase one: minimise the artificial columns, whatever the routes cost."""
-        self._set_goal(Goal.FEASIBILITY, 1.0)
-        for solution, bound, _ in self._generation.estimates(lambda _: 2 * _INFEASIBLE, deadline):
-            if bound > _INFEASIBLE:
-                return True
-            if solution and not solution.artificial:
-                return False
-        raise Stopped("numerics")
-
-    def _set_goal(self, goal: Goal, penalty: float) -> None:
-        master = self._generation.master
-        master.goal, master.penalty, master.resolution = goal, penalty, self._generation.standing.resolution
-
-    def _first_penalty(self) -> float:
-        cost = self._generation.standing.cost
-        if math.isinf(cost):
-            arcs = max(float(graph.cost.max(where=graph.arcs, initial=0)) for graph in self._network.graphs)
-            cost = (arcs + max(graph.fixed_cost for graph in self._network.graphs)) * self._network.stops.requests
-        return 2 * cost or 1.0
+    def minimise_fleet(self, rows: Sequence[Row], observer: Observer, budget: Budget) -> Estimate:
+        """Every route costs 1. `rows` should not limit the whole fleet."""
+        requests = self.network.stops.requests
+        rows = [*fleet_rows(self.network, 0, requests), *rows]
+        return self._relaxing(
+            lambda limited: self.generation.solve(self._master(Goal.FLEET, rows, requests + 1), observer, limited),
+            budget,
+        )
 
     def round_up(self, bound: float) -> float:
-        return round_up(bound, self._step)
+        """To the next cost that a plan can have."""
+        return round_up(bound, self._cost_step)
+
+    def bound_needed(self, cost: float, cutoff: Cutoff) -> float:
+        """The least bound that reaches this cost once it is rounded up."""
+        steps_are_resolved = self._cost_step > 1000 * cutoff.resolution > 1000 * _FINEST * cost
+        return cost - 0.99 * self._cost_step if steps_are_resolved else cost
+
+    def rough_target(self, lp_value: float, needed: float) -> float:
+        """The bound that is `needed` if the LP's value allows it. Otherwise the last digits are not worth having."""
+        if lp_value >= needed:
+            return needed
+        tail = self._parameters.unpaired_cost_tail if self.pairing.is_active else self._parameters.cost_tail
+        return lp_value - tail * min(needed - lp_value, 0.05 * lp_value)
+
+    def exact_target(self, lp_value: float, cutoff: Cutoff) -> float:
+        """The LP's value, to all the digits that a proof can need."""
+        return lp_value - max(min(CLOSED_GAP * lp_value, cutoff.resolution) / 10, _FINEST * lp_value)
+
+    def _relaxing(self, solve: Callable[[Budget], Estimate], budget: Budget) -> Estimate:
+        if budget.labels != UNLIMITED:  # The caller has set a limit, and deals with `TooManyLabels` itself.
+            return solve(budget)
+        self.pairing.before_solve()
+        while True:
+            try:
+                estimate = solve(replace(budget, labels=self.pairing.label_limit()))
+            except TooManyLabels as cause:
+                self.pairing.relax(out_of_memory=isinstance(cause, OutOfLabelMemory))
+            else:
+                if not estimate.interrupted:
+                    self.pairing.after_solve()
+                return estimate
+
+    def _two_phases(self, rows: Sequence[Row], cutoff: Cutoff, observer: Observer, budget: Budget) -> Estimate:
+        """Artificial columns have a high cost. Phase one runs only if the master uses one all the same."""
+        # A poor first plan may have paid a huge charge, which would blunt the linear program for good.
+        if not 0 < self._artificial_cost < 1e4 * self._raised_by * cutoff.cost:
+            self._artificial_cost = self._raised_by * self._guess_artificial_cost(cutoff)
+        for _ in range(_MOST_RAISES):
+            master = self._master(Goal.COST, rows, self._artificial_cost, cutoff.resolution)
+            estimate = self.generation.solve(master, observer, budget)
+            if estimate.interrupted or estimate.solution is None or not estimate.solution.artificial:
+                return estimate
+
+            phase_one = self.generation.solve(self._master(Goal.FEASIBILITY, rows, 1.0), _PhaseOne(observer), budget)
+            if _proves_infeasible(phase_one):
+                infeasible = Estimate(Bound(math.inf, phase_one.bound.evidence))
+                observer.report(infeasible)
+                return infeasible
+            if not _proves_feasible(phase_one):
+                if phase_one.interrupted:
+                    return replace(estimate, interrupted=True)
+                break
+            self._artificial_cost *= 100
+            self._raised_by *= 100
+        raise Stopped("numerics")
+
+    def _master(self, goal: Goal, rows: Sequence[Row], artificial_cost: float, resolution: float = math.inf) -> Master:
+        all_rows = Rows(self.network, [*self.pairing.rows(), *rows])
+        return Master(goal, all_rows, artificial_cost, self.pairing.surcharge(goal), resolution)
+
+    def _guess_artificial_cost(self, cutoff: Cutoff) -> float:
+        cost, graphs = cutoff.cost, self.network.graphs
+        if math.isinf(cost):
+            dearest_arc = max(float(graph.cost.max(where=graph.arcs, initial=0)) for graph in graphs)
+            cost = (dearest_arc + max(graph.fixed_cost for graph in graphs)) * self.network.stops.requests
+        return 2 * cost or 1.0
+
+
+class _PhaseOne:
+    """Observes the minimisation of the artificial columns. Its bounds are not on the cost, so none is passed on."""
+
+    def __init__(self, observer: Observer) -> None:
+        self._observer = observer
+
+    @property
+    def plan(self) -> Sequence[Column]:
+        return self._observer.plan
+
+    def target(self, lp_value: float) -> float:
+        return 2 * COUNT_TOLERANCE
+
+    def report(self, estimate: Estimate) -> bool:
+        return not (_proves_infeasible(estimate) or _proves_feasible(estimate)) and self._observer.report(Estimate())
+
+
+def _proves_infeasible(phase_one: Estimate) -> bool:
+    """A plan needs no artificial column, so a positive bound on their sum rules out every plan."""
+    return phase_one.bound.value > COUNT_TOLERANCE
+
+
+def _proves_feasible(phase_one: Estimate) -> bool:
+    return phase_one.solution is not None and not phase_one.solution.artificial

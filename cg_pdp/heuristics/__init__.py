@@ -1,1 +1,1 @@
-"""Plan finders. They prove nothing."""
+"""Primal heuristics, and their scheduling in the search. They find plans, and prove nothing."""

@@ -1,4 +1,4 @@
-"""Where a proof is out of reach, the plan matters most: the default plan finder then takes over a thread."""
+"""The background LNS. Where a proof is out of reach the plan matters most, so the full LNS takes over a thread."""
 
 from __future__ import annotations
 
@@ -7,102 +7,129 @@ import time
 from collections import deque
 from concurrent.futures import Executor, Future
 from threading import Timer
+from typing import Protocol
 
 import numpy as np
 
-from cg_pdp import _native
-from cg_pdp.heuristics.lns_driver import Finder
+from cg_pdp._native import Deadline, RouteSet
+from cg_pdp.heuristics.lns_driver import LnsDriver
+from cg_pdp.heuristics.plans import Routes
 from cg_pdp.master.pool import Pool
-from cg_pdp.network.network import Column, Network
-from cg_pdp.runtime.parameters import Settings
-from cg_pdp.tree.global_bounds import Standing
+from cg_pdp.network.cutoff import Cutoff
+from cg_pdp.network.network import Network
+from cg_pdp.runtime.budget import share_of
+from cg_pdp.runtime.parameters import Parameters
+from cg_pdp.runtime.statistics import Statistics
 
-# It starts after this share of the time, unless the plan is by then proved to be within so much of the best.
-_WAIT, _GOOD = 0.12, 0.01
-_ALONE = 0.65  # With one thread the search pauses for it, for at most this share of the time that is left.
-_ROUTES = 2000  # It gets the master's newest.
+_HANDOVER_SECONDS = 0.5  # Between two handovers of the master's columns.
 
 
-class Deputy:
-    """Only the search's thread may write the standing, so the finder's plans and routes wait for `exchange`."""
-
-    def __init__(self, network: Network, standing: Standing, settings: Settings, executor: Executor) -> None:
-        self._network, self._standing, self._settings, self._executor = network, standing, settings, executor
-        self._finder = Finder(network, settings.seed, max(1, settings.threads // 2))
-        self._seen: deque[_native.RouteSet] = deque(maxlen=8)
-        self._finder.on_routes = self._seen.append
-        self._finder.on_stretch = self._look
-        self._given: list[Column] = []
-        self._taken: list[Column] = []
-        self._due, self._routes_due = math.inf, 0.0
-        self._timer: Timer | None = None
-        self._running: Future[None] | None = None
+class SearchView(Protocol):
+    """What the background thread reads of the search. It writes nothing there."""
 
     @property
-    def started(self) -> bool:
-        return self._running is not None
+    def cutoff(self) -> Cutoff: ...
 
-    def busy(self) -> bool:
-        return self._running is not None and not self._running.done()
+    def within(self, gap: float) -> bool: ...
 
-    def schedule(self, deadline: _native.Deadline) -> None:
-        spent = self._standing.progress().seconds
-        wait = _WAIT * (spent + deadline.remaining()) - spent if self._settings.lns else math.inf
-        if self._settings.threads == 1:
-            self._due = time.monotonic() + wait
+
+class BackgroundLns:
+    """The one part of the search that goes by seconds and not by work. Its plans wait until the search fetches them."""
+
+    def __init__(
+        self, network: Network, search: SearchView, parameters: Parameters, statistics: Statistics, executor: Executor
+    ) -> None:
+        self._search, self._parameters, self._statistics, self._executor = search, parameters, statistics, executor
+        self._routes_found: deque[RouteSet] = deque(maxlen=8)
+        self._driver = LnsDriver(
+            network,
+            parameters,
+            threads=max(1, parameters.threads // 2),
+            fewest_vehicles=search.cutoff.fewest_vehicles,
+            after_stretch=self._read_search,
+            on_routes=self._routes_found.append,
+        )
+        self._plan_given: Routes = ()
+        self._plan_fetched: Routes = ()
+        self._start_due, self._handover_due = math.inf, 0.0
+        self._timer: Timer | None = None
+        self._run: Future[None] | None = None
+
+    @property
+    def has_started(self) -> bool:
+        return self._run is not None
+
+    def is_running(self) -> bool:
+        return self._run is not None and not self._run.done()
+
+    def schedule(self, deadline: Deadline) -> None:
+        if not self._parameters.lns:
+            return
+        spent = self._statistics.seconds()
+        wait = self._parameters.background_delay * (spent + deadline.remaining()) - spent
+        if self._parameters.threads == 1:
+            self._start_due = time.monotonic() + wait
         elif wait < 1e6:  # A timer, because one round of pricing can take all the time.
-            self._timer = Timer(wait, self._start, [deadline])
+            self._timer = Timer(wait, self._start_unless_near_proof, [deadline])
             self._timer.start()
 
-    def exchange(self, pool: Pool, routes: _native.RouteSet, deadline: _native.Deadline) -> bool:
-        """Hand over the master's routes, and take the finder's plan and routes. True if that plan is better."""
-        due = time.monotonic() >= self._due
-        if due or (self.busy() and time.monotonic() >= self._routes_due):
-            self._finder.routes.append(routes.take(np.arange(len(routes))[-_ROUTES:]))
-            self._routes_due = time.monotonic() + 0.5
-        if due:
-            self._due = math.inf
-            with self._standing.timing("heuristic"):
-                if running := self._start(deadline.within(_ALONE * deadline.remaining())):
-                    running.result()
-        while self._seen:
-            pool.add(self._seen.popleft())
-        return self._take()
+    def exchange(self, columns: RouteSet, pool: Pool, deadline: Deadline) -> list[Routes]:
+        """Hand over the master's columns, put the routes found into the pool, and return any new plan.
 
-    def finish(self, deadline: _native.Deadline) -> None:
-        """Let the finder have whatever time is left."""
-        self._cancel()
-        if self._settings.lns and not self.busy() and not deadline.expired():
-            self._take()
-            self._standing.phase = "heuristic"
-            self._running = self._executor.submit(self._finder.run, self._standing.plan, deadline)
-        if self._running:
-            self._running.result()
+        With one thread, this is where the search pauses for the LNS.
+        """
+        is_due = time.monotonic() >= self._start_due
+        if is_due or (self.is_running() and time.monotonic() >= self._handover_due):
+            self._driver.suggest_routes(columns.take(np.arange(len(columns))[-self._parameters.background_routes :]))
+            self._handover_due = time.monotonic() + _HANDOVER_SECONDS
+        if is_due:
+            self._start_due = math.inf
+            with self._statistics.timing("heuristic"):
+                self._start_unless_near_proof(share_of(deadline, self._parameters.background_time_share))
+                self._wait()
+        while self._routes_found:
+            pool.add(self._routes_found.popleft())
+        return self.new_plans()
+
+    def use_time_left(self, deadline: Deadline) -> None:
+        """Once the search has stopped, run until the deadline."""
+        self._cancel_timer()
+        if self._parameters.lns and not self.is_running() and not deadline.expired():
+            self._statistics.enter_phase("heuristic")
+            self._start(deadline)
+        self._wait()
 
     def close(self) -> None:
-        """Take the plan that it has now."""
-        self._cancel()
-        if self._running and self._running.done():
-            self._running.result()
-        self._take()
+        """No run starts after this. An error in one that has ended is raised."""
+        self._cancel_timer()
+        if not self.is_running():
+            self._wait()
 
-    def _cancel(self) -> None:
+    def new_plans(self) -> list[Routes]:
+        """Its best plan, unless that has been fetched before."""
+        plan, before = self._driver.best, self._plan_fetched
+        self._plan_fetched = plan
+        return [plan] if plan and plan is not before else []
+
+    def _wait(self) -> None:
+        if self._run is not None:
+            self._run.result()
+
+    def _cancel_timer(self) -> None:
         if self._timer:
             self._timer.cancel()
             self._timer.join()
 
-    def _start(self, deadline: _native.Deadline) -> Future[None] | None:
-        if not self._standing.within(_GOOD):
-            self._running = self._executor.submit(self._finder.run, self._standing.plan, deadline)
-        return self._running
+    def _start_unless_near_proof(self, deadline: Deadline) -> None:
+        if not self._search.within(self._parameters.background_gap):
+            self._start(deadline)
 
-    def _look(self) -> None:
-        self._finder.fewest = max(self._finder.fewest, self._standing.fewest_vehicles or 0)
-        if (plan := self._standing.plan) is not self._given:
-            self._given = plan
-            self._finder.plans.append(plan)
+    def _start(self, deadline: Deadline) -> None:
+        self._run = self._executor.submit(self._driver.run, self._search.cutoff.plan, deadline)
 
-    def _take(self) -> bool:
-        plan, taken = self._finder.best, self._taken
-        self._taken = plan
-        return bool(plan) and plan is not taken and self._standing.offer(plan)
+    def _read_search(self) -> None:
+        cutoff = self._search.cutoff
+        self._driver.raise_fleet_bound(cutoff.fewest_vehicles)
+        if cutoff.plan is not self._plan_given:
+            self._plan_given = cutoff.plan
+            self._driver.suggest_plan(cutoff.plan)

@@ -1,99 +1,114 @@
-"""The default plan finder: ever longer rounds of ruin and recreate, and set partitioning over their routes."""
+"""The default heuristic: ever longer rounds of LNS, each followed by set partitioning over the routes that it met."""
 
 from __future__ import annotations
 
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from cg_pdp import _native
-from cg_pdp.bounds.entries import fleet_by_work
-from cg_pdp.heuristics.lns import Budget, Lns
+from cg_pdp._native import Deadline, RouteSet
+from cg_pdp.heuristics.lns import Lns, LnsBudget
+from cg_pdp.heuristics.plans import Routes
 from cg_pdp.heuristics.tbta import construct
 from cg_pdp.master.integer import best_plan
 from cg_pdp.master.pool import Pool
-from cg_pdp.network.network import Column, Network
-
-# A round's work, for the fleet and again for the cost: at first this times the cube of the requests.
-_FIRST, _GROWTH, _MOST = 16, 1.4, 2e9
-_PATIENCE = 12  # The run ends after so many rounds in a row that found nothing better.
-# Short rounds suit tight fleets, and one long round suits large plans. The long one gets at least this share.
-_LAST = 0.7
-_HEAT = 2  # In mean arc costs.
-# Set partitioning sees a route for so much work on each of the plan's routes, and SCIP gets the best so many.
-_WORK_PER_ROUTE, _COLUMNS = 1000, 1000
+from cg_pdp.network.network import Network
+from cg_pdp.runtime.parameters import Parameters
 
 
-class Finder:
-    """Other threads may read `best`, set `fewest` and add to `plans` and `routes`."""
+class LnsDriver:
+    """While it runs, other threads may read `best`, suggest plans and routes, and raise the bound on the fleet."""
 
-    def __init__(self, network: Network, seed: int, threads: int) -> None:
-        self._network, self._seed, self._threads = network, seed, threads
+    def __init__(
+        self,
+        network: Network,
+        parameters: Parameters,
+        *,
+        threads: int,
+        fewest_vehicles: int,
+        after_stretch: Callable[[], object] = bool,
+        on_routes: Callable[[RouteSet], object] = bool,
+    ) -> None:
+        """`after_stretch` is called whenever `best` may have changed. `on_routes` gets each round's good routes."""
+        self.best: Routes = ()  # It may leave requests out.
+        self._network, self._parameters, self._threads = network, parameters, threads
+        self._fewest_vehicles, self._after_stretch, self._on_routes = fewest_vehicles, after_stretch, on_routes
         self._pool = Pool(network)
-        self.best: list[Column] = []  # It may leave requests out.
-        self.fewest = fleet_by_work(network)
-        self.plans: deque[Sequence[Column]] = deque(maxlen=1)
-        self.routes: deque[_native.RouteSet] = deque(maxlen=1)
-        self.on_stretch: Callable[[], object] = bool
-        self.on_routes: Callable[[_native.RouteSet], object] = bool
+        self._suggested_plans: deque[Routes] = deque(maxlen=1)
+        self._suggested_routes: deque[RouteSet] = deque(maxlen=1)
 
-    def run(self, start: Sequence[Column], deadline: _native.Deadline) -> None:
+    def suggest_plan(self, plan: Routes) -> None:
+        self._suggested_plans.append(plan)
+
+    def suggest_routes(self, routes: RouteSet) -> None:
+        """For the next set partitioning."""
+        self._suggested_routes.append(routes)
+
+    def raise_fleet_bound(self, vehicles: int) -> None:
+        self._fewest_vehicles = max(self._fewest_vehicles, vehicles)
+
+    def run(self, start: Routes, deadline: Deadline) -> None:
         with ThreadPoolExecutor(self._threads) as executor:
-            lns = Lns(self._network, self._seed, self._threads, executor.map if self._threads > 1 else map)
-            lns.after_stretch = lambda: self._exchange(lns)
+            each = executor.map if self._threads > 1 else map
+            lns = Lns(self._network, self._parameters.seed, self._threads, each, self._parameters, self._exchange)
             lns.offer(start)
             lns.offer(construct(self._network, deadline, start))
             self._exchange(lns)
             self._rounds(lns, deadline)
 
-    def _rounds(self, lns: Lns, deadline: _native.Deadline) -> None:
-        requests, reserved, began = self._network.stops.requests, _LAST * deadline.remaining(), time.monotonic()
-        work, idle = min(_FIRST * requests**3, _MOST), 0
+    def _rounds(self, lns: Lns, deadline: Deadline) -> None:
+        parameters, requests, began = self._parameters, self._network.stops.requests, time.monotonic()
+        reserved = parameters.lns_last_round_share * deadline.remaining()
+        work = min(parameters.lns_first_round * requests**3, parameters.lns_longest_round)
         # Shorter routes have room for the stops of one that is dropped.
-        lns.anneal(Budget(min(work, 10_000 * requests), 0.1 * deadline.remaining()), 1, deadline)
+        lns.anneal(LnsBudget(min(work, 10_000 * requests), 0.1 * deadline.remaining()), 1, deadline)
         lns.take_seen()
-        while idle < _PATIENCE and not deadline.expired():
-            if deadline.remaining() - 2 * work * (time.monotonic() - began) / max(1, lns.spent) < reserved:
+        rounds_without_gain = 0
+        while rounds_without_gain < parameters.lns_patience and not deadline.expired():
+            expected_seconds = 2 * work * (time.monotonic() - began) / max(1, lns.spent)
+            if deadline.remaining() - expected_seconds < reserved:
                 self._last_round(lns, deadline)
                 return
             before = lns.score
-            lns.shrink(Budget(work), self.fewest, deadline)
-            lns.anneal(Budget(work), _HEAT, deadline)
-            self._combine(lns, work, deadline)
-            gained = lns.score[:2] < before[:2] or lns.score.cost < before.cost * (1 - 1e-9)
-            work, idle = min(_GROWTH * work, _MOST), 0 if gained else idle + 1
+            lns.minimise_fleet(LnsBudget(work), self._fewest_vehicles, deadline)
+            lns.anneal(LnsBudget(work), parameters.lns_first_temperature, deadline)
+            self._partition(lns, work, deadline)
+            gained = lns.score < before._replace(cost=before.cost * (1 - 1e-9))
+            rounds_without_gain = 0 if gained else rounds_without_gain + 1
+            work = min(parameters.lns_round_growth * work, parameters.lns_longest_round)
 
-    def _last_round(self, lns: Lns, deadline: _native.Deadline) -> None:
-        lns.shrink(Budget(seconds=0.5 * deadline.remaining()), self.fewest, deadline)
+    def _last_round(self, lns: Lns, deadline: Deadline) -> None:
+        lns.minimise_fleet(LnsBudget(seconds=0.5 * deadline.remaining()), self._fewest_vehicles, deadline)
         spent = lns.spent
-        lns.anneal(Budget(seconds=0.88 * deadline.remaining()), _HEAT, deadline)
-        self._combine(lns, lns.spent - spent, deadline)
-        lns.anneal(Budget(seconds=deadline.remaining()), 0.1, deadline)
+        lns.anneal(LnsBudget(seconds=0.88 * deadline.remaining()), self._parameters.lns_first_temperature, deadline)
+        self._partition(lns, lns.spent - spent, deadline)
+        lns.anneal(LnsBudget(seconds=deadline.remaining()), 0.1, deadline)
 
     def _exchange(self, lns: Lns) -> None:
-        if self.plans:
-            lns.offer(self.plans.pop())
+        if self._suggested_plans:
+            lns.offer(self._suggested_plans.pop())
         self.best = lns.best
-        self.on_stretch()
+        self._after_stretch()
 
-    def _combine(self, lns: Lns, work: float, deadline: _native.Deadline) -> None:
-        network, seen = self._network, lns.take_seen()
-        self.on_routes(seen)
+    def _partition(self, lns: Lns, work: float, deadline: Deadline) -> None:
+        """Set partitioning over as many of the newest routes as this much work has earned."""
+        network, parameters, seen = self._network, self._parameters, lns.take_seen()
+        self._on_routes(seen)
         self._pool.add(seen)
         if lns.score.missing or not 0 < lns.score.cost < math.inf or deadline.expired():
             return
         routes = self._pool.routes()
-        most = int(work * len(lns.best) / network.stops.requests / _WORK_PER_ROUTE)
+        most = int(work * len(lns.best) / network.stops.requests / parameters.lns_work_per_column)
         routes = routes.take(np.arange(max(0, len(routes) - most), len(routes)))
-        routes.extend(_native.RouteSet(lns.best))
-        if self.routes:
-            given = self.routes.pop()
-            routes.extend(given.take(np.flatnonzero(network.feasible(given))))
+        routes.extend(RouteSet(lns.best))
+        if self._suggested_routes:
+            suggested = self._suggested_routes.pop()
+            routes.extend(suggested.take(np.flatnonzero(network.feasible(suggested))))
         fleet = len(lns.best) if network.fleet_first else network.largest_fleet
-        if plan := best_plan(network, routes, fleet, lns.score.cost * (1 - 1e-7), _COLUMNS, deadline):
+        if plan := best_plan(network, routes, fleet, lns.score.cost * (1 - 1e-7), parameters.lns_columns, deadline):
             lns.offer(plan)
             self._exchange(lns)

@@ -14,6 +14,8 @@ _FEWEST_STOPS, _FEWEST_ROUTES = 200, 6  # Of a part, on average.
 
 
 class Part(NamedTuple):
+    """Some of a plan's routes, with the unplaced requests and the spare vehicles that are dealt to them."""
+
     routes: list[Column]
     left_out: list[int]
     counts: list[int]  # The most vehicles of each type.

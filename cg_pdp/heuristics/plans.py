@@ -1,4 +1,4 @@
-"""What the plan finders need to know about a plan that may leave requests out."""
+"""What the heuristics need to know about a plan that may leave requests out."""
 
 from __future__ import annotations
 
@@ -8,7 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cg_pdp.network.cutoff import Cutoff
 from cg_pdp.network.network import Column, Ints, Network
+
+Routes = Sequence[Column]  # A plan that no checker has seen yet. It may leave requests out.
 
 
 class Score(NamedTuple):
@@ -19,24 +22,30 @@ class Score(NamedTuple):
     cost: float
 
 
-def left_out(network: Network, plan: Sequence[Column]) -> Ints:
+def left_out(network: Network, plan: Routes) -> Ints:
     served = np.zeros(len(network.stops.request), dtype=bool)
     served[[node for column in plan for node in column.nodes]] = True
     return np.flatnonzero(~served[network.stops.first])
 
 
-def score(network: Network, plan: Sequence[Column]) -> Score:
+def score(network: Network, plan: Routes) -> Score:
     penalties = network.stops.penalty[left_out(network, plan)]
     cost = math.fsum([*(column.cost for column in plan), *penalties[np.isfinite(penalties)]])
     return Score(int(np.isinf(penalties).sum()), len(plan) * network.fleet_first, cost)
 
 
-def mean_arc(network: Network, plan: Sequence[Column]) -> float:
+def improves(network: Network, plan: Routes, cutoff: Cutoff) -> bool:
+    """Whether the plan serves all required requests, and beats the incumbent by more than rounding."""
+    missing, _, cost = score(network, plan)
+    return not missing and cutoff.is_beaten_by(len(plan), cost * (1 + 1e-9))
+
+
+def mean_arc(network: Network, plan: Routes) -> float:
     """The scale of a small change in cost."""
     cost = sum(column.cost - network.graphs[column.vehicle].fixed_cost for column in plan)
     return max(0.0, cost) / max(1, sum(len(column.nodes) + 1 for column in plan))
 
 
-def routes_of(plan: Sequence[Column]) -> list[tuple[int, Sequence[int]]]:
+def routes_of(plan: Routes) -> list[tuple[int, Sequence[int]]]:
     """As a kernel takes them."""
     return [(column.vehicle, column.nodes) for column in plan]

@@ -13,6 +13,8 @@ from cg_pdp.network.network import Column, Network, columns_of
 
 @dataclass(frozen=True)
 class TbtaSettings:
+    """The paper's parameters with its values, and the limits on one run's work."""
+
     criterion: Literal["cic", "ntw", "mwr"] = "ntw"
     first_threshold: float = 1.0  # The paper's T0, in mean arc costs.
     steps: int = 500  # The paper's K.

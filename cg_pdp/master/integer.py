@@ -1,4 +1,4 @@
-"""The integer program over a set of routes."""
+"""The set-partitioning integer program over a given set of routes. It finds plans, and proves nothing."""
 
 from __future__ import annotations
 
@@ -65,9 +65,8 @@ def _model(most_nodes: int) -> Model:
 def best_plan(
     network: Network, routes: _native.RouteSet, fleet: int, cutoff: float, columns: int, deadline: _native.Deadline
 ) -> list[Column] | None:
-    """A plan below `cutoff` from the so many routes that their own linear relaxation prices lowest."""
-    master = Master(network)
-    master.rows, master.goal, master.penalty = Rows(network, fleet_rows(network, 0, fleet)), Goal.COST, cutoff
+    """A plan below `cutoff` from the routes that have the least reduced costs in the LP over all of them."""
+    master = Master(Goal.COST, Rows(network, fleet_rows(network, 0, fleet)), artificial_cost=cutoff)
     try:
         solution = master.solve(routes, cutoff, deadline)
     except LPError:

@@ -1,4 +1,4 @@
-"""What a vector of duals means: the prices that go to pricing, and the bound that comes back.
+"""What a vector of duals means: the prices that go to pricing, and the Lagrangian bound that comes back.
 
 The bound holds for any duals, so it rests on pricing alone and not on the LP solver's accuracy.
 """
@@ -13,39 +13,49 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cg_pdp import _native
-from cg_pdp.master.rows import BranchingRow, CapacityCut, PairingRow, Rows, SubsetRowCut, UnpairedRow
+from cg_pdp._native import RouteSet
+from cg_pdp.master.rows import (
+    BranchingRow,
+    CapacityCut,
+    InfeasiblePathCut,
+    PairingRow,
+    Rows,
+    SubsetRowCut,
+    UnpairedRow,
+)
 from cg_pdp.model.travel import Floats
 from cg_pdp.network.duals import Arc, Duals
 from cg_pdp.network.network import EPSILON, Stops
 
 
 class Goal(enum.Enum):
-    """What the master minimises. The values are the weight of a route's cost and a constant for each route."""
+    """What the master minimises. A route counts `weight` times its cost, plus `constant`."""
 
-    FEASIBILITY = 0.0, 0.0
+    FEASIBILITY = 0.0, 0.0  # Phase one: only the artificial columns cost anything.
     FLEET = 0.0, 1.0
     COST = 1.0, 0.0
 
-    def costs(self, routes: _native.RouteSet) -> Floats:
-        weight, constant = self.value
-        return weight * routes.costs() + constant
+    def __init__(self, weight: float, constant: float) -> None:
+        self.weight, self.constant = weight, constant
 
-    def omission(self, stops: Stops, required: float) -> Floats:
+    def costs(self, routes: RouteSet) -> Floats:
+        return self.weight * routes.costs() + self.constant
+
+    def omission_costs(self, stops: Stops, required: float) -> Floats:
         """What it costs to leave out each request, given the cost for a required one."""
         return np.where(stops.required, required, stops.penalty if self is Goal.COST else 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class DualPoint:
-    """A dual for each row. None has the sign of a limit that its row lacks."""
+    """A dual for each row. It is positive only if its row has a lower limit, and negative only with an upper one."""
 
     goal: Goal
     rows: Rows
     values: Floats
 
     @staticmethod
-    def nearest(goal: Goal, rows: Rows, values: Floats, noise: float) -> DualPoint:
+    def cleaned(goal: Goal, rows: Rows, values: Floats, noise: float) -> DualPoint:
         """Without the duals of the wrong sign, nor those so small that they would only slow pricing."""
         extra = values[rows.network.stops.requests :]
         extra[(np.abs(extra) <= noise) | np.isinf(np.where(extra > 0, rows.lower, rows.upper))] = 0
@@ -61,53 +71,69 @@ class DualPoint:
 
     @property
     def value(self) -> float:
-        """The bound, if no route has a negative reduced cost."""
-        return self.bound([0.0] * len(self.rows.network.graphs))
+        """The dual objective: the bound, if no route has a negative reduced cost."""
+        return self.lagrangian_value([0.0] * len(self.rows.network.graphs))
 
     @property
     def error(self) -> float:
         """How far rounding, here and in pricing, can have raised a bound from these duals."""
-        rows, earned = self.rows, self.requests
-        sides = self.extra * np.where(self.extra > 0, rows.lower, np.where(self.extra < 0, rows.upper, 0))
-        size = float(np.abs(earned).sum() + np.maximum(np.abs(sides), np.abs(self.extra)).sum())
-        return 16 * EPSILON * size + self.goal.value[0] * rows.network.waiting_error
+        size = float(np.abs(self.requests).sum() + np.maximum(np.abs(self._times_limits()), np.abs(self.extra)).sum())
+        return 16 * EPSILON * size + self.goal.weight * self.rows.network.waiting_error
 
-    def reduced_costs(self, routes: _native.RouteSet) -> Floats:
+    def typical_size(self, artificial_cost: float) -> float:
+        """The mean size of a request's dual, or a guess at it if all are zero."""
+        return float(np.abs(self.requests).mean()) or 1e-3 * artificial_cost
+
+    def reduced_costs(self, routes: RouteSet) -> Floats:
         return self.goal.costs(routes) - self.rows.native.earned(routes, self.values)
 
     def by_type(self) -> list[Duals]:
-        earning = [(row, dual) for row, dual in zip(self.rows.extra, self.extra.tolist(), strict=True) if dual]
+        """The duals as pricing takes them, for each vehicle type."""
+        nonzero = [(row, dual) for row, dual in zip(self.rows.extra, self.extra.tolist(), strict=True) if dual]
+        subset_rows = [(row.nodes, row.memory, dual) for row, dual in nonzero if isinstance(row, SubsetRowCut)]
         shared = Duals(
-            *self.goal.value,
+            self.goal.weight,
+            self.goal.constant,
             self.requests,
-            balances={row.request: dual for row, dual in earning if isinstance(row, PairingRow)},
-            surcharge=-sum(dual for row, dual in earning if isinstance(row, UnpairedRow)),
-            capacity_cuts=[(row.nodes, dual) for row, dual in earning if isinstance(row, CapacityCut)],
+            balances={row.request: dual for row, dual in nonzero if isinstance(row, PairingRow)},
+            surcharge=-sum(dual for row, dual in nonzero if isinstance(row, UnpairedRow)),
+            capacity_cuts=[(row.nodes, dual) for row, dual in nonzero if isinstance(row, CapacityCut)],
             # The dearest come first, so that a test of dominance fails soonest.
-            subset_row_cuts=sorted(
-                ((r.nodes, r.memory, d) for r, d in earning if isinstance(r, SubsetRowCut)), key=lambda s: s[2]
-            ),
+            subset_row_cuts=sorted(subset_rows, key=lambda cut: cut[2]),
         )
         duals = []
         for vehicle in range(len(self.rows.network.graphs)):
-            flows: dict[Arc | None, float] = defaultdict(float)
-            for row, dual in earning:
+            by_arc: dict[Arc | None, float] = defaultdict(float)
+            for row, dual in nonzero:
                 if isinstance(row, BranchingRow) and row.vehicle in (None, vehicle):
-                    flows[row.arc] += dual
-            arcs = {arc: dual for arc, dual in flows.items() if arc}
-            duals.append(replace(shared, constant=shared.constant - flows[None], arcs=arcs))
+                    by_arc[row.arc] += dual
+                elif isinstance(row, InfeasiblePathCut) and row.vehicle == vehicle:
+                    for arc in row.arcs:
+                        by_arc[arc] += dual
+            arcs = {arc: dual for arc, dual in by_arc.items() if arc}
+            duals.append(replace(shared, constant=shared.constant - by_arc[None], arcs=arcs))
         return duals
 
-    def bound(self, least: Sequence[float]) -> float:
-        """A lower bound on the goal, given one on each type's reduced costs."""
-        if (lowest := min(0.0, *least)) == -math.inf:
+    def lagrangian_value(self, reduced_costs: Sequence[float]) -> float:
+        """The dual objective, less what each vehicle could gain on a route with its type's reduced cost.
+
+        This is a lower bound only if no route has a lower reduced cost: see `lagrangian_bound`.
+        """
+        lowest = min(0.0, *reduced_costs)
+        if lowest == -math.inf:
             return -math.inf
-        rows, extra = self.rows, self.extra
-        sides = extra * np.where(extra > 0, rows.lower, np.where(extra < 0, rows.upper, 0))
-        earned = np.minimum(self.requests, self.goal.omission(rows.network.stops, math.inf))
-        value = math.fsum([*earned.tolist(), *sides.tolist()])
-        if self.goal is Goal.FLEET:  # Farley: the routes to be charged are the very number being bounded.
+        rows, goal = self.rows, self.goal
+        # A request earns at most its penalty, and a cut that may be broken at most what that costs.
+        requests = np.minimum(self.requests, goal.omission_costs(rows.network.stops, math.inf))
+        broken = [min(0.0, goal.weight * cost + self.values[at]) for at, cost in rows.extra_costs.items()]
+        value = math.fsum([*requests.tolist(), *self._times_limits().tolist(), *broken])
+        if goal is Goal.FLEET:  # Farley's bound: the number of routes that gain is the very number being bounded.
             return value / (1 - lowest)
         fleet = rows.most_vehicles
-        counts = (min(graph.count, fleet) for graph in rows.network.graphs)
-        return value + max(fleet * lowest, sum(n * min(0.0, low) for n, low in zip(counts, least, strict=True)))
+        by_type = zip(rows.network.graphs, reduced_costs, strict=True)
+        return value + max(fleet * lowest, sum(min(graph.count, fleet) * min(0.0, low) for graph, low in by_type))
+
+    def _times_limits(self) -> Floats:
+        """Each extra row's dual, times the limit that goes with its sign."""
+        extra, rows = self.extra, self.rows
+        return extra * np.where(extra > 0, rows.lower, np.where(extra < 0, rows.upper, 0))

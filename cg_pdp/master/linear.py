@@ -13,7 +13,7 @@ from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.rows import Rows, UnpairedRow
 from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import Column, Network, columns_of
+from cg_pdp.network.network import Column, columns_of
 
 # The LP's tolerances are absolute, so costs are scaled to put its value near this.
 _SCALED_VALUE = 1024.0
@@ -32,40 +32,45 @@ class LPError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """An optimal solution of the restricted master. Its value is no lower bound, since other routes may improve it."""
+
+    master: Master
     value: float
     duals: DualPoint
     routes: _native.RouteSet  # Those in use,
     shares: Floats  # and how much of each.
-    artificial: bool  # It leans on a column that is no route.
+    artificial: bool  # It uses an artificial column.
 
     @property
-    def whole(self) -> bool:
+    def is_integer(self) -> bool:
         return not self.artificial and bool((np.abs(self.shares - 0.5) > 0.5 - 1e-5).all())
+
+    @property
+    def has_unpaired_paths(self) -> bool:
+        return bool(self.routes.unpaired().any())
 
     @cached_property
     def columns(self) -> list[tuple[Column, float]]:
         return list(zip(columns_of(self.routes.tolist()), self.shares.tolist(), strict=True))
 
+    def rounded(self) -> list[Column]:
+        """The routes with a share above a half. They are a plan if the solution is integer and all are feasible."""
+        return [column for column, share in self.columns if share > 0.5]
 
+
+@dataclass(frozen=True, eq=False)
 class Master:
-    """Artificial columns keep the LP feasible under any rows: one for each request, and one for all floors.
+    """The set-partitioning LP without its routes: an objective and rows.
 
+    Artificial columns keep it feasible under any rows: one for each request, and one for all other lower limits.
     That of an optional request is a real choice, at its penalty.
     """
 
-    def __init__(self, network: Network) -> None:
-        self.routes = _native.RouteSet()
-        self.rows = Rows(network, [])
-        self.goal, self.penalty = Goal.FEASIBILITY, 1.0  # The objective, and what an artificial column costs.
-        self.surcharges = {Goal.FEASIBILITY: 1.0, Goal.FLEET: 0.0, Goal.COST: 0.0}  # For each use of a stray path.
-        self.resolution = math.inf  # The differences in cost that a proof has to tell apart.
-
-    def add(self, routes: _native.RouteSet) -> int:
-        """Add the routes that are new, and return how many."""
-        hashes, first = np.unique(routes.hashes(ordered=True), return_index=True)
-        new = np.sort(first[~np.isin(hashes, self.routes.hashes(ordered=True), assume_unique=True)])
-        self.routes.extend(routes.take(new))
-        return len(new)
+    goal: Goal
+    rows: Rows
+    artificial_cost: float
+    surcharge: float = 0.0  # For each use of an unpaired path.
+    resolution: float = math.inf  # The differences in cost that a proof has to tell apart.
 
     def noise(self, value: float) -> float:
         """Where the LP has about this value, a reduced cost nearer to zero than this is zero."""
@@ -77,42 +82,51 @@ class Master:
         lp = self._build(routes, unit)
         value = _optimise(lp, deadline) * unit
         if not 1 / 64 < self._unit(value) / unit < 64:
-            lp = self._build(routes, unit := self._unit(value))
+            unit = self._unit(value)
+            lp = self._build(routes, unit)
             value = _optimise(lp, deadline) * unit
-        artificial, shares = np.split(np.array(lp.getPrimal()), [stops.requests + 2])
+        primal = np.array(lp.getPrimal())
+        shares = primal[len(primal) - len(routes) :]
         used = np.flatnonzero(shares > 1e-7)
+        is_artificial = np.append(stops.required, [True, self.goal is Goal.FEASIBILITY])
         return Solution(
+            master=self,
             value=value,
-            duals=DualPoint.nearest(self.goal, self.rows, np.array(lp.getDual()) * unit, self.noise(value) / 100),
+            duals=DualPoint.cleaned(self.goal, self.rows, np.array(lp.getDual()) * unit, self.noise(value) / 100),
             routes=routes.take(used),
             shares=shares[used],
-            artificial=bool(artificial @ np.append(stops.required, [True, self.goal is Goal.FEASIBILITY]) > 1e-7),
+            artificial=bool(primal[: len(is_artificial)] @ is_artificial > 1e-7),
         )
 
     def _unit(self, value: float) -> float:
+        """The power of two by which costs are divided."""
         if self.goal is not Goal.COST:
             return 1.0
-        value = min(max(value, self.penalty * 1e-7), self.penalty * 1e7)
+        value = min(max(value, self.artificial_cost * 1e-7), self.artificial_cost * 1e7)
         size = min(value, max(self.resolution / _LP_TOLERANCE, value / _FINEST))
         return 2.0 ** round(math.log2(size / _SCALED_VALUE))
 
     def _build(self, routes: _native.RouteSet, unit: float) -> LP:
-        lp, stops = LP(), self.rows.network.stops
+        lp, rows, stops = LP(), self.rows, self.rows.network.stops
         lp.setRealParam(SCIP_LPPARAM.FEASTOL, _LP_TOLERANCE)
         lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _LP_TOLERANCE)
-        sides = np.clip(
-            [(1, 1)] * stops.requests + [*map(self.rows.sides, self.rows.extra)], -lp.infinity(), lp.infinity()
-        )
+        sides = np.clip([(1, 1)] * stops.requests + [*map(rows.sides, rows.extra)], -lp.infinity(), lp.infinity())
         lp.addRows([[] for _ in sides], sides[:, 0].tolist(), sides[:, 1].tolist())
-        floors = [(row, lower) for row, lower in enumerate(sides[:, 0].tolist()) if row >= stops.requests and lower > 0]
         columns = [
             *([(request, 1.0)] for request in range(stops.requests)),
-            floors,
-            [(at, -1.0) for at, row in enumerate(self.rows.extra, stops.requests) if isinstance(row, UnpairedRow)],
-            *self.rows.native.by_column(routes),
+            [(at, lower) for at, lower in enumerate(sides[:, 0].tolist()) if at >= stops.requests and lower > 0],
+            [(at, -1.0) for at, row in enumerate(rows.extra, stops.requests) if isinstance(row, UnpairedRow)],
+            *([(at, -1.0)] for at in rows.extra_costs),
+            *rows.native.by_column(routes),
         ]
-        others = [self.penalty, self.surcharges[self.goal]]
-        costs = np.concatenate([self.goal.omission(stops, self.penalty), others, self.goal.costs(routes)])
+        costs = np.concatenate(
+            [
+                self.goal.omission_costs(stops, self.artificial_cost),
+                [self.artificial_cost, self.surcharge],
+                [self.goal.weight * cost for cost in rows.extra_costs.values()],
+                self.goal.costs(routes),
+            ]
+        )
         lp.addCols(columns, np.minimum(costs / unit, _DEAREST).tolist())
         return lp
 
@@ -126,7 +140,8 @@ def _optimise(lp: LP, deadline: _native.Deadline) -> float:
             if deadline.expired():
                 raise LPError
             # A pause resets the simplex's defence against stalling, so each stretch is longer.
-            lp.setIntParam(SCIP_LPPARAM.LPITLIM, pivots := int(min(_PIVOTS + done, most - done, 2**30)))
+            pivots = int(min(_PIVOTS + done, most - done, 2**30))
+            lp.setIntParam(SCIP_LPPARAM.LPITLIM, pivots)
             lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(1e9, deadline.remaining() + 0.01))
             lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, again and not done)
             try:

@@ -12,6 +12,8 @@ _MOST_ROUTES = 200_000
 
 
 class Pool:
+    """The routes that pricing and the heuristics have found, whether or not they are still in the master."""
+
     def __init__(self, network: Network) -> None:
         self._network = network
         self._routes = _native.RouteSet()

@@ -1,4 +1,4 @@
-"""What the master hands to pricing."""
+"""The duals that the master hands to pricing."""
 
 from __future__ import annotations
 
@@ -18,11 +18,11 @@ class Duals:
     constant: float
     requests: Floats  # Earned at a request's first stop.
     arcs: dict[Arc, float] = field(default_factory=dict)
-    # By request: how much of its dual is earned at the delivery instead. That matters only for a loosened pair.
+    # By request: how much of its dual is earned at the delivery instead. That matters only to an unpaired path.
     balances: dict[int, float] = field(default_factory=dict)
-    surcharge: float = 0.0  # Paid by a path that only loosened pairs allow.
-    # Earned on each entry into a set of stops.
+    surcharge: float = 0.0  # Paid by an unpaired path.
+    # A set of stops and its dual, which is earned on each entry into the set.
     capacity_cuts: list[tuple[Nodes, float]] = field(default_factory=list)
-    # Members, memory and a negative dual, earned at every second member since the last node outside the memory.
-    # An empty memory holds every node.
+    # Members, memory and a negative dual, which is earned at every second member since the last node outside the
+    # memory. An empty memory holds every node.
     subset_row_cuts: list[tuple[Nodes, Nodes, float]] = field(default_factory=list)

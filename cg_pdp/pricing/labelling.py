@@ -1,224 +1,216 @@
-"""The compiled labeller, run for every vehicle type."""
+"""The compiled labelling algorithm, run for every vehicle type."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cg_pdp import _native
+from cg_pdp._native import Deadline, Ending, RouteSet
 from cg_pdp.network.duals import Arc, Duals
 from cg_pdp.network.network import Bools, Graph, Network
 from cg_pdp.network.unpaired import unpaired_graph
+from cg_pdp.pricing.rounds import ExactRound, Round
 from cg_pdp.runtime import memory
+from cg_pdp.runtime.budget import UNLIMITED
+from cg_pdp.runtime.parameters import Beam, Parameters
 
 _T = TypeVar("_T")
-UNLIMITED = 2**62
-_LABEL_SHARE = 0.8  # Of the memory that is left. The kernel counts its largest arrays, and not all.
+_MOST_BRANCHED_ARCS = 64  # Enumeration marks them in one word.
 
 Arcs = tuple[NDArray[np.uint8], ...]  # For each type that has vehicles, its arcs as packed bits.
 
 
-class Beam(NamedTuple):
-    labels: int  # How many better labels at a node rule a label out; 0 for no limit.
-    arcs: int = 0  # How many of the cheapest arcs from a stop are tried; 0 for all.
-
-
-EXACT = Beam(0)
-
-
-@dataclass(frozen=True)
-class PricingSettings:
-    # Many routes a round save rounds; more than this slows the LP by as much.
-    routes: int = 100
-    memory_limit: float = math.inf  # For the whole process.
-    label_bytes: int = 2**60
-    bidirectional: bool = True
-    completion_bounds: bool = True
-    nearest: int = 4  # How many requests a label remembers at first,
-    remembered: int = 6  # and at most, unless the master's solution needs more.
-
-
-@dataclass(frozen=True)
-class Round:
-    routes: _native.RouteSet
-    least: list[float]  # By type, no route's reduced cost is lower; -inf unless an exact round finished.
-    found: list[float]  # By type, the least reduced cost that this round came across.
-    ending: _native.Ending = _native.Ending.finished
-    largest: int = 0  # The most labels that one pass took.
-
-
 class Reduction(NamedTuple):
-    arcs: Arcs | None
-    routes: _native.RouteSet | None
+    """What is left after reduced-cost arc fixing and route enumeration."""
+
+    arcs: Arcs | None  # `None` for all arcs.
+    routes: RouteSet | None  # `None` if enumeration did not finish.
+    labels: int = 0
 
 
-class Pricing:
-    """Prices a relaxation of the routes. Paths may have long cycles and, once `loose`, may stray for a surcharge."""
+class Labelling:
+    """Finds routes of negative reduced cost, and bounds the least reduced cost of all.
+
+    It prices a relaxation of the routes. A path may serve a request again once that has left its ng-memory. While
+    pairing is relaxed, a path may also make a pair's stops apart, for a surcharge.
+    """
 
     def __init__(
-        self,
-        network: Network,
-        settings: PricingSettings,
-        executor: Executor,
-        threads: int,
-        busy: Callable[[], bool] = bool,
+        self, network: Network, parameters: Parameters, executor: Executor, thread_is_taken: Callable[[], bool] = bool
     ) -> None:
-        """`busy` says whether other work is using one of the threads."""
-        self._busy = busy
-        self._network, self._settings, self._executor, self._threads = network, settings, executor, threads
+        """`thread_is_taken` says whether a heuristic is using one of the threads."""
+        self.network = network
+        self.arcs: Arcs | None = None  # Those that arc fixing has left; `None` for all.
+        self.relaxed_pairs: list[int] = []  # All the paired requests, or none.
+        self._parameters, self._executor, self._thread_is_taken = parameters, executor, thread_is_taken
         self._types = [vehicle for vehicle, graph in enumerate(network.graphs) if graph.count]
-        self.labels = 0
-        self.loose: list[int] = []  # All the pairs, or none.
-        self._arcs: Arcs | None = None
         self._pricers = [self._pricer(vehicle, network.graphs[vehicle]) for vehicle in self._types]
-        self._guides: list[_native.Pricer] = []
+        self._unpaired_pricers: list[_native.Pricer] = []
 
-    @property
-    def _bytes(self) -> int:
-        """For each type that is priced at one time."""
-        room = min(self._settings.label_bytes, _LABEL_SHARE * (self._settings.memory_limit - memory.in_use()))
-        return int(max(0, room)) // max(1, min(self._threads, len(self._types)))
-
-    def forget(self) -> None:
-        """Let every cycle in again."""
-        self._settings, arcs = replace(self._settings, nearest=0, remembered=0), self._arcs
-        self._pricers, self._guides, self._arcs = [], [], None  # Their memory is needed first.
-        self._pricers = [self._pricer(vehicle, self._network.graphs[vehicle]) for vehicle in self._types]
-        self.set_arcs(arcs)
-
-    def on(self, network: Network) -> Pricing:
-        return Pricing(network, self._settings, self._executor, self._threads, self._busy)
-
-    def set_loose(self, loose: bool) -> None:
-        self.loose = np.flatnonzero(self._network.stops.paired).tolist() if loose else []
-        if self.loose and not self._guides:
-            self._guides = [
-                self._pricer(vehicle, unpaired_graph(self._network.graphs[vehicle])) for vehicle in self._types
-            ]
-
-    def _pricer(self, vehicle: int, graph: Graph) -> _native.Pricer:
-        return _native.Pricer(
-            graph.native,
-            self._network.graphs[vehicle].native,
-            vehicle=vehicle,
-            ng_size=self._settings.nearest,
-            bidirectional=self._settings.bidirectional,
-        )
-
-    def set_arcs(self, arcs: Arcs | None) -> None:
-        """Use only these arcs, where dominance allows it; `None` for all."""
-        if arcs is not self._arcs:
-            self._arcs, size = arcs, self._network.graphs[0].arcs.size
-            for at, pricer in enumerate(self._pricers):
-                pricer.set_arcs(np.unpackbits(arcs[at], count=size).view(bool) if arcs else np.ones(size, dtype=bool))
-
-    def allows(self, routes: _native.RouteSet) -> Bools:
-        pricers = self._pricers + (self._guides if self.loose else [])
-        return np.asarray(np.any([pricer.allows(routes) for pricer in pricers], axis=0))
-
-    def forbid_cycles(self, routes: _native.RouteSet, remembered: int) -> bool:
-        return bool(sum(pricer.forbid_cycles(routes, remembered) for pricer in self._pricers + self._guides))
+    def on(self, network: Network) -> Labelling:
+        """The same for another network."""
+        return Labelling(network, self._parameters, self._executor, self._thread_is_taken)
 
     def price(
-        self, duals: Sequence[Duals], beam: Beam, threshold: float, deadline: _native.Deadline, labels: int = UNLIMITED
+        self, duals: Sequence[Duals], beam: Beam, threshold: float, deadline: Deadline, labels: int = UNLIMITED
     ) -> Round:
         """Find paths with a reduced cost below `threshold`, with at most so many labels in each direction."""
-        room = self._bytes
-        found = self._each(
+        limits = _native.Limits(self._bytes_per_type(), labels)
+        results = self._for_each_type(
             duals,
-            lambda pricer, prices, guide: pricer.price(
+            lambda pricer, prices, unpaired: pricer.price(
                 prices,
                 beam=beam.labels,
                 arcs=beam.arcs,
-                routes=self._settings.routes,
+                routes=self._parameters.routes_per_round,
                 threshold=threshold,
-                limits=_native.Limits(room, labels),
-                ng_size=self._settings.remembered,
-                unpaired=guide,
+                limits=limits,
+                ng_size=self._parameters.ng_size,
+                unpaired=unpaired,
                 deadline=deadline,
             ),
         )
-        self.labels += sum(priced.labels for priced in found)
-        by_type = [dict(zip(self._types, found, strict=True)).get(vehicle) for vehicle in range(len(duals))]
-        return Round(
-            routes=_together([priced.routes for priced in found]),
-            least=[priced.least if priced else math.inf for priced in by_type],
-            found=[priced.found if priced else math.inf for priced in by_type],
-            ending=max((priced.ending for priced in found), key=lambda ending: ending.value),
-            largest=max(priced.largest for priced in found),
+        found = Round(
+            routes=_together(result.routes for result in results),
+            best_found=self._by_type(result.found for result in results),
+            ending=max((result.ending for result in results), key=lambda ending: ending.value),
+            labels=sum(result.labels for result in results),
+            largest_pass=max(result.largest for result in results),
         )
+        least = self._by_type(result.least for result in results)
+        return found if -math.inf in least else ExactRound(**vars(found), least_reduced_costs=least)
 
     def reduce(
         self,
         duals: Sequence[Duals],
         gap: float,
         branched: Collection[Arc],
-        labels: int,
-        listing: int,
-        deadline: _native.Deadline,
+        fixing_labels: int,
+        enumeration_labels: int,
+        deadline: Deadline,
     ) -> Reduction:
-        """The arcs of the routes with a reduced cost below `gap`, and if `listing` labels do, the routes.
+        """Keep only the arcs of routes with a reduced cost below `gap`, and enumerate those routes if the labels do.
 
-        Of routes that serve the same requests and use the same `branched` arcs, only the cheapest is listed.
+        Of routes that serve the same requests and use the same `branched` arcs, only the cheapest is enumerated.
         """
-        if any(len(arc) > 2 for arc in branched) or len(branched) > 64:
-            return Reduction(self._arcs, None)
-        room = self._bytes
-        found = self._each(
+        # Backward labelling knows no duals for the ways through a reload.
+        arcs_with_duals = [*branched, *(arc for own in duals for arc in own.arcs)]
+        if any(len(arc) > 2 for arc in arcs_with_duals) or len(branched) > _MOST_BRANCHED_ARCS:
+            return Reduction(self.arcs, None)
+        room = self._bytes_per_type()
+        results = self._for_each_type(
             duals,
-            lambda pricer, prices, guide: pricer.reduce(
+            lambda pricer, prices, unpaired: pricer.reduce(
                 prices,
                 gap=gap,
                 marked=sorted(branched),
-                limits=_native.Limits(room, labels),
-                enumeration=_native.Limits(room // 2, listing),
-                unpaired=guide,
+                limits=_native.Limits(room, fixing_labels),
+                enumeration=_native.Limits(room // 2, enumeration_labels),
+                unpaired=unpaired,
                 deadline=deadline,
             ),
         )
-        self.labels += sum(narrowed.labels for narrowed in found)
-        if any(narrowed.ending != _native.Ending.finished for narrowed in found):
-            arcs, self._arcs = self._arcs, ()  # Some types may have fixed theirs already.
-            self.set_arcs(arcs)
-            return Reduction(arcs, None)
-        self._arcs = tuple(np.packbits(narrowed.arcs()) for narrowed in found)
-        enumerated = all(narrowed.enumerated for narrowed in found)
-        return Reduction(self._arcs, _together([narrowed.routes for narrowed in found]) if enumerated else None)
+        labels = sum(result.labels for result in results)
+        if any(result.ending != Ending.finished for result in results):
+            self._pass_on_arcs()  # Some types may have fixed theirs already.
+            return Reduction(self.arcs, None, labels)
+        self.arcs = tuple(np.packbits(result.arcs()) for result in results)
+        # Under a rule that pricing ignores, the cheapest order of some requests may not be the best that keeps it.
+        enumerated = all(result.enumerated for result in results) and not self.network.unpriced_rules
+        return Reduction(self.arcs, _together(result.routes for result in results) if enumerated else None, labels)
 
-    def _each(
+    def allows(self, routes: RouteSet) -> Bools:
+        """Which of these paths are still in the relaxation that is priced."""
+        pricers = self._pricers + (self._unpaired_pricers if self.relaxed_pairs else [])
+        return np.asarray(np.any([pricer.allows(routes) for pricer in pricers], axis=0))
+
+    def set_arcs(self, arcs: Arcs | None) -> None:
+        """Use only these arcs, where dominance allows it; `None` for all."""
+        if arcs is not self.arcs:
+            self.arcs = arcs
+            self._pass_on_arcs()
+
+    def relax_pairing(self, relaxed: bool) -> None:
+        self.relaxed_pairs = np.flatnonzero(self.network.stops.paired).tolist() if relaxed else []
+        if self.relaxed_pairs and not self._unpaired_pricers:
+            graphs = self.network.graphs
+            self._unpaired_pricers = [self._pricer(vehicle, unpaired_graph(graphs[vehicle])) for vehicle in self._types]
+
+    def forbid_cycles(self, paths: RouteSet, ng_size: int) -> bool:
+        """Grow the ng-memory up to this size, so that it rules out these paths' cycles (DSSR). False if none grew."""
+        grew = [pricer.forbid_cycles(paths, ng_size) for pricer in self._pricers + self._unpaired_pricers]
+        return any(grew)
+
+    def clear_ng_memory(self) -> None:
+        """Let every cycle in again, which makes labelling as small as it can be."""
+        self._parameters = replace(self._parameters, ng_first_size=0, ng_size=0)
+        self._pricers, self._unpaired_pricers = [], []  # Their memory is needed first.
+        self._pricers = [self._pricer(vehicle, self.network.graphs[vehicle]) for vehicle in self._types]
+        self._pass_on_arcs()
+
+    def _pricer(self, vehicle: int, graph: Graph) -> _native.Pricer:
+        return _native.Pricer(
+            graph.native,
+            self.network.graphs[vehicle].native,
+            vehicle=vehicle,
+            ng_size=self._parameters.ng_first_size,
+            bidirectional=self._parameters.bidirectional,
+        )
+
+    def _pass_on_arcs(self) -> None:
+        size = self.network.graphs[0].arcs.size
+        for at, pricer in enumerate(self._pricers):
+            pricer.set_arcs(np.unpackbits(self.arcs[at], count=size).view(bool) if self.arcs else np.ones(size, bool))
+
+    def _bytes_per_type(self) -> int:
+        """The memory for labels, shared among the types that are priced at the same time."""
+        parameters = self._parameters
+        free = parameters.label_memory_share * (parameters.memory_limit - memory.in_use())
+        return int(max(0, min(parameters.label_bytes, free))) // max(1, min(parameters.threads, len(self._types)))
+
+    def _by_type(self, values: Iterable[float]) -> tuple[float, ...]:
+        """Reduced costs for all types. One that has no vehicles has no routes."""
+        known = dict(zip(self._types, values, strict=True))
+        return tuple(known.get(vehicle, math.inf) for vehicle in range(len(self.network.graphs)))
+
+    def _for_each_type(
         self,
         duals: Sequence[Duals],
         call: Callable[[_native.Pricer, _native.Duals, _native.UnpairedPricing | None], _T],
     ) -> list[_T]:
-        parallel = self._threads - self._busy() > len(self._types)
-        for pricer in self._pricers + self._guides:
+        parallel = self._parameters.threads - self._thread_is_taken() > len(self._types)
+        for pricer in self._pricers + self._unpaired_pricers:
             pricer.parallel = parallel
         used = [duals[vehicle] for vehicle in self._types]
         prices = [_native_duals(own, []) for own in used]
-        guides = [
-            _native.UnpairedPricing(
-                self._guides[at], _native_duals(own, self.loose), own.surcharge, self._settings.completion_bounds
-            )
-            if self.loose
-            else None
-            for at, own in enumerate(used)
-        ]
-        return list((self._executor.map if len(prices) > 1 else map)(call, self._pricers, prices, guides))
+        unpaired = [self._unpaired_pricing(at, own) for at, own in enumerate(used)]
+        each = self._executor.map if len(prices) > 1 else map
+        return list(each(call, self._pricers, prices, unpaired))
+
+    def _unpaired_pricing(self, at: int, duals: Duals) -> _native.UnpairedPricing | None:
+        if not self.relaxed_pairs:
+            return None
+        prices = _native_duals(duals, self.relaxed_pairs)
+        return _native.UnpairedPricing(
+            self._unpaired_pricers[at], prices, duals.surcharge, self._parameters.completion_bounds
+        )
 
 
-def _native_duals(duals: Duals, loose: list[int]) -> _native.Duals:
-    requests, moved = duals.requests.copy(), [duals.balances.get(request, 0.0) for request in loose]
-    requests[loose] -= moved
+def _native_duals(duals: Duals, relaxed_pairs: list[int]) -> _native.Duals:
+    """In the unpaired graph, each pair's delivery is a request of its own and earns a part of the pair's dual."""
+    requests, at_delivery = duals.requests.copy(), [duals.balances.get(request, 0.0) for request in relaxed_pairs]
+    requests[relaxed_pairs] -= at_delivery
     return _native.Duals(
         weight=duals.weight,
         constant=duals.constant,
-        requests=requests.tolist() + moved,
+        requests=requests.tolist() + at_delivery,
         arcs=[(arc[0], arc[1], dual) for arc, dual in duals.arcs.items() if len(arc) == 2],
         reloads=[(arc[0], arc[2], dual) for arc, dual in duals.arcs.items() if len(arc) == 3],
         capacity_cuts=duals.capacity_cuts,
@@ -226,8 +218,8 @@ def _native_duals(duals: Duals, loose: list[int]) -> _native.Duals:
     )
 
 
-def _together(parts: list[_native.RouteSet]) -> _native.RouteSet:
-    whole = _native.RouteSet()
+def _together(parts: Iterable[RouteSet]) -> RouteSet:
+    whole = RouteSet()
     for part in parts:
         whole.extend(part)
     return whole

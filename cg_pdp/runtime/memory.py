@@ -11,28 +11,26 @@ from pathlib import Path
 
 import psutil
 
-from cg_pdp.model.errors import InputError, shown
-
 _SHARE = 0.8  # The rest is for the system and other programs.
-_LEAST = 200e6  # Python and the libraries take half of this.
-_UNITS = {"k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
+_POWERS = {"k": 1, "m": 2, "g": 3, "t": 4}
 
 
 def in_use() -> int:
     return int(psutil.Process().memory_info().rss)
 
 
-def limit_in_bytes(given: object) -> float:
-    """From text such as `2GB`, or a number of MB. `None` is a share of the machine or its container."""
-    if given is None:
-        return _SHARE * min([float(psutil.virtual_memory().total), *_container_limits(Path("/"))])
-    limit = float(given) * 1e6 if isinstance(given, Real) else math.nan
+def default_limit() -> float:
+    """In bytes: a share of the machine or its container."""
+    return _SHARE * min([float(psutil.virtual_memory().total), *_container_limits(Path("/"))])
+
+
+def size_in_bytes(given: object) -> float:
+    """From text such as `2GB`, or a number of MB. NaN if it is neither."""
     if match := re.fullmatch(r"(\d+\.?\d*|\.\d+|inf) ?(?:([kmgt])(i?)b?)?", str(given).strip().lower()):
-        unit = _UNITS[match[2] or "m"]
-        limit = float(match[1]) * (1024 ** round(math.log(unit, 1000)) if match[3] else unit)
-    if not limit >= _LEAST:
-        raise InputError(f"expected a size of at least 200MB, such as 2GB, found {shown(given)}", "memory_limit")
-    return limit
+        number, prefix, binary = match.groups()
+        base = 1024.0 if binary else 1000.0
+        return float(number) * float(base ** _POWERS[prefix or "m"])
+    return float(given) * 1e6 if isinstance(given, Real) else math.nan
 
 
 def _container_limits(root: Path) -> Iterator[float]:

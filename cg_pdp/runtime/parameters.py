@@ -1,49 +1,166 @@
-"""The solver's defaults. They never depend on an instance's name or family."""
+"""Every parameter of the search, with its default. None depends on an instance's name or family.
+
+They decide how fast a proof is found, and never whether it is valid. Numerical tolerances, on which validity does
+rest, stand beside the code that needs them. So do the constants of the C++ kernels.
+
+Work is counted in the time that pricing takes for one label: see `WorkClock`.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-
-from cg_pdp.heuristics.tbta import TbtaSettings
-from cg_pdp.pricing.labelling import Beam, PricingSettings
-
-# Short, because an easy problem is proved sooner than the paper's schedule ends.
-_WARM_START = TbtaSettings(steps=40, most_backtracks=10, work=1_000_000, ejection_work=300_000)
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Settings:
+class Beam(NamedTuple):
+    """How far a heuristic round of pricing limits its labelling."""
+
+    labels: int  # A label is dropped if its node has this many better ones; 0 for no limit.
+    arcs: int = 0  # How many of the cheapest arcs from a stop are tried; 0 for all.
+
+
+EXACT = Beam(0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """The user sets the first four. Tests and benchmarks change the others, to force a technique on or off."""
+
     seed: int = 0
     threads: int = 2
-    gap: float = 0.0
+    gap: float = 0.0  # The search ends once the plan is proved to be within this share of the best.
+    memory_limit: float = math.inf  # In bytes, for the whole process.
 
-    warm_start: TbtaSettings | None = _WARM_START
+    # --- The warm start by TBTA. It is short, because an easy problem is proved before the paper's schedule ends.
+    warm_start: bool = True
+    warm_start_steps: int = 40
+    warm_start_backtracks: int = 10
+    warm_start_work: int = 1_000_000  # In insertion positions tried, as is all work of the heuristics.
+    warm_start_ejection_work: int = 300_000
+
+    # --- Short runs of LNS beside the search.
     lns: bool = True
+    lns_work: int = 40_000  # Of the first run, for each request.
+    lns_work_growth: float = 1.5  # From one run to the next.
+    lns_positions_per_label: int = 12  # Converts the heuristics' work to the search's.
+    heuristic_time_share: float = 0.3  # Of the time that is left, for one run. A short limit so still yields a bound.
+
+    # --- The background LNS, which takes over a thread where a proof seems out of reach.
+    background_delay: float = 0.12  # It starts after this share of the time limit,
+    background_gap: float = 0.01  # unless the plan is by then proved to be within this gap.
+    background_time_share: float = 0.65  # With one thread, the search pauses for this share of the time that is left.
+    background_routes: int = 2000  # Its set partitioning gets this many of the master's newest columns.
+
+    # --- The LNS itself. Temperatures are in mean arc costs.
+    lns_first_temperature: float = 2.0
+    lns_last_temperature: float = 0.06
+    lns_exchange_work: int = 10_000  # Threads exchange their plans after this much work for each request.
+    lns_first_round: int = 16  # The first round's work is this times the cube of the requests.
+    lns_round_growth: float = 1.4
+    lns_longest_round: float = 2e9
+    lns_patience: int = 12  # A run ends after this many rounds in a row that found nothing better.
+    lns_last_round_share: float = 0.7  # Of the time. Short rounds suit tight fleets, and one long round large plans.
+    lns_fleet_share: float = 0.3  # An attempt to save a vehicle ends after this share of its budget,
+    lns_fleet_missing: int = 2  # unless it has come down to this few unplaced requests.
+    lns_work_per_column: int = 1000  # Set partitioning sees one route for this much work on each of the plan's routes.
+    lns_columns: int = 1000  # SCIP gets the best this many of them.
+
+    # --- Diving, and the integer program over the pool (the restricted master heuristic).
     diving: bool = True
-    # The integer program over the pool is a heuristic, so it is kept small.
-    pool_columns: int = 1000
+    dive_step: float = 0.15  # Each step fixes at least this share of the routes,
+    dive_tolerance: float = 0.1  # and solves the rest to this share of the first gap.
+    pool_columns: int = 1000  # The integer program is a heuristic, so it is kept small; 0 turns it off.
+    pool_work: int = 4_000_000  # About what it costs. The search does this much before the first one.
 
-    pricing: PricingSettings = field(default_factory=PricingSettings)
-    # The heuristic rounds, each tried when the one before finds nothing.
-    beams: tuple[Beam, ...] = (Beam(4, 12), Beam(32, 24))
-    # Price duals near the best so far, not the LP's own.
-    stabilised: bool = True
+    # --- Pricing.
+    beams: tuple[Beam, ...] = (Beam(4, 12), Beam(32, 24))  # Each is tried when the one before finds nothing.
+    routes_per_round: int = 100  # Many routes save rounds. More than this slows the master by as much.
+    bidirectional: bool = True
+    completion_bounds: bool = True
+    ng_first_size: int = 4  # The requests in a stop's ng-memory at first,
+    ng_size: int = 6  # and at most, until the master's solution has a cycle.
+    ng_growth: int = 4  # Then it may grow by this many.
+    label_memory_share: float = 0.8  # Of the memory that is left. The kernel counts only its largest arrays.
+    label_bytes: int = 2**60  # A further limit on the labels' memory.
 
-    assignment: bool = True
-    # Pairs are loosened once a round takes more labels than this for each request, counting at least 50.
-    paired_labels: int = 2000
-    # The bound on the fleet from the hardest requests starts once it is owed this much work.
-    hardest_work: int = 100_000
-    capacity_cuts: bool = True
+    # --- Stabilisation by the proximal bundle method. Step sizes are multiples of the mean dual.
+    stabilisation: bool = True
+    stabilised_turns: int = 3  # If a gap is left after this many, the LP's own duals are priced.
+    first_step_size: float = 0.3  # From guessed duals.
+    restart_step_size: float = 0.1  # From the stability centre of an earlier solve.
+    largest_step_size: float = 3.0
+    # A step is judged by the share of its predicted gain that came true.
+    serious_step_gain: float = 0.01  # From this share on, it becomes the centre.
+    good_step_gain: float = 0.5  # From this share on, the step size doubles.
+    bad_step_gain: float = -3.0  # Below this share, the step size shrinks.
+    cheap_labels: int = 10_000  # A round with no more labels costs about as much as the step before it.
+    narrow_to_wide_labels: int = 3  # Between two wider rounds at the centre, narrow ones get this times their labels.
+
+    # --- Tailing off. At a node that will be split anyway, column generation ends early.
+    cost_tail: float = 0.02  # The bound may stay this share of the node's gap below the LP's value.
+    unpaired_cost_tail: float = 0.1
+    fleet_tail: float = 0.001  # A count of vehicles that proves nothing may stay this share below the LP's value.
+    unpaired_fleet_tail: float = 0.01
+
+    # --- The pairing relaxation.
+    paired_labels: int = 2000  # Pairing is relaxed once a round takes more labels for each request (of at least 50).
+    first_surcharge: float = 0.3  # On an unpaired path, in mean duals.
+    label_growth: int = 4  # A round may take this many times the labels of the last one that finished.
+    weak_level_gap: float = 0.07  # A level whose value is this far below its aim is weak.
+    weak_level_patience: int = 5  # Weak levels get this many times the labels of the next paired round.
+    most_round_labels: int = 50_000_000  # From here on rounds have no limit: they would sooner run out of memory.
+
+    # --- Bounds on the fleet.
+    fleet_by_assignment: bool = True
+    fleet_time_share: float = 0.4  # Of the time that is left, for the fleet's LP before the root.
+    fleet_work: int = 15_000  # Its work for each request, where the search can start without it.
+    fleet_work_share: float = 0.15  # Its share of the work while the root's pairing relaxation is tightened.
+    bound_fleet_share: float = 0.4  # The same in `bound`, which has no tree to settle the fleet.
+    subset_work: int = 100_000  # The bound from a subset of the requests starts once it is owed this much work.
+    subset_share: float = 0.1  # Its work as a share of the search's,
+    subset_counting_share: float = 0.7  # and while the search counts vehicles too.
+    subset_growth: float = 0.1  # The subset grows by this share at a time.
+
+    # --- Cuts.
+    capacity_cuts: bool = True  # With two-path cuts.
     subset_row_cuts: bool = True
-    # A round of cuts is taken back if pricing then takes more labels than this, and so many times what it took.
-    cut_labels: int = 1_000_000
-    cut_growth: int = 3
-    # Sooner, at this many, listing gets a try with so many labels: on listed routes, cuts cost pricing nothing.
-    slow_labels: int = 100_000
-    long_listing: int = 1_000_000
-    narrowing: bool = True
-    # Listing the routes within the gap is given at least this many labels.
-    listing_labels: int = 60_000
-    # How many ways to branch are tried on the master.
-    candidates: int = 12
+    most_capacity_cuts: int = 50  # In one round.
+    most_subset_row_cuts: int = 60
+    most_cuts_per_request: int = 5  # Of one round's subset-row cuts.
+    weak_cut_gain: float = 0.05  # A round of cuts is weak if it closes less of the gap than this.
+    most_weak_cut_rounds: int = 2  # Then the node is split.
+    rollback_labels: int = 1_000_000  # A round of cuts is taken back if pricing then needs more labels than this,
+    rollback_growth: int = 3  # and more than this many times what it needed before.
+
+    # --- Reduced-cost arc fixing and route enumeration.
+    reduction: bool = True
+    reduction_gap_share: float = 0.8  # At one node, they are tried again once the gap has shrunk to this share.
+    fixing_labels: int = 100_000  # For each labelling pass of arc fixing: at least this many,
+    fixing_work_share: float = 1 / 12  # or this share of the work since the last try.
+    enumeration_labels: int = 60_000  # Likewise for enumeration; 0 turns it off.
+    enumeration_work_share: float = 1 / 6
+    enumeration_gap_share: float = 0.7  # One that failed is tried again with this share of its gap,
+    enumeration_work_growth: int = 3  # or after this many times the work.
+    slow_cut_labels: int = 100_000  # When cuts take pricing past this many labels,
+    long_enumeration_labels: int = 1_000_000  # enumeration gets one try with this many: it makes cuts free.
+
+    # --- Branching.
+    branching_candidates: int = 12  # For strong branching on the restricted master.
+    most_excluded_plans: int = 30  # Where rounding keeps a gap open, the proof is given up after this many plans.
+
+    # --- Decomposition, for a problem whose network is too large. Arcs are counted for each vehicle type.
+    small_network_arcs: int = 2_500_000  # A network up to this size is always worth building.
+    largest_network_arcs: int = 40_000_000  # Beyond this size, no step could be interrupted in time.
+    network_time_share: float = 0.1  # In between, building it may take this share of the time limit.
+    part_arcs: int = 250_000
+    part_work: int = 20_000  # Of the LNS, for each request of a part.
+
+    # --- Partial plans. Each step gets this share of the time that is left.
+    partial_loads_share: float = 0.1  # The bound from the loads.
+    partial_all_share: float = 0.2  # The search for a plan that serves all requests.
+    partial_heuristic_share: float = 0.25
+    partial_count_share: float = 0.5  # The proof that no plan serves more.
+
+
+DEFAULTS = Parameters()

@@ -8,23 +8,30 @@ from __future__ import annotations
 import hashlib
 import json
 import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cg_pdp.formats.disk import check_writable, read_bytes, write_bytes
+from cg_pdp.master.lagrangian import Goal
 from cg_pdp.model.errors import InputError, in_file, shown
 from cg_pdp.model.notes import note
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
+from cg_pdp.network.network import Network
+from cg_pdp.solver.frontier import Frontier
 from cg_pdp.solver.resuming import restore_bounds, stored_bounds
-from cg_pdp.tree.global_bounds import Standing
+from cg_pdp.tree.global_bounds import GlobalBounds
+from cg_pdp.tree.node import Node
+from cg_pdp.tree.workspace import Workspace
 
 # A change in how the network numbers its nodes or vehicle types, or in what a row means, needs a new version.
 _FORMAT, _VERSION = "cg-pdp checkpoint", 1
 # The pause between two saves is a share of the run so far, within these seconds, and many times what a save takes.
 _SHARE, _SHORTEST, _LONGEST, _IDLE = 0.1, 1.0, 60.0, 20
+_KEPT_ROUTES = 3000  # The pool's newest.
 
 
 def fingerprint(problem: Problem) -> str:
@@ -44,27 +51,35 @@ def fingerprint(problem: Problem) -> str:
 
 
 class Checkpoint:
-    def __init__(self, path: Path, standing: Standing) -> None:
-        self._path, self._standing, self._problem = path, standing, fingerprint(standing.given)
-        self._search: dict[str, Any] | None = None  # It stands until the search has taken it up.
+    """The file of one run. The caller's thread saves it while the search goes on."""
+
+    def __init__(self, path: Path, bounds: GlobalBounds) -> None:
+        self._path, self._bounds, self._problem = path, bounds, fingerprint(bounds.formulation.given)
+        self._search: dict[str, Any] | None = None  # The stored frontier. It stands until the search has taken it up.
+        self._followed: tuple[Workspace, Callable[[], Sequence[Node] | None]] | None = None
         self._began = time.monotonic()
-        self._due, self._before = self._began + _SHORTEST, 0.0
+        self._due, self._seconds_before = self._began + _SHORTEST, 0.0
 
     def resume(self) -> dict[str, Any] | None:
-        """Give the standing the file's plan and bounds, and return what is left of the search."""
-        standing = self._standing
+        """Restore the file's plan and bounds. Returns the figures that it had, or `None` if there is no file yet."""
         with in_file(self._path):
             check_writable(self._path)
             if not self._path.exists():
                 return None
             state = self._read()
             # The open nodes hold every plan that beats this one, so they are of no use without it.
-            if state["plan"] is not None and not standing.adopt(Plan(**state["plan"])):
+            if state["plan"] is not None and not self._bounds.adopt(Plan(**state["plan"])):
                 raise InputError("the checkpoint's plan fails the checker; delete the file to start again")
-        standing.resumed = {"seconds": state["seconds"], "cost": state["cost"], "lower_bound": state["lower_bound"]}
-        search = restore_bounds(standing, state)
-        self._search, self._before = search, state["seconds"]
-        return search
+        self._search, self._seconds_before = restore_bounds(self._bounds, state), state["seconds"]
+        return {key: state[key] for key in ("seconds", "cost", "lower_bound")}
+
+    def frontier(self, network: Network) -> Frontier:
+        """What was left of the search."""
+        return Frontier.from_dict(self._search, network) if self._search else Frontier()
+
+    def follow(self, workspace: Workspace, nodes: Callable[[], Sequence[Node] | None]) -> None:
+        """From now on, save this workspace's routes and duals, and the open nodes that the function gives."""
+        self._followed = workspace, nodes
 
     def _read(self) -> dict[str, Any]:
         first, _, body = read_bytes(self._path, whole=True).partition(b"\n")
@@ -86,20 +101,26 @@ class Checkpoint:
         return state
 
     def save_if_due(self) -> None:
-        if (began := time.monotonic()) >= self._due:
+        began = time.monotonic()
+        if began >= self._due:
             self.save()
             pause = min(max(_SHARE * (began - self._began), _SHORTEST), _LONGEST)
             self._due = began + max(pause, _IDLE * (time.monotonic() - began))
 
     def save(self) -> None:
         """The search goes on meanwhile. Its nodes and bounds may rest on its plan, so that is read last."""
-        standing = self._standing
-        frontier = standing.frontier() if standing.frontier else None
-        bounds = stored_bounds(standing)
-        verdict = standing.verdict
-        self._search = frontier.to_dict() if frontier else self._search
+        frontier = None
+        if self._followed:
+            workspace, nodes = self._followed
+            duals = workspace.generation.centres.get(Goal.COST)
+            frontier = Frontier(nodes(), workspace.scheduler.pool.newest(_KEPT_ROUTES), duals)
+        bounds = stored_bounds(self._bounds)
+        incumbent = self._bounds.cutoff.incumbent
+        verdict = incumbent.verdict if incumbent else None
+        if frontier:
+            self._search = frontier.to_dict()
         state = {
-            "seconds": round(self._before + time.monotonic() - self._began, 3),
+            "seconds": round(self._seconds_before + time.monotonic() - self._began, 3),
             "cost": verdict and verdict.cost,
             "vehicles": verdict and verdict.vehicles,
             **bounds,

@@ -1,60 +1,74 @@
-"""Solving by the compact model. Its plans pass the checker like any other; its bounds are SCIP's."""
+"""The run behind the method `compact`. Its plans pass the checker like any other; its bounds are SCIP's."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
-from cg_pdp import _native
-from cg_pdp.colgen.generation import Stopped
 from cg_pdp.master.compact import CompactModel
+from cg_pdp.model.plan import Plan
 from cg_pdp.network.costs import cost_step, round_up
-from cg_pdp.network.network import Network
-from cg_pdp.tree.global_bounds import Standing
+from cg_pdp.network.network import Column, Network
+from cg_pdp.runtime.stopping import Stopped
+from cg_pdp.solver import reasons
+from cg_pdp.solver.preparation import prepare_network
+from cg_pdp.solver.run import Infeasible, Run
 
-# Where SCIP's tolerances keep a gap open, so many plans are ruled out one by one before the proof is given up.
-_MOST_EXCLUDED = 30
 
-
-def solve_compact(network: Network, standing: Standing, gap: float, deadline: _native.Deadline) -> bool:
-    """False if there is proved to be no plan."""
-    try:
-        model = CompactModel(network, deadline)
-    except TimeoutError:
-        raise Stopped("time_limit") from None
-    step, excluded = cost_step(network), 0
-    while excluded <= _MOST_EXCLUDED:
-        counting = network.fleet_first and not standing.fleet_settled()
-        fleet = int(standing.vehicles) if network.fleet_first and not counting else None
+def solve_compact(run: Run, starts: Sequence[Plan] = ()) -> None:
+    run.bounds.raise_bound(0.0)
+    network, _ = prepare_network(run, starts)
+    if network is None:
+        return
+    if not run.bounds.has_plan and (unservable := reasons.unservable(run.problem, network)):
+        raise Infeasible(unservable)
+    run.statistics.enter_phase("compact")
+    with run.statistics.timing("integer"):
         try:
-            outcome = model.solve(fleet, count_vehicles=counting, gap=0 if counting else gap, known=standing.cost)
+            _solve(run, network, CompactModel(network, run.deadline))
+        except TimeoutError:
+            raise Stopped("time_limit") from None
         except FloatingPointError:
-            break
-        standing.counts["nodes"] += outcome.nodes
-        if outcome.plan is not None:
-            standing.offer(outcome.plan)
-        if outcome.bound == math.inf and not standing.has_plan:
-            return False
+            raise Stopped("numerics") from None
 
-        # Once plans are excluded, SCIP bounds only the others. None of those excluded beats the present one.
-        if counting:
+
+def _solve(run: Run, network: Network, model: CompactModel) -> None:
+    """The fleet first where it counts, then the cost. Plans that only SCIP's tolerances favour are ruled out."""
+    bounds, gap, step, excluded = run.bounds, run.parameters.gap, cost_step(network), 0
+    while excluded <= run.parameters.most_excluded_plans:
+        counts_vehicles = network.fleet_first and not bounds.cutoff.fleet_is_settled
+        fleet = int(bounds.cutoff.vehicles) if network.fleet_first and not counts_vehicles else None
+        outcome = model.solve(
+            fleet, count_vehicles=counts_vehicles, gap=0 if counts_vehicles else gap, known=bounds.cutoff.cost
+        )
+        run.statistics.count(nodes=outcome.nodes)
+        if outcome.plan is not None:
+            bounds.offer(outcome.plan)
+        if outcome.bound == math.inf and not bounds.has_plan:
+            raise Infeasible([reasons.no_partition(run.problem, network, 0)])
+
+        # Once plans are excluded, SCIP bounds only the others. None of those excluded beats the incumbent.
+        if counts_vehicles:
             fewest = math.ceil(min(outcome.bound, network.stops.requests + 1))
-            standing.fewest_vehicles = int(min(fewest, standing.vehicles)) if excluded else fewest
+            bounds.raise_fleet_bound(int(min(fewest, bounds.cutoff.vehicles)) if excluded else fewest)
         else:
             bound = round_up(outcome.bound, step)
-            standing.raise_bound(min(bound, standing.cost) if excluded else bound)
+            bounds.raise_bound(min(bound, bounds.cutoff.cost) if excluded else bound)
         if not outcome.finished:
             raise Stopped("time_limit")
-        if standing.within(gap) or standing.proved:
-            return True
-        if counting and standing.fleet_settled():
+        if bounds.within(gap) or bounds.is_optimal:
+            raise Stopped("gap")
+        if counts_vehicles and bounds.cutoff.fleet_is_settled:
             continue
-        if outcome.plan is None:
+        if outcome.plan is None or not _may_exclude(run, network, model, outcome.plan):
             break
-        if standing.check(outcome.plan).feasible:
-            if not model.trusted:
-                break
-        elif all(network.column(route.vehicle, route.nodes).cost < math.inf for route in outcome.plan):
-            break  # Rounding alone may be why the checker rejects it, so no claim may rest on that.
         model.exclude_plan()
         excluded += 1
     raise Stopped("numerics")
+
+
+def _may_exclude(run: Run, network: Network, model: CompactModel, plan: list[Column]) -> bool:
+    if run.bounds.formulation.check(plan).feasible:
+        return model.trusted
+    # If only the checker rejects it, rounding alone may be the cause, and no claim may rest on that.
+    return any(network.column(route.vehicle, route.nodes).cost == math.inf for route in plan)

@@ -8,50 +8,61 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
-from cg_pdp import _native
-from cg_pdp.colgen.generation import Stopped
+from cg_pdp._native import Deadline
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
-from cg_pdp.model.result import Progress, Result
+from cg_pdp.model.result import Progress, Reason, Result
 from cg_pdp.runtime import memory
-from cg_pdp.runtime.parameters import Settings
-from cg_pdp.solver.branch_and_price import Run
-from cg_pdp.tree.global_bounds import Standing
+from cg_pdp.runtime.parameters import Parameters
+from cg_pdp.runtime.stopping import Stopped, StopReason
+from cg_pdp.solver.branch_and_price import branch_and_price
+from cg_pdp.solver.run import Infeasible, Run, Task, result_of
+from cg_pdp.tree.formulation import Formulation
+from cg_pdp.tree.global_bounds import Figures, GlobalBounds
 
-_TICK = 0.1
+_TICK = 0.1  # Seconds.
 _ANY_PLAN = 1.0  # The gap that every plan is within.
 
-Task = Callable[[Run], None]
+
+class _Running(NamedTuple):
+    """The present run, as the caller's thread sees it."""
+
+    bounds: GlobalBounds
+    deadline: Deadline
+    aside: str | None
 
 
 class Driver:
     """One time limit, for one run or for several in turn. It ends when `time.monotonic()` reaches `ends`."""
 
-    def __init__(self, settings: Settings, ends: float, progress: Callable[[Progress], object] | None = None) -> None:
-        self.settings, self._ends, self._progress = settings, ends, progress
+    def __init__(
+        self, parameters: Parameters, ends: float, progress: Callable[[Progress], object] | None = None
+    ) -> None:
+        self.parameters, self._ends, self._progress = parameters, ends, progress
         self.began = time.monotonic()
-        self.stopped_by: str | None = None
-        self.on_tick: Callable[[], object] = bool
-        self._running: tuple[Standing, _native.Deadline, str | None] | None = None
+        self.stopped_by: StopReason | None = None
+        self._running: _Running | None = None
 
     def remaining(self) -> float:
         return 0.0 if self.stopped_by else max(0.0, self._ends - time.monotonic())
 
-    def stop(self, cause: str) -> None:
-        self.stopped_by = self.stopped_by or cause
+    def stop(self, reason: StopReason) -> None:
+        """End the present run and all later ones. Any thread may call this."""
+        self.stopped_by = self.stopped_by or reason
         if running := self._running:
-            running[1].interrupt()
+            running.deadline.interrupt()
 
-    def watch(self, job: Callable[[], Result]) -> Result:
-        """The job calls `run`. No thread outlives this call, however it ends."""
+    def watch(self, job: Callable[[], Result], on_tick: Callable[[], object] = bool) -> Result:
+        """Do the job, which calls `run`, on another thread. No thread outlives this call, however it ends."""
         with ThreadPoolExecutor(1) as worker:
             try:
                 running = worker.submit(job)
                 while not running.done():
                     try:
                         if wait([running], _TICK).not_done:
-                            self._tick()
+                            self._tick(on_tick)
                     except (KeyboardInterrupt, StopIteration):
                         self.stop("interrupt")
             except BaseException:
@@ -59,46 +70,53 @@ class Driver:
                 raise
         return running.result()
 
-    def _tick(self) -> None:
-        # Pricing keeps well below the limit. This is for whatever else may grow.
-        if memory.in_use() > self.settings.pricing.memory_limit:
-            self.stop("memory")
-        self.on_tick()
-        if self._progress and (running := self._running):
-            standing, _, aside = running
-            now = Progress(**{**vars(standing.progress()), "seconds": time.monotonic() - self.began})
-            if aside:
-                now = replace(now, phase=aside, cost=None, vehicles=None, gap=None)
-                now = replace(now, lower_bound=None, vehicles_lower_bound=None)
-            self._progress(now)
-
     def run(
         self,
         task: Task,
-        problem: Problem | Standing,
+        problem: Problem | Formulation | GlobalBounds,
         seconds: float = math.inf,
         gap: float | None = None,
         aside: str | None = None,
     ) -> Result:
-        """The figures of a run `aside` are not the problem's, so progress shows only that word."""
-        standing = problem if isinstance(problem, Standing) else Standing(problem)
-        settings = self.settings if gap is None else replace(self.settings, gap=gap)
-        deadline = _native.Deadline(min(seconds, self.remaining()))
-        self._running = standing, deadline, aside
+        """The figures of a run `aside` are not the user's problem's, so progress shows only that word."""
+        formulation = Formulation(problem) if isinstance(problem, Problem) else problem
+        bounds = GlobalBounds(formulation) if isinstance(formulation, Formulation) else formulation
+        parameters = self.parameters if gap is None else replace(self.parameters, gap=gap)
+        deadline = Deadline(min(seconds, self.remaining()))
+        self._running = _Running(bounds, deadline, aside)
         if self.stopped_by:
             deadline.interrupt()
-        with ThreadPoolExecutor(settings.threads) as executor:
-            try:
-                task(Run(standing, settings, deadline, executor))
-            except Stopped as stop:
-                standing.stopped_by = str(stop)
-            except MemoryError:
-                standing.stopped_by = "memory"
-            finally:
-                deadline.interrupt()  # A plan finder may still be running beside the search.
-        standing.stopped_by = self.stopped_by or standing.stopped_by
-        return standing.result()
 
-    def ask(self, problem: Problem | Standing, seconds: float, aside: str, starts: Sequence[Plan] = ()) -> Result:
-        """Whether there is a plan at all."""
-        return self.run(partial(Run.solve, starts=starts), problem, seconds, _ANY_PLAN, aside)
+        prices = None
+        reasons: Sequence[Reason] = ()
+        with ThreadPoolExecutor(parameters.threads) as executor:
+            try:
+                prices = task(Run(bounds, parameters, deadline, executor))
+            except Infeasible as proof:
+                reasons = proof.reasons
+            except Stopped as stop:
+                bounds.statistics.note_stop(stop.reason)
+            except MemoryError:
+                bounds.statistics.note_stop("memory")
+            finally:
+                deadline.interrupt()  # A heuristic may still be running beside the search.
+        if self.stopped_by:
+            bounds.statistics.note_stop(self.stopped_by)
+        return result_of(bounds, reasons, prices)
+
+    def ask(self, problem: Problem | Formulation, seconds: float, aside: str, starts: Sequence[Plan] = ()) -> Result:
+        """Find out whether there is a plan at all."""
+        return self.run(partial(branch_and_price, starts=starts), problem, seconds, _ANY_PLAN, aside)
+
+    def _tick(self, on_tick: Callable[[], object]) -> None:
+        # Pricing keeps well below the limit. This is for whatever else may grow.
+        if memory.in_use() > self.parameters.memory_limit:
+            self.stop("memory")
+        on_tick()
+        if self._progress and (running := self._running):
+            statistics = running.bounds.statistics
+            figures = Figures(None, None, None, None, None) if running.aside else running.bounds.figures()
+            seconds, phase = time.monotonic() - self.began, running.aside or statistics.phase
+            self._progress(
+                Progress(seconds=seconds, phase=phase, nodes=statistics.counts["nodes"], **figures._asdict())
+            )

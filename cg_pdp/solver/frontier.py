@@ -1,7 +1,7 @@
 """What is left of a search, as plain data for a checkpoint or a worker.
 
-Routes are stored once and without costs, and each node marks its own. A node's fixed arcs are not kept: without them
-it only prices more.
+Routes are stored once and without costs, and each node marks its own. A node's fixed arcs and infeasible-path cuts
+are not kept: they are found again.
 """
 
 from __future__ import annotations
@@ -18,14 +18,17 @@ from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint, Goal
 from cg_pdp.master.rows import BranchingRow, CapacityCut, Row, Rows, SubsetRowCut
 from cg_pdp.network.network import Network
-from cg_pdp.tree.branching import Node
+from cg_pdp.tree.node import Node
 
+# The keys of the stored form keep their spelling, whatever the classes are called.
 _ROWS: dict[str, Any] = {"flow": BranchingRow, "crossing": CapacityCut, "subset": SubsetRowCut}
 _NAMES = {kind: name for name, kind in _ROWS.items()}
 
 
 @dataclass(frozen=True)
 class Frontier:
+    """The open nodes of a search, and what lets column generation go on quickly."""
+
     nodes: Sequence[Node] | None = None  # Every better plan lies in one of them. `None` before the tree has begun.
     routes: _native.RouteSet = field(default_factory=_native.RouteSet)  # Columns worth starting from,
     duals: DualPoint | None = None  # and duals.

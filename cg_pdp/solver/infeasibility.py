@@ -19,7 +19,7 @@ from cg_pdp.network.costs import dearest_plan
 from cg_pdp.network.fleet import Fleet
 from cg_pdp.network.network import Network
 from cg_pdp.network.preprocessing import tighten
-from cg_pdp.solver.branch_and_price import Run
+from cg_pdp.solver.branch_and_price import branch_and_price
 from cg_pdp.solver.driver import Driver
 from cg_pdp.solver.looser_limits import looser_limits
 from cg_pdp.solver.reasons import Inspection, called, too_heavy
@@ -80,7 +80,7 @@ class Explainer:
         # Under `time` a vehicle leaves when its shift starts. If that matters to a rule, the objective has to stay.
         keep = problem.objective == "time" and not all(rule.ignores_departure for rule in rules)
         problem = problem.model_copy(update={"vehicles": tuple(fleet), "objective": "time" if keep else "cost"})
-        result = self._driver.run(Run.solve, problem, (self._ends - time.monotonic()) / 2, 0.01, _PHASE)
+        result = self._driver.run(branch_and_price, problem, (self._ends - time.monotonic()) / 2, 0.01, _PHASE)
         used = Counter(route.vehicle for route in result.routes)
         needed = [(v, used[at] + used[f"own {at}"]) for at, v in enumerate(types)]
         lacking = [(v, n - v.count) for v, n in needed if v.count is not None and n > v.count]

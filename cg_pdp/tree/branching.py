@@ -1,6 +1,6 @@
-"""Nodes of the tree, and how one is split.
+"""Branching: on the fleet, then on each vehicle type's count, then on arcs.
 
-The rule is complete. Every stop is entered at most once, so whole flows on each type's arcs spell out routes,
+The rule is complete. Every stop is entered at most once, so integer flows on each type's arcs spell out routes,
 provided that the way from one stop to another through a reload counts as an arc.
 """
 
@@ -8,121 +8,109 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 
-from cg_pdp import _native
-from cg_pdp.colgen.stabilisation import scale
+from cg_pdp._native import Deadline, RouteSet
 from cg_pdp.master.bundle import Bundle
-from cg_pdp.master.lagrangian import DualPoint, Goal
-from cg_pdp.master.linear import Master, Solution
-from cg_pdp.master.rows import BranchingRow, Cut, arcs_of
+from cg_pdp.master.columns import Columns
+from cg_pdp.master.lagrangian import Goal
+from cg_pdp.master.linear import Solution
+from cg_pdp.master.rows import BranchingRow, arcs_of
 from cg_pdp.network.duals import Arc
 from cg_pdp.network.network import Column
-from cg_pdp.pricing.labelling import Arcs
+from cg_pdp.tree.node import Node
+from cg_pdp.tree.workspace import Workspace
 
-_WHOLE = 1e-6
+_INTEGER = 1e-6  # A flow this near to an integer is one.
 
-_Choice = tuple[BranchingRow, BranchingRow]
-_Flows = dict[tuple[int | None, Arc | None], float]
-
-
-@dataclass(frozen=True, eq=False)
-class Node:
-    """The plans with `fewest` to `most` vehicles that obey the decisions. None of them costs less than `bound`.
-
-    The rest only saves work. Arcs and routes are left out only if no better plan than the best has them.
-    """
-
-    bound: float
-    fewest: int
-    most: int
-    decisions: tuple[BranchingRow, ...] = ()
-    cuts: tuple[Cut, ...] = ()
-    arcs: Arcs | None = None
-    enumerated: _native.RouteSet | None = None
-    start: _native.RouteSet = field(default_factory=_native.RouteSet)  # The routes of its last solution,
-    duals: DualPoint | None = None  # and the duals.
+_Candidate = tuple[BranchingRow, BranchingRow]  # The rows of the two children.
+_Flows = dict[tuple[int | None, Arc | None], float]  # By vehicle type and arc, as in a `BranchingRow`.
 
 
-def split_fleet(node: Node, at: int) -> list[Node]:
-    return [replace(node, most=at), replace(node, fewest=at + 1)]
-
-
-def branch(
-    node: Node, solution: Solution, master: Master, candidates: int, executor: Executor, deadline: _native.Deadline
-) -> list[Node]:
-    """Two nodes that exclude this solution, or none if it is a plan. The fleet comes first, then arcs."""
+def branch(node: Node, solution: Solution, workspace: Workspace, deadline: Deadline) -> list[Node]:
+    """Two nodes that exclude this solution, or none if all its flows are integer."""
     fleet = float(solution.shares.sum())
-    if _fraction(fleet) > _WHOLE and solution.duals.goal is Goal.COST:
+    if _fractionality(fleet) > _INTEGER and solution.master.goal is Goal.COST:
         return split_fleet(node, math.floor(fleet))
-    if not (choices := _choices(node, solution)[:candidates]):
+    candidates = _candidates(node, solution)[: workspace.parameters.branching_candidates]
+    if not candidates:
         return []
-    chosen = choices[0]
-    if len(choices) > 1:
-        trials = executor.map(partial(_strongest, solution, master, deadline), (choices[::2], choices[1::2]))
-        _, chosen = max(trials, key=lambda trial: trial[0])
+    chosen = candidates[0]
+    if len(candidates) > 1:
+        strongest = partial(_strong_branching, solution, workspace.generation.columns.routes, deadline)
+        _, chosen = max(workspace.executor.map(strongest, (candidates[::2], candidates[1::2])), key=_score)
     return [replace(node, decisions=(*node.decisions, row)) for row in chosen]
 
 
-def exclude(node: Node, plan: list[Column], *, extensible: bool) -> tuple[list[Node], Node]:
+def split_fleet(node: Node, vehicles: int) -> list[Node]:
+    """The plans with at most this many vehicles, and those with more."""
+    return [replace(node, most=vehicles), replace(node, fewest=vehicles + 1)]
+
+
+def exclude_plan(node: Node, plan: list[Column], *, leaves_requests: bool) -> tuple[list[Node], Node]:
     """Nodes for all of the node's plans but this one, and the node of this one alone.
 
-    Each has the plan's first few arcs and lacks the next. A plan that is `extensible` leaves requests for more routes.
+    Each has the plan's first few arcs and lacks the next. If the plan leaves requests out, one has more routes.
     """
     others = []
-    for vehicle, arc in dict.fromkeys((column.vehicle, arc) for column in plan for arc in arcs_of(column)):
-        if (used := BranchingRow(vehicle, arc, 1, 1)) not in node.decisions:
-            others.append(replace(node, decisions=(*node.decisions, BranchingRow(vehicle, arc, 0, 0))))
+    for vehicle, arc in dict.fromkeys((column.vehicle, arc) for column in plan for arc in arcs_of(column.nodes)):
+        used, unused = BranchingRow(vehicle, arc, 1, 1), BranchingRow(vehicle, arc, 0, 0)
+        if used not in node.decisions:
+            others.append(replace(node, decisions=(*node.decisions, unused)))
             node = replace(node, decisions=(*node.decisions, used))
-    if extensible and len(plan) < node.most:
+    if leaves_requests and len(plan) < node.most:
         others.append(replace(node, fewest=len(plan) + 1))
     return others, replace(node, fewest=len(plan), most=len(plan))
 
 
-def _strongest(
-    solution: Solution, master: Master, deadline: _native.Deadline, choices: list[_Choice]
-) -> tuple[float, _Choice]:
-    """The choice that raises the master's value most on both sides, with the product of the two."""
-    bundle, centre = Bundle(master, [row for pair in choices for row in pair]), solution.duals
+def _strong_branching(
+    solution: Solution, routes: RouteSet, deadline: Deadline, candidates: list[_Candidate]
+) -> tuple[float, _Candidate]:
+    """The candidate with the best score: the product of what its two rows add to the restricted master's value."""
+    master, centre = solution.master, solution.duals
+    bundle = Bundle(master, Columns(routes), [row for candidate in candidates for row in candidate])
     bundle.trim(centre, 200 + 4 * len(centre.values))
-    reach, noise = scale(centre, master.penalty), 1000 * master.noise(solution.value)
-    bundle.warm(centre, master.noise(solution.value))
-    gains = [max(bundle.trial(at, centre, reach, noise, deadline), noise) for at in range(2 * len(choices))]
-    return max(((gains[2 * at] * gains[2 * at + 1], pair) for at, pair in enumerate(choices)), key=lambda t: t[0])
+    bundle.warm_start(centre, master.noise(solution.value))
+    step_size, noise = centre.typical_size(master.artificial_cost), 1000 * master.noise(solution.value)
+    gains = [max(bundle.trial(at, centre, step_size, noise, deadline), noise) for at in range(2 * len(candidates))]
+    return max(((gains[2 * at] * gains[2 * at + 1], candidate) for at, candidate in enumerate(candidates)), key=_score)
 
 
-def _choices(node: Node, solution: Solution) -> list[_Choice]:
+def _score(scored: tuple[float, _Candidate]) -> float:
+    return scored[0]
+
+
+def _candidates(node: Node, solution: Solution) -> list[_Candidate]:
     """The fractional flows of the first kind that has any, nearest to a half first."""
     by_type: _Flows = defaultdict(float)
     by_arc: _Flows = defaultdict(float)
-    by_reload: _Flows = defaultdict(float)
-    by_both: _Flows = defaultdict(float)
-    carriers: dict[Arc | None, tuple[int, ...]] = defaultdict(tuple)
+    through_reload: _Flows = defaultdict(float)
+    by_type_and_arc: _Flows = defaultdict(float)
+    routes_on: dict[Arc | None, tuple[int, ...]] = defaultdict(tuple)
     for number, (column, share) in enumerate(solution.columns):
         by_type[column.vehicle, None] += share
-        for arc in arcs_of(column):
-            (by_arc if len(arc) == 2 else by_reload)[None, arc] += share
-            by_both[column.vehicle, arc] += share
-            carriers[arc] += (number,)
-    for flows in by_type, by_arc, by_reload, by_both:
-        # Arcs on the very same routes make the same choice.
-        choices = {
-            (vehicle, carriers[arc]): (vehicle, arc, flow)
+        for arc in arcs_of(column.nodes):
+            (by_arc if len(arc) == 2 else through_reload)[None, arc] += share
+            by_type_and_arc[column.vehicle, arc] += share
+            routes_on[arc] += (number,)
+    for flows in by_type, by_arc, through_reload, by_type_and_arc:
+        # Arcs on the very same routes make the same choice, so one of them is enough.
+        fractional = {
+            (vehicle, routes_on[arc]): (vehicle, arc, flow)
             for (vehicle, arc), flow in flows.items()
-            if _fraction(flow) > _WHOLE
+            if _fractionality(flow) > _INTEGER
         }
-        if choices:
-            return [
-                (
-                    BranchingRow(vehicle, arc, math.ceil(flow), 1 if arc else node.most),
-                    BranchingRow(vehicle, arc, 0, math.floor(flow)),
-                )
-                for vehicle, arc, flow in sorted(choices.values(), key=lambda choice: -_fraction(choice[2]))
-            ]
+        if fractional:
+            ranked = sorted(fractional.values(), key=lambda entry: -_fractionality(entry[2]))
+            return [_up_and_down(node, *entry) for entry in ranked]
     return []
 
 
-def _fraction(value: float) -> float:
+def _up_and_down(node: Node, vehicle: int | None, arc: Arc | None, flow: float) -> _Candidate:
+    up = BranchingRow(vehicle, arc, math.ceil(flow), 1 if arc else node.most)
+    return up, BranchingRow(vehicle, arc, 0, math.floor(flow))
+
+
+def _fractionality(value: float) -> float:
     return abs(value - round(value))

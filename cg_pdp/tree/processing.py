@@ -1,243 +1,137 @@
-"""The work at one node: raising its bound by the ladder, cuts and listing, and then splitting it."""
+"""Processing one node: raise its bound by column generation, reduction and cuts, and then branch."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterator
-from concurrent.futures import Executor
-from contextlib import closing
 from dataclasses import replace
 
-from cg_pdp import _native
-from cg_pdp.bounds.fleet import bound_fleet
-from cg_pdp.colgen.generation import ColumnGeneration, Estimate, Stopped, TooHard
-from cg_pdp.colgen.pairing import Ladder
-from cg_pdp.colgen.relaxation import Relaxation
-from cg_pdp.heuristics.diving import Diver
 from cg_pdp.heuristics.plans import left_out, score
-from cg_pdp.heuristics.scheduler import Incumbents
 from cg_pdp.master.lagrangian import Goal
-from cg_pdp.master.linear import Solution
-from cg_pdp.master.rows import Cut, SubsetRowCut
-from cg_pdp.master.separation import binding_cuts, next_cuts
-from cg_pdp.network.network import Network
-from cg_pdp.pricing.labelling import UNLIMITED
-from cg_pdp.tree.branching import Node, branch, exclude, split_fleet
-from cg_pdp.tree.reduction import Narrower
-
-# A round of cuts is weak if it closes less of the gap than this. A node is split after so many weak rounds.
-_WEAK, _MOST_WEAK = 0.05, 2
-# While the root climbs the ladder, the fleet's bound gets this share of the work.
-_FLEET_SHARE = 0.15
-# Where rounding keeps a gap open, so many plans are ruled out one by one before the proof is given up.
-_MOST_EXCLUDED = 30
-
-_Steps = Generator[Node, None, Node]
+from cg_pdp.master.separation import binding_cuts, infeasible_path_cuts
+from cg_pdp.network.cutoff import Cutoff
+from cg_pdp.runtime.budget import Budget
+from cg_pdp.runtime.stopping import Stopped
+from cg_pdp.tree.branching import branch, exclude_plan, split_fleet
+from cg_pdp.tree.cutting import CutRounds
+from cg_pdp.tree.node import Node, NodeResult, Outcome
+from cg_pdp.tree.node_state import Exchange, NodeState, work_alone
+from cg_pdp.tree.workspace import Workspace
 
 
-class NodeSolver:
-    def __init__(
-        self, network: Network, generation: ColumnGeneration, ladder: Ladder, incumbents: Incumbents, executor: Executor
-    ) -> None:
-        self.network, self.generation, self._ladder = network, generation, ladder
-        self._executor, self._incumbents = executor, incumbents
-        self.standing, self._settings = generation.standing, generation.settings
-        self._relaxation = Relaxation(network, generation, ladder)
-        self._diver, self._narrower = Diver(generation, incumbents), Narrower(generation)
-        self._last = Estimate(None, -math.inf, None)  # Of the node in hand.
-        self._fleet_at = self._excluded = 0
+def process_node(
+    node: Node, cutoff: Cutoff, budget: Budget, workspace: Workspace, exchange: Exchange = work_alone
+) -> NodeResult:
+    """Prune the node or branch on it. If the budget ends first, or the tree asks for it back, it stays open.
 
-    def cutoff(self, node: Node) -> float:
-        """The cost that a plan in this node has to beat."""
-        standing = self.standing
-        if standing.fleet_first and node.most < (standing.fewest_vehicles or 0):
-            return -math.inf
-        if standing.fleet_first and node.fewest != standing.vehicles:
-            return math.inf if node.fewest < standing.vehicles else -math.inf
-        return standing.cutoff
+    This changes nothing global. The workspace only makes it faster: any workspace for the problem gives a valid
+    result. `exchange` lets a long node report its bound and hear of new plans on the way.
+    """
+    state = NodeState(node, cutoff, workspace, exchange)
+    workspace.prepare_for(node)
+    try:
+        return _price_cut_and_branch(state, workspace, budget)
+    except Stopped as stop:
+        return state.result(Outcome.OPEN, [state.node], stopped_by=stop.reason)
 
-    def cut_off(self, node: Node) -> bool:
-        return node.bound >= self.cutoff(node)
 
-    def take_plans(self, deadline: _native.Deadline) -> None:
-        """While the nodes are solved elsewhere."""
-        self._incumbents.deputy.exchange(self._incumbents.pool, self.generation.master.routes, deadline)
-
-    def tighten(self, node: Node, deadline: _native.Deadline) -> Iterator[Node]:
-        """The node, each time that it may have got better. The caller stops once its bound reaches the plan's cost."""
-        self._enter(node)
-        node = yield from self._solve(node, deadline)
-        weak, stalled = 0, False
-        while True:
-            solution = self._solution
-            if solution.duals.goal is Goal.COST:
-                asked = self._question(node), node.enumerated is None
-                self._diver.seek_plans(solution, self.cutoff(node), deadline)
-                yield (node := self._with_fleet(node))
-                yield (node := self._narrow(node, deadline))
-                if asked != (self._question(self._with_fleet(node)), node.enumerated is None):
-                    node = yield from self._solve(node, deadline)
-                    continue
-            loose = solution.routes.unpaired().any()
-            aim = node.most if solution.duals.goal is Goal.FLEET else self.cutoff(node)
-            if climbed := self._ladder.climb(solution, aim):
-                self._bound_fleet(node, deadline)
-            cuts = None
-            # Cuts go in together with forbidden cycles, but wait until the pairs that matter hold.
-            if (
-                not (climbed and loose)
-                and weak < _MOST_WEAK
-                and not self._ladder.frozen
-                and not self._fleet_is_open(node)
-            ):
-                with self.standing.timing("cuts"):
-                    listed = node.enumerated is not None
-                    cuts = next_cuts(self.network, solution, self._settings, listed, stalled, deadline)
-            if cuts is None and not climbed:
+def _price_cut_and_branch(state: NodeState, workspace: Workspace, budget: Budget) -> NodeResult:
+    cut_rounds = CutRounds(state, workspace, budget)
+    state.solve_relaxation(budget)
+    while not state.is_finished:
+        # 1. Cut off the routes that break a rule which pricing ignores.
+        if _add_infeasible_path_cuts(state, workspace):
+            state.solve_relaxation(budget)
+            continue
+        # 2. Look for plans, and use the gap for reduced-cost arc fixing and route enumeration.
+        if state.solution.master.goal is Goal.COST:
+            _run_heuristics(state, workspace, budget)
+            _reduce(state, workspace, budget)
+            if state.is_finished:
                 break
-            if cuts is None:
-                node = yield from self._solve(node, deadline)
+            if state.solution_is_outdated:
+                state.solve_relaxation(budget)
                 continue
-            try:
-                node = yield from self._solve_with(node, cuts, deadline)
-            except TooHard:
-                node = yield from self._solve(node, deadline)
-                weak = _MOST_WEAK
-            gap = min(aim, 1.02 * solution.value) - solution.value
-            slight = self._solution.value - solution.value <= _WEAK * abs(gap)
-            weak += slight and (stalled or isinstance(cuts[-1], SubsetRowCut))
-            stalled |= slight
+        # 3. Tighten pricing, if the solution has cycles or unpaired paths.
+        tightened = _tighten_pricing(state, workspace, budget)
+        # 4. Separate cuts. They wait until the pairs that matter hold.
+        cuts = () if tightened and state.solution.has_unpaired_paths else cut_rounds.separate()
+        # 5. Solve again, or branch if the relaxation is as strong as is worthwhile.
+        if cuts:
+            cut_rounds.solve_with(cuts)
+        elif tightened:
+            state.solve_relaxation(budget)
+        else:
+            return _branch(state, workspace, budget)
+    return state.result_without_branching()
 
-    def split(self, node: Node, deadline: _native.Deadline) -> list[Node]:
-        """Children of the node that was last tightened; none if its solution is a plan."""
-        solution = self._solution
-        node = replace(node, cuts=binding_cuts(solution), start=solution.routes, duals=solution.duals)
-        if self.standing.fleet_first and not self._counts(node) and node.fewest < node.most:
-            return split_fleet(node, node.most - 1)
-        with self.standing.timing("branching"):
-            return branch(node, solution, self.generation.master, self._settings.candidates, self._executor, deadline)
 
-    def set_aside(self, node: Node) -> tuple[list[Node], list[Node]]:
-        """For a node whose solution is a plan, though its bound falls short: the children, and what stays unsettled.
+def _add_infeasible_path_cuts(state: NodeState, workspace: Workspace) -> bool:
+    if not workspace.network.unpriced_rules:
+        return False
+    with workspace.statistics.timing("cuts"):
+        cuts = infeasible_path_cuts(state.solution, workspace.formulation.route_cost)
+    state.change_node(path_cuts=state.node.path_cuts + cuts)
+    return bool(cuts)
 
-        The checker has the last word on that plan's cost. If it rejects the plan, rounding alone may be the cause, so
-        nothing is claimed that rests on the rejection.
-        """
-        solution, standing = self._solution, self.standing
-        plan = [column for column, share in solution.columns if share > 0.5]
-        self._excluded += 1
-        if self._excluded > _MOST_EXCLUDED:
-            raise Stopped("numerics")
-        if not solution.whole or not self.network.feasible(solution.routes).all():
-            return [], [node]
-        standing.offer(plan)
-        node = replace(node, start=solution.routes, duals=solution.duals)
-        others, alone = exclude(node, plan, extensible=bool(len(left_out(self.network, plan))))
-        verdict = standing.check(plan)
-        settled = verdict.feasible
-        if (
-            settled and node.enumerated is not None
-        ):  # A listed route stands for dearer ones, which the checker may prefer.
-            cost = standing.as_searched(verdict).cost or 0.0
-            settled = cost <= score(self.network, plan).cost * (1 + 1e-15) + standing.resolution
-        return others, [] if settled else [alone]
 
-    @property
-    def _solution(self) -> Solution:
-        if self._last.solution is None:  # Its bound was said to be enough, yet it was not cut off.
-            raise Stopped("numerics")
-        return self._last.solution
+def _run_heuristics(state: NodeState, workspace: Workspace, budget: Budget) -> None:
+    heuristics, solution = workspace.heuristics, state.solution
+    state.offer(heuristics.dive_if_due(solution, state.cutoff, state.cost_to_beat, budget.deadline))
+    if not state.is_finished:
+        state.offer(heuristics.solve_pool_if_due(solution.duals, state.cost_to_beat, budget.deadline))
 
-    def _enter(self, node: Node) -> None:
-        generation = self.generation
-        generation.enumerated = node.enumerated
-        generation.pricing.set_arcs(node.arcs)
-        generation.master.add(node.start)
-        generation.purge()
-        if node.duals:
-            generation.ascent.centres[node.duals.goal] = node.duals
-        self._narrower.forget()
 
-    def _solve(self, node: Node, deadline: _native.Deadline, labels: int = UNLIMITED) -> _Steps:
-        """Starts again whenever a new plan changes what is asked of the node."""
-        node, asked = self._with_fleet(node), None
-        while asked != (asked := self._question(node)):
-            if self._counts(node):
-                estimates = self._relaxation.fleet_estimates(node, deadline, labels)
-            else:
-                estimates = self._relaxation.estimates(node, lambda: self.standing.cutoff, deadline, labels)
-            with closing(estimates):
-                for estimate in estimates:
-                    yield (node := self._take(node, estimate))
-                    if self._question(node) != asked:
-                        break
-        return node
+def _reduce(state: NodeState, workspace: Workspace, budget: Budget) -> None:
+    margin = None if state.is_finished else workspace.reducer.margin(state.node, state.estimate.bound, state.cutoff)
+    if margin is None:
+        return
+    pairing, solution = workspace.relaxation.pairing, state.solution
+    if solution.has_unpaired_paths and margin.gap > pairing.next_surcharge(solution, state.cost_to_beat):
+        return  # The next level of the pairing relaxation is quicker.
+    arcs, enumerated = workspace.reducer.reduce(state.node, margin, budget.deadline)
+    state.change_node(arcs=arcs, enumerated=enumerated)
 
-    def _solve_with(self, node: Node, cuts: tuple[Cut, ...], deadline: _native.Deadline) -> _Steps:
-        """Raises `TooHard` if the cuts slow pricing too much. At the first sign of that, listing gets a longer try."""
-        settings, before = self._settings, self._last
-        labels = max(settings.cut_labels, settings.cut_growth * self.generation.largest)
-        slow, gap = settings.slow_labels, self._gap(node, before)
-        may_slow = self.generation.largest < slow < labels and isinstance(cuts[-1], SubsetRowCut)
-        if may_slow and before.proof and self._narrower.may_insist(node, gap):
-            try:
-                return (yield from self._solve(replace(node, cuts=cuts), deadline, slow))
-            except TooHard:
-                node = self._narrower.insist(node, before.proof, gap, deadline)
-        return (yield from self._solve(replace(node, cuts=cuts), deadline, labels))
 
-    def _question(self, node: Node) -> tuple[int, int, bool]:
-        return node.fewest, node.most, self._counts(node)
+def _tighten_pricing(state: NodeState, workspace: Workspace, budget: Budget) -> bool:
+    """False if the solution has only true routes. At the root, the bound on the fleet gets a turn after each step."""
+    node, solution, fleet_bound = state.node, state.solution, workspace.fleet_bound
+    aim = node.most if solution.master.goal is Goal.FLEET else state.cost_to_beat
+    if not workspace.relaxation.pairing.tighten(solution, aim):
+        return False
+    is_root = node.is_unrestricted and node.duals is None
+    if is_root and state.cutoff.fleet_first and not state.cutoff.fleet_is_settled:
+        now = workspace.clock.now
+        work = workspace.parameters.fleet_work_share * (now - fleet_bound.last_run_at)
+        fleet_bound.improve(state.cutoff, replace(budget, work_until=now + work), state.raise_fleet_bound)
+    return True
 
-    def _take(self, node: Node, estimate: Estimate) -> Node:
-        solution = estimate.solution
-        if solution and solution is not self._last.solution and solution.whole and solution.value < self.cutoff(node):
-            self.standing.offer([column for column, share in solution.columns if share > 0.5])
-        self._last = estimate
-        unrestricted = not node.decisions and node.arcs is None and node.enumerated is None
-        if unrestricted and node.fewest <= self.standing.vehicles <= node.most:
-            self.standing.confirm(estimate.bound)
-        return self._with_fleet(replace(node, bound=max(node.bound, self._relaxation.round_up(estimate.bound))))
 
-    def _with_fleet(self, node: Node) -> Node:
-        """Without the fleet sizes that are proved too small, or beaten by the plan."""
-        standing = self.standing
-        if not standing.fleet_first or node.fewest > standing.vehicles:
-            return node
-        most = int(min(node.most, standing.vehicles))
-        return replace(node, fewest=min(max(node.fewest, standing.fewest_vehicles or 0), most), most=most)
+def _branch(state: NodeState, workspace: Workspace, budget: Budget) -> NodeResult:
+    solution, cutoff = state.solution, state.cutoff
+    node = replace(state.node, cuts=binding_cuts(solution), start=solution.routes, duals=solution.duals)
+    if cutoff.fleet_first and node.fewest < node.most and not node.only_feasibility_matters(cutoff):
+        return state.result(Outcome.BRANCHED, split_fleet(node, node.most - 1))
+    with workspace.statistics.timing("branching"):
+        children = branch(node, solution, workspace, budget.deadline)
+    return state.result(Outcome.BRANCHED, children) if children else _split_off_plan(state, node, workspace)
 
-    def _counts(self, node: Node) -> bool:
-        """Whether all that is left to ask is if the node's few vehicles can do."""
-        standing = self.standing
-        return standing.fleet_first and node.most < standing.vehicles and node.bound >= standing.cutoff
 
-    def _gap(self, node: Node, estimate: Estimate) -> float:
-        """No better plan in the node has a route whose reduced cost, under the estimate's proof, reaches this."""
-        if estimate.proof is None or math.isinf(cutoff := self.cutoff(node)):
-            return math.inf
-        return self._relaxation.to_beat(cutoff) - estimate.bound + 1e-11 * cutoff + estimate.proof.error
+def _split_off_plan(state: NodeState, node: Node, workspace: Workspace) -> NodeResult:
+    """For a node whose solution is a plan, although rounding error leaves its bound short of that plan's cost.
 
-    def _narrow(self, node: Node, deadline: _native.Deadline) -> Node:
-        solution, _, proof = self._last
-        cutoff, gap = self.cutoff(node), self._gap(node, self._last)
-        if solution is None or proof is None or math.isinf(gap):
-            return node
-        if solution.routes.unpaired().any() and gap > self._ladder.next_surcharge(solution, cutoff):
-            return node  # The next rung is quicker.
-        return self._narrower.reduce(node, proof, gap, deadline)
-
-    def _bound_fleet(self, node: Node, deadline: _native.Deadline) -> None:
-        generation, standing = self.generation, self.standing
-        whole = standing.counts["nodes"] == 1 and node.arcs is None and node.enumerated is None
-        if whole and standing.fleet_first and not standing.fleet_settled():
-            work = _FLEET_SHARE * (generation.work - self._fleet_at)
-            bound_fleet(self.network, generation, self._ladder, work, deadline)
-            self._fleet_at = generation.work
-
-    def _fleet_is_open(self, node: Node) -> bool:
-        """Then splitting on the fleet gains more than any cut."""
-        fleet = float(self._solution.shares.sum())
-        if self.standing.fleet_first:
-            return node.fewest < node.most and not self._counts(node) and fleet < node.most - 1e-6
-        return abs(fleet - round(fleet)) > 1e-6 and any(graph.fixed_cost for graph in self.network.graphs)
+    The checker has the last word on the plan. If it rejects the plan, rounding alone may be the cause, so nothing is
+    claimed that rests on the rejection.
+    """
+    solution, network = state.solution, workspace.network
+    if not solution.is_integer or not network.feasible(solution.routes).all():
+        return state.result(Outcome.BRANCHED, excluded_plan=True, unsettled=(node,))
+    routes = solution.rounded()
+    state.offer([routes])
+    others, alone = exclude_plan(node, routes, leaves_requests=len(left_out(network, routes)) > 0)
+    plan = workspace.formulation.incumbent_of(routes)
+    # An enumerated route stands for dearer ones with the same requests, which the checker may prefer.
+    highest_cost = math.inf
+    if node.enumerated is not None:
+        highest_cost = score(network, routes).cost * (1 + 1e-15) + state.cutoff.resolution
+    is_settled = plan is not None and plan.cost <= highest_cost
+    return state.result(Outcome.BRANCHED, others, excluded_plan=True, unsettled=() if is_settled else (alone,))

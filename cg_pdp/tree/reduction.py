@@ -1,84 +1,113 @@
-"""Leaving out the arcs and routes that no better plan can have."""
+"""Reduced-cost arc fixing and route enumeration (Irnich and others 2010; Baldacci, Christofides and Mingozzi 2008).
+
+Under duals that give a bound, no plan that beats the incumbent has a route whose reduced cost reaches the gap. So arcs
+that only such routes use can go. If few routes are left they are enumerated, and pricing only has to inspect them.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from cg_pdp import _native
-from cg_pdp.colgen.generation import ColumnGeneration
-from cg_pdp.master.lagrangian import DualPoint
-from cg_pdp.tree.branching import Node
+from cg_pdp._native import Deadline, RouteSet
+from cg_pdp.colgen.bound import Bound
+from cg_pdp.colgen.relaxation import LinearRelaxation
+from cg_pdp.master.lagrangian import DualPoint, Goal
+from cg_pdp.network.cutoff import Cutoff
+from cg_pdp.pricing.labelling import Arcs
+from cg_pdp.tree.node import Node
 
-# Labelling tries again once the gap has shrunk to this share.
-_NARROWER = 0.8
-_SMALLER, _MORE = 0.7, 3
-# Of the work since the last try, each sweep and the listing may take these shares.
-_SWEEP_SHARE, _LISTING_SHARE = 1 / 12, 1 / 6
-_SWEEP_LABELS = 100_000
+Remaining = tuple[Arcs | None, RouteSet | None]  # A node's `arcs` and `enumerated`.
 
 
-class Narrower:
-    def __init__(self, generation: ColumnGeneration) -> None:
-        self._generation, self._settings, self._standing = generation, generation.settings, generation.standing
-        self._tried_at = 0
-        self._fixes = not generation.master.rows.network.stops.paired.any()
-        self._failed_gap, self._failed_work = math.inf, 0  # Of the last listing that ran out of labels.
-        self._insisted_gap = math.inf  # Of the last long one that did.
-        self.forget()
+class Margin(NamedTuple):
+    """No better plan in the node has a route whose reduced cost under these duals reaches the gap."""
 
-    def forget(self) -> None:
-        """Another node is in hand."""
-        self._tried_gap = math.inf
+    duals: DualPoint
+    gap: float
 
-    def reduce(self, node: Node, proof: DualPoint, gap: float, deadline: _native.Deadline) -> Node:
-        """The node with only the routes whose reduced cost under `proof` may be below `gap`."""
-        generation, settings = self._generation, self._settings
-        if not settings.narrowing or (node.enumerated is None and gap >= _NARROWER * self._tried_gap):
-            return node
-        work = generation.work - self._tried_at
-        # Nodes are much alike, so a listing that failed at one needs a smaller gap or more labels at the next.
-        hopeful = gap < _SMALLER * self._failed_gap or work > _MORE * self._failed_work
-        if node.enumerated is None and not (hopeful or self._fixes):
-            return node
-        listing = settings.listing_labels and max(settings.listing_labels, int(_LISTING_SHARE * work))
-        return self._narrow(node, proof, gap, listing, deadline)
 
-    def may_insist(self, node: Node, gap: float) -> bool:
-        """With pairs, a listing that fails takes too long for a second try."""
-        lists = self._settings.narrowing and self._settings.listing_labels > 0
-        return lists and self._fixes and node.enumerated is None and gap < _SMALLER * self._insisted_gap
+class Reducer:
+    """Tries both with a share of the work, and remembers the failures so that it does not repeat them."""
 
-    def insist(self, node: Node, proof: DualPoint, gap: float, deadline: _native.Deadline) -> Node:
-        """Like `narrow`, with more labels than the work so far has earned."""
-        node = self._narrow(node, proof, gap, self._settings.long_listing, deadline)
-        if node.enumerated is None:
-            self._insisted_gap = gap
-        return node
+    def __init__(self, relaxation: LinearRelaxation) -> None:
+        self._relaxation, self._subproblem = relaxation, relaxation.generation.subproblem
+        self._parameters, self._clock = self._subproblem.parameters, self._subproblem.clock
+        # With pairs no arc is fixed, because dominance needs the arcs that skip a delivery.
+        self._fixes_arcs = not relaxation.network.stops.paired.any()
+        self._enumeration_labels = 0 if relaxation.network.unpriced_rules else self._parameters.enumeration_labels
+        self._last_try_at = 0  # By the work clock.
+        self._last_gap = math.inf  # Of the last try at the node in hand.
+        self._failed_gap, self._failed_work = math.inf, 0  # Of the last enumeration that ran out of labels.
+        self._failed_long_gap = math.inf
 
-    def _narrow(self, node: Node, proof: DualPoint, gap: float, listing: int, deadline: _native.Deadline) -> Node:
-        generation = self._generation
-        work = generation.work - self._tried_at
-        with self._standing.timing("listing"):
-            if node.enumerated is not None:
-                node = replace(
-                    node, enumerated=node.enumerated.take(np.flatnonzero(proof.reduced_costs(node.enumerated) < gap))
-                )
-            else:
-                arcs, listed = generation.pricing.reduce(
-                    proof.by_type(),
-                    gap,
-                    branched={row.arc for row in node.decisions if row.arc},
-                    labels=max(_SWEEP_LABELS, int(_SWEEP_SHARE * work)),
-                    listing=listing,
-                    deadline=deadline,
-                )
-                self._tried_at, self._tried_gap = generation.work, gap
-                if listed is None:
-                    self._failed_gap, self._failed_work = gap, work
-                node = replace(node, arcs=arcs, enumerated=listed)
-        generation.enumerated = node.enumerated
-        generation.purge()
-        return node
+    def begin_node(self) -> None:
+        self._last_gap = math.inf
+
+    def margin(self, node: Node, bound: Bound, cutoff: Cutoff) -> Margin | None:
+        """From a bound on the node's cost. `None` if there is none, or no cost to beat."""
+        cost = node.cost_to_beat(cutoff)
+        if bound.evidence is None or bound.evidence.duals.goal is not Goal.COST or math.isinf(cost):
+            return None
+        duals = bound.evidence.duals
+        return Margin(duals, self._relaxation.bound_needed(cost, cutoff) - bound.value + 1e-11 * cost + duals.error)
+
+    def reduce(self, node: Node, margin: Margin, deadline: Deadline) -> Remaining:
+        """What is left of the node's arcs and routes, if a try is worthwhile now."""
+        parameters, work = self._parameters, self._clock.now - self._last_try_at
+        if not parameters.reduction:
+            return node.arcs, node.enumerated
+        if node.enumerated is not None:
+            with self._subproblem.statistics.timing("listing"):
+                within_gap = np.flatnonzero(margin.duals.reduced_costs(node.enumerated) < margin.gap)
+            return self._restrict(node.arcs, node.enumerated.take(within_gap))
+
+        gap_has_shrunk = margin.gap < parameters.reduction_gap_share * self._last_gap
+        # Nodes are much alike, so an enumeration that failed at one needs a smaller gap or more labels at the next.
+        may_enumerate = (
+            margin.gap < parameters.enumeration_gap_share * self._failed_gap
+            or work > parameters.enumeration_work_growth * self._failed_work
+        )
+        if not gap_has_shrunk or not (may_enumerate or self._fixes_arcs):
+            return node.arcs, None
+        earned = int(parameters.enumeration_work_share * work)
+        return self._label(
+            node, margin, max(self._enumeration_labels, earned) if self._enumeration_labels else 0, deadline
+        )
+
+    def long_try_is_worthwhile(self, node: Node, margin: Margin) -> bool:
+        """With pairs, an enumeration that fails takes too long for a second try."""
+        can_enumerate = self._parameters.reduction and self._enumeration_labels > 0 and node.enumerated is None
+        gap_has_shrunk = margin.gap < self._parameters.enumeration_gap_share * self._failed_long_gap
+        return can_enumerate and self._fixes_arcs and gap_has_shrunk
+
+    def long_try(self, node: Node, margin: Margin, deadline: Deadline) -> Remaining:
+        """Like `reduce`, with more labels than the work so far has earned."""
+        arcs, enumerated = self._label(node, margin, self._parameters.long_enumeration_labels, deadline)
+        if enumerated is None:
+            self._failed_long_gap = margin.gap
+        return arcs, enumerated
+
+    def _label(self, node: Node, margin: Margin, enumeration_labels: int, deadline: Deadline) -> Remaining:
+        parameters, work = self._parameters, self._clock.now - self._last_try_at
+        with self._subproblem.statistics.timing("listing"):
+            arcs, enumerated, labels = self._subproblem.labelling.reduce(
+                margin.duals.by_type(),
+                margin.gap,
+                branched={row.arc for row in node.decisions if row.arc},
+                fixing_labels=max(parameters.fixing_labels, int(parameters.fixing_work_share * work)),
+                enumeration_labels=enumeration_labels,
+                deadline=deadline,
+            )
+        self._clock.advance(labels)
+        self._last_try_at, self._last_gap = self._clock.now, margin.gap
+        if enumerated is None:
+            self._failed_gap, self._failed_work = margin.gap, work
+        return self._restrict(arcs, enumerated)
+
+    def _restrict(self, arcs: Arcs | None, enumerated: RouteSet | None) -> Remaining:
+        self._subproblem.restrict(arcs, enumerated)
+        self._relaxation.generation.purge()
+        return arcs, enumerated

@@ -14,7 +14,10 @@ from cg_pdp.master.rows import CapacityCut, Rows, SubsetRowCut, arcs_of
 from cg_pdp.network.duals import Duals
 from cg_pdp.network.network import END, FIRST_STOP, RELOAD, Column, columns_of
 from cg_pdp.pricing import reference
-from cg_pdp.pricing.labelling import EXACT, UNLIMITED, Beam, Pricing, PricingSettings
+from cg_pdp.pricing.labelling import Labelling
+from cg_pdp.pricing.rounds import ExactRound
+from cg_pdp.runtime.budget import UNLIMITED
+from cg_pdp.runtime.parameters import EXACT, Beam, Parameters
 from tests.support.brute_force import all_routes
 from tests.support.draw import draw_problem
 from tests.support.solver import FOREVER, networks, nodes_of
@@ -54,13 +57,9 @@ def reduced_cost(graph, duals, nodes):
     return label.cost
 
 
-def pricing_for(network, **settings):
-    return Pricing(
-        network,
-        PricingSettings(**{"routes": 20, "nearest": 1, "remembered": 999} | settings),
-        ThreadPoolExecutor(1),
-        threads=2,
-    )
+def pricing_for(network, **changes):
+    parameters = Parameters(**{"routes_per_round": 20, "ng_first_size": 1, "ng_size": 999} | changes)
+    return Labelling(network, parameters, ThreadPoolExecutor(1))
 
 
 def exact_least(pricing, duals, graphs):
@@ -70,8 +69,8 @@ def exact_least(pricing, duals, graphs):
         found = [math.inf] * len(graphs)
         for v, nodes, _ in priced.routes.tolist():
             found[v] = min(found[v], reduced_cost(graphs[v], duals[v], nodes))
-        yield priced.least
-        if found == pytest.approx(priced.least, abs=1e-7):
+        yield priced.least_reduced_costs
+        if found == pytest.approx(priced.least_reduced_costs, abs=1e-7):
             return
     pytest.fail("the bound never reached a route")
 
@@ -89,7 +88,7 @@ def test_kernel_matches_the_python_labeller(seed):
         assert least == pytest.approx(expected, abs=1e-7)
 
         beamed = pricing.price(duals, Beam(2, 3), 0.0, FOREVER)
-        assert beamed.least == [-math.inf] * len(duals)
+        assert not isinstance(beamed, ExactRound)
         assert all(reduced_cost(raw.graphs[v], duals[v], nodes) < 1e-9 for v, nodes, _ in beamed.routes.tolist())
 
 
@@ -97,11 +96,11 @@ def test_kernel_matches_the_python_labeller(seed):
 def test_a_relaxation_never_prices_above_the_routes(seed):
     rng = random.Random(seed)
     raw, tight = networks(draw_problem(seed, requests=rng.randint(2, 6)))
-    pricing = pricing_for(tight, remembered=rng.choice([0, 2]))
-    pricing.set_loose(True)
+    pricing = pricing_for(tight, ng_size=rng.choice([0, 2]))
+    pricing.relax_pairing(True)
     for surcharge in 0, 3, 30:
         duals = [replace(draw_duals(rng, graph), surcharge=surcharge) for graph in tight.graphs]
-        least = pricing.price(duals, EXACT, rng.choice([0, math.inf]), FOREVER).least
+        least = pricing.price(duals, EXACT, rng.choice([0, math.inf]), FOREVER).least_reduced_costs
         for ours, graph, prices in zip(least, raw.graphs, duals, strict=True):
             assert -math.inf < ours <= reference.cheapest_route(graph, prices)[0] + 1e-7
 
@@ -113,13 +112,13 @@ def test_completion_bounds_keep_the_best_route(seed):
     problem = draw_problem(seed, requests=rng.randint(2, 7))
     problem["vehicles"][1:] = []
     raw, tight = networks(problem)
-    pricing = pricing_for(tight, remembered=rng.choice([0, 2, 999]))
-    pricing.set_loose(True)
+    pricing = pricing_for(tight, ng_size=rng.choice([0, 2, 999]))
+    pricing.relax_pairing(True)
     for _ in range(3):
         duals = replace(draw_duals(rng, tight.graphs[0]), surcharge=1e6)
         if math.isfinite(best := reference.cheapest_route(raw.graphs[0], duals)[0]):
             priced = pricing.price([replace(duals, constant=duals.constant - best - 0.01)], EXACT, 0, FOREVER)
-            assert priced.least[0] <= -0.01 + 1e-7
+            assert priced.least_reduced_costs[0] <= -0.01 + 1e-7
             assert len(priced.routes)
             assert not priced.routes.unpaired().any()
 
@@ -127,9 +126,11 @@ def test_completion_bounds_keep_the_best_route(seed):
 def test_completion_bounds_stop_every_label_where_no_path_pays():
     _, network = networks(cg_pdp.generate(30, window=200).to_dict())
     duals = Duals(1, 1000, np.full(30, 30.0), balances=dict.fromkeys(range(30), 15.0), surcharge=1)
-    plain, guided = pricing_for(network, nearest=0), pricing_for(network, nearest=0)
-    guided.set_loose(True)
-    assert guided.price([duals], EXACT, 0, FOREVER).largest < plain.price([duals], EXACT, 0, FOREVER).largest / 2
+    plain, guided = pricing_for(network, ng_first_size=0), pricing_for(network, ng_first_size=0)
+    guided.relax_pairing(True)
+    assert (
+        guided.price([duals], EXACT, 0, FOREVER).largest_pass < plain.price([duals], EXACT, 0, FOREVER).largest_pass / 2
+    )
 
 
 @pytest.mark.parametrize("seed", [*range(100), 204])
@@ -145,11 +146,11 @@ def test_narrowing_keeps_every_route_within_the_gap(seed):
     gap = min(reduced.values(), default=0) + rng.choice([1, 30, 100])
     pricing = pricing_for(tight)
     if seed % 3:
-        pricing.set_loose(True)
-    arcs, listed = pricing.reduce([duals], gap, duals.arcs, UNLIMITED, UNLIMITED, FOREVER)
+        pricing.relax_pairing(True)
+    arcs, listed, _ = pricing.reduce([duals], gap, duals.arcs, UNLIMITED, UNLIMITED, FOREVER)
 
     def kind(route):
-        return frozenset(route.nodes) - {RELOAD}, frozenset(duals.arcs.keys() & arcs_of(route))
+        return frozenset(route.nodes) - {RELOAD}, frozenset(duals.arcs.keys() & arcs_of(route.nodes))
 
     assert tight.feasible(listed).all()
     cheapest = {kind(route): route.cost for route in columns_of(listed.tolist())}
@@ -158,7 +159,7 @@ def test_narrowing_keeps_every_route_within_the_gap(seed):
     outside = {kind(route) for route in routes if reduced[route] >= gap - 1e-7}
     for route in routes:
         if reduced[route] < gap - 1e-7:
-            assert all(kept[arc] for arc in arcs_of(route) if len(arc) == 2)
+            assert all(kept[arc] for arc in arcs_of(route.nodes) if len(arc) == 2)
             assert cheapest.get(kind(route), math.inf) <= route.cost + 1e-7 or (
                 kind(route) in outside
                 and any(o.cost <= route.cost for o in routes if kind(o) == kind(route) and reduced[o] >= gap - 1e-7)
@@ -178,7 +179,7 @@ def test_python_labeller_matches_the_list_of_routes(seed):
         for calls, cost in all_routes(problem, vehicle):
             earned = sum(duals.requests[index] for index in {index for _, index in calls} - {None})
             route = Column(0, nodes_of(raw, calls), cost)
-            earned += sum(duals.arcs.get(arc, 0) for arc in arcs_of(route))
+            earned += sum(duals.arcs.get(arc, 0) for arc in arcs_of(route.nodes))
             earned += rows.native.earned(_native.RouteSet([route]), values)[0]
             least = min(least, duals.weight * cost + duals.constant - earned)
         assert reference.cheapest_route(graph, duals)[0] == pytest.approx(least, abs=1e-6)
@@ -200,11 +201,11 @@ def test_sets_of_any_size(requests):
 def test_an_unfinished_round_gives_no_bound():
     _, network = networks(cg_pdp.generate(10).to_dict())
     duals = [Duals(1, 0, np.zeros(10))]
-    assert pricing_for(network).price(duals, EXACT, 0, FOREVER).least[0] >= 0
-    assert pricing_for(network).price(duals, EXACT, 0, _native.Deadline(0)).least == [-math.inf]
+    assert pricing_for(network).price(duals, EXACT, 0, FOREVER).least_reduced_costs[0] >= 0
+    assert not isinstance(pricing_for(network).price(duals, EXACT, 0, _native.Deadline(0)), ExactRound)
     starved = pricing_for(network, label_bytes=1).price(duals, EXACT, 0, FOREVER)
-    assert (starved.least, starved.ending) == ([-math.inf], _native.Ending.memory)
-    assert pricing_for(network).price(duals, EXACT, 0, FOREVER, labels=0).least == [-math.inf]
+    assert (isinstance(starved, ExactRound), starved.ending) == (False, _native.Ending.memory)
+    assert not isinstance(pricing_for(network).price(duals, EXACT, 0, FOREVER, labels=0), ExactRound)
 
 
 @pytest.mark.parametrize(

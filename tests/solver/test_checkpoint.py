@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 import cg_pdp
-from cg_pdp.colgen.generation import ColumnGeneration, Stopped
+from cg_pdp.colgen.generation import ColumnGeneration
+from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.solver import checkpoint
 from cg_pdp.tree.search import Tree
 from tests.support.data import edited, line_problem
@@ -22,9 +23,9 @@ def state_of(path):
     return json.loads(path.read_text().splitlines()[1])
 
 
-@pytest.mark.parametrize("speed_up", ["bare", "cuts", "listing", "ladder"])
+@pytest.mark.parametrize("speed_up", ["bare", "cuts", "enumeration", "pairing relaxation"])
 def test_a_run_in_stretches_of_one_node_ends_at_the_optimum(tmp_path, monkeypatch, speed_up):
-    step, stretches = Tree._step, 0
+    step, stretches = Tree._process_next, 0
 
     def one_node(self, *arguments):
         step(self, *arguments)
@@ -32,7 +33,7 @@ def test_a_run_in_stretches_of_one_node_ends_at_the_optimum(tmp_path, monkeypatc
             raise Stopped("time_limit")
 
     problems = fractional_problems()
-    monkeypatch.setattr(Tree, "_step", one_node)
+    monkeypatch.setattr(Tree, "_process_next", one_node)
     for number, (problem, plain) in enumerate(problems):
         path, bound = tmp_path / str(number), 0
         for _ in range(400):
@@ -49,12 +50,12 @@ def test_a_run_in_stretches_of_one_node_ends_at_the_optimum(tmp_path, monkeypatc
 def test_what_is_saved_in_the_middle_of_a_node_leads_to_the_optimum(tmp_path, monkeypatch):
     """A kill leaves the last save, wherever the search then was."""
     savers, files, rng = [], [], random.Random(0)
-    resume, set_rows = checkpoint.Checkpoint.resume, ColumnGeneration.set_rows
+    resume, solve = checkpoint.Checkpoint.resume, ColumnGeneration.solve
 
-    def save(self, rows):
+    def save(self, *arguments):
         savers[-1].save()
         files.append((tmp_path / "live").read_bytes())
-        set_rows(self, rows)
+        return solve(self, *arguments)
 
     for problem, plain in fractional_problems()[:8]:
         files.clear()
@@ -62,8 +63,8 @@ def test_what_is_saved_in_the_middle_of_a_node_leads_to_the_optimum(tmp_path, mo
         with monkeypatch.context() as patch:
             patch.setattr(checkpoint, "_SHORTEST", math.inf)
             patch.setattr(checkpoint.Checkpoint, "resume", lambda self: (savers.append(self), resume(self))[1])
-            patch.setattr(ColumnGeneration, "set_rows", save)
-            carry_out_with(problem, FORCED["fixing"], checkpoint=tmp_path / "live")
+            patch.setattr(ColumnGeneration, "solve", save)
+            carry_out_with(problem, FORCED["arc fixing"], checkpoint=tmp_path / "live")
         for content in rng.choices(files, k=3):
             (path := tmp_path / "kept").write_bytes(content)
             saved = state_of(path)

@@ -18,12 +18,11 @@ from tests.support.solver import BARE, FORCED, carry_out_with, fractional_proble
 # A worker with this preload leaves its process id in a file, and hangs in the middle of its first node.
 STUCK = """
 import os, pathlib, time
-from cg_pdp.tree.processing import NodeSolver
-def stuck(*arguments, tighten=NodeSolver.tighten):
-    yield next(tighten(*arguments))
+from cg_pdp.tree.node_state import NodeState
+def stuck(*arguments):
     pathlib.Path({!r}, str(os.getpid())).touch()
     time.sleep(600)
-NodeSolver.tighten = stuck
+NodeState.report = stuck
 """
 # With this one, it has another release.
 OTHER = """
@@ -72,7 +71,7 @@ def test_two_workers_give_the_local_optimum_and_the_same_batch(dask, tmp_path, c
         result = carry_out_with(problem, BARE, cluster=dask.address, checkpoint=tmp_path / str(number))
         assert_same(result, plain)
         assert result.stats["nodes_on_cluster"] == result.stats["nodes"] - 1 > 0
-        assert_same(carry_out_with(problem, FORCED["listing"], cluster=dask.address), plain)
+        assert_same(carry_out_with(problem, FORCED["enumeration"], cluster=dask.address), plain)
     assert "failed" not in caplog.text
 
     for name, problem in {"a.json": line_problem(), "b.json": {}, "c.json": line_problem(fixed_cost=5)}.items():
@@ -150,7 +149,7 @@ def test_a_node_that_is_away_still_limits_the_bound(dask, tmp_path):
 
 
 def test_after_three_failed_tasks_the_search_goes_on_here(dask, tmp_path, caplog):
-    endless = "from cg_pdp.tree.processing import NodeSolver\nNodeSolver.tighten = lambda *a: NodeSolver.tighten(*a)"
+    endless = "from cg_pdp.tree import search\nsearch.process_node = lambda *a: search.process_node(*a)"
     (tmp_path / "preload.py").write_text(endless)
     dask.workers(1, "--preload", tmp_path / "preload.py")
     problem, plain = fractional_problems()[0]

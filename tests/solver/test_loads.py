@@ -10,6 +10,7 @@ import pytest
 import cg_pdp
 from cg_pdp.bounds.weights import ROUNDING, best_weights, simple_weights
 from cg_pdp.solver.loads import Loads
+from cg_pdp.solver.preparation import prepare_network
 from tests.support.brute_force import most_served
 from tests.support.draw import draw_problem
 from tests.support.solver import FOREVER
@@ -132,14 +133,18 @@ def test_no_trip_weighs_more_than_one(seed):
     assert (rows @ trips[trips @ loads <= room].T).max() <= 1 + 1e-12
 
 
+def take_the_starts(run, starts):
+    prepare_network(run, starts)
+
+
 def test_a_tight_packing_is_found_and_proved_without_the_search(monkeypatch):
     """Each van can be filled to the brim with three of the loads, and the other twenty are larger."""
     monkeypatch.setattr("cg_pdp.solver.driver.Driver.ask", None)
-    monkeypatch.setattr("cg_pdp.solver.heuristic.Methods.lns", lambda *_: None)
+    monkeypatch.setattr("cg_pdp.heuristics.lns_driver.LnsDriver.run", lambda *_: None)
     rng = random.Random(1)
     pairs = [(rng.randint(26, 37), rng.randint(26, 37)) for _ in range(12)]
     loads = [load for a, b in pairs for load in (a, b, 100 - a - b)] + [49] * 20
-    monkeypatch.setattr("cg_pdp.solver.branch_and_price.Run.solve", lambda run, starts: run._network(starts))
+    monkeypatch.setattr("cg_pdp.solver.partial.branch_and_price", take_the_starts)
     result = cg_pdp.solve(deliveries(loads, {"count": 12, "capacity": 100}), partial=True, time_limit=None)
     assert (result.unserved, result.stats["most_served"]) == (tuple(range(36, 56)), True)
     assert "the fleet has room for no more than 36 of the 56 required requests" in result.reasons[0].message

@@ -1,16 +1,10 @@
 """The solver against known answers and a brute force."""
 
-import math
 import random
 
 import pytest
 
 import cg_pdp
-from cg_pdp.bounds.request_subset import Hardest
-from cg_pdp.colgen.pairing import Ladder
-from cg_pdp.runtime.parameters import Settings
-from cg_pdp.solver.branch_and_price import Run
-from cg_pdp.solver.driver import Driver
 from tests.support.brute_force import optimum
 from tests.support.data import SHARED, needs_shared, shared_cases
 from tests.support.draw import draw_problem
@@ -88,45 +82,12 @@ def test_each_speed_up_against_the_plain_tree(speed_up):
         result = solve_with(problem, **FORCED[speed_up])
         assert (result.status, result.cost) == (plain.status, pytest.approx(plain.cost, abs=1e-5))
         used |= {part for part, seconds in result.stats["seconds_by_part"].items() if seconds}
-    assert {"cuts": "cuts", "fixing": "listing", "listing": "listing"}.get(speed_up, "pricing") in used
+    assert {"cuts": "cuts", "arc fixing": "listing", "enumeration": "listing"}.get(speed_up, "pricing") in used
 
 
-def test_the_hardest_requests_raise_the_fleet_bound_and_never_too_far(monkeypatch):
-    raised, take_turn = [], Hardest.take_turn
-
-    def watched(self, deadline):
-        if rose := take_turn(self, deadline):
-            raised.append(self._standing.fewest_vehicles)
-        return rose
-
-    monkeypatch.setattr(Hardest, "take_turn", watched)
-    helped = 0
-    for seed in range(12):
-        problem = cg_pdp.generate(12, window=60, seed=seed).to_dict() | {"objective": "vehicles"}
-        raised.clear()
-        plain, result = solve_with(problem, **BARE), solve_with(problem, **FORCED["hardest"])
-        assert (result.vehicles, result.cost) == (plain.vehicles, pytest.approx(plain.cost))
-        assert max(raised, default=0) <= plain.vehicles
-        helped += bool(raised)
-    assert helped
-
-
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("objective", ["distance", "vehicles"])
-def test_the_ladder_rises_to_the_plain_relaxation(seed, objective, monkeypatch):
-    problem = cg_pdp.Problem(**cg_pdp.generate(12, window=90, seed=seed).to_dict() | {"objective": objective})
-    plain = Driver(Settings(paired_labels=10**9), math.inf).run(Run.bound, problem)
-    values, climb = [], Ladder.climb
-    monkeypatch.setattr(Ladder, "climb", lambda self, solution: (values.append(solution), climb(self, solution))[1])
-    laddered = Driver(Settings(paired_labels=0), math.inf).run(Run.bound, problem)
-    assert laddered.lower_bound == pytest.approx(plain.lower_bound, rel=1e-6)
-    assert laddered.vehicles_lower_bound == plain.vehicles_lower_bound
-    assert values[0].routes.unpaired().any()
-
-
-def test_a_listed_plan_with_too_many_vehicles_closes_no_node():
+def test_an_enumerated_plan_with_too_many_vehicles_closes_no_node():
     problem = draw_problem(35, requests=14, usual_width=random.Random(36).choice([20, 40, 70]))
-    assert solve_with(problem, **FORCED["listing"]).cost == solve_with(problem, **BARE).cost == 118
+    assert solve_with(problem, **FORCED["enumeration"]).cost == solve_with(problem, **BARE).cost == 118
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -12,7 +12,6 @@ import pytest
 import cg_pdp
 from cg_pdp.master import linear
 from cg_pdp.master.linear import LPError, Master
-from cg_pdp.pricing.labelling import PricingSettings
 from tests.support.data import edited, line_problem
 from tests.support.solver import BARE, solve_with
 
@@ -101,7 +100,7 @@ def test_solves_on_several_threads_at_once():
 
 def test_running_out_of_labels_is_no_proof():
     problem = cg_pdp.generate(8)
-    starved = {"pricing": PricingSettings(label_bytes=1)}
+    starved = {"label_bytes": 1}
     result = solve_with(problem, **starved)
     assert (result.status, result.stats["stopped_by"]) == ("feasible", "memory")
     assert solve_with(problem, **BARE | starved).status == "unknown"
@@ -188,7 +187,7 @@ def test_solver_and_checker_share_the_tolerance(late, status):
     assert cg_pdp.solve(cg_pdp.Problem(**problem)).status == status
 
 
-@pytest.mark.parametrize("settings", [{"warm_start": None, "lns": False}, BARE])
+@pytest.mark.parametrize("settings", [{"warm_start": False, "lns": False}, BARE])
 def test_legs_of_no_time_and_no_cost_do_not_loop(settings):
     here = {"location": "at10"}
     requests = [{"id": n, "pickup": here, "delivery": here} for n in range(6)]

@@ -4,7 +4,7 @@ import json
 import math
 import random
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -14,15 +14,14 @@ from cg_pdp.master.compact import CompactModel
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.network.build import build_network
 from cg_pdp.reports import words
-from cg_pdp.runtime.parameters import Settings
-from cg_pdp.solver import branch_and_price as runs
-from cg_pdp.solver import decomposition as large
-from cg_pdp.solver.driver import Driver
-from cg_pdp.tree.global_bounds import Standing, UnsoundBoundError
+from cg_pdp.solver import root
+from cg_pdp.solver.decomposition import solve_in_parts
+from cg_pdp.solver.run import result_of
+from cg_pdp.tree.formulation import UnsoundBoundError
 from tests.support.brute_force import optimum
 from tests.support.draw import draw_problem
 from tests.support.restate import in_cost, in_load, in_time
-from tests.support.solver import BARE, solve_with
+from tests.support.solver import BARE, bounds_of, driver_with, solve_with
 
 METHODS = "branch-and-price", "compact"
 FACTORS = 1e-9, 1e-6, 1e-3, 1 / 1440, 60, 60_000, 1e9, 1e9 / 3, 1e12 / 7, 1e12
@@ -119,8 +118,7 @@ def test_huge_fixed_costs_and_penalties_are_proved_to_the_running_costs(seed):
 def test_no_other_run_claims_too_much_beside_huge_charges(seed, tmp_path):
     data, best = charged(seed)
     problem = cg_pdp.Problem(**data)
-    in_parts = partial(large.solve, plans=True, bounds=True, starts=())
-    results = [cg_pdp.bound(problem), solve(data, gap=0.01), Driver(Settings(), math.inf).run(in_parts, problem)]
+    results = [cg_pdp.bound(problem), solve(data, gap=0.01), driver_with().run(solve_in_parts, problem)]
     results += [cg_pdp.solve(problem, checkpoint=tmp_path / "saved", time_limit=limit) for limit in (0, None, 0)]
     results += [solve(data, partial=True)] if best else []
     for result in results:
@@ -168,10 +166,10 @@ def test_a_huge_fixed_cost_or_penalty_hides_no_detour(method, fixed):
 
 
 def test_the_bound_without_a_tree_proves_no_detour_beside_a_fixed_cost_of_1e15():
-    standing = Standing(cg_pdp.Problem(**ring(fixed_cost=1e15)), reduce_charges=False)
-    standing.adopt(cg_pdp.Plan(**tour("acb")))
-    standing.raise_bound(1e15 + 14)
-    assert (standing.result().status, standing.result().lower_bound) == ("feasible", 1e15 + 14)
+    bounds = bounds_of(cg_pdp.Problem(**ring(fixed_cost=1e15)), reduce_charges=False)
+    bounds.adopt(cg_pdp.Plan(**tour("acb")))
+    bounds.raise_bound(1e15 + 14)
+    assert (result_of(bounds).status, result_of(bounds).lower_bound) == ("feasible", 1e15 + 14)
 
 
 def test_a_tiny_gap_in_tiny_costs_is_no_proof():
@@ -261,7 +259,7 @@ def test_figures_keep_their_digits():
 @pytest.mark.parametrize("source", ["assignment", "duals"])
 def test_a_bound_above_a_plan_is_an_error(monkeypatch, source, run):
     if source == "assignment":
-        monkeypatch.setattr(runs, "assignment_bound", lambda *_: 1e6)
+        monkeypatch.setattr(root, "assignment_bound", lambda *_: 1e6)
     else:
         monkeypatch.setattr(DualPoint, "error", -1e6)
     with pytest.raises(UnsoundBoundError, match="internal error: the bound on the"):
@@ -277,16 +275,16 @@ def test_scips_bound_above_a_plan_is_an_error(monkeypatch):
 
 def test_a_plan_below_a_bound_is_an_error():
     problem = cg_pdp.Problem(**ring(fixed_cost=1e12))
-    standing = Standing(problem)
-    standing.raise_bound(standing.charges.searched_bound(1e12 + 15))
-    assert standing.adopt(cg_pdp.Plan(**tour("acb")))
+    bounds = bounds_of(problem)
+    bounds.raise_bound(bounds.formulation.charges.searched_bound(1e12 + 15))
+    assert bounds.adopt(cg_pdp.Plan(**tour("acb")))
     with pytest.raises(UnsoundBoundError, match="cost"):
-        standing.adopt(cg_pdp.Plan(**tour("abc")))
+        bounds.adopt(cg_pdp.Plan(**tour("abc")))
 
-    standing = Standing(problem)
-    standing.fewest_vehicles = 2
+    bounds = bounds_of(problem)
+    bounds.raise_fleet_bound(2)
     with pytest.raises(UnsoundBoundError, match="fleet"):
-        standing.adopt(cg_pdp.Plan(**tour("abc")))
+        bounds.adopt(cg_pdp.Plan(**tour("abc")))
 
 
 def test_a_false_proof_in_an_earlier_releases_checkpoint_is_done_again(tmp_path):

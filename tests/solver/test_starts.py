@@ -6,13 +6,15 @@ import time
 import pytest
 
 import cg_pdp
-from cg_pdp.heuristics import background as deputy
+from cg_pdp.heuristics.background import BackgroundLns
 from cg_pdp.heuristics.starts import sound_routes
-from cg_pdp.tree.global_bounds import Standing
+from cg_pdp.runtime.parameters import Parameters
+from cg_pdp.solver import tasks
+from cg_pdp.solver.driver import Driver
 from tests.support.brute_force import optimum
 from tests.support.data import line_problem, plan_of
 from tests.support.draw import draw_problem
-from tests.support.solver import networks
+from tests.support.solver import bounds_of, networks
 
 LINE = cg_pdp.Problem(**line_problem())
 
@@ -33,7 +35,7 @@ def jumble(data, seed):
 def test_a_broken_start_is_never_trusted(seed):
     data = draw_problem(seed)
     problem, start, best = cg_pdp.Problem(**data), jumble(data, seed), optimum(data)
-    kept = Standing(problem).check(sound_routes(problem, networks(data)[0], start))
+    kept = bounds_of(problem).formulation.check(sound_routes(problem, networks(data)[0], start))
     assert {violation.rule for violation in kept.violations} <= {"unserved"}
     result = cg_pdp.solve(problem, start=start, method="compact" if seed % 10 == 0 else "branch-and-price")
     assert (result.status, result.cost) == (("optimal", pytest.approx(best[1])) if best else ("infeasible", None))
@@ -90,18 +92,17 @@ def test_a_cheap_plan_with_more_vehicles_gets_no_gap():
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_proof_holds_with_the_plan_finder_beside_it(monkeypatch, threads, seed):
-    problem, exchange, started = cg_pdp.generate(12, seed=seed, window=120), deputy.Deputy.exchange, []
+def test_the_proof_holds_with_the_background_lns_beside_it(monkeypatch, threads, seed):
+    problem, exchange, started = cg_pdp.generate(12, seed=seed, window=120), BackgroundLns.exchange, []
     plain = cg_pdp.solve(problem, time_limit=None)
 
     def watched(self, *arguments):
         time.sleep(0.002)
         improved = exchange(self, *arguments)
-        started.append(self.started)
+        started.append(self.has_started)
         return improved
 
-    monkeypatch.setattr(deputy, "_WAIT", 0)
-    monkeypatch.setattr(deputy.Deputy, "exchange", watched)
-    result = cg_pdp.solve(problem, time_limit=600, threads=threads)
+    monkeypatch.setattr(BackgroundLns, "exchange", watched)
+    result = tasks.solve(problem, Driver(Parameters(threads=threads, background_delay=0), time.monotonic() + 600))
     assert any(started)
     assert (result.status, result.cost) == ("optimal", pytest.approx(plain.cost))

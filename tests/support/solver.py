@@ -1,54 +1,58 @@
 """Short ways into the solver's private parts."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
 from itertools import count
 
 from cg_pdp import Problem, _native
-from cg_pdp.heuristics.tbta import TbtaSettings
+from cg_pdp.heuristics.scheduler import Scheduler
 from cg_pdp.network.build import build_network
 from cg_pdp.network.network import RELOAD
 from cg_pdp.network.preprocessing import tighten
-from cg_pdp.pricing.labelling import Beam, PricingSettings
-from cg_pdp.runtime.parameters import Settings
-from cg_pdp.solver.branch_and_price import Run
+from cg_pdp.runtime.parameters import Beam, Parameters
+from cg_pdp.runtime.statistics import Statistics
+from cg_pdp.solver import tasks
+from cg_pdp.solver.branch_and_price import branch_and_price
 from cg_pdp.solver.driver import Driver
-from cg_pdp.solver.tasks import carry_out
+from cg_pdp.tree.formulation import Formulation
+from cg_pdp.tree.global_bounds import GlobalBounds
+from cg_pdp.tree.workspace import Workspace
 from tests.support.draw import draw_problem
 
 FOREVER = _native.Deadline(math.inf)
 
-# With no plan finder, heuristic pricing, cuts or listing, exact forward pricing and the tree have to do everything.
+# With no heuristics, cuts or enumeration, exact forward pricing and the tree have to do everything.
 BARE = {
-    "warm_start": None,
+    "warm_start": False,
     "lns": False,
     "diving": False,
     "paired_labels": 10**9,
     "pool_columns": 0,
-    "pricing": PricingSettings(bidirectional=False),
+    "bidirectional": False,
     "beams": (),
-    "stabilised": False,
-    "hardest_work": 10**18,
-    "assignment": False,
+    "stabilisation": False,
+    "subset_work": 10**18,
+    "fleet_by_assignment": False,
     "capacity_cuts": False,
     "subset_row_cuts": False,
-    "narrowing": False,
-    "candidates": 1,
+    "reduction": False,
+    "branching_candidates": 1,
 }
 # A tiny problem is settled before a speed-up can act, unless its first plan is poor and nothing else helps.
-_POOR = BARE | {"warm_start": TbtaSettings(work=0, ejection_work=0), "pricing": PricingSettings(nearest=0)}
+_POOR_START = {"warm_start": True, "warm_start_work": 0, "warm_start_ejection_work": 0}
+_POOR = BARE | _POOR_START | {"bidirectional": True, "ng_first_size": 0}
 FORCED = {
-    "cuts": _POOR | {"capacity_cuts": True, "subset_row_cuts": True, "stabilised": True},
-    "rollback": _POOR | {"subset_row_cuts": True, "cut_labels": 0, "cut_growth": 0},
-    "fixing": _POOR | {"narrowing": True, "listing_labels": 0, "subset_row_cuts": True},
-    "listing": _POOR | {"narrowing": True, "subset_row_cuts": True},
-    "diving": _POOR | {"diving": True, "stabilised": True, "beams": (Beam(2, 3),), "narrowing": True},
-    "branching": _POOR | {"candidates": 8},
-    "ladder": _POOR
-    | {"paired_labels": 0, "pricing": PricingSettings(nearest=0, remembered=0), "subset_row_cuts": True},
-    "hardest": _POOR | {"hardest_work": 0, "paired_labels": 0},
-    "guided listing": _POOR | {"paired_labels": 0, "narrowing": True},
+    "cuts": _POOR | {"capacity_cuts": True, "subset_row_cuts": True, "stabilisation": True},
+    "rollback": _POOR | {"subset_row_cuts": True, "rollback_labels": 0, "rollback_growth": 0},
+    "arc fixing": _POOR | {"reduction": True, "enumeration_labels": 0, "subset_row_cuts": True},
+    "enumeration": _POOR | {"reduction": True, "subset_row_cuts": True},
+    "diving": _POOR | {"diving": True, "stabilisation": True, "beams": (Beam(2, 3),), "reduction": True},
+    "strong branching": _POOR | {"branching_candidates": 8},
+    "pairing relaxation": _POOR | {"paired_labels": 0, "ng_size": 0, "subset_row_cuts": True},
+    "request subsets": _POOR | {"subset_work": 0, "paired_labels": 0},
+    "unpaired enumeration": _POOR | {"paired_labels": 0, "reduction": True},
 }
 
 
@@ -58,13 +62,24 @@ def networks(data):
     return raw, replace(raw, graphs=tuple(tighten(graph, FOREVER) for graph in raw.graphs))
 
 
-def solve_with(problem, **settings):
+def driver_with(progress=None, **parameters):
+    return Driver(Parameters(**parameters), math.inf, progress)
+
+
+def solve_with(problem, **parameters):
+    """Branch-and-price alone, with no explanation of infeasibility."""
     problem = problem if isinstance(problem, Problem) else Problem(**problem)
-    return Driver(Settings(**settings), math.inf).run(Run.solve, problem)
+    return driver_with(**parameters).run(branch_and_price, problem)
 
 
-def carry_out_with(data, settings, progress=None, **arguments):
-    return carry_out("solve", Problem(**data), Driver(Settings(**settings), math.inf, progress), **arguments)
+def carry_out_with(data, parameters, progress=None, checkpoint=None, cluster=None):
+    """All that `cg_pdp.solve` does."""
+    problem = data if isinstance(data, Problem) else Problem(**data)
+    return tasks.solve(problem, driver_with(progress, **parameters), (), checkpoint, cluster)
+
+
+def bounds_of(problem, **options):
+    return GlobalBounds(Formulation(problem, **options))
 
 
 @cache
@@ -85,3 +100,12 @@ def nodes_of(network, calls):
     stops = network.stops
     nodes = {"pickup": stops.first, "delivery": stops.last}
     return tuple(RELOAD if kind == "reload" else int(nodes[kind][index]) for kind, index in calls)
+
+
+def workspace_for(data, **parameters):
+    """A new workspace for a problem in JSON form."""
+    formulation, parameters = Formulation(Problem(**data)), Parameters(**parameters)
+    raw, statistics, executor = formulation.network(), Statistics(), ThreadPoolExecutor(2)
+    network = replace(raw, graphs=tuple(tighten(graph, FOREVER) for graph in raw.graphs))
+    scheduler = Scheduler(network, parameters, statistics, executor)
+    return Workspace(formulation, network, scheduler, parameters, statistics, executor)

@@ -11,7 +11,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from cg_pdp._api import settings_of
+from cg_pdp._api import search_parameters
 from cg_pdp.cli.batch import runner, table
 from cg_pdp.cli.options import Target
 from cg_pdp.cli.signals import Signals
@@ -20,7 +20,7 @@ from cg_pdp.formats.disk import write_bytes
 from cg_pdp.model.errors import InputError, in_file, plain
 from cg_pdp.reports.progress import counting_rows
 from cg_pdp.reports.terminal import make_console, show_batch
-from cg_pdp.runtime.memory import limit_in_bytes
+from cg_pdp.runtime.memory import default_limit
 
 _NO_PROBLEMS = ".sol", ".tour", ".md", ".html", ".png", ".svg", ".geojson"
 _READING = "fleet", "matrix", "distances"
@@ -40,14 +40,16 @@ def batch(
     if not paths:
         raise InputError("there are no files here", ", ".join(map(str, given)))
     threads = options["threads"] or (1 if cluster or (jobs or 1) > 1 else None)
-    checked = settings_of(options["time_limit"], threads, options["seed"], options["gap"], options["memory_limit"])
+    checked = search_parameters(
+        options["time_limit"], threads, options["seed"], options["gap"], options["memory_limit"]
+    )
     if jobs is None:
         jobs = max(1, (os.cpu_count() or 1) // checked.threads)
     if jobs < 1:
         raise InputError(f"expected 1 or more, found {jobs}", "--jobs")
     # These options can change an answer, so they are part of a row's fingerprint.
     deciding = _flags({key: value for key, value in options.items() if key not in ("threads", "memory_limit")})
-    memory = options["memory_limit"] or (None if cluster else max(200, limit_in_bytes(None) / jobs // 1e6))
+    memory = options["memory_limit"] or (None if cluster else max(200, default_limit() / jobs // 1e6))
     flags = deciding + _flags({"threads": threads, "memory_limit": memory})
 
     kept, saved = table.Table(outputs), _plan_files(paths, plans)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,6 +12,7 @@ from cg_pdp.heuristics.studies.growing_master import GrowingMaster
 from cg_pdp.master.integer import combine_routes
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.network.network import START, Column, Network
+from cg_pdp.runtime.statistics import Statistics
 
 _SHARE = 0.6  # Of the time; the rest is for the integer program.
 # The thesis has a row for each stop, so a request's dual may be split between its two in any way. D1 tries these.
@@ -20,12 +20,13 @@ _AT_PICKUP = 1, 0.5, 0.75, 0.25, 0
 
 
 def dijkstra_plans(
-    network: Network, budget: int, counts: Counter[str], deadline: _native.Deadline
+    network: Network, budget: int, statistics: Statistics, deadline: _native.Deadline
 ) -> Iterator[list[Column]]:
     """One route for each request, then the integer program's plans. They may be too many for the fleet."""
     stops = network.stops
     alone = [network.column(0, nodes) for nodes in zip(stops.first.tolist(), stops.last.tolist(), strict=True)]
-    yield (alone := [column for column in alone if column.cost < math.inf])
+    alone = [column for column in alone if column.cost < math.inf]
+    yield alone
 
     # The thesis does not count vehicles. Where fewer come first, each costs more than all driving.
     total = sum(column.cost for column in alone) or 1.0
@@ -36,13 +37,13 @@ def dijkstra_plans(
     within, duals = deadline.within(_SHARE * deadline.remaining()), None
     while latest := master.solve(within):
         duals = latest
-        counts["rounds"] += 1
+        statistics.count(rounds=1)
         if (nodes := _price(network, duals, hire, budget, within)) is None:
             break
         column = network.column(0, nodes)
         if not master.add(column._replace(cost=column.cost + hire)):
             break
-        counts["columns"] += 1
+        statistics.count(columns=1)
     if duals and (plan := combine_routes(master.routes(), duals, math.inf, deadline, 2**62)):
         yield plan
 

@@ -1,0 +1,56 @@
+"""What one worker keeps from node to node."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+
+from cg_pdp.bounds.fleet import FleetBound
+from cg_pdp.colgen.generation import ColumnGeneration
+from cg_pdp.colgen.relaxation import LinearRelaxation
+from cg_pdp.colgen.subproblem import Subproblem
+from cg_pdp.heuristics.from_master import MasterHeuristics
+from cg_pdp.heuristics.scheduler import Scheduler
+from cg_pdp.network.network import Network
+from cg_pdp.pricing.labelling import Labelling
+from cg_pdp.runtime.budget import WorkClock
+from cg_pdp.runtime.parameters import Parameters
+from cg_pdp.runtime.statistics import Statistics
+from cg_pdp.tree.formulation import Formulation
+from cg_pdp.tree.node import Node
+from cg_pdp.tree.reduction import Reducer
+
+
+class Workspace:
+    """The tools for processing nodes, with what they have learned: columns, duals, ng-memories and the cost of steps.
+
+    It holds no bound and no incumbent. Losing it loses only time.
+    """
+
+    def __init__(
+        self,
+        formulation: Formulation,
+        network: Network,
+        scheduler: Scheduler,
+        parameters: Parameters,
+        statistics: Statistics,
+        executor: Executor,
+    ) -> None:
+        self.formulation, self.network, self.scheduler = formulation, network, scheduler
+        self.parameters, self.statistics, self.executor = parameters, statistics, executor
+        self.clock = WorkClock()
+        labelling = Labelling(network, parameters, executor, scheduler.thread_is_taken)
+        self.subproblem = Subproblem(labelling, parameters, statistics, self.clock, scheduler.pool)
+        self.generation = ColumnGeneration(self.subproblem)
+        self.relaxation = LinearRelaxation(self.generation)
+        self.fleet_bound = FleetBound(self.relaxation)
+        self.heuristics = MasterHeuristics(self.generation, scheduler)
+        self.reducer = Reducer(self.relaxation)
+
+    def prepare_for(self, node: Node) -> None:
+        """Restrict pricing to the node's routes, and start the master from its parent's solution."""
+        self.subproblem.restrict(node.arcs, node.enumerated)
+        self.generation.columns.add(node.start)
+        self.generation.purge()
+        if node.duals:
+            self.generation.start_from({node.duals.goal: node.duals})
+        self.reducer.begin_node()
