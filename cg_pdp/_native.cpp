@@ -1,3 +1,5 @@
+// The one extension module. Each part of the kernel binds its own names, which _native.pyi documents.
+
 #include <nanobind/nanobind.h>
 
 namespace cgpdp {
@@ -8,7 +10,7 @@ void bind_rows(nanobind::module_&);
 void bind_subset_row_cuts(nanobind::module_&);
 void bind_capacity_cuts(nanobind::module_&);
 void bind_pricing(nanobind::module_&);
-void bind_master(nanobind::module_&);
+void bind_bundle(nanobind::module_&);
 void bind_heuristics(nanobind::module_&);
 }  // namespace cgpdp
 
@@ -22,6 +24,6 @@ NB_MODULE(_native, module) {
   cgpdp::bind_subset_row_cuts(module);
   cgpdp::bind_capacity_cuts(module);
   cgpdp::bind_pricing(module);
-  cgpdp::bind_master(module);
+  cgpdp::bind_bundle(module);
   cgpdp::bind_heuristics(module);
 }

@@ -1,4 +1,7 @@
-"""The C++ kernels. Each releases the GIL and stops at its deadline."""
+"""The C++ kernels. Each checks its arguments; those that take a deadline release the GIL and stop at it.
+
+A route is its vehicle type and its nodes between the start and the end.
+"""
 
 import enum
 from collections.abc import Sequence
@@ -10,37 +13,58 @@ _Routes = Sequence[tuple[int, Sequence[int]]]
 _Costed = list[tuple[int, list[int], float]]
 
 class Deadline:
+    """A point in time, and a flag that any thread can raise to bring it forward."""
+
     def __init__(self, seconds: float) -> None: ...
-    def within(self, seconds: float) -> Deadline: ...
+    def within(self, seconds: float) -> Deadline:
+        """A deadline that is no later than this one, and shares its flag."""
     def interrupt(self) -> None: ...
     def interrupted(self) -> bool: ...
     def remaining(self) -> float: ...
     def expired(self) -> bool: ...
 
 class Graph:
+    """A copy of a `network.Graph`. Each of its resources must name a rule of `rules/registry.h`."""
+
     def __init__(self, graph: object) -> None: ...
 
-def shortest_paths(times: NDArray[np.float64], deadline: Deadline) -> bool: ...
-def assignment_duals(costs: NDArray[np.float64], deadline: Deadline) -> NDArray[np.float64]: ...
+def shortest_paths(times: NDArray[np.float64], deadline: Deadline) -> bool:
+    """Replace each entry by the length of the shortest path. False if the deadline cut that short."""
+
+def assignment_duals(costs: NDArray[np.float64], deadline: Deadline) -> NDArray[np.float64]:
+    """The columns' duals of an assignment problem. They are optimal unless time ran out or there is no assignment."""
 
 class RouteSet:
+    """Routes with their costs in one native block, so that Python never loops over them."""
+
     def __init__(self, columns: Sequence[tuple[int, Sequence[int], float]] = ()) -> None: ...
     def __len__(self) -> int: ...
     def take(self, indices: NDArray[np.intp]) -> RouteSet: ...
     def extend(self, other: RouteSet) -> None: ...
     def tolist(self) -> list[tuple[int, list[int], float]]: ...
     def costs(self) -> NDArray[np.float64]: ...
-    def unpaired(self) -> NDArray[np.bool_]: ...
-    def hashes(self, *, ordered: bool) -> NDArray[np.uint64]: ...
-    def feasible(self, graph: Graph, vehicle: int) -> NDArray[np.bool_]: ...
+    def unpaired(self) -> NDArray[np.bool_]:
+        """Which are paths that only the pairing relaxation has."""
+    def hashes(self, *, ordered: bool) -> NDArray[np.uint64]:
+        """A hash of each route's type and nodes. Unless `ordered`, the order of the nodes does not count."""
+    def feasible(self, graph: Graph, vehicle: int) -> NDArray[np.bool_]:
+        """Which are true routes of this type: paired, without cycles, and within every rule that has label state."""
 
 class Ending(enum.Enum):
+    """How labelling ended: it finished, or ran out of time, of memory or of its budget of labels."""
+
     finished = 0
     deadline = 1
     memory = 2
     budget = 3
 
 class Duals:
+    """One vehicle type's duals, which `network/duals.py` explains.
+
+    `reloads` has the duals of going from one stop to another by way of a reload. A subset-row cut is its members, its
+    memory and its dual.
+    """
+
     def __init__(
         self,
         *,
@@ -54,28 +78,46 @@ class Duals:
     ) -> None: ...
 
 class Limits:
+    """The most memory that labelling may take, and the most labels that one pass may make."""
+
     def __init__(self, bytes: int, labels: int) -> None: ...
 
 class Priced:
-    routes: RouteSet
-    least: float
-    found: float
+    """What `Pricer.price` gives."""
+
+    routes: RouteSet  # Their reduced costs are below the threshold. They may have cycles that the ng-memory allows.
+    least: float  # No route's reduced cost is lower. It is -inf unless an exact round finished.
+    found: float  # The least reduced cost that was seen, on a path that may not be a route. It is no bound.
     ending: Ending
-    labels: int
-    largest: int
+    labels: int  # How many were made in all,
+    largest: int  # and in the largest round.
 
 class Reduction:
+    """What `Pricer.reduce` gives. Unless `ending` is `finished`, only `labels` means anything."""
+
     ending: Ending
-    enumerated: bool
+    enumerated: bool  # Whether `routes` is complete.
     routes: RouteSet
     labels: int
-    def arcs(self) -> NDArray[np.bool_]: ...
+    def arcs(self) -> NDArray[np.bool_]:
+        """The arcs that a route within the gap may use, as a flattened matrix."""
 
 class UnpairedPricing:
+    """The pairing relaxation for one call: a pricer on the unpaired graph, and the duals for that graph.
+
+    An unpaired path pays the `surcharge`. With `bounds`, its labels are completion bounds for the true routes.
+    """
+
     def __init__(self, pricer: Pricer, duals: Duals, surcharge: float, bounds: bool) -> None: ...
 
 class Pricer:
-    parallel: bool
+    """Labelling for one vehicle type. Between calls it keeps its ng-memory, its fixed arcs and which limits bind.
+
+    `graph` is `whole`, or the unpaired graph of that. Each node's ng-memory starts with `ng_size` requests. Labelling
+    is `bidirectional` only if every rule has a mirror.
+    """
+
+    parallel: bool  # Whether it may use a second thread. The results are the same.
     def __init__(self, graph: Graph, whole: Graph, *, vehicle: int, ng_size: int, bidirectional: bool) -> None: ...
     def price(
         self,
@@ -89,7 +131,12 @@ class Pricer:
         ng_size: int,
         unpaired: UnpairedPricing | None,
         deadline: Deadline,
-    ) -> Priced: ...
+    ) -> Priced:
+        """Find up to `routes` paths with a reduced cost below `threshold`.
+
+        With `beam` 0 the round is exact. Otherwise a label is dropped once its node has `beam` better ones, and only
+        the cheapest `arcs` arcs from a stop are tried (0 for all). A node's ng-memory may grow to `ng_size`.
+        """
     def reduce(
         self,
         duals: Duals,
@@ -100,36 +147,64 @@ class Pricer:
         enumeration: Limits,
         unpaired: UnpairedPricing | None,
         deadline: Deadline,
-    ) -> Reduction: ...
-    def set_arcs(self, arcs: NDArray[np.bool_]) -> None: ...
-    def forbid_cycles(self, routes: RouteSet, ng_size: int) -> bool: ...
-    def allows(self, routes: RouteSet) -> NDArray[np.bool_]: ...
+    ) -> Reduction:
+        """Fix to zero the arcs of no route with a reduced cost below `gap`, and enumerate the routes that are below.
+
+        Of routes with the same requests and the same `marked` arcs (at most 64), only the cheapest is listed. The duals
+        must have the weight 1 and none for reloads. On a graph with pairs no arc is fixed.
+        """
+    def set_arcs(self, arcs: NDArray[np.bool_]) -> None:
+        """Use only the arcs of this flattened matrix. A graph with pairs keeps all, since dominance needs them."""
+    def forbid_cycles(self, routes: RouteSet, ng_size: int) -> bool:
+        """Let the ng-memory grow up to `ng_size` so as to forbid these paths' cycles. True if it grew."""
+    def allows(self, routes: RouteSet) -> NDArray[np.bool_]:
+        """Which paths this pricer could still make, under its present arcs and ng-memory."""
 
 class RowKind(enum.Enum):
-    flow = 0
-    pairing = 1
-    unpaired = 2
-    capacity = 3
-    subset_row = 4
-    path = 5
+    """The kinds of the master's rows, by what a route's coefficient counts."""
+
+    flow = 0  # The route itself if there are no nodes; else its uses of an arc, or of a way through a reload.
+    pairing = 1  # Its visits to the second node, less those to the first.
+    unpaired = 2  # One for an unpaired path.
+    capacity = 3  # Its entries into the set of nodes.
+    subset_row = 4  # Every second visit to the nodes, while it stays within the memory.
+    path = 5  # Its arcs on a path from the start to the end, for an infeasible-path cut.
 
 class Rows:
+    """The master's rows: one for each request, and then one for each spec.
+
+    A spec is a kind, a vehicle type (-1 for all; only `flow` and `path` read it), nodes and a memory.
+    """
+
     def __init__(self, graph: Graph, specs: Sequence[tuple[RowKind, int, Sequence[int], Sequence[int]]]) -> None: ...
-    def by_column(self, routes: RouteSet) -> list[list[tuple[int, float]]]: ...
-    def used(self, routes: RouteSet, shares: NDArray[np.float64]) -> NDArray[np.float64]: ...
-    def earned(self, routes: RouteSet, duals: NDArray[np.float64]) -> NDArray[np.float64]: ...
+    def by_column(self, routes: RouteSet) -> list[list[tuple[int, float]]]:
+        """Each route's rows and coefficients."""
+    def used(self, routes: RouteSet, shares: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Each row's activity, if the routes have these values."""
+    def earned(self, routes: RouteSet, duals: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The sum of the duals that each route earns."""
 
 class Bundle:
-    work: int
+    """The columns of the proximal bundle method, and the projection of duals on those that they allow.
+
+    `extra` are the columns that are no routes, with their `costs`. A row with a greater weight moves further.
+    """
+
+    work: int  # Multiplications so far.
     def __init__(
         self, rows: Rows, extra: Sequence[Sequence[tuple[int, float]]], costs: Sequence[float], weights: Sequence[float]
     ) -> None: ...
     def add(self, routes: RouteSet, costs: NDArray[np.float64]) -> None: ...
-    def reduced(self, duals: NDArray[np.float64]) -> NDArray[np.float64]: ...
-    def keep(self, marked: NDArray[np.bool_]) -> NDArray[np.bool_]: ...
-    def warm(self, duals: NDArray[np.float64], tolerance: float) -> None: ...
-    def in_use(self) -> NDArray[np.bool_]: ...
-    def project(self, aim: NDArray[np.float64], tolerance: float, deadline: Deadline) -> NDArray[np.float64]: ...
+    def reduced(self, duals: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The reduced cost of each route."""
+    def keep(self, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Remove the routes that are neither marked nor in use, and return which stay."""
+    def warm(self, duals: NDArray[np.float64], tolerance: float) -> None:
+        """Start from the columns that bind at these duals."""
+    def in_use(self) -> NDArray[np.bool_]:
+        """Which routes bind at the last projection."""
+    def project(self, aim: NDArray[np.float64], tolerance: float, deadline: Deadline) -> NDArray[np.float64]:
+        """The duals nearest to `aim` at which no column has a reduced cost below `-tolerance`. Never a bound."""
 
 def separate_subset_row_cuts(
     graph: Graph,
@@ -140,10 +215,13 @@ def separate_subset_row_cuts(
     most_each: int,
     fives: bool,
     deadline: Deadline,
-) -> list[tuple[list[int], list[int]]]: ...
+) -> list[tuple[list[int], list[int]]]:
+    """The members and the memory of violated cuts on three or five requests, each request in at most `most_each`."""
+
 def separate_capacity_cuts(
     graphs: Sequence[Graph], routes: RouteSet, values: Sequence[float], *, most: int, deadline: Deadline
-) -> list[tuple[list[int], int]]: ...
+) -> list[tuple[list[int], int]]:
+    """Violated capacity and two-path cuts: each a set of stops, and how often it must be entered."""
 
 class Threshold:
     def __init__(self, first: float, step: float, backtrack: float, most_backtracks: int) -> None: ...

@@ -10,6 +10,7 @@ import pytest
 
 import cg_pdp
 from cg_pdp import _native
+from cg_pdp.rules.contract import Resource
 from tests.support.data import line_problem
 from tests.support.solver import FOREVER, networks
 
@@ -48,9 +49,21 @@ def with_stops(**changes):
     return replace(GRAPH, stops=replace(GRAPH.stops, **changes)).native
 
 
+def with_resource(rule="max_distance", limit=40.0, use=GRAPH.cost):
+    numbers = {} if limit is None else {"limit": limit}
+    return replace(GRAPH, resources=(Resource(rule, numbers, by_arc={"use": use}),)).native
+
+
 def test_the_calls_below_work_with_sound_arguments():
     assert price(duals()).least == pytest.approx(-40)
     assert _native.route_cost(with_stops(), [3, 4]) == 40
+    assert _native.route_cost(with_resource(), [3, 4]) == 40
+    assert _native.route_cost(with_resource(limit=math.nextafter(40, 0)), [3, 4]) == math.inf
+
+
+def test_an_unknown_rule_is_refused_by_name():
+    with pytest.raises(ValueError, match="no rule max_tolls"):
+        with_resource("max_tolls")
 
 
 @pytest.mark.parametrize(
@@ -62,6 +75,10 @@ def test_the_calls_below_work_with_sound_arguments():
         lambda: replace(GRAPH, count=-1).native,
         lambda: with_stops(first=GRAPH.stops.first + 9),
         lambda: with_stops(request=GRAPH.stops.request[::-1].copy()),
+        lambda: with_resource(limit=None),
+        lambda: with_resource(limit=math.nan),
+        lambda: with_resource(use=GRAPH.cost[1:]),
+        lambda: with_resource(use=-GRAPH.cost),
         lambda: _native.shortest_paths(np.zeros((2, 3)), FOREVER),
         lambda: _native.assignment_duals(np.zeros((2, 3)), FOREVER),
         lambda: routes(-1),
@@ -143,12 +160,12 @@ def test_random_arguments_give_an_answer_or_an_error(graph):
         made.place(200, FOREVER)
 
     schedule = {"arc": 1, "hot": 1, "cold": 0.1, "work": 200, "deadline": FOREVER}
-    narrowing = {"limits": LIMITS, "enumeration": LIMITS, "unpaired": None, "deadline": FOREVER}
+    reducing = {"limits": LIMITS, "enumeration": LIMITS, "unpaired": None, "deadline": FOREVER}
     tabu = {"cost_weight": 0.5, "diversification": 0, "iterations": 3, "seed": 0, "deadline": FOREVER}
     calls = [
         lambda: price(prices(), own(), beam=small(), arcs=small(), routes=small(), ng_size=small()),
         lambda: price(prices(), own(), unpaired=_native.UnpairedPricing(pricer(), duals(), number(), True)),
-        lambda: own().reduce(prices(), gap=number(), marked=some(lambda: (node(), node())), **narrowing),
+        lambda: own().reduce(prices(), gap=number(), marked=some(lambda: (node(), node())), **reducing),
         lambda: own().allows(paths()),
         lambda: own().forbid_cycles(paths(), small()),
         lambda: paths().feasible(native, small()),

@@ -22,7 +22,17 @@ class ArcTotal : public FurtherRule {
   }
 
   ArcTotal(const Graph& graph, Matrix<double> use, double limit)
-      : use_(std::move(use)), limit_(limit), to_end_(least_use_to(graph, kEnd)) {}
+      : use_(std::move(use)), limit_(limit), to_end_(least_use_to(graph, kEnd)) {
+    if (graph.first == graph.last || graph.nodes > kMostNodesForDeliveries) return;
+    by_delivery_ = Matrix<double>(graph.nodes, graph.requests);
+    for (int request = 0; request < graph.requests; ++request) {
+      const int delivery = graph.last[request];
+      if (!graph.is_delivery(delivery)) continue;
+      const std::vector<double> to_delivery = least_use_to(graph, delivery);
+      for (int node = 0; node < graph.nodes; ++node)
+        by_delivery_[node][request] = to_delivery[node] + to_end_[delivery];
+    }
+  }
 
   int size() const override { return 1; }
   int key_count() const override { return 1; }
@@ -35,6 +45,12 @@ class ArcTotal : public FurtherRule {
   }
 
   bool only_forbids() const override { return true; }
+
+  bool can_deliver(const double* state, int node, std::span<const int> open) const override {
+    if (by_delivery_.cells.empty()) return true;
+    return std::ranges::all_of(open,
+                               [&](int request) { return may_be_within_limit(*state + by_delivery_[node][request]); });
+  }
 
   // The triangle inequality, but for the last digits.
   bool skipping_is_harmless(int tail, int delivery, int head) const override {
@@ -63,6 +79,9 @@ class ArcTotal : public FurtherRule {
   // A sum that is taken in another order than the route's may differ by this share.
   static constexpr double kRounding = 1e-12;
 
+  // The table for `can_deliver` takes cubic time, which no deadline cuts short.
+  static constexpr int kMostNodesForDeliveries = 420;
+
   bool may_be_within_limit(double total) const { return total <= limit_ * (1 + kRounding); }
 
   // For each node, the least use on any path from there to `target`, by Dijkstra's algorithm. The direct arc would not
@@ -86,7 +105,8 @@ class ArcTotal : public FurtherRule {
 
   Matrix<double> use_;
   double limit_;
-  std::vector<double> to_end_;
+  std::vector<double> to_end_;  // By node: the least use from there to the end.
+  Matrix<double> by_delivery_;  // By node and request: the same by way of its delivery. It may be empty.
 };
 
 }  // namespace cgpdp

@@ -10,6 +10,7 @@
 #include "rules/contract.h"
 #include "rules/max_distance.h"
 #include "rules/max_driving.h"
+#include "rules/probe.h"
 
 namespace cgpdp {
 
@@ -23,6 +24,7 @@ std::shared_ptr<const FurtherRule> construct_rule(const Graph& graph, const Rule
 inline const std::map<std::string, RuleMaker> kRegisteredRules = {
     {"max_distance", construct_rule<MaxDistance>},
     {"max_driving", construct_rule<MaxDriving>},
+    {"probe", construct_rule<Probe>},
 };
 
 inline std::shared_ptr<const FurtherRule> make_rule(const Graph& graph, const RuleData& data) {

@@ -1,6 +1,7 @@
 // The assignment problem, by shortest augmenting paths (Jonker and Volgenant 1987).
 
 #include <algorithm>
+#include <numeric>
 #include <stdexcept>
 #include <vector>
 
@@ -17,24 +18,34 @@ namespace {
 // The columns' duals. They are optimal unless time ran out or no assignment exists.
 std::vector<double> column_duals(const double* costs, int size, const Deadline& deadline) {
   std::vector<double> duals(size), distance(size);
-  std::vector<int> owner(size, -1), via(size), order(size);
+  std::vector<int> owner(size, -1);  // By column: the row that is assigned to it.
+  std::vector<int> via(size);        // By column: the column before it on the shortest path, or -1.
+  std::vector<int> order(size);      // The columns, those that are settled first.
   for (int row = 0; row < size && !deadline.expired(); ++row) {
-    for (int column = 0; column < size; ++column) order[column] = column, distance[column] = kInfinity;
-    int done = 0, last = -1;
+    // Dijkstra's algorithm on the reduced costs, from this row to a column that has no owner.
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::fill(distance, kInfinity);
+    int settled = 0, last = -1;
     for (int from = row; from >= 0; from = owner[last]) {
       const double* cost = costs + std::size_t(from) * size;
-      const double lead = last < 0 ? 0 : distance[last] - cost[last] + duals[last];
-      int nearest = done;
-      for (int at = done; at < size; ++at) {
+      const double to_row = last < 0 ? 0 : distance[last] - cost[last] + duals[last];
+      int nearest = settled;
+      for (int at = settled; at < size; ++at) {
         const int column = order[at];
-        if (const double way = lead + cost[column] - duals[column]; way < distance[column])
-          distance[column] = way, via[column] = last;
+        const double length = to_row + cost[column] - duals[column];
+        if (length < distance[column]) {
+          distance[column] = length;
+          via[column] = last;
+        }
         if (distance[column] < distance[order[nearest]]) nearest = at;
       }
-      std::swap(order[done], order[nearest]);
-      if (distance[last = order[done++]] == kInfinity) return duals;
+      std::swap(order[settled], order[nearest]);
+      last = order[settled];
+      ++settled;
+      if (distance[last] == kInfinity) return duals;
     }
-    for (int at = 0; at < done; ++at) duals[order[at]] += distance[order[at]] - distance[last];
+    // Update the duals, and pass each column on the path to the row before it.
+    for (int at = 0; at < settled; ++at) duals[order[at]] += distance[order[at]] - distance[last];
     for (; last >= 0; last = via[last]) owner[last] = via[last] < 0 ? row : owner[via[last]];
   }
   return duals;

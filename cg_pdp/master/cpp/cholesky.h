@@ -1,5 +1,7 @@
 #pragma once
 
+// A Cholesky factorisation with updates, for the active-set method of bundle.cpp.
+
 #include <algorithm>
 #include <cmath>
 #include <vector>
@@ -27,7 +29,8 @@ class Cholesky {
     return ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7]));
   }
 
-  // Both solves take four rows at a time, so that `v` is read a quarter as often.
+  // `forward` solves with the factor and `backward` with its transpose, in place. Both take four rows at a time, so
+  // that `v` is read a quarter as often.
   CGPDP_WIDE void forward(double* __restrict v) const {
     int i = 0;
     for (; i + 4 <= size_; i += 4) {
@@ -51,10 +54,12 @@ class Cholesky {
     for (int end = size_; end > 0; end -= 4) {
       const int first = std::max(0, end - 4);
       for (int i = end - 1; i >= first; --i) {
-        const double *row = lower_[i], value = v[i] *= 1 / row[i];
+        const double* row = lower_[i];
+        v[i] *= 1 / row[i];
+        const double value = v[i];
         for (int j = first; j < i; ++j) v[j] -= row[j] * value;
       }
-      if (!first) break;
+      if (first == 0) break;
       const double *a = lower_[first], *b = lower_[first + 1], *c = lower_[first + 2], *d = lower_[first + 3];
       const double va = v[first], vb = v[first + 1], vc = v[first + 2], vd = v[first + 3];
       for (int j = 0; j < first; ++j) v[j] -= (a[j] * va + b[j] * vb) + (c[j] * vc + d[j] * vd);

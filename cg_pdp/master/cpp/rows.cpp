@@ -32,8 +32,11 @@ Rows::Rows(const Graph& graph, std::vector<RowSpec> specs)
     }
     switch (kind) {
       case RowKind::flow:
-        nodes.empty() ? fleets_.push_back(row)
-                      : legs_[nodes[0]].push_back({nodes[1], nodes.size() > 2 ? nodes[2] : -1, row});
+        if (nodes.empty()) {
+          fleets_.push_back(row);
+        } else {
+          legs_[nodes[0]].push_back({nodes[1], nodes.size() > 2 ? nodes[2] : -1, row});
+        }
         break;
       case RowKind::path:  // `nodes` runs from the start to the end. The way through a reload counts as one arc.
         for (std::size_t at = 0; at + 1 < nodes.size(); ++at) {
@@ -52,9 +55,14 @@ Rows::Rows(const Graph& graph, std::vector<RowSpec> specs)
         for (const int node : nodes) add(inside_[node], row);
         break;
       case RowKind::subset_row:
-        for (const int node : nodes) add(members_[node], row), add(memory_[node], row);
+        for (const int node : nodes) {
+          add(members_[node], row);
+          add(memory_[node], row);
+        }
         for (const int node : memory) add(memory_[node], row);
-        for (int node = 0; memory.empty() && node < graph.nodes; ++node) add(memory_[node], row);
+        if (memory.empty()) {  // It stands for every node.
+          for (int node = 0; node < graph.nodes; ++node) add(memory_[node], row);
+        }
     }
   }
 }
@@ -64,13 +72,17 @@ void Rows::append(const RouteSet& routes, Sparse& sparse) const {
   std::vector<Word> odd, touched(words_for(size()));
   std::vector<double> sums(size());
   for (int at = 0; at < routes.size(); ++at) {
-    walk(routes, at, odd, [&](int row, double amount) { sums[row] += amount, add(touched.data(), row); });
+    walk(routes, at, odd, [&](int row, double amount) {
+      sums[row] += amount;
+      add(touched.data(), row);
+    });
     for (int w = 0; w < int(touched.size()); ++w) {
       for_each_item(std::exchange(touched[w], 0), w, [&](int row) {
-        if (const double sum = std::exchange(sums[row], 0)) sparse.rows.push_back(row), sparse.values.push_back(sum);
+        if (sums[row] != 0) sparse.push(row, sums[row]);
+        sums[row] = 0;
       });
     }
-    sparse.starts.push_back(int(sparse.rows.size()));
+    sparse.end_column();
   }
 }
 

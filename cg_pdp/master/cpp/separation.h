@@ -1,5 +1,7 @@
 #pragma once
 
+// What the separation of all kinds of cuts shares. It takes the master's solution as routes and their values.
+
 #include <stdexcept>
 #include <vector>
 
@@ -9,7 +11,7 @@
 namespace cgpdp {
 
 using Nodes = std::vector<int>;
-inline constexpr double kViolation = 0.02;  // Less is not worth a row.
+inline constexpr double kViolation = 0.02;  // A cut that is violated by less is not worth a row.
 
 inline void validate(const Graph& graph, const RouteSet& routes, const std::vector<double>& values) {
   routes.require_within(graph);

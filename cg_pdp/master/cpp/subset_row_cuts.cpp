@@ -16,9 +16,9 @@ namespace cgpdp {
 namespace {
 
 // Of an odd set of k requests, at most (k - 1) / 2 routes can each serve two (Jepsen and others 2008).
-class Subsets {
+class SubsetRowSeparator {
  public:
-  Subsets(const Graph& graph, const RouteSet& routes, const std::vector<double>& values)
+  SubsetRowSeparator(const Graph& graph, const RouteSet& routes, const std::vector<double>& values)
       : graph_(graph),
         routes_(routes),
         values_(values),
@@ -30,7 +30,10 @@ class Subsets {
     for (int at = 0; at < routes.size(); ++at) {
       served.clear();
       for (const int node : routes[at]) {
-        if (graph.is_first(node)) served.push_back(graph.request[node]), visits_[served.back()].push_back(at);
+        if (graph.is_first(node)) {
+          served.push_back(graph.request[node]);
+          visits_[graph.request[node]].push_back(at);
+        }
       }
       for (const int a : served) {
         for (const int b : served) shared_[a][b] += values[at];
@@ -50,7 +53,7 @@ class Subsets {
     if (fives) grow_fives(deadline);
     std::ranges::sort(found_);
     std::vector<int> uses(graph_.requests);
-    std::set<Nodes> alike;
+    std::set<Nodes> alike;  // Cuts that count the same routes are as good as one.
     std::vector<std::pair<Nodes, Nodes>> cuts;
     for (auto& [rank, members] : found_) {
       if (int(cuts.size()) == most) break;
@@ -59,13 +62,17 @@ class Subsets {
       count(members, [&](int route) { touched.push_back(route); });
       std::ranges::sort(touched);
       if (!alike.insert(touched).second) continue;
-      for (int& member : members) ++uses[member], member = graph_.first[member];
+      for (int& member : members) {
+        ++uses[member];
+        member = graph_.first[member];  // From here on it is a node.
+      }
       cuts.emplace_back(members, memory(members));
     }
     return cuts;
   }
 
  private:
+  // Calls `use` with a route for each unit of its coefficient in the cut.
   template <class Use>
   void count(const Nodes& members, Use&& use) {
     for (const int request : members) {
@@ -102,9 +109,12 @@ class Subsets {
     Nodes triple{a, a, a};
     for (std::size_t i = 0; i < partners.size(); ++i) {
       for (std::size_t j = 0; j < i; ++j) {
-        const int b = triple[1] = partners[j], c = triple[2] = partners[i];
+        const int b = partners[j], c = partners[i];
         if ((b < a && shared_[b][c] > 1e-6) || shared_[a][b] + shared_[a][c] + shared_[b][c] < 1 + kViolation) continue;
-        if (const double by = violation(triple); by >= kViolation) record(triple, by);
+        triple[1] = b;
+        triple[2] = c;
+        const double violated_by = violation(triple);
+        if (violated_by >= kViolation) record(triple, violated_by);
       }
     }
   }
@@ -115,14 +125,21 @@ class Subsets {
       Nodes members{seed};
       double best = -kInfinity;
       for (int step = 1, idle = 0; step < 25 && idle < 5; ++step) {
-        if (step < 5) members.push_back(seed), best = -kInfinity;
+        if (step < 5) {  // A new place, which the loop below fills.
+          members.push_back(seed);
+          best = -kInfinity;
+        }
         int& member = members[step % 5];
         int chosen = member;
         const Nodes before = members;
         for (const int other : partners_[before[(step + 4) % 5]]) {
           if (std::ranges::find(before, other) != before.end()) continue;
           member = other;
-          if (const double by = violation(members); by > best + 1e-9) best = by, chosen = other;
+          const double violated_by = violation(members);
+          if (violated_by > best + 1e-9) {
+            best = violated_by;
+            chosen = other;
+          }
         }
         idle = chosen == before[step % 5] ? idle + 1 : 0;
         member = chosen;
@@ -141,8 +158,9 @@ class Subsets {
       for (int at = 0; at < int(path.size()); ++at) {
         if (std::ranges::find(members, path[at]) != members.end()) places.push_back(at);
       }
+      // Of three visits, the two that are closer together are paired.
       const bool later = places.size() == 3 && places[2] - places[1] < places[1] - places[0];
-      for (std::size_t at = later; at + 1 < places.size(); at += 2)
+      for (std::size_t at = later ? 1 : 0; at + 1 < places.size(); at += 2)
         kept.insert(path.begin() + places[at], path.begin() + places[at + 1]);
     }
     return {kept.begin(), kept.end()};
@@ -151,11 +169,11 @@ class Subsets {
   const Graph& graph_;
   const RouteSet& routes_;
   const std::vector<double>& values_;
-  std::vector<Nodes> visits_;  // By request: its routes, once for each visit.
-  Matrix<double> shared_;
-  std::vector<Nodes> partners_;
-  std::vector<int> counts_;
-  std::vector<std::pair<std::pair<double, double>, Nodes>> found_;
+  std::vector<Nodes> visits_;    // By request: its routes, once for each visit.
+  Matrix<double> shared_;        // By two requests: the value of the routes that serve both.
+  std::vector<Nodes> partners_;  // By request: those with which it shares some routes, but not all.
+  std::vector<int> counts_;      // By route: scratch space for `count`.
+  std::vector<std::pair<std::pair<double, double>, Nodes>> found_;  // Each cut's rank, and its requests.
 };
 
 }  // namespace
@@ -166,7 +184,7 @@ void bind_subset_row_cuts(nb::module_& module) {
       [](const Graph& graph, const RouteSet& routes, const std::vector<double>& values, int most, int most_each,
          bool fives, const Deadline& deadline) {
         validate(graph, routes, values);
-        return Subsets(graph, routes, values).find(most, most_each, fives, deadline);
+        return SubsetRowSeparator(graph, routes, values).find(most, most_each, fives, deadline);
       },
       "graph"_a, "routes"_a, "values"_a, nb::kw_only(), "most"_a, "most_each"_a, "fives"_a, "deadline"_a,
       nb::call_guard<nb::gil_scoped_release>());

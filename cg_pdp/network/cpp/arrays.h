@@ -1,5 +1,7 @@
 #pragma once
 
+// NumPy arrays on their way into and out of the kernels.
+
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
@@ -7,6 +9,7 @@
 
 namespace cgpdp {
 
+// A view of an array that Python owns.
 template <class T, int Dimensions = 1>
 using Array = nanobind::ndarray<const T, nanobind::ndim<Dimensions>, nanobind::c_contig, nanobind::device::cpu>;
 

@@ -107,9 +107,11 @@ Graph read_graph(nb::handle source) {
   require(g.count >= 0 && g.max_trips >= 0, "count");
   for (int node = 0; node < g.nodes; ++node) {
     const int own = g.request[node];
-    require(
-        node < kFirstStop ? own == -1 : 0 <= own && own < g.requests && (g.first[own] == node || g.last[own] == node),
-        "request");
+    if (node < kFirstStop) {
+      require(own == -1, "request");
+    } else {
+      require(0 <= own && own < g.requests && (g.first[own] == node || g.last[own] == node), "request");
+    }
   }
   for (int request = 0; request < g.requests; ++request) {
     for (const int node : {g.first[request], g.last[request]})
@@ -128,7 +130,7 @@ Graph read_graph(nb::handle source) {
   releases.insert(0);
   g.releases.assign(releases.begin(), releases.end());
   g.last_opening = std::max(g.releases.back(), std::ranges::max(g.opens));
-  for (const nb::handle resource : nb::getattr(source, "resources", nb::tuple()))
+  for (const nb::handle resource : nb::cast<nb::tuple>(source.attr("resources")))
     g.rules.push_back(make_rule(g, read_resource(resource, g.nodes)));
   return g;
 }

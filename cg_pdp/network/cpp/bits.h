@@ -11,14 +11,14 @@ namespace cgpdp {
 using Word = std::uint64_t;
 
 inline int words_for(int requests) { return requests <= 64 ? 1 : (requests + 63) / 64; }
-inline bool has(const Word* set, int item) { return set[item >> 6] >> (item & 63) & 1; }
+inline bool has(const Word* set, int item) { return (set[item >> 6] >> (item & 63)) & 1; }
 inline void add(Word* set, int item) { set[item >> 6] |= Word{1} << (item & 63); }
 inline void remove(Word* set, int item) { set[item >> 6] &= ~(Word{1} << (item & 63)); }
 
-inline bool is_subset(const Word* part, const Word* whole, int words) {
-  Word outside = 0;
-  for (int w = 0; w < words; ++w) outside |= part[w] & ~whole[w];
-  return !outside;
+inline int count_items(const Word* set, int words) {
+  int count = 0;
+  for (int w = 0; w < words; ++w) count += std::popcount(set[w]);
+  return count;
 }
 
 // For a word or two, a call to memmove costs more than the copy.

@@ -14,9 +14,9 @@ namespace cgpdp {
 // state. The caller sees to pairing and precedence (`in_order`). It has scratch space, so each thread needs its own.
 using Evaluator = std::function<double(std::span<const int>)>;
 
-inline Evaluator make_evaluator(const Graph& graph) {
+inline Evaluator make_evaluator(const Graph& graph, const ResourceOptions& options = {}) {
   return with_resources(graph, [&]<class Used>() -> Evaluator {
-    const Used resources(graph, {});
+    const Used resources(graph, options);
     std::vector<double> states(2 * resources.size());
     return [&graph, resources, states](std::span<const int> nodes) mutable {
       if (nodes.empty()) return 0.0;

@@ -182,9 +182,6 @@ class ResourceJoin {
     }
   }
 
-  // Whether the open requests and the times settle every join, so that `joins` need not be called.
-  bool trivial() const { return !cargo_ && rules_.empty(); }
-
   // `state` is that of a label at `tail`, and `opposite` that of a label of the other direction at `head`.
   bool joins(const double* state, int tail, int head, const double* opposite) const {
     if (cargo_ && !cargo_->joins(opposite + opposite_load_, state + load_)) return false;

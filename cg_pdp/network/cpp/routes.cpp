@@ -1,3 +1,5 @@
+// `RouteSet` as Python sees it. _native.pyi documents each name.
+
 #include "network/cpp/routes.h"
 
 #include <nanobind/stl/tuple.h>
@@ -14,15 +16,16 @@ namespace {
 
 using Listed = std::vector<std::tuple<int, Path, double>>;
 
+// The finaliser of SplitMix64.
 std::uint64_t mix(std::uint64_t value) {
-  value = (value ^ value >> 30) * 0xbf58476d1ce4e5b9;
-  value = (value ^ value >> 27) * 0x94d049bb133111eb;
-  return value ^ value >> 31;
+  value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
+  value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
+  return value ^ (value >> 31);
 }
 
 auto hashes(const RouteSet& routes, bool ordered) {
   return tabulate<std::uint64_t>(routes.size(), [&](int at) {
-    std::uint64_t value = mix(~std::uint64_t(routes.vehicles[at]) ^ std::uint64_t(routes.unpaired[at]) << 32);
+    std::uint64_t value = mix(~std::uint64_t(routes.vehicles[at]) ^ (std::uint64_t(routes.unpaired[at]) << 32));
     for (const int node : routes[at]) value = ordered ? mix(value + node) : value + mix(node);
     return value;
   });
@@ -32,7 +35,8 @@ auto feasible(const RouteSet& routes, const Graph& graph, int vehicle) {
   routes.require_within(graph);
   const Evaluator evaluate = make_evaluator(graph);
   return tabulate<bool>(routes.size(), [&](int at) {
-    return routes.vehicles[at] == vehicle && in_order(graph, routes[at]) && evaluate(routes[at]) < kInfinity;
+    if (routes.vehicles[at] != vehicle || routes.unpaired[at]) return false;
+    return in_order(graph, routes[at]) && evaluate(routes[at]) < kInfinity;
   });
 }
 

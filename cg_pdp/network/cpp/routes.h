@@ -1,5 +1,7 @@
 #pragma once
 
+// Routes as they travel between the kernels, and the rule of pairing and precedence.
+
 #include <cstdint>
 #include <span>
 #include <stdexcept>
@@ -20,7 +22,7 @@ class RouteSet {
     return {nodes_.data() + starts_[at], nodes_.data() + starts_[at + 1]};
   }
 
-  void push(int vehicle, std::span<const int> nodes, double cost, bool stray = false) {
+  void push(int vehicle, std::span<const int> nodes, double cost, bool is_unpaired = false) {
     for (const int node : nodes) {
       if (node < kReload) throw std::invalid_argument("a route holds a node that is no stop");
       highest_ = std::max(highest_, node);
@@ -29,7 +31,7 @@ class RouteSet {
     starts_.push_back(nodes_.size());
     vehicles.push_back(vehicle);
     costs.push_back(cost);
-    unpaired.push_back(stray);
+    unpaired.push_back(is_unpaired);
   }
   void push(const RouteSet& other, int at) { push(other.vehicles[at], other[at], other.costs[at], other.unpaired[at]); }
 
@@ -39,7 +41,7 @@ class RouteSet {
 
   std::vector<int> vehicles;
   std::vector<double> costs;
-  std::vector<bool> unpaired;  // Found with the pairs loosened, and no true route.
+  std::vector<bool> unpaired;  // A path that only the pairing relaxation has, at least at this cost.
 
  private:
   std::vector<std::size_t> starts_{0};
@@ -48,18 +50,28 @@ class RouteSet {
 };
 
 // Whether each pair's stops come in order and on one trip, and no request is begun while it is remembered.
-// `memory` gives the requests that each node lets a path remember; without it, all are.
+// `memory` is an ng-memory; without it, all requests are remembered. It knows no other rule: the evaluator has those.
 inline bool in_order(const Graph& graph, std::span<const int> path, const Matrix<Word>* memory = nullptr) {
   const int words = words_for(graph.requests);
   std::vector<Word> sets(2 * words);
-  Word *open = sets.data(), *served = open + words;
+  Word* open = sets.data();
+  Word* served = open + words;
   int on_board = 0;
   for (const int node : path) {
     const int request = graph.request[node];
-    if (request < 0 ? on_board > 0 : graph.is_first(node) ? has(served, request) : !has(open, request)) return false;
-    if (graph.is_pickup(node)) add(open, request), ++on_board;
-    if (graph.is_delivery(node)) remove(open, request), --on_board;
-    for (int w = 0; memory && w < words; ++w) served[w] = (served[w] & (*memory)[node][w]) | open[w];
+    if (node < kFirstStop && on_board > 0) return false;
+    if (graph.is_first(node) && has(served, request)) return false;
+    if (graph.is_pickup(node)) {
+      add(open, request);
+      ++on_board;
+    } else if (graph.is_delivery(node)) {
+      if (!has(open, request)) return false;
+      remove(open, request);
+      --on_board;
+    }
+    if (memory) {
+      for (int w = 0; w < words; ++w) served[w] = (served[w] & (*memory)[node][w]) | open[w];
+    }
     if (request >= 0) add(served, request);
   }
   return on_board == 0;

@@ -1,3 +1,5 @@
+// Pricing as Python sees it. _native.pyi documents each name.
+
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
@@ -48,8 +50,8 @@ void bind_pricing(nb::module_& module) {
       .def(
           "price",
           [](Pricer& self, const Duals& duals, int beam, int arcs, int routes, double threshold, const Limits& limits,
-             int remembered, const UnpairedPricing* guide, const Deadline& deadline) {
-            return self.price(duals, {beam, arcs, routes, threshold, limits, remembered}, guide, deadline);
+             int ng_size, const UnpairedPricing* unpaired, const Deadline& deadline) {
+            return self.price(duals, {beam, arcs, routes, threshold, limits, ng_size}, unpaired, deadline);
           },
           "duals"_a, nb::kw_only(), "beam"_a, "arcs"_a, "routes"_a, "threshold"_a, "limits"_a, "ng_size"_a,
           "unpaired"_a.none(), "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
@@ -66,11 +68,11 @@ void bind_pricing(nb::module_& module) {
           "arcs"_a)
       .def(
           "forbid_cycles",
-          [](Pricer& self, const RouteSet& routes, int remembered) {
+          [](Pricer& self, const RouteSet& routes, int ng_size) {
             routes.require_within(self.graph);
             bool learned = false;
             for (int at = 0; at < routes.size(); ++at) {
-              learned |= self.made(routes, at) && self.forbid_cycles(routes[at], remembered);
+              if (self.made(routes, at) && self.forbid_cycles(routes[at], ng_size)) learned = true;
             }
             return learned;
           },

@@ -1,3 +1,5 @@
+// The rounds of labelling: forward and backward passes, their join, and the tightening of the relaxation.
+
 #include "pricing/cpp/pricer.h"
 
 #include <algorithm>
@@ -6,7 +8,7 @@
 #include <stdexcept>
 
 #include "network/cpp/mirror.h"
-#include "pricing/cpp/both.h"
+#include "pricing/cpp/parallel.h"
 
 namespace cgpdp {
 namespace {
@@ -15,22 +17,25 @@ namespace {
 constexpr int kCyclesLearned = 5;
 // Routes are chosen for variety among this many times as many as are wanted.
 constexpr std::size_t kChoice = 10;
-// The first pass over a round's routes takes none whose requests are all in this many routes already.
+// At first, a path is passed over if each of its stops is on this many chosen routes already.
 constexpr int kMostCover = 3;
+// A join of fewer labels is not worth a second thread.
+constexpr std::size_t kLabelsForParallelJoin = 2000;
 
 // The best paths tend to differ in a stop or two. The master gains more from ones that cover every request.
-std::vector<Path> varied(const Graph& graph, std::vector<Path> paths, int wanted) {
+std::vector<Path> choose_varied(const Graph& graph, std::vector<Path> paths, int wanted) {
   std::vector<int> cover(graph.nodes);
   std::vector<Path> chosen;
-  std::set<Path> served;
+  std::set<Path> chosen_sets;
   for (const int most : {kMostCover, wanted}) {
     for (std::size_t at = 0; at < paths.size() && int(chosen.size()) < wanted; ++at) {
       if (std::ranges::none_of(paths[at], [&](int node) { return cover[node] < most; })) continue;
-      Path stops = std::exchange(paths[at], {}), sorted = stops;
+      Path path = std::exchange(paths[at], {});
+      Path sorted = path;
       std::ranges::sort(sorted);
-      if (!served.insert(std::move(sorted)).second) continue;
-      for (const int node : stops) ++cover[node];
-      chosen.push_back(std::move(stops));
+      if (!chosen_sets.insert(std::move(sorted)).second) continue;
+      for (const int node : path) ++cover[node];
+      chosen.push_back(std::move(path));
     }
   }
   return chosen;
@@ -38,203 +43,248 @@ std::vector<Path> varied(const Graph& graph, std::vector<Path> paths, int wanted
 
 }  // namespace
 
+// What one round of labelling found.
 struct Pricer::Round {
-  std::vector<std::pair<double, Path>> paths;  // Those below the threshold. They may have cycles.
+  std::vector<std::pair<double, Path>> paths;  // Those below the threshold, with their reduced costs.
   double least = kInfinity;
   Ending ending = Ending::finished;
-  bool abandoned = false;
+  bool abandoned = false;  // A pass met an endless path, so the round has to be repeated.
   std::size_t labels = 0;
 
+  // Takes the routes over. `trace(label, other)` gives the nodes of one.
   template <class Trace>
-  void take(Shortlist& routes, Trace&& trace) {
-    least = std::min(least, routes.least);
-    for (; !routes.entries.empty(); routes.entries.pop()) {
-      const auto& [cost, label, other] = routes.entries.top();
-      paths.emplace_back(cost, trace(label, other));
-    }
+  void take(BestRoutes& routes, Trace&& trace) {
+    least = std::min(least, routes.least());
+    routes.drain([&](double cost, int label, int other) { paths.emplace_back(cost, trace(label, other)); });
   }
 };
 
-Pricer::Pricer(const Graph& loose, const Graph& whole, int type, int nearest, bool bidirectional)
-    : graph(loose),
+Pricer::Pricer(const Graph& priced, const Graph& whole, int type, int ng_size, bool bidirectional)
+    : graph(priced),
       vehicle(type),
       whole_(whole),
-      paired_(graph.first != graph.last),
+      has_pairs_(graph.first != graph.last),
       bidirectional_(bidirectional && mirrors_exactly(graph)),
       clock_(graph),
-      end_(clock_.end()),
       mirror_(mirror(graph, clock_)),
       forward_(graph),
       backward_(mirror_),
-      cycles_(graph, nearest),
       evaluate_(make_evaluator(graph)),
-      evaluate_whole_(make_evaluator(whole)) {
+      evaluate_relaxed_(make_evaluator(graph, {.relax_further = true})),
+      evaluate_whole_(make_evaluator(whole)),
+      ng_memory_(graph, ng_size) {
   if (whole.nodes != graph.nodes || whole.requests > graph.requests)
     throw std::invalid_argument("the graphs must be of one problem");
   if (!bidirectional_) return;
-  middle_ = 0;
+  midpoint_ = 0;  // At first, the mean of the windows' centres.
   for (int node = kFirstStop; node < graph.nodes; ++node) {
-    middle_ +=
-        std::clamp((graph.opens[node] + graph.latest[node]) / 2, 0.0, std::abs(end_)) / (graph.nodes - kFirstStop);
+    const double centre = std::clamp((graph.opens[node] + graph.latest[node]) / 2, 0.0, std::abs(clock_.end()));
+    midpoint_ += centre / (graph.nodes - kFirstStop);
   }
 }
 
 void Pricer::set_arcs(const Matrix<std::uint8_t>& arcs) {
-  for (int tail = 0; tail < graph.nodes; ++tail) {
-    for (int head = 0; head < graph.nodes; ++head) {
-      // Dominance by a subset of the open requests needs the arcs that skip a delivery.
-      const bool kept = graph.arcs[tail][head] && (paired_ || arcs[tail][head]);
-      forward_.arcs[tail][head] = backward_.arcs[flip(head)][flip(tail)] = kept;
-    }
-  }
+  if (has_pairs_) return;  // Dominance by a subset of the open requests needs the arcs that skip a delivery.
+  Matrix<std::uint8_t> kept = graph.arcs;
+  for (std::size_t arc = 0; arc < kept.cells.size(); ++arc) kept.cells[arc] = kept.cells[arc] && arcs.cells[arc];
+  backward_.set_arcs(mirror_arcs(kept));
+  forward_.set_arcs(std::move(kept));
 }
 
 bool Pricer::allows(std::span<const int> path) const {
   int tail = kStart;
   for (const int head : path) {
-    if (!forward_.arcs[std::exchange(tail, head)][head]) return false;
+    if (!forward_.arcs[tail][head]) return false;
+    tail = head;
   }
-  return forward_.arcs[tail][kEnd] && in_order(graph, path, &cycles_.memory) && evaluate_(path) < kInfinity;
+  return forward_.arcs[tail][kEnd] && in_order(graph, path, &ng_memory_.by_node()) && evaluate_(path) < kInfinity;
 }
 
-bool Pricer::abandoned(const Swept& swept) {
-  cycles_.forbid_everywhere(swept.runaway);
-  return !swept.runaway.empty();
+// A heuristic round always keeps the capacity, which then costs little and makes its paths routes.
+ResourceOptions Pricer::resource_options(double weight, bool exact) const {
+  return {.weight = weight, .relax_cargo = exact && !cargo_binds_, .relax_further = !further_rules_bind_};
 }
 
-void Pricer::move_middle(std::size_t forward, std::size_t backward) {
-  const double imbalance = std::clamp(std::log2(double(forward) / double(backward)), -2.0, 2.0);
-  middle_ = std::clamp(middle_ - 0.015 * end_ * imbalance, 0.0, std::abs(end_));
+// True if the pass was abandoned for an endless path. That path's cycles cannot come again.
+bool Pricer::forbid_endless(const PassResult& result) {
+  ng_memory_.forbid_everywhere(result.endless);
+  return !result.endless.empty();
 }
 
-// Where both directions dominate by subsets of open requests, the best route may survive only as one that skips
-// stops on both sides (Gschwind, Irnich, Rothenbächer and Tilk 2018). For that route to be found, skipping a pickup
-// must not bring a forgotten request back to mind, and its halves must be joined wherever they meet.
-Pricer::Round Pricer::round(const Duals& duals, const Effort& effort, const Survey& seen, Halves* kept,
-                            const Deadline& deadline) {
+// Gives more of the day to the direction that made fewer labels.
+void Pricer::move_midpoint(std::size_t forward_labels, std::size_t backward_labels) {
+  const double imbalance = std::clamp(std::log2(double(forward_labels) / double(backward_labels)), -2.0, 2.0);
+  midpoint_ = std::clamp(midpoint_ - 0.015 * clock_.end() * imbalance, 0.0, std::abs(clock_.end()));
+}
+
+// Labels once, and with `saved` keeps the labels.
+//
+// Where both directions dominate by subsets of open requests, the best route may survive only as one that skips stops
+// on both sides (Gschwind, Irnich, Rothenbächer and Tilk 2018). For that route to be found, skipping a pickup must not
+// bring a forgotten request back to mind, and its halves must be joined wherever they meet.
+Pricer::Round Pricer::run_round(const Duals& duals, const Effort& effort, const UnpairedBounds& bounds,
+                                SavedRound* saved, const Deadline& deadline) {
   const bool exact = effort.beam == 0;
-  const bool skips_twice = bidirectional_ && paired_;
-  // With pairs, a beam seldom keeps halves with the same open requests.
-  const bool meet = bidirectional_ && (exact || !paired_);
-  Sweep ahead{.memory = &cycles_.memory,
-              .rules = {duals.weight, exact && !cargo_},
-              .limits = {effort.limits.bytes / (bidirectional_ ? 3 : 1), effort.limits.labels},
-              .threshold = effort.threshold,
-              .shortlist = kChoice * effort.routes,
-              .beam = effort.beam,
-              .pickups_forget = !(skips_twice && exact),
-              .gap = seen.ceiling};
-  Sweep back = ahead;
-  ahead.outlook = seen.forward.get(), back.outlook = seen.backward.get();
-  if (meet) ahead.until = middle_, back.until = clock_.opposite(middle_);
-  const auto forward = [&] {
+  const bool both_skip = bidirectional_ && has_pairs_;
+  // With pairs, a beam seldom keeps halves with the same open requests. Each direction then labels the whole day.
+  const bool joined = bidirectional_ && (exact || !has_pairs_);
+  Pass forward_pass{.memory = &ng_memory_.by_node(),
+                    .options = resource_options(duals.weight, exact),
+                    .limits = {effort.limits.bytes / (bidirectional_ ? 3 : 1), effort.limits.labels},
+                    .threshold = effort.threshold,
+                    .most_routes = kChoice * effort.routes,
+                    .beam = effort.beam,
+                    .pickups_forget = !(both_skip && exact),
+                    .gap = bounds.ceiling};
+  Pass backward_pass = forward_pass;
+  forward_pass.completion_bounds = bounds.forward.get();
+  backward_pass.completion_bounds = bounds.backward.get();
+  if (joined) {
+    forward_pass.until = midpoint_;
+    backward_pass.until = clock_.opposite(midpoint_);
+  }
+  const auto label_forward = [&] {
+    forward_.set_duals(duals, forward_pass.options, Dominance::subset);
     forward_.choose_successors(effort.arcs);
-    return sweep(forward_, ahead, deadline);
+    return run_pass(forward_, forward_pass, deadline);
   };
-  const auto backward = [&] {
-    backward_.set_duals(mirrored(duals), exact && !skips_twice);
+  const auto label_backward = [&] {
+    backward_.set_duals(mirrored(duals), backward_pass.options, Dominance::subset);
     backward_.choose_successors(effort.arcs);
-    return sweep(backward_, back, deadline);
+    return run_pass(backward_, backward_pass, deadline);
   };
 
-  Round found;
-  found.least = seen.ceiling;
-  const auto take = [&](Swept& swept, bool reversed) {
-    found.labels += swept.labels.made;
-    found.ending = std::max(found.ending, swept.ending);
-    found.abandoned |= abandoned(swept);
-    found.take(swept.routes, [&](int label, int) {
-      Path path = swept.labels.path(label);
+  Round round;
+  round.least = bounds.ceiling;
+  const auto take = [&](PassResult& result, bool reversed) {
+    round.labels += result.labels.made();
+    round.ending = std::max(round.ending, result.ending);
+    round.abandoned |= forbid_endless(result);
+    round.take(result.routes, [&](int label, int) {
+      Path path = result.labels.path(label);
       if (reversed) std::ranges::reverse(path);
       return path;
     });
   };
   if (!bidirectional_) {
-    Swept swept = forward();
-    take(swept, false);
-    if (kept) kept->forward = {ahead, std::move(swept.labels)};
-    return found;
+    PassResult forward = label_forward();
+    take(forward, false);
+    if (saved) saved->forward = {forward_pass, std::move(forward.labels)};
+    return round;
   }
-  auto halves = run_both(parallel, forward, backward);
-  Swept &first = halves.first, &second = halves.second;
-  take(first, false);
-  take(second, true);
-  if (!meet || found.abandoned) return found;
+  auto [forward, backward] = run_both(parallel, label_forward, label_backward);
+  take(forward, false);
+  take(backward, true);
+  if (!joined || round.abandoned) return round;
 
-  if (found.ending == Ending::finished) {
-    const Completions completions(forward_, backward_, second.labels, duals, ahead.rules, clock_.opposite(0));
-    const auto share = [&](int offset) {
-      return [&, offset] {
-        Shortlist routes(effort.threshold, ahead.shortlist / 2);
-        routes.least = std::min(found.least, std::max(effort.threshold, 0.0));  // No bound gains from a higher one.
-        const bool whole =
-            join(forward_, first.labels, completions, skips_twice ? -kInfinity : middle_, offset, 2, routes, deadline);
-        return std::pair(std::move(routes), whole);
-      };
-    };
-    auto shares = run_both(parallel && found.labels > 2000, share(0), share(1));
-    for (auto* joined : {&shares.first, &shares.second}) {
-      if (!joined->second) found.ending = Ending::deadline;
-      found.take(joined->first, [&](int label, int other) {
-        Path path = first.labels.path(label);
-        second.labels.trace(other, path);
-        return path;
-      });
-    }
-  }
-  if (exact) move_middle(first.labels.made, second.labels.made);
-  if (kept) *kept = {{ahead, std::move(first.labels)}, {back, std::move(second.labels)}};
-  return found;
+  if (round.ending == Ending::finished)
+    join_halves(duals, forward_pass, forward.labels, backward.labels, round, deadline);
+  if (exact) move_midpoint(forward.labels.made(), backward.labels.made());
+  if (saved) *saved = {{forward_pass, std::move(forward.labels)}, {backward_pass, std::move(backward.labels)}};
+  return round;
 }
 
-// An exact round is on a relaxation, so its least reduced cost is a bound. Cycles and overloads that get in the
-// way are forbidden and the round is repeated (Martinelli, Pecin and Poggi 2014). A path with a cycle comes out
-// only if that would take too long a memory.
-Priced Pricer::rounds(const Duals& duals, const Effort& effort, const Survey& seen, Halves* kept,
-                      const Deadline& deadline) {
+// Adds to the round the routes that a forward and a backward label make. The forward labels are taken in two shares,
+// whether or not there are two threads, so that the result is the same.
+void Pricer::join_halves(const Duals& duals, const Pass& pass, const Labels& forward, const Labels& backward,
+                         Round& round, const Deadline& deadline) const {
+  const Join join(forward_, backward_, backward, duals, pass.options, clock_);
+  const double from = has_pairs_ ? -kInfinity : midpoint_;
+  // No bound gains from knowing a least reduced cost that is above both the threshold and zero.
+  const double least = std::min(round.least, std::max(pass.threshold, 0.0));
+  const auto join_share = [&](int first) {
+    BestRoutes routes(pass.threshold, pass.most_routes / 2, least);
+    const bool finished = join.offer_routes(forward, from, first, 2, routes, deadline);
+    return std::pair(std::move(routes), finished);
+  };
+  auto shares = run_both(
+      parallel && round.labels > kLabelsForParallelJoin, [&] { return join_share(0); }, [&] { return join_share(1); });
+  for (auto* share : {&shares.first, &shares.second}) {
+    auto& [routes, finished] = *share;
+    if (!finished) round.ending = Ending::deadline;
+    round.take(routes, [&](int label, int other) {
+      Path path = forward.path(label);
+      backward.trace(other, path);
+      return path;
+    });
+  }
+}
+
+// The step of DSSR. Moves the round's paths to `usable`, best first, but for those that only the relaxation allows.
+// Returns whether it has tightened the relaxation against any of those.
+bool Pricer::tighten_relaxation(const Effort& effort, Round& round, std::vector<Path>& usable) {
+  const bool further_relaxed = !further_rules_bind_ && !graph.rules.empty();
+  const bool may_overload = effort.beam == 0 && Cargo::needed(graph);
+  bool tightened = false;
+  int cycles_learned = 0;
+  std::ranges::sort(round.paths);
+  for (auto& [cost, path] : round.paths) {
+    // Only a path that would have come first is worth a longer memory, or a further key in every label.
+    const bool comes_first = usable.empty();
+    if (!in_order(graph, path) && ng_memory_.can_forbid(path, effort.ng_size)) {
+      if (comes_first && cycles_learned < kCyclesLearned && ng_memory_.forbid(path, effort.ng_size)) {
+        ++cycles_learned;
+        tightened = true;
+      }
+    } else if (may_overload && !cargo_binds_ && evaluate_relaxed_(path) == kInfinity) {
+      cargo_binds_ = true;
+      tightened = true;
+    } else if (further_relaxed && evaluate_(path) == kInfinity && evaluate_relaxed_(path) < kInfinity) {
+      if (comes_first) {
+        further_rules_bind_ = true;
+        tightened = true;
+      }
+    } else {
+      usable.push_back(std::move(path));
+    }
+  }
+  return tightened;
+}
+
+// Adds the path at its cost, unless rounding has let an infeasible one through. A path of the unpaired graph counts as
+// a true route only if it is one at that cost: a rule that this graph has dropped may forbid it, or charge for it.
+void Pricer::add_route(const Path& path, RouteSet& routes) const {
+  const double cost = evaluate_(path);
+  if (cost == kInfinity) return;
+  bool unpaired = false;
+  if (is_unpaired()) {
+    const double true_cost = in_order(whole_, path) ? evaluate_whole_(path) : kInfinity;
+    const bool dropped_rules = graph.rules.size() < whole_.rules.size();
+    unpaired = true_cost == kInfinity || (dropped_rules && true_cost > cost);
+  }
+  routes.push(vehicle, path, cost, unpaired);
+}
+
+// An exact round is on a relaxation, so its least reduced cost is a bound. If it gives no usable path, the relaxation
+// is tightened and the round repeated (Martinelli, Pecin and Poggi 2014). A path with a cycle comes out only if
+// forbidding it would take too large an ng-memory.
+Priced Pricer::run_rounds(const Duals& duals, const Effort& effort, const UnpairedBounds& bounds, SavedRound* saved,
+                          const Deadline& deadline) {
   validate(graph, duals);
-  if (effort.beam < 0 || effort.arcs < 0 || effort.routes < 1 || (effort.arcs && !effort.beam)) {
+  if (effort.beam < 0 || effort.arcs < 0 || effort.routes < 1 || (effort.arcs > 0 && effort.beam == 0)) {
     throw std::invalid_argument("beam, arcs or routes is out of range");
   }
   Priced priced;
-  if (!forward_.study(deadline) || (bidirectional_ && !backward_.study(deadline))) {
+  if (!forward_.prepare(deadline) || (bidirectional_ && !backward_.prepare(deadline))) {
     priced.ending = Ending::deadline;
     return priced;
   }
-  forward_.set_duals(duals, false);
-  for (bool again = true; again;) {
-    if (kept) *kept = {};
-    Round found = round(duals, effort, seen, kept, deadline);
-    priced.labels += found.labels;
-    priced.largest = std::max(priced.largest, found.labels);
-    priced.ending = found.ending;
-    priced.found = found.least;
-    if (found.abandoned) continue;
+  while (true) {
+    if (saved) *saved = {};
+    Round round = run_round(duals, effort, bounds, saved, deadline);
+    priced.labels += round.labels;
+    priced.largest = std::max(priced.largest, round.labels);
+    priced.ending = round.ending;
+    priced.found = round.least;
+    if (round.abandoned) continue;
 
-    const bool finished = found.ending == Ending::finished;
-    if (finished && effort.beam == 0) priced.least = std::max(priced.least, found.least);
-    std::ranges::sort(found.paths);
-    bool learned = false;
-    int cyclic = 0;
-    std::vector<Path> paths;
-    for (auto& [cost, path] : found.paths) {
-      if (!in_order(graph, path) && cycles_.can_forbid(path, effort.remembered)) {
-        // Only the cycles of paths that would have come first are worth a longer memory.
-        if (paths.empty() && cyclic < kCyclesLearned && cycles_.forbid(path, effort.remembered))
-          ++cyclic, learned = true;
-      } else if (effort.beam == 0 && !cargo_ && Cargo::needed(graph) && evaluate_(path) == kInfinity) {
-        learned = cargo_ = true;
-      } else {
-        paths.push_back(std::move(path));
-      }
-    }
-    for (const Path& path : varied(graph, std::move(paths), effort.routes)) {
-      const bool stray = loose() && !(in_order(whole_, path) && evaluate_whole_(path) < kInfinity);
-      if (const double cost = evaluate_(path); cost < kInfinity) priced.routes.push(vehicle, path, cost, stray);
-    }
-    again = finished && learned && !priced.routes.size();
+    const bool finished = round.ending == Ending::finished;
+    if (finished && effort.beam == 0) priced.least = std::max(priced.least, round.least);
+    std::vector<Path> usable;
+    const bool tightened = tighten_relaxation(effort, round, usable);
+    for (const Path& path : choose_varied(graph, std::move(usable), effort.routes)) add_route(path, priced.routes);
+    if (!finished || !tightened || priced.routes.size() > 0) return priced;
   }
-  return priced;
 }
 
 }  // namespace cgpdp

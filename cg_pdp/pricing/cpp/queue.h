@@ -1,5 +1,7 @@
 #pragma once
 
+// The queue of the labels that wait to be extended.
+
 #include <algorithm>
 #include <queue>
 #include <tuple>
@@ -11,6 +13,7 @@ namespace cgpdp {
 // than one heap of millions.
 class LabelQueue {
  public:
+  // The greatest entry is the one that comes first.
   struct Entry {
     double time;
     float cost;  // Only breaks ties, so that the label that dominates comes first.
@@ -24,12 +27,16 @@ class LabelQueue {
   explicit LabelQueue(double horizon) : per_time_(horizon > 0 ? kSlices / horizon : 0), slices_(kSlices + 1) {}
 
   std::size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
 
   void push(const Entry& entry) {
     ++size_;
     const int slice = int(std::clamp<double>(entry.time * per_time_, 0, kSlices));
-    if (slice <= current_) return late_.push(entry);
-    slices_[slice].push_back(entry);
+    if (slice <= current_) {
+      late_.push(entry);
+    } else {
+      slices_[slice].push_back(entry);
+    }
   }
 
   // A label that will be popped soon, or -1.
@@ -43,7 +50,11 @@ class LabelQueue {
     }
     const bool late = sorted_.empty() || (!late_.empty() && sorted_.back() < late_.top());
     const int label = late ? late_.top().label : sorted_.back().label;
-    late ? late_.pop() : sorted_.pop_back();
+    if (late) {
+      late_.pop();
+    } else {
+      sorted_.pop_back();
+    }
     return label;
   }
 
@@ -52,7 +63,7 @@ class LabelQueue {
 
   double per_time_;
   std::vector<std::vector<Entry>> slices_;
-  std::vector<Entry> sorted_;
+  std::vector<Entry> sorted_;        // The current slice, with its first label at the back.
   std::priority_queue<Entry> late_;  // Those that joined the current slice after it was sorted.
   int current_ = -1;
   std::size_t size_ = 0;

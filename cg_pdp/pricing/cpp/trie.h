@@ -1,5 +1,7 @@
 #pragma once
 
+// An index of labels by their sets of open requests, which finds the subsets of a set quickly.
+
 #include <algorithm>
 #include <span>
 #include <vector>
@@ -9,19 +11,23 @@
 namespace cgpdp {
 
 // The requests that a label has on board.
-struct Open {
+struct OpenRequests {
   const Word* set;
   std::span<const int> list;  // Ascending.
-  int rigid;                  // How many are rigid.
-  Word folded;                // The set's words as one.
+  int unskippable;            // How many are unskippable.
+  Word folded;                // The union of the set's words, for a quick test of subsets.
 
-  static Open of(const Word* set, const Word* rigid, int words, std::vector<int>& list) {
+  // `list` is the storage for the list.
+  static OpenRequests of(const Word* set, const Word* unskippable, int words, std::vector<int>& list) {
     list.clear();
     int count = 0;
     Word folded = 0;
     for (int w = 0; w < words; ++w) {
       folded |= set[w];
-      for_each_item(set[w], w, [&](int request) { list.push_back(request), count += has(rigid, request); });
+      for_each_item(set[w], w, [&](int request) {
+        list.push_back(request);
+        count += has(unskippable, request);
+      });
     }
     return {set, list, count, folded};
   }
@@ -31,13 +37,15 @@ struct Open {
 template <class Leaf>
 class Trie {
  public:
-  Leaf& leaf_for(const Open& open, double cost) {
+  // The leaf of this set, made if need be, for a label of this cost.
+  Leaf& leaf_for(const OpenRequests& open, double cost) {
     int at = 0;
     for (const int request : open.list) {
       auto& children = branches_[at].children;
       auto child = std::ranges::find(children, request, &Child::request);
       if (child == children.end()) {
-        children.push_back({cost, open.folded, request, at = int(branches_.size())});
+        at = int(branches_.size());
+        children.push_back({cost, open.folded, request, at});
         branches_.emplace_back();
       } else {
         child->least = std::min(child->least, cost);
@@ -50,7 +58,7 @@ class Trie {
 
   // Whether `test` holds for the leaf of this very set. Leaves with nothing as cheap as `most` may be passed over.
   template <class Test>
-  bool at_set(const Open& open, double most, Test&& test) const {
+  bool at_set(const OpenRequests& open, double most, Test&& test) const {
     int at = 0;
     for (const int request : open.list) {
       const auto& children = branches_[at].children;
@@ -61,26 +69,25 @@ class Trie {
     return test(branches_[at].leaf);
   }
 
-  // The same for any subset that has all the rigid requests.
+  // The same for any subset that has all the unskippable requests.
   template <class Test>
-  bool at_subset(const Open& open, const Word* rigid, double most, Test&& test) const {
-    if (open.rigid == int(open.list.size())) return at_set(open, most, test);
-    const auto search = [&](const auto& self, const Branch& branch, int rigid_left) -> bool {
-      if (rigid_left == 0 && test(branch.leaf)) return true;
+  bool at_subset(const OpenRequests& open, const Word* unskippable, double most, Test&& test) const {
+    if (open.unskippable == int(open.list.size())) return at_set(open, most, test);
+    const auto search = [&](const auto& self, const Branch& branch, int unskippable_left) -> bool {
+      if (unskippable_left == 0 && test(branch.leaf)) return true;
       for (const Child& child : branch.children) {
-        if (!(child.common & ~open.folded) && child.least <= most && has(open.set, child.request) &&
-            self(self, branches_[child.branch], rigid_left - has(rigid, child.request))) {
-          return true;
-        }
+        if ((child.common & ~open.folded) || child.least > most || !has(open.set, child.request)) continue;
+        if (self(self, branches_[child.branch], unskippable_left - has(unskippable, child.request))) return true;
       }
       return false;
     };
-    return search(search, branches_[0], open.rigid);
+    return search(search, branches_[0], open.unskippable);
   }
 
   std::size_t bytes() const { return 2 * branches_.size() * (sizeof(Branch) + sizeof(Child)); }
 
  private:
+  // The edge to a branch whose sets also have this request.
   struct Child {
     double least;  // The lowest cost anywhere below,
     Word common;   // and the bits that all the folded sets there have.

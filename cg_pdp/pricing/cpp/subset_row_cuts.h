@@ -9,13 +9,15 @@
 #include "network/cpp/bits.h"
 #include "network/cpp/graph.h"
 #include "pricing/cpp/duals.h"
+#include "rules/time_windows.h"
 
 namespace cgpdp {
 
-class Cuts {
+// The cuts that have a dual. A label pays a cut's penalty at every second member.
+class SubsetRowCuts {
  public:
-  Cuts() = default;
-  Cuts(const Graph& graph, const Duals& duals)
+  SubsetRowCuts() = default;
+  SubsetRowCuts(const Graph& graph, const Duals& duals)
       : words((int(duals.subset_row_cuts.size()) + 63) / 64),
         members_(graph.nodes, words),
         memory_(graph.nodes, words),
@@ -23,19 +25,22 @@ class Cuts {
     for (const auto& [members, memory, dual] : duals.subset_row_cuts) {
       const int cut = int(penalties_.size());
       penalties_.push_back(-dual);
-      for (const int node : members) add(members_[node], cut), add(memory_[node], cut);
+      for (const int node : members) {
+        add(members_[node], cut);
+        add(memory_[node], cut);
+      }
       for (const int node : memory) add(memory_[node], cut);
       for (int node = 0; node < graph.nodes; ++node) {
         if (memory.empty()) add(memory_[node], cut);
         for (const int member : members) {
-          const double lead = graph.soonest[node][member];
-          if (lead < kInfinity) expiry_[node][cut] = std::max(expiry_[node][cut], graph.latest[member] - lead);
+          expiry_[node][cut] = std::max(expiry_[node][cut], time_windows::latest_to_reach(graph, node, member));
         }
       }
     }
   }
 
-  // Returns the penalty for the visit. A bit is cleared once no member can be reached in time.
+  // Writes the bits after a visit to `node`, and returns its penalty. A bit is cleared once no member can be reached in
+  // time.
   double visit(int node, double time, const Word* from, Word* to) const {
     double penalty = 0;
     for (int w = 0; w < words; ++w) {
@@ -52,30 +57,27 @@ class Cuts {
   bool covers(double margin, const Word* one, const Word* another) const {
     for (int w = 0; w < words; ++w) {
       for (Word only = one[w] & ~another[w]; only; only &= only - 1) {
-        if ((margin -= penalties_[w * 64 + std::countr_zero(only)]) < 0) return false;
+        margin -= penalties_[w * 64 + std::countr_zero(only)];
+        if (margin < 0) return false;
       }
     }
     return true;
   }
 
   // What two halves of a route pay for being joined.
-  double joint(const Word* one, const Word* another) const {
+  double join_penalty(const Word* one, const Word* another) const {
     double penalty = 0;
     for (int w = 0; w < words; ++w) for_each_item(one[w] & another[w], w, [&](int cut) { penalty += penalties_[cut]; });
     return penalty;
   }
 
-  bool remembered_at(int node) const {
-    int count = 0;
-    for (int w = 0; w < words; ++w) count += std::popcount(memory_[node][w]);
-    return count == int(penalties_.size());
-  }
+  bool all_remembered_at(int node) const { return count_items(memory_[node], words) == int(penalties_.size()); }
 
-  int words = 0;
+  int words = 0;  // The length of a label's set of cuts.
 
  private:
-  Matrix<Word> members_, memory_;
-  Matrix<double> expiry_;
+  Matrix<Word> members_, memory_;  // By node: the cuts that have it as a member, and in their memory.
+  Matrix<double> expiry_;          // By node and cut: the time after which no member is in reach.
   std::vector<double> penalties_;
 };
 

@@ -1,0 +1,86 @@
+// Reduced-cost arc fixing (Irnich, Desaulniers, Desrosiers and Hadjar 2010), followed by route enumeration. An arc is
+// fixed to zero if every route through it has a reduced cost of at least the gap between the bounds.
+
+#include <stdexcept>
+
+#include "pricing/cpp/enumeration.h"
+#include "pricing/cpp/pricer.h"
+
+namespace cgpdp {
+
+// Forward labels prune the backward ones. Those keep every set of open requests, and so bound whatever goes forward:
+// first the pass that marks the arcs, and then the enumeration.
+Reduction Pricer::reduce(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked,
+                         const Limits& limits, const Limits& enumeration, const UnpairedPricing* unpaired,
+                         const Deadline& deadline) {
+  validate(graph, duals);
+  if (duals.weight != 1 || !duals.reloads.empty() || marked.size() > 64)
+    throw std::invalid_argument("arcs cannot be fixed by these duals");
+  Reduction reduction;
+  if (!forward_.prepare(deadline) || !backward_.prepare(deadline)) {
+    reduction.ending = Ending::deadline;
+    return reduction;
+  }
+  UnpairedBounds bounds;
+  if (unpaired) {
+    const Priced priced = price_unpaired(*unpaired, {.limits = limits}, gap, bounds, deadline);
+    reduction.labels = priced.labels;
+    reduction.ending = priced.ending;
+    if (reduction.ending != Ending::finished) return reduction;
+  }
+
+  const ResourceOptions options = resource_options(1, true);
+  forward_.set_duals(duals, options, Dominance::subset);
+  backward_.set_duals(mirrored(duals), options, Dominance::equal);
+  forward_.choose_successors(0);
+  backward_.choose_successors(0);
+  const Pass whole_day{
+      .memory = &ng_memory_.by_node(), .options = options, .limits = {limits.bytes / 3, limits.labels}, .gap = gap};
+  // Runs a pass until it meets no endless path. It gives no labels if a limit stopped it.
+  const auto label = [&](Direction& direction, Pass pass) -> std::optional<Labels> {
+    pass.completion_bounds = (&direction == &forward_ ? bounds.forward : bounds.backward).get();
+    while (true) {
+      PassResult result = run_pass(direction, pass, deadline);
+      reduction.labels += result.labels.made();
+      if (forbid_endless(result)) continue;
+      reduction.ending = result.ending;
+      if (result.ending != Ending::finished) return std::nullopt;
+      return std::move(result.labels);
+    }
+  };
+  const auto label_backward = [&]() -> std::optional<Labels> {
+    // Where the mirror drops a rule, its best labels may be ones that no forward label can join.
+    if (!bidirectional_) return label(backward_, whole_day);
+    Pass forward_pass = whole_day;
+    if (!has_pairs_) forward_pass.until = midpoint_;  // The first half of the day is then enough.
+    const std::optional<Labels> forward = label(forward_, forward_pass);
+    if (!forward) return std::nullopt;
+    const Join join_forward(backward_, forward_, *forward, duals, options, clock_);
+    Pass backward_pass = whole_day;
+    backward_pass.join = &join_forward;
+    backward_pass.join_from = clock_.opposite(forward_pass.until);
+    return label(backward_, backward_pass);
+  };
+
+  const std::optional<Labels> backward = label_backward();
+  if (!backward) return reduction;
+  const Join join(forward_, backward_, *backward, duals, options, clock_);
+
+  reduction.arcs = forward_.arcs;
+  if (!has_pairs_) {  // With pairs, dominance needs the arcs that skip a delivery.
+    std::ranges::fill(reduction.arcs.cells, 0);
+    Pass marking = whole_day;
+    marking.join = &join;
+    marking.used_arcs = &reduction.arcs;
+    if (!label(forward_, marking)) return reduction;
+    set_arcs(reduction.arcs);
+    forward_.choose_successors(0);
+  }
+  if (enumeration.labels > 0) {
+    const Enumeration task{forward_, join, gap, marked, enumeration, vehicle};
+    reduction.enumerated = enumerate_routes(task, reduction.routes, reduction.labels, deadline) == Ending::finished;
+  }
+  return reduction;
+}
+
+}  // namespace cgpdp
