@@ -18,16 +18,15 @@ from statistics import geometric_mean
 from rows import COLUMNS, PARTS, Row, append_row, read_rows
 from sets import SETS, Instance, add_options, chosen
 
-COMMAND = sys.executable, "-m", "cg_pdp"
 
-
-def measure(instance: Instance, time_limit: float) -> Row:
+def measure(instance: Instance, time_limit: float, python: str = sys.executable) -> Row:
+    command = python, "-P", "-m", "cg_pdp"  # The installed package, and not one in the current folder.
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "result.json")
         given = [str(instance.path), "--quiet", *(("--rounding", instance.rounding) if instance.rounding else ())]
         began = time.monotonic()
         solving = subprocess.Popen(
-            [*COMMAND, "solve", *given, "--time-limit", str(time_limit), "-o", str(output)],
+            [*command, "solve", *given, "--time-limit", str(time_limit), "-o", str(output)],
             stdout=subprocess.DEVNULL,
         )
         _, status, usage = os.wait4(solving.pid, 0)
@@ -42,7 +41,7 @@ def measure(instance: Instance, time_limit: float) -> Row:
         if not output.exists():
             return row
         result = json.loads(output.read_text())
-        checked = subprocess.run([*COMMAND, "check", *given, str(output), "--json"], capture_output=True, check=False)
+        checked = subprocess.run([*command, "check", *given, str(output), "--json"], capture_output=True, check=False)
     stats = result["stats"]
     row |= {key: round(value, 6) if isinstance(value, float) else value for key, value in result.items() if key in row}
     row |= {part: round(stats["seconds_by_part"].get(part, 0), 1) for part in PARTS}
