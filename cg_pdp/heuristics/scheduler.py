@@ -72,7 +72,8 @@ class Scheduler:
         """Keep a run of LNS going beside the search, with pauses that grow while it finds nothing.
 
         Its plan is taken at a set amount of the search's work, and not when it is ready, so that a seed repeats the
-        run. Once the background LNS has started, these short runs end.
+        run. It starts from the incumbent, since the master's routes give no better plans. Once the background LNS has
+        started, these short runs end.
         """
         if now < self._due or not self._parameters.lns:
             return []

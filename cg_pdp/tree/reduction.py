@@ -2,6 +2,7 @@
 
 Under duals that give a bound, no plan that beats the incumbent has a route whose reduced cost reaches the gap. So arcs
 that only such routes use can go. If few routes are left they are enumerated, and pricing only has to inspect them.
+They are not handed to SCIP as an integer program: that is no faster, and a proof would rest on its tolerances.
 """
 
 from __future__ import annotations
