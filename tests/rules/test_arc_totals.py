@@ -182,8 +182,9 @@ def test_the_reasons_give_figures_and_units(partial):
     assert reason.message.endswith("its route's driving time is at least 60 minutes, and may be 50 (max_driving)")
 
 
-def test_the_reason_for_a_day_names_the_limit_that_would_do():
-    (reason,) = cg_pdp.solve(cg_pdp.Problem(**star(5, count=2, max_distance=45))).reasons
+@pytest.mark.parametrize("partial", [False, True])
+def test_the_reason_for_a_day_names_the_limit_that_would_do(partial):
+    (reason,) = cg_pdp.solve(cg_pdp.Problem(**star(5, count=2, max_distance=45)), partial=partial).reasons
     assert reason.message.endswith(
         "the present fleet would serve all the requests with max_distance 60 km in place of 45 for 'van'"
     )

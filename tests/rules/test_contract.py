@@ -15,7 +15,9 @@ from cg_pdp.network.unpaired import unpaired_graph
 from cg_pdp.rules import registry
 from cg_pdp.rules.contract import Resource, Rule
 from cg_pdp.solver.reasons import Inspection
+from tests.support.brute_force import cheapest_routes, optimum
 from tests.support.data import line_problem, plan_of
+from tests.support.draw import draw_problem
 from tests.support.solver import FOREVER, networks
 
 
@@ -138,3 +140,16 @@ def test_the_relaxations_and_the_dummy_type_drop_an_unknown_resource(register):
     for relaxed in unpaired_graph(graph), part_of(network, [1], FOREVER)[0].graphs[0]:
         assert [resource.rule for resource in relaxed.resources] == ["max_distance"]
     assert dummy_graph(graph).resources == dummy_graph(graph).rules == ()
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_reasons_hold_where_a_request_needs_company(register, seed):
+    register(NeverAlone())
+    data = draw_problem(seed, requests=4, usual_width=15)
+    data["vehicles"] = [data["vehicles"][0] | {"count": 1 + seed % 2}]
+    routes = [{served: cost for served, cost in cheapest_routes(data, data["vehicles"][0]).items() if len(served) > 1}]
+    result = cg_pdp.solve(cg_pdp.Problem(**data))
+    assert bool(result.reasons) == (optimum(data, routes=routes) is None)
+    for reason in result.reasons:
+        requests = [r | {"penalty": None if r["id"] in reason.requests else 0} for r in data["requests"]]
+        assert optimum(data | {"requests": requests}, routes=routes) is None
