@@ -19,11 +19,19 @@ constexpr SisrSolution::RuinSettings kRuinForRoom{
     .mean_removed = 8, .longest_string = 6, .tail_swap_chance = 0, .focus_chance = 0.8};
 constexpr SisrSolution::RuinSettings kRuinForCost{
     .mean_removed = 15, .longest_string = 20, .tail_swap_chance = 0.2, .focus_chance = 0.5};
+// Under a further rule, such as a limit on distance, room comes mostly from better routes, which ejections spoil. The
+// fleet phase then makes this share of its ruins large, and gives the ejection search only one turn in so many.
+constexpr double kLargeRuinShare = 0.5;
+constexpr int kTurnsPerEjection = 4;
 
 }  // namespace
 
 Lns::Lns(const std::vector<const Graph*>& graphs, bool fleet_first, std::uint64_t seed)
-    : random_(seed), solution_(graphs, fleet_first, random_), plan_(graphs, fleet_first), fleet_first_(fleet_first) {}
+    : random_(seed),
+      solution_(graphs, fleet_first, random_),
+      plan_(graphs, fleet_first),
+      fleet_first_(fleet_first),
+      has_further_rules_(std::ranges::any_of(graphs, [](const Graph* graph) { return !graph->rules.empty(); })) {}
 
 void Lns::begin(const RouteList& routes, int fleet) {
   plan_.load(routes);
@@ -52,18 +60,25 @@ double Lns::count_absences() {
 std::optional<CostedRouteList> Lns::place(std::uint64_t work, const Deadline& deadline) {
   if (absences_.empty()) throw std::invalid_argument("no attempt was begun");
   const std::uint64_t turn = std::min(kTurn, work / 2 + 1);
-  for (std::uint64_t spent = 0; spent < work && !deadline.expired(); spent += 2 * turn) {
+  std::uint64_t spent = 0;
+  while (spent < work && !deadline.expired()) {
     const std::uint64_t stop = solution_.work() + turn;
     while (solution_.work() < stop) {
       const double weight = count_absences();
       if (weight == 0) return plan_.costed(solution_.routes());
-      solution_.ruin(kRuinForRoom);
+      const bool large = has_further_rules_ && random_.unit() < kLargeRuinShare;
+      solution_.ruin(large ? kRuinForCost : kRuinForRoom);
       if (!solution_.recreate({.fleet = fleet_, .weights = &absences_, .missing_weight = weight})) solution_.undo();
     }
+    spent += turn;
+    ++turns_;
+    if (has_further_rules_ && turns_ % kTurnsPerEjection != 0) continue;
+
     if (!moves_) moves_.emplace(plan_);
     plan_.load(solution_.routes());
     if (ejection_search(plan_, *moves_, random_, absences_, turn, deadline)) return plan_.costed(plan_.routes());
     solution_.load(plan_.routes());
+    spent += turn;
   }
   return std::nullopt;
 }

@@ -45,9 +45,10 @@ class Lns {
   SisrSolution solution_;
   Plan plan_;                   // The same routes, in the form that the ejection search works on.
   std::optional<Moves> moves_;  // Made on first use.
-  bool fleet_first_;
+  bool fleet_first_, has_further_rules_;
 
   int fleet_ = 0, fewest_missing_ = 0;
+  std::uint64_t turns_ = 0;       // Of ruin and recreate in the fleet phase.
   std::vector<double> absences_;  // By request: how often it has been missing in this attempt.
   double missing_price_ = 10;     // What annealing charges for a missing request, in mean arcs.
 
