@@ -11,14 +11,9 @@ from pydantic import AfterValidator
 from cg_pdp.model.errors import Fault, InputError, at_place, raise_faults, shown
 from cg_pdp.model.fields import Amount, Record, Whole
 from cg_pdp.model.problem import Problem
-from cg_pdp.rules.arc_total import ArcTotal
 from cg_pdp.rules.contract import Rule
 from cg_pdp.rules.duration import Duration
-from cg_pdp.rules.load import Backhauls, Load
 from cg_pdp.rules.registry import unsupported_rules
-from cg_pdp.rules.skills import Skills
-from cg_pdp.rules.time_windows import TimeWindows
-from cg_pdp.rules.trips import Trips
 
 
 def _within(least: float, most: float) -> AfterValidator:
@@ -84,14 +79,7 @@ _PARAMETERS: dict[str, type[Record]] = {
 }
 
 
-# The rules that each study's method keeps. It refuses every other. `lns` and `tbta` take any rule.
-_ALL_KEEP = TimeWindows, Load, Backhauls, Skills, Trips, ArcTotal
-_SUPPORTED_RULES: dict[str, tuple[type[Rule], ...]] = {
-    "eacs": (*_ALL_KEEP, Duration),
-    "tphts": (*_ALL_KEEP, Duration),
-    "hh": (*_ALL_KEEP, Duration),
-    "dijkstra-cg": _ALL_KEEP,
-}
+_STUDIES = "eacs", "tphts", "hh", "dijkstra-cg"  # `lns` and `tbta` take any problem.
 
 
 def parameters_of(method: str, given: Mapping[str, Any] | None) -> Record:
@@ -108,15 +96,20 @@ def parameters_of(method: str, given: Mapping[str, Any] | None) -> Record:
 
 def refuse_unsupported(method: str, problem: Problem) -> None:
     """Raise an `InputError` that names each feature and rule that the method lacks, at the first place that uses it."""
-    if method not in _SUPPORTED_RULES:
+    if method not in _STUDIES:
         return
     faults = [
         Fault(f"{part}[{uses.index(True)}]", f"the method {method} does not support {feature}; lns does")
         for part, feature, uses in _lacking_features(method, problem)
         if any(uses)
     ]
-    faults += unsupported_rules(problem, method, lambda rule: isinstance(rule, _SUPPORTED_RULES[method]), "lns")
+    faults += unsupported_rules(problem, method, lambda rule: _keeps(method, rule), "lns")
     raise_faults(faults)
+
+
+def _keeps(method: str, rule: Rule) -> bool:
+    """The route evaluator keeps every rule that has label state. Dijkstra's labels have no duration."""
+    return rule.has_label_state and not (method == "dijkstra-cg" and isinstance(rule, Duration))
 
 
 def _lacking_features(method: str, problem: Problem) -> Iterator[tuple[str, str, list[bool]]]:
