@@ -18,16 +18,9 @@ def extensions(route, own):
             yield (*route[:first], own[0], *route[first:last], own[1], *route[last:])
 
 
-@pytest.mark.parametrize("seed", range(300))
-def test_the_cheapest_insertion_is_found_at_its_true_cost(seed):
-    problem = draw_problem(seed, requests=4, usual_width=60)
-    # Where a detour can be a shortcut, a place may be overlooked, but none is ever wrong.
-    if metric := seed % 3:
-        problem = {key: value for key, value in problem.items() if key not in ("distance", "duration")}
-    raw, tight = networks(problem)
-    network = tight if seed % 2 else raw
-    for graph, vehicle in zip(network.natives, problem["vehicles"], strict=True):
-        costs = {nodes_of(network, calls): cost for calls, cost in all_routes(problem, vehicle)}
+def assert_best_insertions(network, costs_by_type, metric):
+    """Each request into each route. Where a detour can be a shortcut, a place may be missed, but none is wrong."""
+    for graph, costs in zip(network.natives, costs_by_type, strict=True):
         for route in [(), *costs]:
             for request, own in enumerate(zip(network.stops.first.tolist(), network.stops.last.tolist(), strict=True)):
                 if own[0] in route:
@@ -39,3 +32,15 @@ def test_the_cheapest_insertion_is_found_at_its_true_cost(seed):
                     _, added, longer, cost = found
                     assert costs[tuple(longer)] == pytest.approx(cost) == costs.get(route, 0) + added
                     assert not metric or cost == pytest.approx(min(possible))
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_the_cheapest_insertion_is_found_at_its_true_cost(seed):
+    problem = draw_problem(seed, requests=4, usual_width=60)
+    metric = seed % 3 != 0
+    if metric:
+        problem = {key: value for key, value in problem.items() if key not in ("distance", "duration")}
+    raw, tight = networks(problem)
+    network = tight if seed % 2 else raw
+    costs = [{nodes_of(network, calls): cost for calls, cost in all_routes(problem, v)} for v in problem["vehicles"]]
+    assert_best_insertions(network, costs, metric)

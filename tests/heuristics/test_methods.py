@@ -21,9 +21,9 @@ def find(problem, method, **options):
     return cg_pdp.heuristic(problem, method=method, **{"parameters": SHORT[method], "time_limit": None} | options)
 
 
-def suited(seed, method):
+def suited(seed, method, limits):
     """A random problem, without what the method refuses."""
-    data = draw_problem(4 * seed if method == "dijkstra-cg" else seed)
+    data = draw_problem(4 * seed if method == "dijkstra-cg" else seed, limits=limits)
     for at, request in enumerate(data["requests"] if method in ("eacs", "hh") else []):
         request.pop("penalty", None)
         if "pickup" in request and "delivery" in request:
@@ -35,14 +35,16 @@ def suited(seed, method):
     ("method", "share"),
     [("lns", 0.95), ("tbta", 0.85), ("dijkstra-cg", 0.6), ("eacs", 0.7), ("tphts", 0.85), ("hh", 0.9)],
 )
-def test_plans_are_sound_and_mostly_optimal(method, share):
+@pytest.mark.parametrize("limits", [(), ("max_distance", "max_driving")], ids=["classic", "limits"])
+def test_plans_are_sound_and_mostly_optimal(method, share, limits):
     feasible = optimal = 0
-    for seed in range(70):
-        data = suited(seed, method)
+    for seed in range(24 if limits else 70):
+        data = suited(seed, method, limits)
         result, best = find(cg_pdp.Problem(**data), method, threads=1, seed=seed), optimum(data)
         assert (result.lower_bound, result.vehicles_lower_bound, result.gap) == (None, None, None)
         assert result.status in ("unknown", best and "feasible")
         if result.status == "feasible":
+            assert not cg_pdp.check(cg_pdp.Problem(**data), result).violations
             assert (result.vehicles * bool(best[0]), result.cost + 1e-5) >= best
             optimal += result.cost == pytest.approx(best[1], abs=1e-5)
         feasible += best is not None
