@@ -76,9 +76,9 @@ class FurtherRule {
   virtual int size() const = 0;
   // Writes the state of a route that has not yet left.
   virtual void start(double* state) const = 0;
-  // Writes the state at the step's head, or returns false if no route may go on this way. It may read the step's time,
-  // but only time_windows.h and trips.h move the clock. A pickup comes before its delivery, but the ng-route
-  // relaxation may serve a request more than once.
+  // Writes the state at the step's head, or returns false if no route may go on this way. A pickup comes before its
+  // delivery, but the ng-route relaxation may serve a request more than once. The step's time may be read, but only
+  // time_windows.h and trips.h move it. It is the earliest for the stops so far: a release may yet hold the trip up.
   virtual bool extend(Step& step, const double* from, double* to) const = 0;
   // Writes `key_count()` values for dominance, of which less is better. Take two labels at one node with the same open
   // requests. If one is no later and has no greater key, the rule must allow it every way on that it allows the other,

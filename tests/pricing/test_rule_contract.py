@@ -99,7 +99,7 @@ class Prices:
         self.arcs = [(*arc, rng.uniform(-30, 30)) for arc in rng.sample(arcs, min(len(arcs), rng.choice([0, 0, 4])))]
         self.capacity_cuts = [(rng.sample(nodes, 3), rng.uniform(0, 20)) for _ in range(rng.choice([0, 0, 1]))]
         self.subset_row_cuts = [
-            (rng.sample(stops.first.tolist(), 3), memory, -rng.uniform(0, 30)) for _ in range(rng.choice([0, 2]))
+            (rng.sample(stops.first.tolist(), min(3, stops.requests)), memory, -rng.uniform(0, 30)) for _ in range(rng.choice([0, 2]))
         ]
 
         kind = _native.RowKind
@@ -224,6 +224,29 @@ def test_arc_fixing_and_enumeration_keep_the_routes_within_the_gap(rules, seed):
             cheapest = {nodes for nodes in alike if routes[nodes] <= least + 1e-6}
             if cheapest <= within:  # Otherwise one outside the gap may stand for them.
                 assert cheapest & listed
+
+
+@pytest.mark.parametrize("rule", ["probe", "max_distance"])
+def test_a_delivery_that_a_rule_needs_is_not_skipped(rule):
+    """Only one route keeps the limit. Without its first request it would be quicker and cheaper, but too long."""
+    problem = cg_pdp.generate(2).to_dict()
+    problem["vehicles"][0].update(shift=[0, 10_000], capacity=None)
+    for request in problem["requests"]:
+        request["pickup"]["window"] = request["delivery"]["window"] = None
+    graph = networks(problem)[1].graphs[0]
+    route = (3, 5, 4, 6)
+    use = np.full(graph.arcs.shape, 100.0)
+    for arc in (START, 5), *arcs_of(route):
+        use[arc] = 1
+    graph = replace(graph, resources=(Resource(rule, {"limit": 10, "rate": 0}, by_arc={"use": use}),))
+    routes = {route: _native.route_cost(graph.native, route)}
+    rng, relaxed = random.Random(0), unpaired_pricer(graph)
+    for _ in range(100):
+        prices = Prices(rng, graph, routes, weight=1)
+        extra = -prices.best - 0.01
+        for unpaired in None, _native.UnpairedPricing(relaxed, prices.native(True, extra), 1e6, True):
+            priced = price(pricer_for(graph, bidirectional=False), prices.native(extra=extra), 0, unpaired)
+            assert true_routes(priced.routes, routes) == [route]
 
 
 def labels_under(limit, rule="max_distance"):
