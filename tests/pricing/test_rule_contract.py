@@ -99,7 +99,8 @@ class Prices:
         self.arcs = [(*arc, rng.uniform(-30, 30)) for arc in rng.sample(arcs, min(len(arcs), rng.choice([0, 0, 4])))]
         self.capacity_cuts = [(rng.sample(nodes, 3), rng.uniform(0, 20)) for _ in range(rng.choice([0, 0, 1]))]
         self.subset_row_cuts = [
-            (rng.sample(stops.first.tolist(), min(3, stops.requests)), memory, -rng.uniform(0, 30)) for _ in range(rng.choice([0, 2]))
+            (rng.sample(stops.first.tolist(), min(3, stops.requests)), memory, -rng.uniform(0, 30))
+            for _ in range(rng.choice([0, 2]))
         ]
 
         kind = _native.RowKind
