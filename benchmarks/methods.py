@@ -1,4 +1,4 @@
-"""How far each plan finder is from the optimum, or from the bound where `solve` proves none."""
+"""How far each heuristic is from the optimum, or from the bound where `solve` proves none."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_options(parser, time_limit=5)
     parser.add_argument("--proof-limit", type=float, default=20, help="the seconds for solve")
-    parser.add_argument("--jobs", type=int, default=2, help="plan finders at a time, with one thread each")
+    parser.add_argument("--jobs", type=int, default=2, help="heuristics at a time, with one thread each")
     args = parser.parse_args()
     methods = [*_SINGLES, "dijkstra-cg"]
     print("| Problems | Proved |", *(f"`{name}` |" for name in methods), "`hh` below `eacs` |")

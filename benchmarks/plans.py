@@ -1,4 +1,4 @@
-"""Plan finders side by side, each run in a process of its own, with every plan costed again by the checker.
+"""Heuristics side by side, each run in a process of its own, with every plan costed again by the checker.
 
 Exits 1 if a plan of ours fails the checker.
 """

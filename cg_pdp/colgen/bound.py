@@ -1,7 +1,8 @@
 """What makes a lower bound valid.
 
 Column generation has one source of bounds, `lagrangian_bound`. It takes an `ExactRound`, which pricing returns only if
-exact labelling has finished. It holds for any duals, so neither the LP solver nor the stabiliser has to be trusted.
+an exact pass of labelling has finished, on the routes or on a relaxation of them. The bound holds for any duals, so
+neither the LP solver nor the stabiliser has to be trusted.
 """
 
 from __future__ import annotations

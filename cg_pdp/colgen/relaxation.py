@@ -55,9 +55,13 @@ class LinearRelaxation:
         return round_up(bound, self._cost_step)
 
     def bound_needed(self, cost: float, cutoff: Cutoff) -> float:
-        """The least bound that reaches this cost once it is rounded up."""
-        steps_are_resolved = self._cost_step > 1000 * cutoff.resolution > 1000 * _FINEST * cost
-        return cost - 0.99 * self._cost_step if steps_are_resolved else cost
+        """The least bound that reaches this cost once it is rounded up: just above the step below.
+
+        `round_up` takes a bound within a thousandth of a step for that step, so a hundredth above it is safe. Steps are
+        used only where they are far coarser than the gap that counts as closed, and that than the LP's accuracy.
+        """
+        steps_are_coarse = self._cost_step > 1000 * cutoff.resolution and cutoff.resolution > _FINEST * cost
+        return cost - 0.99 * self._cost_step if steps_are_coarse else cost
 
     def rough_target(self, lp_value: float, needed: float) -> float:
         """The bound that is `needed` if the LP's value allows it. Otherwise the last digits are not worth having."""

@@ -76,7 +76,11 @@ class DualPoint:
 
     @property
     def error(self) -> float:
-        """How far rounding, here and in pricing, can have raised a bound from these duals."""
+        """How far rounding, here and in pricing, can have raised a bound from these duals.
+
+        Over a plan's routes each dual is added in a few times, and each addition is off by at most half a last digit.
+        Sixteen last digits of all duals together allow for that. It is an estimate, and no worst case.
+        """
         size = float(np.abs(self.requests).sum() + np.maximum(np.abs(self._times_limits()), np.abs(self.extra)).sum())
         return 16 * EPSILON * size + self.goal.weight * self.rows.network.waiting_error
 

@@ -84,8 +84,12 @@ class Labelling:
             labels=sum(result.labels for result in results),
             largest_pass=max(result.largest for result in results),
         )
+        # The kernel's `least` is -inf until an exact pass has finished. If a later pass on a tighter relaxation is cut
+        # short, the earlier one's value still holds, so even a round that did not finish can be exact.
         least = self._by_type(result.least for result in results)
-        return found if -math.inf in least else ExactRound(**vars(found), least_reduced_costs=least)
+        if -math.inf in least:
+            return found
+        return ExactRound(**vars(found), least_reduced_costs=least)
 
     def reduce(
         self,

@@ -76,7 +76,11 @@ class Outcome(enum.Enum):
 
 @dataclass(frozen=True)
 class NodeResult:
-    """All that processing a node has established."""
+    """All that processing a node has established.
+
+    Each open node carries the bound's value, which is all that the search needs. `outcome` and the bound's evidence
+    are the record from which the step can be checked.
+    """
 
     outcome: Outcome
     bound: Bound  # On the cost of the node's plans.

@@ -23,8 +23,9 @@ def process_node(
 ) -> NodeResult:
     """Prune the node or branch on it. If the budget ends first, or the tree asks for it back, it stays open.
 
-    This changes nothing global. The workspace only makes it faster: any workspace for the problem gives a valid
-    result. `exchange` lets a long node report its bound and hear of new plans on the way.
+    The workspace only makes this faster: any workspace for the problem gives a valid result. Nothing global is
+    written here. Once a round the node calls `exchange`, in which the tree may take over its bound and plan, let
+    heuristics run, and answer with a tighter cutoff.
     """
     state = NodeState(node, cutoff, workspace, exchange)
     workspace.prepare_for(node)
@@ -53,7 +54,7 @@ def _price_cut_and_branch(state: NodeState, workspace: Workspace, budget: Budget
                 continue
         # 3. Tighten pricing, if the solution has cycles or unpaired paths.
         tightened = _tighten_pricing(state, workspace, budget)
-        # 4. Separate cuts. They wait until the pairs that matter hold.
+        # 4. Separate cuts, unless the solution has unpaired paths: the next level will change it too much.
         cuts = () if tightened and state.solution.has_unpaired_paths else cut_rounds.separate()
         # 5. Solve again, or branch if the relaxation is as strong as is worthwhile.
         if cuts:

@@ -20,6 +20,9 @@ from cg_pdp.network.cutoff import Cutoff
 from cg_pdp.pricing.labelling import Arcs
 from cg_pdp.tree.node import Node
 
+# The gap is widened by this share of the cost, which is far more than rounding can add to one route's reduced cost.
+_ROUNDING = 1e-11
+
 Remaining = tuple[Arcs | None, RouteSet | None]  # A node's `arcs` and `enumerated`.
 
 
@@ -53,7 +56,8 @@ class Reducer:
         if bound.evidence is None or bound.evidence.duals.goal is not Goal.COST or math.isinf(cost):
             return None
         duals = bound.evidence.duals
-        return Margin(duals, self._relaxation.bound_needed(cost, cutoff) - bound.value + 1e-11 * cost + duals.error)
+        gap = self._relaxation.bound_needed(cost, cutoff) - bound.value
+        return Margin(duals, gap + _ROUNDING * cost + duals.error)
 
     def reduce(self, node: Node, margin: Margin, deadline: Deadline) -> Remaining:
         """What is left of the node's arcs and routes, if a try is worthwhile now."""
