@@ -46,7 +46,7 @@ def main() -> int:
 
     for key in "seconds", "megabytes":
         ours_mean, theirs_mean = (geometric_mean(pair[side][key] for pair in pairs) for side in (0, 1))
-        print(f"{key}: {ours_mean:.2f} beside {theirs_mean:.2f} as geometric means, {ours_mean / theirs_mean:.3f} times")
+        print(f"{key}, geometric mean: {ours_mean:.2f} beside {theirs_mean:.2f}, {ours_mean / theirs_mean:.3f} times")
     return int(faulty > 0)
 
 

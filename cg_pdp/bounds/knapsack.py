@@ -14,8 +14,7 @@ from pyscipopt import LP, SCIP_LPPARAM
 
 from cg_pdp import _native
 from cg_pdp.bounds.weights import ROUNDING, best_weights, simple_weights
-from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import Bools, Ints
+from cg_pdp.model.travel import Bools, Floats, Ints
 
 _ROUNDS, _VIOLATION = 100, 1e-4
 _MOST_VARIABLES = 30_000  # The rows that are tried for more would need too much memory.

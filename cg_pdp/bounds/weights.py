@@ -9,8 +9,7 @@ import numpy as np
 from pyscipopt import LP
 
 from cg_pdp import _native
-from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import Bools, Ints
+from cg_pdp.model.travel import Bools, Floats, Ints
 
 ROUNDING = 1e-9
 _MOST_STEPS, _MOST_SIZES = 100, 200  # They limit the simple weights that are tried.

@@ -11,7 +11,7 @@ from cg_pdp._native import Ending, RouteSet
 from cg_pdp.colgen.bound import PricedRoutes
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.pool import Pool
-from cg_pdp.network.network import Bools
+from cg_pdp.model.travel import Bools
 from cg_pdp.pricing.labelling import Arcs, Labelling
 from cg_pdp.pricing.rounds import ExactRound, Round
 from cg_pdp.runtime.budget import UNLIMITED, Budget, WorkClock

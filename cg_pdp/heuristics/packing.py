@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cg_pdp import _native
-from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import Bools, Ints
+from cg_pdp.model.travel import Bools, Floats, Ints
 
 OUTSIDE = -1  # In place of a trip, for a load that is left out.
 _MOST_STEPS, _STEPS_PER_LOAD, _TENURE = 3000, 30, 7

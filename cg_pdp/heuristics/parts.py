@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cg_pdp.heuristics.plans import left_out
-from cg_pdp.network.network import Column, Ints, Network
+from cg_pdp.model.travel import Ints
+from cg_pdp.network.network import Column, Network
 
 _FEWEST_STOPS, _FEWEST_ROUTES = 200, 6  # Of a part, on average.
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cg_pdp.model.travel import Ints
 from cg_pdp.network.cutoff import Cutoff
-from cg_pdp.network.network import Column, Ints, Network
+from cg_pdp.network.network import Column, Network
 
 Routes = Sequence[Column]  # A plan that no checker has seen yet. It may leave requests out.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cg_pdp._native import RouteSet
-from cg_pdp.network.network import Ints
+from cg_pdp.model.travel import Ints
 
 
 class Columns:

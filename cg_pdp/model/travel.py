@@ -13,6 +13,7 @@ EARTH_RADIUS_KM = 6371.0088  # The mean radius.
 
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
+Ints = NDArray[np.intp]
 
 
 def location_indices(problem: Problem) -> dict[str, int]:

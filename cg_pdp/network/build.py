@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from cg_pdp.model.problem import Problem, Stop, Vehicle, dimensions, stops_of
-from cg_pdp.model.travel import Floats, is_metric, location_indices, travel
-from cg_pdp.network.network import END, EPSILON, FIRST_STOP, RELOAD, START, Bools, Graph, Network, Stops
+from cg_pdp.model.travel import Bools, Floats, is_metric, location_indices, travel
+from cg_pdp.network.network import END, EPSILON, FIRST_STOP, RELOAD, START, Graph, Network, Stops
 from cg_pdp.network.numbering import Numbering
 from cg_pdp.rules.duration import max_duration_of
 from cg_pdp.rules.horizon import horizon_of
@@ -90,6 +90,7 @@ def _layout(problem: Problem, stops: Stops, vehicle: Vehicle, relaxed: bool) -> 
         problem=problem,
         vehicle=vehicle,
         nodes=nodes,
+        request=stops.request,
         is_stop=is_stop,
         load=stops.load,
         road=road,

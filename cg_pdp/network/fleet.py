@@ -20,7 +20,7 @@ class Fleet:
         alike: dict[object, list[Vehicle]] = {}
         for vehicle in given.vehicles:
             fields = dict(vehicle) | {"count": None, "skills": frozenset(map(str, vehicle.skills))}
-            if all(rule.ignores_labels for rule in rules_for(given, vehicle)):
+            if all(rule.ignores_vehicle_ids for rule in rules_for(given, vehicle)):
                 fields |= {"id": None, "description": None}
             alike.setdefault(tuple(fields.values()), []).append(vehicle)
         self._groups = list(alike.values())

@@ -13,19 +13,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cg_pdp import _native
-from cg_pdp.model.travel import Bools, Floats
+from cg_pdp.model.travel import Bools, Floats, Ints
 from cg_pdp.rules.contract import Resource, Rule
-
-__all__ = ["Bools", "Resource"]  # The types of a graph's fields, beside what is defined here.
 
 START, END, RELOAD, FIRST_STOP = 0, 1, 2, 3
 
 EPSILON = sys.float_info.epsilon
-
-Ints = NDArray[np.intp]
 
 
 class Column(NamedTuple):

@@ -13,7 +13,8 @@ from cg_pdp.model.names import Kind
 from cg_pdp.model.plan import PlannedStop
 from cg_pdp.model.problem import Problem, Request, kinds_of
 from cg_pdp.model.result import Visit
-from cg_pdp.network.network import FIRST_STOP, RELOAD, Ints
+from cg_pdp.model.travel import Ints
+from cg_pdp.network.network import FIRST_STOP, RELOAD
 
 
 def number_stops(sizes: Ints) -> tuple[Ints, Ints, Ints]:

@@ -15,8 +15,8 @@ from itertools import pairwise
 import numpy as np
 
 from cg_pdp import _native
-from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Bools, Graph, Ints
+from cg_pdp.model.travel import Bools, Floats, Ints
+from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Graph
 from cg_pdp.network.totals import totals_of
 
 # Sums taken in another order differ in their last digits. Times and totals shrink by this share, so that such a

@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from cg_pdp import _native
+from cg_pdp.model.travel import Ints
 from cg_pdp.network.build import close_impossible_arcs
-from cg_pdp.network.network import Graph, Ints, Network, Stops
+from cg_pdp.network.network import Graph, Network, Stops
 from cg_pdp.network.numbering import number_stops
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.network.totals import totals_of

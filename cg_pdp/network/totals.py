@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import END, START, Graph, Ints
+from cg_pdp.model.travel import Floats, Ints
+from cg_pdp.network.network import END, START, Graph
 from cg_pdp.rules.arc_total import ArcTotal
 from cg_pdp.rules.registry import rule_named
 

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from cg_pdp import _native
 from cg_pdp._native import Deadline, Ending, RouteSet
+from cg_pdp.model.travel import Bools
 from cg_pdp.network.duals import Arc, Duals
-from cg_pdp.network.network import Bools, Graph, Network
+from cg_pdp.network.network import Graph, Network
 from cg_pdp.network.unpaired import unpaired_graph
 from cg_pdp.pricing.rounds import ExactRound, Round
 from cg_pdp.runtime import memory

@@ -33,7 +33,7 @@ class ArcTotal(Rule):
     # Whether a detour never uses less than the direct arc, as long as travel itself obeys the triangle inequality.
     obeys_triangle_inequality = False
 
-    ignores_labels = True
+    ignores_vehicle_ids = True
     has_label_state = True
     holds_unpaired = True
     has_compact_rows = True

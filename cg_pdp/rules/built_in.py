@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from cg_pdp.rules.contract import Rule
+from cg_pdp.rules.contract import Resource, Rule
+from cg_pdp.rules.layout import Layout
 
 
 class BuiltInRule(Rule):
@@ -12,6 +13,9 @@ class BuiltInRule(Rule):
     among them. A new rule derives from `Rule` or `ArcTotal` instead.
     """
 
-    ignores_labels = True
+    ignores_vehicle_ids = True
     has_label_state = True
     has_compact_rows = True
+
+    def resource(self, layout: Layout) -> Resource | None:
+        return None

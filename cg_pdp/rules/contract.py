@@ -92,7 +92,7 @@ class Rule(ABC):
     # For the network.
 
     # Whether the check is blind to a vehicle's `id` and `description`. If not, types that are alike are not merged.
-    ignores_labels = False
+    ignores_vehicle_ids = False
 
     def applies(self, problem: Problem, vehicle: Vehicle) -> bool:
         """False if every route of this vehicle type keeps the rule at no cost. The solver then ignores it."""
@@ -115,8 +115,11 @@ class Rule(ABC):
         return self.has_label_state and not self.adds_cost
 
     def resource(self, layout: Layout) -> Resource | None:
-        """The data for the label state, or `None` if it needs none. Asked only of a rule that has label state."""
-        return None
+        """The data for the label state, or `None` if no route of this type can break the rule.
+
+        It is asked only of a rule that has label state.
+        """
+        raise NotImplementedError(f"the rule {self.name} declares label state, and gives no resource for it")
 
     def start(self, resource: Resource) -> State:
         """The state at the depot. A rule that gives a resource needs this and `extend` for `pricing/reference.py`."""

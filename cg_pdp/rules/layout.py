@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.problem import Problem, Stop, Vehicle
-from cg_pdp.model.travel import Bools, Floats
+from cg_pdp.model.travel import Bools, Floats, Ints
 from cg_pdp.rules.horizon import Horizon
 
 _Limit = TypeVar("_Limit", float, Floats)
@@ -19,7 +19,8 @@ class Layout:
 
     problem: Problem
     vehicle: Vehicle
-    nodes: list[Stop]  # The start, the end and the reload, and then the requests' stops.
+    nodes: list[Stop]  # The start, the end and the reload, and then the requests' stops, each pickup first.
+    request: Ints  # By node: its request's index in the problem, or -1.
     is_stop: Bools  # By node: it belongs to a request.
     load: Floats  # By request and dimension.
     road: Bools  # Whether a route may drive this arc.

@@ -73,6 +73,9 @@ class TimedRoute(UntimedRoute):
     origin: float
     earliest: Schedule  # Leaving as early as possible. If a stop is late here, it is late for any departure.
     chosen: Schedule  # Leaving so as to wait least. The result reports this one.
+    # Of the leg to each call, and last of that to the finish. An open route's last leg is 0.
+    leg_distances: list[float]
+    leg_times: list[float]
     distance: float
     duration: float  # Of the chosen schedule: the sum of the next three.
     driving: float

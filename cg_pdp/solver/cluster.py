@@ -15,6 +15,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -38,7 +39,13 @@ class Shared:
     """An argument of many tasks, which is sent only once."""
 
     value: object
-    sent: Any = None
+    _sent: Any = None
+
+    def sent_by(self, send: Callable[[object], Any]) -> Any:
+        """Its future on the cluster. Only the first call sends it."""
+        if self._sent is None:
+            self._sent = send(self.value)
+        return self._sent
 
 
 class Cluster:
@@ -173,12 +180,10 @@ class Cluster:
             choice = {"workers": [worker], "allow_other_workers": True} if worker else {}
             return self._client.submit(_plainly, *call, pure=False, **choice)
 
-        for shared in arguments:
-            if isinstance(shared, Shared) and shared.sent is None:
-                shared.sent = start(_same, shared.value)
+        sent = [each.sent_by(partial(start, _same)) if isinstance(each, Shared) else each for each in arguments]
         self._busy[worker] += 1
         try:
-            answer: str = await start(function, *(a.sent if isinstance(a, Shared) else a for a in arguments))
+            answer: str = await start(function, *sent)
         finally:
             self._busy[worker] -= 1
         return answer

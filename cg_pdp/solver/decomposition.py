@@ -16,9 +16,9 @@ from cg_pdp.heuristics.tbta import construct
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, stops_of
 from cg_pdp.model.result import Reason
-from cg_pdp.model.travel import location_indices, travel
+from cg_pdp.model.travel import Ints, location_indices, travel
 from cg_pdp.network.build import build_network
-from cg_pdp.network.network import FIRST_STOP, RELOAD, Column, Ints
+from cg_pdp.network.network import FIRST_STOP, RELOAD, Column
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.runtime import memory
 from cg_pdp.runtime.budget import share_of

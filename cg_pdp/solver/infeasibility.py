@@ -68,7 +68,7 @@ class Explainer:
     def more_vehicles(self) -> str:
         """The end of a sentence that says which fleet serves every required request, if a plan for it is found."""
         rules = [rule for graph in self.network.graphs if graph.count for rule in graph.rules]
-        if not all(rule.ignores_labels for rule in rules):  # The added vehicles get ids of their own.
+        if not all(rule.ignores_vehicle_ids for rule in rules):  # The added vehicles get ids of their own.
             return ""
         self._begin()
         problem = self._only(self._required, others=not self._independent)

@@ -10,9 +10,10 @@ from cg_pdp import _native
 from cg_pdp.model.errors import counted, shown
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Reason, Result
+from cg_pdp.model.travel import Bools
 from cg_pdp.model.units import short
 from cg_pdp.network.fleet import Fleet
-from cg_pdp.network.network import Bools, Network
+from cg_pdp.network.network import Network
 from cg_pdp.network.numbering import Numbering
 from cg_pdp.network.preprocessing import can_share
 from cg_pdp.solver.dummy_vehicles import missing_requests

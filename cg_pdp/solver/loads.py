@@ -15,8 +15,8 @@ from cg_pdp.heuristics.packing import OUTSIDE, pack
 from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, Request, dimensions, stops_of
+from cg_pdp.model.travel import Bools, Ints
 from cg_pdp.network.fleet import Fleet
-from cg_pdp.network.network import Bools, Ints
 
 
 @dataclass
@@ -26,6 +26,9 @@ class _Contest:
     kind: str
     requests: Ints
     most: int
+
+    def lower_most(self, most: int) -> None:
+        self.most = min(self.most, most)
 
 
 class Loads:
@@ -72,7 +75,7 @@ class Loads:
     def packed(self, deadline: _native.Deadline) -> Plan:
         """A start that fills the trips with as many of the competing requests as was found. It may break other rules.
 
-        The plan finders place requests by cost, and seldom come upon a packing that leaves no room to spare.
+        The heuristics place requests by cost, and seldom come upon a packing that leaves no room to spare.
         Where a packing falls short of the bound, a stronger bound is sought, so `fewest_missing` may rise.
         """
         calls: dict[tuple[int, int], list[dict[str, Any]]] = defaultdict(list)  # By type and trip.
@@ -103,7 +106,7 @@ class Loads:
             within = deadline.within(deadline.remaining() / 2)
             most = most_packed(loads, self._capacities, self._trips, suits, within, thorough=True)
             if most < contest.most:
-                contest.most = most
+                contest.lower_most(most)
                 packings.append(pack(*given, most, deadline))
         return max(packings, key=_placed)
 

@@ -13,9 +13,10 @@ from cg_pdp.model.errors import shown
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Reason, Result, Verdict
+from cg_pdp.model.travel import Bools
 from cg_pdp.network.costs import dearest_plan
 from cg_pdp.network.cutoff import Cutoff, Incumbent
-from cg_pdp.network.network import Bools, Column
+from cg_pdp.network.network import Column
 from cg_pdp.solver.branch_and_price import branch_and_price
 from cg_pdp.solver.decomposition import solve_in_parts
 from cg_pdp.solver.driver import Driver

@@ -111,7 +111,7 @@ class Inspection:
 
         # The graph's times include the service at the tail, which the checker adds by itself.
         legs = np.maximum(0, quickest - [0.0, *(call.stop.service for call in route.calls)])
-        at_best = timed(route, 0.0, legs.tolist())
+        at_best = timed(route, [0.0] * len(legs), legs.tolist())
         for rule in graph.rules:
             yield from rule.misses(at_best)
 

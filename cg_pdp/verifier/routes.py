@@ -68,10 +68,8 @@ class RouteChecker:
                 violations.append(Violation(rule="no_road", message=message))
             return CheckedRoute(violations)
 
-        legs = durations.tolist()
-        if vehicle.end is None:  # An open route finishes where it is.
-            legs.append(0.0)
-        route = timed(untimed, math.fsum(distances), legs)
+        open_end = [0.0] if vehicle.end is None else []  # An open route finishes where it is.
+        route = timed(untimed, distances.tolist() + open_end, durations.tolist() + open_end)
         violations = [violation for rule in all_rules() for violation in rule.check(route)]
         fixed_cost, running_cost = costs_of(route)
         return CheckedRoute(violations, route, fixed_cost, running_cost + _added_cost(route))

@@ -39,8 +39,8 @@ def loads_of(calls: list[Call], trips: list[Trip], dimensions: int) -> dict[int,
     return loads
 
 
-def timed(route: UntimedRoute, distance: float, legs: list[float]) -> TimedRoute:
-    """The route with its timetable. `legs` has the driving time to each call, and last that to the finish."""
+def timed(route: UntimedRoute, distances: list[float], legs: list[float]) -> TimedRoute:
+    """The route with its timetable. `distances` and `legs` (driving times) go to each call, and last to the finish."""
     timetable = _Timetable(route, legs)
     earliest = timetable.drive(timetable.earliest_departure())
     # Under the objective `time`, the clock runs from the start of the shift, so leaving later gains nothing.
@@ -56,7 +56,9 @@ def timed(route: UntimedRoute, distance: float, legs: list[float]) -> TimedRoute
         origin=timetable.origin,
         earliest=earliest,
         chosen=chosen,
-        distance=distance,
+        leg_distances=distances,
+        leg_times=legs,
+        distance=math.fsum(distances),
         duration=duration,
         driving=driving,
         service=service,

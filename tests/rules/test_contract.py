@@ -16,7 +16,7 @@ from cg_pdp.rules import registry
 from cg_pdp.rules.contract import Resource, Rule
 from cg_pdp.solver.reasons import Inspection
 from tests.support.brute_force import cheapest_routes, optimum
-from tests.support.data import line_problem, plan_of
+from tests.support.data import ROOT, edited, line_problem, plan_of
 from tests.support.draw import draw_problem
 from tests.support.solver import FOREVER, networks
 
@@ -153,3 +153,36 @@ def test_reasons_hold_where_a_request_needs_company(register, seed):
     for reason in result.reasons:
         requests = [r | {"penalty": None if r["id"] in reason.requests else 0} for r in data["requests"]]
         assert optimum(data | {"requests": requests}, routes=routes) is None
+
+
+def test_label_state_without_a_resource_is_an_error(register):
+    class Forgetful(NeverTogether):
+        has_label_state = True
+
+    register(Forgetful())
+    with pytest.raises(NotImplementedError, match="Forgetful declares label state"):
+        cg_pdp.solve(cg_pdp.Problem(**line_problem()))
+
+
+@pytest.mark.parametrize(("end", "last"), [({}, 20), ({"end": None}, 0)])
+def test_a_check_sees_each_leg(register, end, last):
+    seen = []
+
+    class Watcher(Rule):
+        def check(self, route):
+            seen.append((route.leg_distances, route.leg_times))
+            return ()
+
+    register(Watcher())
+    cg_pdp.check(cg_pdp.Problem(**line_problem(**end), speed=2), plan_of("+a -a"))
+    assert seen == [([10, 10, last], [5, 5, last / 2])]
+
+
+def test_the_first_example_of_the_docs(register):
+    names = {}
+    exec((ROOT / "docs/adding-a-rule.md").read_text().split("```python")[1].split("```")[0], names)
+    data = edited(edited(line_problem(), "requests.0.id", "fish"), "requests.1.id", "flowers")
+    together = cg_pdp.solve(cg_pdp.Problem(**data))
+    register(names["NoFishWithFlowers"]())
+    apart = cg_pdp.solve(cg_pdp.Problem(**data))
+    assert [(result.status, result.vehicles) for result in (together, apart)] == [("optimal", 1), ("optimal", 2)]
