@@ -117,7 +117,6 @@ class Pricer:
     is `bidirectional` only if every rule has a mirror.
     """
 
-    parallel: bool  # Whether it may use a second thread. The results are the same.
     def __init__(self, graph: Graph, whole: Graph, *, vehicle: int, ng_size: int, bidirectional: bool) -> None: ...
     def price(
         self,
@@ -153,6 +152,9 @@ class Pricer:
         Of routes with the same requests and the same `marked` arcs (at most 64), only the cheapest is listed. The duals
         must have the weight 1 and none for reloads. On a graph with pairs no arc is fixed.
         """
+    def allow_second_thread(self, allowed: bool) -> None:
+        """The results are the same with it and without."""
+
     def set_arcs(self, arcs: NDArray[np.bool_]) -> None:
         """Use only the arcs of this flattened matrix. A graph with pairs keeps all, since dominance needs them."""
     def forbid_cycles(self, routes: RouteSet, ng_size: int) -> bool:

@@ -192,7 +192,7 @@ class Labelling:
     ) -> list[_T]:
         parallel = self._parameters.threads - self._thread_is_taken() > len(self._types)
         for pricer in self._pricers + self._unpaired_pricers:
-            pricer.parallel = parallel
+            pricer.allow_second_thread(parallel)
         used = [duals[vehicle] for vehicle in self._types]
         prices = [_native_duals(own, []) for own in used]
         unpaired = [self._unpaired_pricing(at, own) for at, own in enumerate(used)]

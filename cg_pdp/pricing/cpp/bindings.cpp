@@ -46,7 +46,7 @@ void bind_pricing(nb::module_& module) {
   nb::class_<Pricer>(module, "Pricer")
       .def(nb::init<const Graph&, const Graph&, int, int, bool>(), "graph"_a, "whole"_a, nb::kw_only(), "vehicle"_a,
            "ng_size"_a, "bidirectional"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
-      .def_rw("parallel", &Pricer::parallel)
+      .def("allow_second_thread", &Pricer::allow_second_thread, "allowed"_a)
       .def(
           "price",
           [](Pricer& self, const Duals& duals, int beam, int arcs, int routes, double threshold, const Limits& limits,

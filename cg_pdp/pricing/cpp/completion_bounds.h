@@ -1,7 +1,8 @@
 #pragma once
 
 // Completion bounds from the pairing relaxation. Without pairs, the whole day is quickly labelled in the opposite
-// direction. That says what a label of a true route has to pay at least on its way to the end.
+// direction. That says what a label of a true route has to pay at least on its way to the end. Bounds of their
+// own for each open delivery would drop no more labels.
 
 #include <algorithm>
 #include <vector>

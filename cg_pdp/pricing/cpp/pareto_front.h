@@ -6,6 +6,8 @@
 // - have a subset of the other's open requests, with all the unskippable ones (skipping.h);
 // - remember no request that the other can still serve;
 // - be cheaper by all the penalties of subset-row cuts that it may yet pay and the other not.
+//
+// Labels are compared one by one. Four at once with AVX2 save at most 4% of labelling, and nothing in portable code.
 
 #include <algorithm>
 #include <bit>

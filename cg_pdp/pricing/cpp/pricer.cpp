@@ -172,7 +172,7 @@ Pricer::Round Pricer::run_round(const Duals& duals, const Effort& effort, const 
     if (saved) saved->forward = {forward_pass, std::move(forward.labels)};
     return round;
   }
-  auto [forward, backward] = run_both(parallel, label_forward, label_backward);
+  auto [forward, backward] = run_both(second_thread_, label_forward, label_backward);
   take(forward, false);
   take(backward, true);
   if (!joined || round.abandoned) return round;
@@ -198,7 +198,8 @@ void Pricer::join_halves(const Duals& duals, const Pass& pass, const Labels& for
     return std::pair(std::move(routes), finished);
   };
   auto shares = run_both(
-      parallel && round.labels > kLabelsForParallelJoin, [&] { return join_share(0); }, [&] { return join_share(1); });
+      second_thread_ && round.labels > kLabelsForParallelJoin, [&] { return join_share(0); },
+      [&] { return join_share(1); });
   for (auto* share : {&shares.first, &shares.second}) {
     auto& [routes, finished] = *share;
     if (!finished) round.ending = Ending::deadline;

@@ -70,6 +70,8 @@ class Pricer {
   Reduction reduce(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked, const Limits& limits,
                    const Limits& enumeration, const UnpairedPricing* unpaired, const Deadline& deadline);
 
+  // The results are the same with it and without.
+  void allow_second_thread(bool allowed) { second_thread_ = allowed; }
   // Uses only these arcs from now on, where dominance allows it.
   void set_arcs(const Matrix<std::uint8_t>& arcs);
   bool forbid_cycles(std::span<const int> path, int ng_size) { return ng_memory_.forbid(path, ng_size); }
@@ -84,7 +86,6 @@ class Pricer {
 
   const Graph& graph;
   const int vehicle;
-  bool parallel = false;  // Whether it may use a second thread. The results are the same.
 
  private:
   struct Round;
@@ -133,6 +134,7 @@ class Pricer {
   NgMemory ng_memory_;
   bool cargo_binds_ = false, further_rules_bind_ = false;
   double midpoint_ = kInfinity;  // The time at which forward labels stop.
+  bool second_thread_ = false;
 };
 
 }  // namespace cgpdp

@@ -97,7 +97,7 @@ void Pricer::find_completion_bounds(const Duals& duals, SavedRound& saved, doubl
   }
   const CompletionBounds from_backward(backward_, *saved.backward.labels, forward_, clock_);
   auto [forward, backward] = run_both(
-      parallel, [&] { return label_whole_day(forward_, saved.forward, backward_, from_backward); },
+      second_thread_, [&] { return label_whole_day(forward_, saved.forward, backward_, from_backward); },
       [&] { return label_whole_day(backward_, saved.backward, forward_, *from_forward); });
   bounds.backward = take(std::move(forward));
   bounds.forward = take(std::move(backward));
