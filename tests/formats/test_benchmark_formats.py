@@ -87,7 +87,7 @@ def test_a_key_or_section_is_used_or_noted(saved, text, cost, remark):
         (with_keys("SERVICE_TIME : 5", PAIR.replace("99 0 0 3", "99 4 0 3")), "service is 4 here"),
         (with_section("VEHICLES_DEPOT_SECTION\n1 1 2", with_keys("VEHICLES : 1")), "needs 2 numbers, found 3"),
         (with_keys("CAPACTY : 5"), "did you mean 'CAPACITY'"),
-        (with_keys("VEHICLES_MAX_DISTANCE : 5"), "is not a supported key or section$"),
+        (with_keys("BATTERY_RANGE : 5"), "is not a supported key or section$"),
     ],
     ids=lambda value: str(value)[:25],
 )

@@ -125,7 +125,7 @@ def test_a_file_cut_anywhere_is_refused(saved, name):
         (CORDEAU.replace("20 0 1 6 1", "20 0 1 6 3"), "line 5: 3 visits to one customer"),
         (VRPLIB.replace("CVRP", "VRPSPD"), "line 2: the TYPE 'VRPSPD' is not supported"),
         (VRPLIB.replace("EUC_2D", "GEO"), "line 4: the EDGE_WEIGHT_TYPE 'GEO' is not supported"),
-        (VRPLIB.replace("CAPACITY", "VEHICLES_MAX_DISTANCE"), "line 5: 'VEHICLES_MAX_DISTANCE' is not a supported"),
+        (VRPLIB.replace("CAPACITY", "BATTERY_RANGE"), "line 5: 'BATTERY_RANGE' is not a supported"),
         (VRPLIB.replace("CVRP", "VRPTW"), "TIME_WINDOW_SECTION is missing"),
         (VRPLIB.replace("3 6\n", ""), "line 10: DEMAND_SECTION needs 3 rows, found 2"),
         (VRPLIB.replace("3 6\n", "4 6\n"), "line 13: the sections before this one have no node 4"),
