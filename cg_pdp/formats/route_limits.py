@@ -42,6 +42,12 @@ ROUTE_LIMITS = (
         "The longest time at the wheel, without stops and waiting: in minutes, or as 4:30.",
         vroom="max_travel_time",
     ),
+    RouteLimit(
+        "max_stops",
+        "count",
+        "The most stops, over all its trips. Each pickup and each delivery is one, and a reload is none.",
+        vroom="max_tasks",
+    ),
 )
 
 BY_FIELD = {limit.field: limit for limit in ROUTE_LIMITS}

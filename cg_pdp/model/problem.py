@@ -133,6 +133,8 @@ class Vehicle(fields.Record):
         The longest distance of its route, over all trips.
     max_driving
         The most driving time on its route, without waiting and service.
+    max_stops
+        The most pickups and deliveries on its route. A reload is no stop.
     max_trips
         The most trips. Between two of them it is empty at `start`.
     reload_time
@@ -160,6 +162,7 @@ class Vehicle(fields.Record):
     max_duration: fields.AmountLimit = None
     max_distance: fields.AmountLimit = None
     max_driving: fields.AmountLimit = None
+    max_stops: fields.WholeLimit = None
     max_trips: fields.Whole | None = 1
     reload_time: fields.Amount = 0.0
     fixed_cost: fields.Amount = 0.0

@@ -10,6 +10,7 @@
 #include "rules/contract.h"
 #include "rules/max_distance.h"
 #include "rules/max_driving.h"
+#include "rules/max_stops.h"
 #include "rules/probe.h"
 
 namespace cgpdp {
@@ -24,6 +25,7 @@ std::shared_ptr<const FurtherRule> construct_rule(const Graph& graph, const Rule
 inline const std::map<std::string, RuleMaker> kRegisteredRules = {
     {"max_distance", construct_rule<MaxDistance>},
     {"max_driving", construct_rule<MaxDriving>},
+    {"max_stops", construct_rule<MaxStops>},
     {"probe", construct_rule<Probe>},
 };
 

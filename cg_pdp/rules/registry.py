@@ -11,6 +11,7 @@ from cg_pdp.rules.duration import Duration
 from cg_pdp.rules.load import Backhauls, Load
 from cg_pdp.rules.max_distance import MaxDistance
 from cg_pdp.rules.max_driving import MaxDriving
+from cg_pdp.rules.max_stops import MaxStops
 from cg_pdp.rules.skills import Skills
 from cg_pdp.rules.time_windows import TimeWindows
 from cg_pdp.rules.trips import Trips
@@ -25,6 +26,7 @@ RULES: tuple[Rule, ...] = (
     Duration(),
     MaxDistance(),
     MaxDriving(),
+    MaxStops(),
 )
 
 

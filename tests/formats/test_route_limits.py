@@ -57,6 +57,9 @@ def test_each_limit_is_a_field_and_has_words():
         ("Max time behind the wheel", "24h", {"max_driving": 1440}),
         ("max_driving", 20, {"max_driving": 20}),
         ("max_driving (h)", 2, {"max_driving": 120}),
+        ("Max drops", 12, {"max_stops": 12}),
+        ("Max no. of calls per day", 12, {"max_stops": 12}),
+        ("Max stops", 12, {"max_stops": 12}),
         ("Max hours", 8, {"max_duration": 480}),
         ("Max km", "unlimited", {}),
         ("Max driving hours", "-", {}),
@@ -111,6 +114,12 @@ def test_a_doubt_is_asked_about(ways_out, more, readings):
     assert found == [pytest.approx(each) for each in (*readings, {})]
 
 
+def test_drops_need_not_be_stops_where_there_are_pickups(day, ways_out):
+    pairs = PLACES | {"pickup_x": [1, 2], "pickup_y": [0, 0]}
+    assert [problem.vehicles[0].max_stops for problem in ways_out(pairs, OWN_VAN | {"Max drops": [2]})] == [2, None]
+    assert day(pairs, OWN_VAN | {"Max stops": [2]}).vehicles[0].max_stops == 2
+
+
 def test_a_column_that_the_user_names_keeps_its_headers_unit(day):
     problem = day(OWN_PLACES, OWN_VAN | {"Lenkzeit (h)": [2]}, columns={"Lenkzeit (h)": "max_driving"})
     assert limits_of(problem.vehicles[0]) == {"max_driving": 120}
@@ -142,6 +151,7 @@ def test_what_is_no_limit_on_a_route_is_not_used(day, title, cell, remark):
     ("fleet", "options", "message"),
     [
         (OWN_VAN | {"Max km": [-5]}, {}, r"row 2, column F \(Max km\): must not be negative"),
+        (OWN_VAN | {"Max drops": [2.5]}, {}, "expected a whole number"),
         (OWN_VAN | {"Max km": [0]}, {}, "0 may mean no limit"),
         (OWN_VAN | {"Max km": ["3 h"]}, {}, "expected a distance in km, miles or m, found one in 'h'"),
         (OWN_VAN | {"Max km": ["100-150"]}, {}, "expected a number"),
@@ -255,7 +265,7 @@ def one_shipment(**vehicle):
     }
 
 
-@pytest.mark.parametrize(("key", "needed"), [("max_distance", 4000), ("max_travel_time", 400)])
+@pytest.mark.parametrize(("key", "needed"), [("max_distance", 4000), ("max_travel_time", 400), ("max_tasks", 2)])
 def test_a_limit_counts_what_vroom_counts(saved, key, needed):
     for value, fits in (needed, True), (needed - 1, False), (0, False):
         file = saved(json.dumps(one_shipment(**{key: value})))

@@ -73,7 +73,7 @@ def test_vroom_solves_a_problem_that_we_wrote(tmp_path, name):
     ("path", "value", "message"),
     [
         ("vehicles.0.breaks", [{"id": 1}], r"vehicles\[0\] \(id 5\): VROOM's 'breaks' is not supported"),
-        ("vehicles.0.max_tasks", 3, "'max_tasks' is not supported"),
+        ("vehicles.0.max_tasks", 2.5, "max_stops: expected a whole number"),
         ("vehicles.0.max_distance", -1, r"\(id 5\), max_distance: expected a number, 0 or more, found -1"),
         ("vehicles.0.max_travel_time", "900", "max_travel_time: expected a number"),
         ("vehicles.0.steps", [{"type": "start", "service_at": 5}], "'steps' is not supported"),
@@ -96,6 +96,7 @@ def test_what_the_model_lacks_is_refused_by_name(saved, path, value, message):
 @pytest.mark.parametrize(
     ("path", "value"),
     [
+        ("vehicles.0.max_tasks", 4),
         ("vehicles.1.max_travel_time", 900),
         ("vehicles.0.max_travel_time", 86400),
         ("vehicles.0.max_distance", 10**6),
@@ -170,7 +171,8 @@ def test_a_real_key_that_is_overruled_gets_a_note(saved, path, value, remark):
         ("jobs.0.skill", "'skills'"),
         ("vehicles.0.time_windows", "'time_window'"),
         ("vehicles.0.capacities", "'capacity'"),
-        ("vehicles.0.max_task", "'max_tasks'? That is not supported"),
+        ("vehicles.0.max_task", "'max_tasks'"),
+        ("vehicles.0.break", "'breaks'? That is not supported"),
         ("vehicles.0.per_km", "'per_km' in the vehicle's costs"),
         ("vehicles.0.costs.perKm", "'per_km'"),
         ("matrices.car.cost", "'costs'"),

@@ -136,7 +136,7 @@ def test_the_check(name, used, words):
     assert f"{used - 1}.999998" in violations(used - 2e-6)[0].message
 
 
-@pytest.mark.parametrize("name", ["max_distance", "max_driving"])
+@pytest.mark.parametrize("name", ["max_distance", "max_driving", "max_stops"])
 def test_no_limit_leaves_no_trace(name):
     plain = cg_pdp.Problem(**line_problem())
     assert name not in plain.to_dict()["vehicles"][0]
@@ -144,6 +144,24 @@ def test_no_limit_leaves_no_trace(name):
     assert networks(line_problem(**{name: 1e9}))[1].graphs[0].resources == ()
     with pytest.raises(cg_pdp.InputError, match=f"{name}.*must not be negative"):
         cg_pdp.Problem(**line_problem(**{name: -1}))
+
+
+def test_each_pickup_and_delivery_is_a_stop_and_a_reload_is_none():
+    def violations(limit):
+        problem = cg_pdp.Problem(**line_problem(max_stops=limit, max_trips=2))
+        return [violation.message for violation in cg_pdp.check(problem, plan_of("+a -a | +b -b")).violations]
+
+    assert violations(4) == []
+    assert violations(3) == ["route 1: the route's number of stops is 4, and may be 3 (max_stops)"]
+    with pytest.raises(cg_pdp.InputError, match=r"max_stops.*whole number"):
+        violations(3.5)
+
+
+def test_the_reasons_under_a_limit_on_stops():
+    first, _ = cg_pdp.solve(cg_pdp.Problem(**line_problem(max_stops=1))).reasons
+    assert first.message.endswith("its route's number of stops is at least 2, and may be 1 (max_stops)")
+    (reason,) = cg_pdp.solve(cg_pdp.Problem(**star(5, count=2, max_stops=2))).reasons
+    assert reason.message.endswith("with max_stops 3 in place of 2 for 'van'")
 
 
 def star(arms=3, **vehicle):

@@ -38,7 +38,7 @@ _MISPLACED = {
 }
 _LACKING = {
     *("setup", "setup_per_type", "service_per_type", "priority"),
-    *("breaks", "speed_factor", "steps", "max_tasks"),
+    *("breaks", "speed_factor", "steps"),
 }
 _LABELS = "id", "description", "type"
 _ADVICE = {

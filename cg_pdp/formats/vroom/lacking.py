@@ -23,7 +23,7 @@ def of_task(task: dict[str, Any], types: Collection[str]) -> Iterator[Fault]:
 
 
 def of_vehicle(vehicle: dict[str, Any]) -> Iterator[Fault]:
-    for key, usual in ("breaks", []), ("speed_factor", 1), ("max_tasks", None):
+    for key, usual in ("breaks", []), ("speed_factor", 1):
         if vehicle.get(key, usual) != usual:
             yield Fault("", unsupported(key))
     steps = vehicle.get("steps", [])
