@@ -32,7 +32,7 @@ RULE_SETS = [
     ("probe", "max_distance"),
 ]
 every_case = pytest.mark.parametrize("rules", RULE_SETS, ids=lambda rules: "+".join(rules) or "fields")
-every_seed = pytest.mark.parametrize("seed", range(48))
+every_seed = pytest.mark.parametrize("seed", [*range(48), 111])  # In the last, preprocessing removes a shortcut.
 
 
 def arcs_of(nodes):

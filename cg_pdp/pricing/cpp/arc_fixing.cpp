@@ -30,8 +30,8 @@ Reduction Pricer::reduce(const Duals& duals, double gap, const std::vector<std::
   }
 
   const ResourceOptions options = resource_options(1, true);
-  forward_.set_duals(duals, options, Dominance::subset);
-  backward_.set_duals(mirrored(duals), options, Dominance::equal);
+  forward_.set_duals(duals, Dominance::subset);
+  backward_.set_duals(mirrored(duals), Dominance::equal);
   forward_.choose_successors(0);
   backward_.choose_successors(0);
   const Pass whole_day{

@@ -55,8 +55,8 @@ void Direction::find_unreachable(int node) {
   }
 }
 
-void Direction::set_duals(const Duals& duals, const ResourceOptions& options, Dominance dominance) {
-  unskippable = dominance == Dominance::equal ? std::vector<Word>(words, ~Word{0}) : skipping_.unskippable(options);
+void Direction::set_duals(const Duals& duals, Dominance dominance) {
+  unskippable = dominance == Dominance::equal ? std::vector<Word>(words, ~Word{0}) : skipping_.unskippable();
   start_cost = duals.weight * graph.fixed_cost + duals.constant;
   for (std::size_t arc = 0; arc < reduced.cells.size(); ++arc) {
     const double cost = graph.cost.cells[arc];

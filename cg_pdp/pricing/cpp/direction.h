@@ -31,8 +31,7 @@ class Direction {
 
   // Must have returned true before `set_duals`. False if the deadline cut it short; the next call goes on.
   bool prepare(const Deadline& deadline) { return skipping_.analyse(deadline); }
-  // The passes that follow must count the resources by the same `options`.
-  void set_duals(const Duals& duals, const ResourceOptions& options, Dominance dominance);
+  void set_duals(const Duals& duals, Dominance dominance);
   // Keeps this many arcs from each stop to the first stop of a request, those of least reduced cost; 0 keeps all.
   void choose_successors(int most);
   // Leaves only these of the graph's arcs in use, until the next call.

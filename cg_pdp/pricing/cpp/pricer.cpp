@@ -144,12 +144,12 @@ Pricer::Round Pricer::run_round(const Duals& duals, const Effort& effort, const 
     backward_pass.until = clock_.opposite(midpoint_);
   }
   const auto label_forward = [&] {
-    forward_.set_duals(duals, forward_pass.options, Dominance::subset);
+    forward_.set_duals(duals, Dominance::subset);
     forward_.choose_successors(effort.arcs);
     return run_pass(forward_, forward_pass, deadline);
   };
   const auto label_backward = [&] {
-    backward_.set_duals(mirrored(duals), backward_pass.options, Dominance::subset);
+    backward_.set_duals(mirrored(duals), Dominance::subset);
     backward_.choose_successors(effort.arcs);
     return run_pass(backward_, backward_pass, deadline);
   };

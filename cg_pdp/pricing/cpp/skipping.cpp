@@ -34,11 +34,7 @@ double cost_of_skipping(const Graph& graph, const Matrix<double>& costs, double 
 }  // namespace
 
 Skipping::Skipping(const Graph& graph)
-    : graph_(graph),
-      usual_cost_(usual_cost(graph)),
-      unskippable_(words_for(graph.requests)),
-      unskippable_when_relaxed_(unskippable_),
-      excess_(graph.requests) {}
+    : graph_(graph), usual_cost_(usual_cost(graph)), unskippable_(words_for(graph.requests)), excess_(graph.requests) {}
 
 // Removed arcs count too: skipping one delivery can put any node before the next.
 bool Skipping::may_precede(int tail, int delivery) const {
@@ -55,35 +51,31 @@ bool Skipping::analyse(const Deadline& deadline) {
   return true;
 }
 
-// Of the compiled rules only time and duration need asking: load.h and trips.h say why.
+// Of the compiled rules only time can object: load.h, trips.h and duration.h say why.
+bool Skipping::is_harmless(int tail, int delivery, int head) const {
+  const auto agrees = [&](const auto& rule) { return rule->skipping_is_harmless(tail, delivery, head); };
+  return time_windows::skipping_is_harmless(graph_, tail, delivery, head) && std::ranges::all_of(graph_.rules, agrees);
+}
+
 void Skipping::analyse_request(int request) {
   const int delivery = graph_.last[request];
   std::vector<int> heads;
   for (int head = 0; head < graph_.nodes; ++head) {
     if (graph_.arcs[delivery][head]) heads.push_back(head);
   }
-  bool harms = false;            // Under any options.
-  bool harms_relaxable = false;  // Only while the further rules are enforced.
   double excess = 0;
-  for (int tail = 0; tail < graph_.nodes && !harms; ++tail) {
+  for (int tail = 0; tail < graph_.nodes; ++tail) {
     if (!may_precede(tail, delivery)) continue;
     for (const int head : heads) {
       if (head == tail) continue;
-      if (!time_windows::skipping_is_harmless(graph_, tail, delivery, head)) {
-        harms = true;
-        break;
+      if (!is_harmless(tail, delivery, head)) {
+        add(unskippable_.data(), request);
+        return;
       }
       excess = std::max(excess, cost_of_skipping(graph_, graph_.cost, 1, tail, delivery, head));
-      for (const auto& rule : graph_.rules) {
-        if (rule->skipping_is_harmless(tail, delivery, head)) continue;
-        harms_relaxable = true;
-        if (!rule->only_forbids()) harms = true;
-      }
     }
   }
-  if (excess > kLargestExcess * usual_cost_) harms = true;
-  if (harms) add(unskippable_when_relaxed_.data(), request);
-  if (harms || harms_relaxable) add(unskippable_.data(), request);
+  if (excess > kLargestExcess * usual_cost_) add(unskippable_.data(), request);
   excess_[request] = excess;
 }
 

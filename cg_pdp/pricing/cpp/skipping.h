@@ -11,7 +11,6 @@
 
 #include "network/cpp/bits.h"
 #include "pricing/cpp/duals.h"
-#include "rules/contract.h"
 #include "runtime/cpp/deadline.h"
 
 namespace cgpdp {
@@ -25,10 +24,9 @@ class Skipping {
   // it short; the next call goes on.
   bool analyse(const Deadline& deadline);
 
-  // The set of the unskippable requests.
-  const std::vector<Word>& unskippable(const ResourceOptions& options) const {
-    return options.relax_further ? unskippable_when_relaxed_ : unskippable_;
-  }
+  // The set of the unskippable requests. A rule has its say even while it is relaxed, because preprocessing may have
+  // removed a shortcut that breaks it.
+  const std::vector<Word>& unskippable() const { return unskippable_; }
 
   // By request: the most that skipping its delivery adds to a reduced cost, or 0 if it is `unskippable`. `arc_costs`
   // are the weighted costs less the arcs' own duals.
@@ -36,12 +34,13 @@ class Skipping {
 
  private:
   void analyse_request(int request);
+  bool is_harmless(int tail, int delivery, int head) const;
   bool may_precede(int tail, int delivery) const;
 
   const Graph& graph_;
   double usual_cost_;
   int analysed_ = 0;  // How many requests are done.
-  std::vector<Word> unskippable_, unskippable_when_relaxed_;
+  std::vector<Word> unskippable_;
   std::vector<double> excess_;  // By request: the most that skipping its delivery adds to a route's cost.
 };
 

@@ -88,7 +88,7 @@ void Pricer::find_completion_bounds(const Duals& duals, SavedRound& saved, doubl
       priced.ending = Ending::deadline;
       return;
     }
-    backward_.set_duals(mirrored(duals), saved.forward.pass->options, Dominance::subset);
+    backward_.set_duals(mirrored(duals), Dominance::subset);
     backward_.choose_successors(0);
     SavedPass from_scratch{saved.forward.pass};
     bounds.forward = take(label_whole_day(backward_, from_scratch, forward_, *from_forward));
