@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cg_pdp.bounds.assignment import fleet_by_time
+from cg_pdp.bounds.clique import conflicting_requests
 from cg_pdp.bounds.entries import cost_floor, fleet_by_work
 from cg_pdp.heuristics.plans import Routes
 from cg_pdp.heuristics.starts import sound_routes
@@ -71,11 +72,10 @@ def bound_without_pricing(run: Run, network: Network) -> bool:
 
 def bound_fleet_by_clique(run: Run, network: Network) -> None:
     """Raises `Infeasible` if the bounds on the fleet now prove that there is no plan."""
-    # Importing NetworkX takes as long as an easy proof, so this waits until it is needed.
-    from cg_pdp.bounds.clique import conflicting_requests
-
     with run.statistics.timing("network"):
-        clique = conflicting_requests(network, share_of(run.deadline, 0.2))
+        # A clique beyond the whole fleet is wanted in any case, since it names the requests that are to blame.
+        known = min(run.bounds.cutoff.fewest_vehicles, network.largest_fleet)
+        clique = conflicting_requests(network, share_of(run.deadline, 0.2), known)
     run.bounds.raise_fleet_bound(len(clique))
     if len(clique) > network.largest_fleet:
         raise Infeasible([reasons.in_conflict(run.problem, network, clique)])

@@ -9,7 +9,7 @@ import pytest
 
 import cg_pdp
 from cg_pdp.cli import main
-from tests.support.data import edited, line_problem, plan_of
+from tests.support.data import ROOT, edited, line_problem, plan_of
 
 COMMAND = [sys.executable, "-m", "cg_pdp"]
 
@@ -126,6 +126,16 @@ def test_convert(run, tmp_path):
     assert run("convert problem.json --to li-lim --objective vehicles")[1].startswith("2 10 1\n")
     code, _, err = run("convert problem.json day.txt")
     assert (code, "the objective 'cost'" in err, (tmp_path / "day.txt").exists()) == (2, True, False)
+
+
+def test_an_easy_proof_loads_no_library_that_it_does_not_use():
+    script = (
+        "import sys, cg_pdp, cg_pdp.cli.actions; cg_pdp.solve(cg_pdp.read(sys.argv[1]));"
+        "print({'networkx', 'openpyxl', 'xml', 'jinja2', 'PIL', 'charset_normalizer'} & set(sys.modules))"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-c", script, ROOT / "instances/monday.json"], text=True) == "set()\n"
+    )
 
 
 def test_help_loads_no_solver():

@@ -2,7 +2,7 @@ from itertools import combinations, pairwise
 
 import pytest
 
-from cg_pdp.bounds.clique import conflict_graph, conflicting_requests
+from cg_pdp.bounds.clique import conflicting_requests, conflicts
 from cg_pdp.network.costs import cost_step
 from cg_pdp.network.network import END, START
 from tests.support.brute_force import all_routes
@@ -16,13 +16,13 @@ from tests.support.solver import FOREVER, networks, nodes_of
 def test_no_feasible_route_is_lost(seed, limits):
     problem = draw_problem(seed, requests=4, limits=limits)
     _, network = networks(problem)
-    conflicts = conflict_graph(network)
+    in_conflict = conflicts(network)
     for graph, vehicle in zip(network.graphs, problem["vehicles"], strict=True):
         for calls, _ in all_routes(problem, vehicle):
             served = {index for _, index in calls} - {None}
             assert all(graph.arcs[arc] for arc in pairwise((START, *nodes_of(network, calls), END)))
             assert all(graph.serves[index] for index in served)
-            assert not any(conflicts.has_edge(*pair) for pair in combinations(served, 2))
+            assert not any(in_conflict[pair] for pair in combinations(served, 2))
 
 
 def test_windows_narrow_and_arcs_go():
@@ -40,7 +40,8 @@ def test_a_clique_of_conflicts_bounds_the_fleet():
         {"id": n, "pickup": {"location": f"at{x}", "window": [time, time]}, "delivery": {"location": "at0"}}
         for n, (x, time) in enumerate([(10, 40), (10, 500), (20, 40), (30, 40)])
     ]
-    assert conflicting_requests(networks(problem)[1], FOREVER) == [0, 2, 3]
+    _, network = networks(problem)
+    assert [conflicting_requests(network, FOREVER, known) for known in (0, 2, 3)] == [[0, 2, 3], [0, 2, 3], []]
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from cg_pdp.model.travel import Floats, great_circle
@@ -75,6 +74,8 @@ class Matching:
         Such a pair lies on an alternating cycle, or on an alternating path that ends at a spare waypoint. The paths
         become cycles by way of one more node, so that strongly connected components show both.
         """
+        import networkx as nx  # Loading it takes 0.15 s and 14 MB, which most problems need not pay.
+
         moves, spare = nx.DiGraph(), -1
         for place, own in self.waypoint_of.items():
             moves.add_edge(spare, own)
@@ -128,6 +129,8 @@ class Matching:
         found = {place: min(each, key=self._misfits[place].__getitem__) for place, each in options.items()}
         if len(set(found.values())) == len(found):
             return found
+        import networkx as nx
+
         network = nx.DiGraph()
         network.add_node("sink", demand=len(options))
         for place, waypoints in options.items():

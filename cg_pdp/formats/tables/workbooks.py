@@ -10,7 +10,6 @@ import io
 import warnings
 import zipfile
 
-from cg_pdp.formats.tables import ods, xlsx
 from cg_pdp.formats.tables.sheets import Sheet
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.limits import limit
@@ -23,6 +22,8 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook(file: str, data: bytes) -> list[Sheet]:
+    from cg_pdp.formats.tables import ods, xlsx  # The XML parser loads only when it is needed.
+
     try:
         # The warnings are of styles and extensions, which do not matter here.
         with warnings.catch_warnings(action="ignore"), zipfile.ZipFile(io.BytesIO(data)) as packed:
