@@ -8,7 +8,6 @@ from typing import get_args
 
 from cg_pdp.formats import conversion, own_json, solutions
 from cg_pdp.formats.disk import check_writable, write_bytes
-from cg_pdp.formats.tables import writer as tables
 from cg_pdp.formats.tables.writing import csv_bytes, workbook_bytes
 from cg_pdp.formats.vroom import plans as vroom_plans
 from cg_pdp.formats.vroom import writer as vroom
@@ -69,6 +68,8 @@ def write(
     with in_file(path):
         data: str | bytes
         if isinstance(content, Problem) and extension == ".xlsx" and not format:
+            from cg_pdp.formats.tables import writer as tables  # It loads the reader too, to check what it wrote.
+
             data = tables.write_problem(content)
         elif isinstance(content, Problem):
             usual = {".json": "json", ".vrp": "vrplib", ".txt": conversion.text_format(content), _VROOM: "vroom"}

@@ -12,8 +12,6 @@ from cg_pdp.formats.disk import read_bytes
 from cg_pdp.formats.encoding import decode, using_encoding
 from cg_pdp.formats.roads.sources import Roads
 from cg_pdp.formats.route_limits import limits_distance
-from cg_pdp.formats.tables import plans as table_plans
-from cg_pdp.formats.tables import reader as tables
 from cg_pdp.formats.tables.choices import Choices
 from cg_pdp.formats.tables.separated import has_field_names, has_header_words, separated
 from cg_pdp.formats.tables.sheets import Sheet
@@ -79,6 +77,8 @@ def read(
     with using_encoding(encoding), in_file(path), collecting_notes() as notes:
         content = _content(path, likely_a_table=fleet is not None or bool(choices))
         if isinstance(content, list):
+            from cg_pdp.formats.tables import reader as tables  # It is large, and other formats need not load it.
+
             problem = tables.read_problem(content, None if fleet is None else Path(fleet), roads, choices)
         elif fleet is not None or choices:
             raise InputError(
@@ -159,6 +159,8 @@ def read_plan(path: _Path, problem: Problem) -> Plan:
     with in_file(path):
         content = _content(path)
         if isinstance(content, list):
+            from cg_pdp.formats.tables import plans as table_plans
+
             return table_plans.read_plan(content, problem)
         if not own_json.recognises(content):
             return solutions.read_plan(lines_of(content), problem)

@@ -1,4 +1,7 @@
-"""Travel that is given beside a problem's file (`--matrix`, `--distances`, `--speed`), as the problem's fields."""
+"""Travel that is given beside a problem's file (`--matrix`, `--distances`, `--speed`), as the problem's fields.
+
+Every problem passes through here, so the readers of matrices are loaded only when there is one.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,6 @@ import numpy as np
 
 from cg_pdp.formats.disk import read_bytes
 from cg_pdp.formats.encoding import decode
-from cg_pdp.formats.roads import engines, labelled, replies
 from cg_pdp.formats.roads.matrix import Matrix, Measure
 from cg_pdp.formats.roads.snaps import listed, named_legs
 from cg_pdp.formats.tables.separated import separated
@@ -156,6 +158,8 @@ class Roads:
         """What the source holds; with `alone`, nothing but the measure, if it has that."""
         if source is None:
             return {}
+        from cg_pdp.formats.roads import labelled, replies
+
         if isinstance(source, Sheet):
             found = [labelled.read_matrix(source, locations, measure)]
         elif not isinstance(source, str | os.PathLike):
@@ -175,6 +179,8 @@ class Roads:
 
 def _content(path: str | os.PathLike[str]) -> list[Sheet] | str:
     """The sheets of a table, or the text of a road engine's reply."""
+    from cg_pdp.formats.roads import engines
+
     data = read_bytes(Path(path))
     if is_workbook(data):
         return workbook(str(path), data)
@@ -184,6 +190,8 @@ def _content(path: str | os.PathLike[str]) -> list[Sheet] | str:
 
 def _from_sheets(sheets: list[Sheet], locations: Sequence[Location], measure: Measure) -> list[Matrix]:
     """The only sheet, or those whose names say that they are matrices."""
+    from cg_pdp.formats.roads import labelled
+
     sheets = [sheet for sheet in sheets if sheet.rows] or sheets[:1]
     named = [sheet for sheet in sheets if sheet.name.lower().startswith(("matrix", "duration", "distance"))]
     named = named or [sheet for sheet in sheets if labelled.stated(sheet.name)]
