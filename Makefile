@@ -2,7 +2,7 @@ PYTHON ?= python3
 WERROR ?= OFF
 BIN := .venv/bin
 CPP := cg_pdp/_native.cpp $(wildcard cg_pdp/*/cpp/* cg_pdp/*/*/cpp/* cg_pdp/rules/*.h)
-KERNEL_TESTS ?= tests/test_native.py tests/network tests/pricing tests/master tests/heuristics tests/solver/test_runs.py
+KERNEL_TESTS ?= tests/test_native.py tests/network tests/pricing tests/master tests/bounds tests/heuristics tests/solver/test_runs.py
 OLDEST ?= build/oldest
 COMMA := ,
 

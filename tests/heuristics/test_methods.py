@@ -1,4 +1,4 @@
-"""Every plan finder, through the public function."""
+"""Every heuristic, through the public function."""
 
 import pytest
 

@@ -2,13 +2,13 @@ from itertools import combinations, pairwise
 
 import pytest
 
-from cg_pdp.bounds.clique import conflicting_requests, conflicts
+from cg_pdp.bounds.clique import conflicts
 from cg_pdp.network.costs import cost_step
 from cg_pdp.network.network import END, START
 from tests.support.brute_force import all_routes
 from tests.support.data import LIMITS, edited, line_problem
 from tests.support.draw import draw_problem
-from tests.support.solver import FOREVER, networks, nodes_of
+from tests.support.solver import networks, nodes_of
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -32,16 +32,6 @@ def test_windows_narrow_and_arcs_go():
     assert not graph.arcs[pickup_a, pickup_b]  # Too heavy together.
     assert not graph.arcs[delivery_b, pickup_a]  # Too late.
     assert graph.arcs[delivery_a, pickup_b]
-
-
-def test_a_clique_of_conflicts_bounds_the_fleet():
-    problem = line_problem()
-    problem["requests"] = [
-        {"id": n, "pickup": {"location": f"at{x}", "window": [time, time]}, "delivery": {"location": "at0"}}
-        for n, (x, time) in enumerate([(10, 40), (10, 500), (20, 40), (30, 40)])
-    ]
-    _, network = networks(problem)
-    assert [conflicting_requests(network, FOREVER, known) for known in (0, 2, 3)] == [[0, 2, 3], [0, 2, 3], []]
 
 
 @pytest.mark.parametrize(
