@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import islice
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from cg_pdp.network.network import Network
 from cg_pdp.network.preprocessing import can_share
 
 # Any clique is a bound, so the search may stop anywhere. The fleet's linear program is at least as strong.
-_MOST_CLIQUES = 2000
+_MOST_CANDIDATES = 100_000  # Looked at in all.
 
 
 def conflicts(network: Network) -> Bools:
@@ -22,30 +22,37 @@ def conflicts(network: Network) -> Bools:
     return np.asarray(apart & required & required[:, None] & ~np.eye(len(required), dtype=bool))
 
 
-def conflicting_requests(network: Network, deadline: _native.Deadline, known: int = 0) -> list[int]:
-    """A large set of requests that each need their own vehicle. It may be empty if none beats the `known` bound."""
+def conflicting_requests(network: Network, deadline: _native.Deadline) -> list[int]:
+    """A large set of requests that each need a vehicle of their own.
+
+    This is branch and bound for the largest clique, on sets as bits. NetworkX would take as long to load as an easy
+    proof takes, and 14 MB.
+    """
     if deadline.expired():
         return []
-    in_conflict = conflicts(network)
-    if not _has_core(in_conflict, known):
-        return []
-    import networkx as nx  # Loading it takes as long as an easy proof, so this waits until it is needed.
-
-    graph = nx.empty_graph(np.flatnonzero(network.stops.required).tolist())
-    graph.add_edges_from(np.argwhere(np.triu(in_conflict)).tolist())
+    neighbours = [_as_bits(row) for row in conflicts(network)]
     best: list[int] = []
-    for clique in islice(nx.find_cliques(graph), _MOST_CLIQUES):
+    stack: list[tuple[list[int], int]] = [([], _as_bits(network.stops.required))]  # A clique, and what may join it.
+    looked_at = 0
+    while stack and looked_at < _MOST_CANDIDATES and not deadline.expired():
+        clique, candidates = stack.pop()
         best = max(best, clique, key=len)
-        if deadline.expired():
-            break
+        if len(clique) + candidates.bit_count() <= len(best):
+            continue
+        looked_at += candidates.bit_count()
+        # Trying the candidate with the most conflicts first makes the first descent the greedy heuristic.
+        _, chosen = max(((neighbours[each] & candidates).bit_count(), each) for each in _members(candidates))
+        stack.append((clique, candidates ^ (1 << chosen)))
+        stack.append(([*clique, chosen], candidates & neighbours[chosen]))
     return sorted(best)
 
 
-def _has_core(in_conflict: Bools, degree: int) -> bool:
-    """Whether some requests each conflict with this many of the others among them, as in any larger clique."""
-    while len(in_conflict):
-        kept = in_conflict.sum(axis=1) >= degree
-        if kept.all():
-            return True
-        in_conflict = in_conflict[np.ix_(kept, kept)]
-    return False
+def _as_bits(flags: Bools) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
+def _members(bits: int) -> Iterator[int]:
+    while bits:
+        highest = bits.bit_length() - 1
+        yield highest
+        bits ^= 1 << highest

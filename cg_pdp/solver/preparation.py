@@ -73,9 +73,7 @@ def bound_without_pricing(run: Run, network: Network) -> bool:
 def bound_fleet_by_clique(run: Run, network: Network) -> None:
     """Raises `Infeasible` if the bounds on the fleet now prove that there is no plan."""
     with run.statistics.timing("network"):
-        # A clique beyond the whole fleet is wanted in any case, since it names the requests that are to blame.
-        known = min(run.bounds.cutoff.fewest_vehicles, network.largest_fleet)
-        clique = conflicting_requests(network, share_of(run.deadline, 0.2), known)
+        clique = conflicting_requests(network, share_of(run.deadline, 0.2))
     run.bounds.raise_fleet_bound(len(clique))
     if len(clique) > network.largest_fleet:
         raise Infeasible([reasons.in_conflict(run.problem, network, clique)])
