@@ -21,12 +21,11 @@ def limits_used(problem: Problem, routes: Sequence[Route]) -> list[str]:
     }
     if not any(rules.values()):
         return [""] * len(routes)
-    checker, requests = RouteChecker(problem), {request.id: request for request in problem.requests}
+    checker = RouteChecker(problem)
 
     def described(route: Route) -> str:
         vehicle = vehicles[route.vehicle]
-        stops = [(visit.kind, None if visit.request is None else requests[visit.request]) for visit in route.stops]
-        timetable = checker.check(vehicle, stops).timetable
+        timetable = checker.timetable_of(vehicle, route)
         if timetable is None:
             return ""
         parts = []

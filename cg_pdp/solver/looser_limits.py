@@ -69,12 +69,11 @@ def _totals_of_a_plan(problem: Problem, limits: _Limits, any_plan: _PlanFinder) 
     if result is None or result.cost is None:
         return None
 
-    checker, requests = RouteChecker(problem), {request.id: request for request in problem.requests}
+    checker = RouteChecker(problem)
     types = {vehicle.id: at for at, vehicle in enumerate(vehicles)}
     totals = dict.fromkeys(limits, 0.0)
     for route in result.routes:
-        stops = [(stop.kind, None if stop.request is None else requests[stop.request]) for stop in route.stops]
-        timetable = checker.check(vehicles[types[route.vehicle]], stops).timetable
+        timetable = checker.timetable_of(vehicles[types[route.vehicle]], route)
         assert timetable is not None  # The plan has passed the checker.
         for at, rule in limits:
             if at == types[route.vehicle]:

@@ -14,6 +14,7 @@ from cg_pdp.model.fields import Record
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, notes_on
 from cg_pdp.model.result import Result
+from cg_pdp.network.fleet import Fleet
 from cg_pdp.solver import decomposition
 from cg_pdp.solver.branch_and_price import MakeTree, branch_and_price
 from cg_pdp.solver.checkpoint import Checkpoint
@@ -67,7 +68,7 @@ def solve_by_compact_model(problem: Problem, driver: Driver, starts: Sequence[Pl
 
 
 def solve_most_requests(problem: Problem, driver: Driver, starts: Sequence[Plan] = ()) -> Result:
-    method = solve_partial if _network_is_affordable(Formulation(problem), driver) else solve_large_partial
+    method = solve_partial if _network_is_affordable(Fleet(problem).problem, driver) else solve_large_partial
     return _finished(driver.watch(lambda: method(problem, driver, starts)), problem, driver)
 
 
@@ -89,7 +90,7 @@ def _carry_out(
 ) -> Result:
     """Run the task, or `in_parts` if the network is too large. A proof that there is no plan is then explained."""
     formulation = bounds.formulation
-    is_affordable = _network_is_affordable(formulation, driver)
+    is_affordable = _network_is_affordable(formulation.problem, driver)
     if not is_affordable and in_parts is not None:
         task = in_parts
     elif not decomposition.fits_in_memory(formulation.problem, driver.parameters):
@@ -104,8 +105,9 @@ def _carry_out(
     return driver.watch(job, on_tick)
 
 
-def _network_is_affordable(formulation: Formulation, driver: Driver) -> bool:
-    problem, parameters = formulation.problem, driver.parameters
+def _network_is_affordable(problem: Problem, driver: Driver) -> bool:
+    """For a problem whose like vehicle types are merged."""
+    parameters = driver.parameters
     fits_in_time = decomposition.fits_in_time(problem, parameters, driver.remaining())
     return fits_in_time and decomposition.fits_in_memory(problem, parameters)
 

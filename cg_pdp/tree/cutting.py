@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.rows import Cut, SubsetRowCut
 from cg_pdp.master.separation import next_cuts
 from cg_pdp.runtime.budget import Budget
@@ -35,8 +34,7 @@ class CutRounds:
     def solve_with(self, cuts: tuple[Cut, ...]) -> None:
         """Solve the relaxation with these cuts, or with the old ones again if these slow pricing too much."""
         state, parameters = self._state, self._parameters
-        old_cuts, old_value = state.node.cuts, state.solution.value
-        aim = state.node.most if state.solution.master.goal is Goal.FLEET else state.cost_to_beat
+        old_cuts, old_value, aim = state.node.cuts, state.solution.value, state.aim
         has_subset_rows = isinstance(cuts[-1], SubsetRowCut)
         try:
             self._solve_within_label_limit(cuts, has_subset_rows)

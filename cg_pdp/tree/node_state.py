@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from cg_pdp.colgen.bound import Bound
 from cg_pdp.colgen.observer import Estimate
 from cg_pdp.colgen.relaxation import COUNT_TOLERANCE
+from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.linear import Solution
 from cg_pdp.master.rows import fleet_rows
 from cg_pdp.network.cutoff import Cutoff, Incumbent
@@ -67,6 +68,11 @@ class NodeState:
         if self.estimate.solution is None:  # The bound reached its target, and yet the node is not pruned.
             raise Stopped("numerics")
         return self.estimate.solution
+
+    @property
+    def aim(self) -> float:
+        """The value that the master would have to pass to prune the node, in vehicles or in cost as it counts."""
+        return self.node.most if self.solution.master.goal is Goal.FLEET else self.cost_to_beat
 
     @property
     def is_finished(self) -> bool:

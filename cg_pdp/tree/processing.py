@@ -95,9 +95,8 @@ def _reduce(state: NodeState, workspace: Workspace, budget: Budget) -> None:
 
 def _tighten_pricing(state: NodeState, workspace: Workspace, budget: Budget) -> bool:
     """False if the solution has only true routes. At the root, the bound on the fleet gets a turn after each step."""
-    node, solution, fleet_bound = state.node, state.solution, workspace.fleet_bound
-    aim = node.most if solution.master.goal is Goal.FLEET else state.cost_to_beat
-    if not workspace.relaxation.pairing.tighten(solution, aim):
+    node, fleet_bound = state.node, workspace.fleet_bound
+    if not workspace.relaxation.pairing.tighten(state.solution, state.aim):
         return False
     is_root = node.is_unrestricted and node.duals is None
     if is_root and state.cutoff.fleet_first and not state.cutoff.fleet_is_settled:

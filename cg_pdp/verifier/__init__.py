@@ -1,1 +1,1 @@
-"""The plan checker. It works from the problem as given, and shares no code with the solver."""
+"""The plan checker. It works from the problem as given, and shares only the model with the solver."""

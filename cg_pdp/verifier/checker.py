@@ -1,4 +1,4 @@
-"""The judge of plans. It works from the problem as given and shares no code with the solver.
+"""The judge of plans. It works from the problem as given and shares only the model with the solver.
 
 What concerns the plan as a whole is checked here, and each route by itself in `routes.py`.
 """

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from cg_pdp.model.errors import shown
 from cg_pdp.model.names import Kind
 from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, clock_of, dimensions, stops_of
-from cg_pdp.model.result import Violation
+from cg_pdp.model.result import Route, Violation
 from cg_pdp.model.travel import location_indices, travel
 from cg_pdp.rules.registry import all_rules
 from cg_pdp.rules.route import Call, TimedRoute, UntimedRoute
@@ -73,6 +74,15 @@ class RouteChecker:
         violations = [violation for rule in all_rules() for violation in rule.check(route)]
         fixed_cost, running_cost = costs_of(route)
         return CheckedRoute(violations, route, fixed_cost, running_cost + _added_cost(route))
+
+    def timetable_of(self, vehicle: Vehicle, route: Route) -> TimedRoute | None:
+        """For a route of a result, so that rules can measure it. `None` if a road is missing."""
+        stops = [(stop.kind, None if stop.request is None else self._requests[stop.request]) for stop in route.stops]
+        return self.check(vehicle, stops).timetable
+
+    @cached_property
+    def _requests(self) -> dict[str | int, Request]:
+        return {request.id: request for request in self._problem.requests}
 
 
 def _added_cost(route: TimedRoute) -> float:
