@@ -170,7 +170,12 @@ def generate(
     *,
     requests: Annotated[int, typer.Option("--requests", "-n", metavar="N", help="How many requests.")] = 20,
     variant: Annotated[names.Variant, typer.Option(help="The kind of problem.")] = "paired",
-    window: Annotated[float, typer.Option(metavar="MINUTES", help="The width of the time windows.")] = 60,
+    window: Annotated[
+        float | None,
+        typer.Option(
+            metavar="MINUTES", help="The width of the time windows. Ordinary days have their own.", show_default="60"
+        ),
+    ] = None,
     objective: o.Objective = None,
     seed: o.Seed = 0,
     target: Target,

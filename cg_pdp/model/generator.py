@@ -7,33 +7,56 @@ import random
 from collections.abc import Callable
 from typing import Any, get_args
 
+from cg_pdp.model.days import KINDS, ordinary_day
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.names import Objective, Variant
 from cg_pdp.model.problem import Problem
 
 _SIDE, _DAY, _SERVICE, _CAPACITY = 60, 480, 5, 20
+_WINDOW = 60
 _MOST_REQUESTS = 100_000
+_MOST_ON_ROADS = 2_000  # The work on a matrix of shortest paths grows with the cube of its size.
 
 
 def generate(
-    requests: int = 20, *, variant: Variant = "paired", seed: int = 0, window: float = 60, objective: Objective = "cost"
+    requests: int = 20,
+    *,
+    variant: Variant = "paired",
+    seed: int = 0,
+    window: float | None = None,
+    objective: Objective = "cost",
 ) -> Problem:
-    """A made-up day of 480 minutes in a square of side 60, with the depot at its centre.
+    """A made-up problem that has a plan.
 
     Parameters
     ----------
     variant
         `paired` has pickups with deliveries; `deliveries` and `backhauls` have single stops. The next four add
         depots, reloads with release times, vehicle types with skills, or penalties, and `mixed` has everything.
+        These are days of 480 minutes in a square of side 60, with the depot at its centre.
+        The ordinary days have a road matrix, few windows and a limited fleet: `half-days`, `meals`, `one-courier`,
+        `parcels`, `reloads`, `round-trip`, `shuttles`, `technicians`, `truckloads` and `warehouses`.
     window
-        The width of every time window. Wider ones make the proof harder.
+        The width of every time window. Wider ones make the proof harder. It is 60 by default.
+        The ordinary days have their own windows, and take none.
     """
-    if not isinstance(requests, int) or not 0 <= requests <= _MOST_REQUESTS:
-        raise InputError(f"expected 0 to {_MOST_REQUESTS}, found {shown(requests)}", "requests")
-    if not window >= 0:
-        raise InputError(f"expected a width of 0 or more, found {shown(window)}", "window")
     if variant not in get_args(Variant):
         raise InputError(f"expected one of {', '.join(get_args(Variant))}, found {shown(variant)}", "variant")
+    most = _MOST_ON_ROADS if variant in KINDS else _MOST_REQUESTS
+    if not isinstance(requests, int) or not 0 <= requests <= most:
+        raise InputError(f"expected 0 to {most}, found {shown(requests)}", "requests")
+    if window is not None and variant in KINDS:
+        raise InputError(f"the variant {variant} has its own windows, so it takes no width", "window")
+    if window is not None and not window >= 0:
+        raise InputError(f"expected a width of 0 or more, found {shown(window)}", "window")
+    if variant in KINDS:
+        data = ordinary_day(variant, requests, seed)
+    else:
+        data = _windowed_day(variant, requests, seed, _WINDOW if window is None else window)
+    return Problem(name=f"{variant}-{requests}-{seed}", objective=objective, **data)
+
+
+def _windowed_day(variant: str, requests: int, seed: int, window: float) -> dict[str, Any]:
     # Only `random()` is promised to give the same numbers in every Python release.
     draw = random.Random(seed).random
     depot = {"id": "depot", "x": _SIDE / 2, "y": _SIDE / 2}
@@ -67,7 +90,7 @@ def generate(
             }
         )
     van = {"id": "van", "capacity": _CAPACITY, "start": "depot", "shift": [0, _DAY], "fixed_cost": 100}
-    problem = {"objective": objective, "locations": locations, "vehicles": [van], "requests": orders}
+    problem = {"locations": locations, "vehicles": [van], "requests": orders}
     for change in _CHANGES[variant]:
         change(problem, draw)
     used = {
@@ -77,7 +100,7 @@ def generate(
         if isinstance(stop, dict)
     }
     locations[1:] = [place for place in locations[1:] if place["id"] in used or place["id"].endswith("depot")]
-    return Problem(name=f"{variant}-{requests}-{seed}", **problem)
+    return problem
 
 
 # Each change leaves the first vehicle type able to serve any one request, so there is still a plan.

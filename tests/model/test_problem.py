@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import cg_pdp
+from cg_pdp.model.days import KINDS
 from cg_pdp.model.names import Variant
 from tests.support.data import ROOT, edited, line_problem, plan_of
 from tests.support.draw import draw_problem
@@ -105,7 +106,7 @@ def test_the_json_form_round_trips(seed):
     assert problem.replace(name="other") != problem
 
 
-@pytest.mark.parametrize("variant", get_args(Variant))
+@pytest.mark.parametrize("variant", [name for name in get_args(Variant) if name not in KINDS])
 @pytest.mark.parametrize("window", [0, 60, math.inf])
 def test_generated_problems_have_a_plan(variant, window):
     problem, again, other = (cg_pdp.generate(6, variant=variant, seed=seed, window=window) for seed in (4, 4, 5))
