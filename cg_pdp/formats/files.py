@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from cg_pdp.formats import cordeau, li_lim, own_json, ropke_cordeau, sartori_buriol, solomon, solutions, vrplib
+from cg_pdp.formats import cordeau, li_lim, own_json, ropke_cordeau, sartori_buriol, solomon, solutions, tsp, vrplib
 from cg_pdp.formats.disk import read_bytes
 from cg_pdp.formats.encoding import decode, using_encoding
 from cg_pdp.formats.roads.sources import Roads
@@ -28,6 +28,7 @@ from cg_pdp.model.problem import Problem
 _Path = str | os.PathLike[str]
 
 _PROBLEM_FORMATS = {
+    "TSPLIB": tsp,
     "VRPLIB": vrplib,
     "Solomon": solomon,
     "Li & Lim": li_lim,
@@ -96,6 +97,8 @@ def read(
         has_only_times = problem.duration is not None and problem.distance is None and problem.speed is None
         if has_only_times and limits_distance(problem):
             note("", "there are only travel times, so the limit on distance is in units of driving time")
+        if rounding is not None and problem.distance is not None:
+            note("", f"the rounding {shown(rounding)} is not used, because every distance is already fixed")
         changes: dict[str, Any] = {
             "name": problem.name or Path(path).stem,
             "objective": objective,
@@ -141,7 +144,7 @@ def _benchmark(path: _Path, lines: list[Line]) -> Problem:
     module, titles = found
     if module is solutions:
         raise InputError("this is a plan, not a problem")
-    while module in (vrplib, sartori_buriol) and titles + 1 < len(lines) and _is_heading(lines[titles]):
+    while module in (tsp, vrplib, sartori_buriol) and titles + 1 < len(lines) and _is_heading(lines[titles]):
         titles += 1
     problem: Problem = module.read_problem(lines[titles:])
     if titles:

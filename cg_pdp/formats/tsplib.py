@@ -1,4 +1,4 @@
-"""The layout that VRPLIB and LKH files share: `KEY : value` lines, named sections of numbers, and EOF.
+"""The layout that TSPLIB, VRPLIB and LKH files share: `KEY : value` lines, named sections of numbers, and EOF.
 
 The `vrplib` package reads it too, but gives no line numbers for errors and passes over keys that it does not know.
 """
@@ -66,6 +66,12 @@ class Document:
     def word(self, key: str, default: str = "") -> str:
         return self.keys[key].text.upper() if key in self.keys else default
 
+    def choice(self, key: str, known: str, default: str) -> str:
+        if (word := self.word(key, default)) not in (default, *known.split()):
+            listed = ", ".join(known.split())
+            raise self.keys[key].error(f"the {key} {shown(word)} is not supported; these are: {listed}")
+        return word
+
     def values(self, key: str) -> list[float]:
         line = self.keys[key]
         return [line.value(word, key) for word in line.words or [""]]
@@ -85,9 +91,13 @@ class Document:
         return self.sections[name]
 
     def listed(self, name: str) -> list[tuple[Line, int]]:
-        """A section of node numbers, which -1 may close."""
+        """A section of node numbers, which -1 may close. TSPLIB closes a tour and then its section, each with -1."""
         numbers = [(line, line.value(word, "a node")) for line in self.section(name).lines for word in line.words]
-        numbers = numbers[:-1] if numbers and numbers[-1][1] == -1 else numbers
+        while numbers and numbers[-1][1] == -1:
+            numbers.pop()
+        for line, number in numbers:
+            if number == -1:
+                raise line.error(f"-1 closes {name}_SECTION, but more nodes follow")
         return [(line, line.whole(number, "a node")) for line, number in numbers]
 
     def table(self, name: str, size: int | None, width: int | None = None) -> dict[int, tuple[Line, list[float]]]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cg_pdp.formats import vrplib_notes
+from cg_pdp.formats.edge_weights import explicit_matrix
 from cg_pdp.formats.nodes import Node, linked_requests
 from cg_pdp.formats.route_limits import BY_VRPLIB_KEY
 from cg_pdp.formats.text import Line
@@ -17,7 +18,7 @@ from cg_pdp.model.errors import at_place, shown
 from cg_pdp.model.limits import limit
 from cg_pdp.model.notes import note
 from cg_pdp.model.problem import Problem, Request, Vehicle
-from cg_pdp.model.travel import Floats, travel
+from cg_pdp.model.travel import travel
 
 # Each is a key for the whole fleet, or a section with a row for each vehicle.
 VEHICLE_FIELDS = {
@@ -55,8 +56,8 @@ def read_problem(lines: list[Line]) -> Problem:
         " ".join([_SECTIONS, *_NODE_COLUMNS, *VEHICLE_FIELDS]),
     )
     document = Document(lines, keys=keys, sections=sections)
-    kind = _choice(document, "TYPE", _TYPES, "VRP")
-    weights = _choice(document, "EDGE_WEIGHT_TYPE", "EUC_2D EXACT_2D EXPLICIT", "")
+    kind = document.choice("TYPE", _TYPES, "VRP")
+    weights = document.choice("EDGE_WEIGHT_TYPE", "EUC_2D EXACT_2D EXPLICIT", "")
     explicit = weights == "EXPLICIT" or (not weights and "EDGE_WEIGHT" in document.sections)
     if not explicit and "EDGE_WEIGHT" in document.sections:
         raise document.sections["EDGE_WEIGHT"].mark.error("a matrix needs the EDGE_WEIGHT_TYPE EXPLICIT")
@@ -93,7 +94,7 @@ def read_problem(lines: list[Line]) -> Problem:
         locations=locations,
         vehicles=_vehicles(document, depots, open_routes=kind == "OVRP"),
         requests=_pairs(document, stops) if paired else _singles(document, stops),
-        distance=_matrix(document, len(nodes)) if explicit else None,
+        distance=explicit_matrix(document, len(nodes)) if explicit else None,
         **options,
     )
     vrplib_notes.note_oddities(document, kind, explicit=explicit)
@@ -134,14 +135,6 @@ def _serve_alike(document: Document, stops: dict[int, Node]) -> None:
         if (own := node.values.get("service", 0)) not in (0, service):
             raise node.line.error(f"service is {shown(own)} here, and the key SERVICE_TIME is {shown(service)}")
         node.values["service"] = service
-
-
-def _choice(document: Document, key: str, known: str, default: str) -> str:
-    if (word := document.word(key, default)) not in (default, *known.split()):
-        raise document.keys[key].error(
-            f"the {key} {shown(word)} is not supported; these are: {', '.join(known.split())}"
-        )
-    return word
 
 
 def _nodes(document: Document) -> dict[int, Node]:
@@ -257,21 +250,3 @@ def _vehicles(document: Document, depots: dict[int, Node], *, open_routes: bool)
     if unreloaded:
         note("", "VEHICLES_MAX_RELOADS is not used for vehicles that have no depot in a VEHICLES_RELOAD_DEPOT_SECTION")
     return [vehicle.model_copy(update={"id": str(k), "count": n}) for k, (vehicle, n) in enumerate(types, 1)]
-
-
-def _matrix(document: Document, size: int) -> Floats:
-    layouts = "FULL_MATRIX LOWER_ROW UPPER_ROW LOWER_DIAG_ROW UPPER_DIAG_ROW"
-    layout = _choice(document, "EDGE_WEIGHT_FORMAT", layouts, "FULL_MATRIX")
-    mark, lines = document.section("EDGE_WEIGHT")
-    limit("rows in a matrix", size, mark.place)
-    entries = [entry for line in lines for entry in line.amounts(len(line.words), "a row of the matrix")]
-    gap = int("DIAG" not in layout)
-    needed = size * size if layout == "FULL_MATRIX" else size * (size + 1) // 2 - gap * size
-    if len(entries) != needed:
-        raise mark.error(f"a {layout} of {size} nodes needs {needed} numbers, found {len(entries)}")
-    if layout == "FULL_MATRIX":
-        return np.reshape(entries, (size, size))
-    matrix = np.zeros((size, size))
-    rows, columns = np.tril_indices(size, -gap) if layout.startswith("LOWER") else np.triu_indices(size, gap)
-    matrix[rows, columns] = matrix[columns, rows] = entries
-    return matrix

@@ -59,9 +59,10 @@ class Samples:
             text = self._written(cg_pdp.solve(problem), suffix, problem)
             return text, suffix, lambda path: cg_pdp.check(problem, path)
 
-        texts = "LI_LIM", "SOLOMON", "CORDEAU", "VRPLIB", "ROPKE_CORDEAU", "SARTORI_BURIOL"
+        texts = "LI_LIM", "SOLOMON", "CORDEAU", "VRPLIB", "TSP", "ATSP", "ROPKE_CORDEAU", "SARTORI_BURIOL"
         tour = b"NAME : tiny\nTYPE : TOUR\nDIMENSION : 4\nTOUR_SECTION\n1\n2\n4\n3\n-1\nEOF\n"
         self.all = {name.lower(): (getattr(data, name).encode(), ".txt", cg_pdp.read) for name in texts} | {
+            "tsp on the globe": (data.TSP.replace("EUC_2D", "GEO").encode(), ".tsp", cg_pdp.read),
             "json": (self._written(mixed, ".json"), ".json", cg_pdp.read),
             "json with a matrix": (self._written(roads, ".json"), ".json", cg_pdp.read),
             "vroom": (self._written(roads, ".vroom.json"), ".json", cg_pdp.read),
