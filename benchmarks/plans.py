@@ -6,6 +6,7 @@ Exits 1 if a plan of ours fails the checker.
 from __future__ import annotations
 
 import argparse
+import math
 import resource
 import sys
 import time
@@ -71,14 +72,14 @@ def summary(instances: list[Instance], rows: list[Row], first: list[Row]) -> str
     planned = [(instance, row) for instance, row in zip(instances, rows, strict=True) if row["cost"] is not None]
     if not planned:
         return "no plan"
-    reached = sum(compare(i, row, {"vehicles": i.vehicles, "cost": i.cost}) <= 0 for i, row in planned)
-    extra = sum(row["vehicles"] - i.vehicles for i, row in planned if i.vehicles)
     vehicles, cost = (mean(row[column] for _, row in planned) for column in ("vehicles", "cost"))
-    text = (
-        f"{len(planned)} plans, {reached} as good as the best known, {extra} more vehicles,"
-        f" cost {mean(row['cost'] / i.cost - 1 for i, row in planned):+.2%};"
-        f" means {vehicles:.2f} vehicles, {cost:.2f} and {mean(row['seconds'] for row in rows):.1f} s"
-    )
+    text = f"{len(planned)} plans"
+    if known := [(i, row) for i, row in planned if i.cost < math.inf]:
+        reached = sum(compare(i, row, {"vehicles": i.vehicles, "cost": i.cost}) <= 0 for i, row in known)
+        extra = sum(row["vehicles"] - i.vehicles for i, row in known if i.vehicles)
+        excess = mean(row["cost"] / i.cost - 1 for i, row in known)
+        text += f", {reached} as good as the best known, {extra} more vehicles, cost {excess:+.2%}"
+    text += f"; means {vehicles:.2f} vehicles, {cost:.2f} and {mean(row['seconds'] for row in rows):.1f} s"
     if rows == first:
         return text
     signs = [compare(*each) for each in zip(instances, first, rows, strict=True)]
@@ -100,7 +101,7 @@ def main() -> int:
 
     kept = read_rows(args.results, "method") if args.results else []
     rows = {(row["name"], row["method"]): row for row in kept if (row["time_limit"], row["threads"]) == limits}
-    print(f"{'instance':<14}", *(f"{title[:14]:>14}" for title in ("best known", *args.methods)))
+    print(f"{'instance':<17}", *(f"{title[:14]:>14}" for title in ("best known", *args.methods)))
     with ProcessPoolExecutor(args.jobs, get_context("spawn"), max_tasks_per_child=1) as pool:
         wanted = [(i, method) for i in instances for method in args.methods if (i.name, method) not in rows]
         running = {(i.name, method): pool.submit(measure, i, method, *limits, args.seed) for i, method in wanted}
@@ -113,7 +114,9 @@ def main() -> int:
                         append_row(args.results, rows[key])
                 cells.append((rows[key]["vehicles"], rows[key]["cost"]))
             print(
-                f"{instance.name:<14}", *(f"{v or '':>4} {f'{c:.2f}' if c else '-':>9}" for v, c in cells), flush=True
+                f"{instance.name:<17}",
+                *(f"{v or '':>4} {f'{c:.2f}' if c and c < math.inf else '-':>9}" for v, c in cells),
+                flush=True,
             )
     table = {method: [rows[instance.name, method] for instance in instances] for method in args.methods}
     for method, column in table.items():

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import os
 import subprocess
 import sys
@@ -63,21 +64,33 @@ def faults(instance: Instance, row: Row) -> list[str]:
     return found
 
 
-def is_news(instance: Instance, row: Row) -> bool:
+def against_best_known(instance: Instance, row: Row) -> int:
+    """Below zero if the plan is better, and above if it is worse or missing."""
+    if instance.cost == math.inf:
+        return 0
     if row["cost"] is None:
-        return False
-    ours = (row["vehicles"] if instance.vehicles else 0, row["cost"] + 10**-instance.digits)
-    return ours < (instance.vehicles or 0, instance.cost)
+        return 1
+    if instance.vehicles and row["vehicles"] != instance.vehicles:
+        return row["vehicles"] - instance.vehicles
+    excess = row["cost"] - instance.cost
+    return (excess > 10**-instance.digits) - (excess < -(10**-instance.digits))
+
+
+def remarks(instance: Instance, row: Row) -> list[str]:
+    sign = against_best_known(instance, row)
+    if sign < 0 and instance.routes not in (None, row["vehicles"]):
+        return [f"below the optimum for {instance.routes} routes"]
+    return [f"{'better' if sign < 0 else 'worse'} than the best known"] if sign else []
 
 
 def line(instance: Instance, row: Row) -> str:
     def pair(vehicles: int | None, cost: float | None) -> str:
-        return f"{vehicles or '':>4} {'-' if cost is None else f'{cost:.2f}':>9}"
+        return f"{vehicles or '':>4} {'-' if cost in (None, math.inf) else f'{cost:.2f}':>9}"
 
     parts = " ".join(f"{row[part] or 0:>{len(part)}.1f}" for part in PARTS)
-    notes = faults(instance, row) + ["better than the best known"] * is_news(instance, row)
+    notes = faults(instance, row) + remarks(instance, row)
     return (
-        f"{instance.name:<12} {row['status']:<9}{pair(row['vehicles'], row['cost'])}"
+        f"{instance.name:<17} {row['status']:<9}{pair(row['vehicles'], row['cost'])}"
         f"{pair(row['vehicles_lower_bound'], row['lower_bound'])}{pair(instance.vehicles, instance.cost)}"
         f" {row['nodes'] or 0:>5} {row['seconds']:>7.1f} {parts} {row['megabytes']:>5.0f}  {'; '.join(notes)}"
     ).rstrip()
@@ -94,7 +107,7 @@ def main() -> int:
     kept = read_rows(args.results) if args.results else []
     rows = {row["name"]: row for row in kept if row["time_limit"] == args.time_limit}
     print(
-        f"{'instance':<12} {'status':<9}{'plan':>14}{'bound':>14}{'best known':>14} nodes seconds",
+        f"{'instance':<17} {'status':<9}{'plan':>14}{'bound':>14}{'best known':>14} nodes seconds",
         *PARTS,
         "   MB",
     )
@@ -109,6 +122,8 @@ def main() -> int:
     proved = sum(row["status"] == "optimal" for row in done)
     faulty = sum(bool(faults(instance, rows[instance.name])) for instance in instances)
     print(f"{proved} of {len(done)} proved, {faulty} with faults")
+    if worse := sum(against_best_known(instance, rows[instance.name]) > 0 for instance in instances):
+        print(f"Plans: {worse} worse than the best known")
     print(f"Seconds: {geometric_mean(row['seconds'] for row in done):.1f} as a geometric mean")
     if gaps := [100 * row["gap"] for row in done if row["gap"] is not None]:
         print(f"Gaps: {sum(gaps) / len(gaps):.2f}% on average, {max(gaps):.2f}% at most")

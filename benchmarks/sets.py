@@ -1,9 +1,14 @@
-"""The public benchmark sets, and their published values."""
+"""The benchmark sets, and their best-known values."""
 
 from __future__ import annotations
 
 import argparse
+import atexit
 import csv
+import math
+import shutil
+import string
+import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
@@ -18,12 +23,13 @@ DATA = Path(__file__).resolve().parents[2] / "shared" / "benchmarks"
 class Instance:
     name: str
     path: Path
-    cost: float  # The best known.
+    cost: float  # The best known; infinite if there is none.
     digits: int  # The decimals to which it was published.
     vehicles: int | None = None  # Given where fewest vehicles come first.
     rounding: str | None = None
     objective: str | None = None
     any_fleet: bool = False  # Without the file's limit on the vehicles.
+    routes: int | None = None  # The best known is for exactly so many, and another fleet may cost less.
 
     def read(self) -> cg_pdp.Problem:
         problem = cg_pdp.read(self.path, rounding=self.rounding, objective=self.objective)
@@ -84,6 +90,65 @@ def _multi_trip(data: Path) -> Iterator[Instance]:
         yield Instance(row["instance"], path, int(row["cost_times_10"]) / 10, 4, rounding="tenths")
 
 
+def _cvrp(families: str) -> Callable[[Path], Iterator[Instance]]:
+    def instances(data: Path) -> Iterator[Instance]:
+        for row in _rows(folder := data / "cvrp"):
+            if (name := row["instance"])[0] in families:
+                routes = None if name[0] == "X" else int(row["vehicles"])
+                yield Instance(name, folder / f"{name}.vrp", float(row["cost"]), 4, routes=routes)
+
+    return instances
+
+
+def _tsp(*, large: bool) -> Callable[[Path], Iterator[Instance]]:
+    def instances(data: Path) -> Iterator[Instance]:
+        for row in _rows(folder := data / "tsp"):
+            name = row["instance"]  # It ends with the number of nodes.
+            if (int(name.lstrip(string.ascii_letters)) > 150) == large:
+                yield Instance(name, folder / f"{name}.tsp", float(row["optimum"]), 4)
+
+    return instances
+
+
+# Each kind of ordinary day, with its small and its usual number of requests.
+_DAYS = {
+    "half-days": (40, 80),
+    "meals": (40, 80),
+    "one-courier": (12, 20),
+    "parcels": (15, 30),
+    "reloads": (25, 50),
+    "round-trip": (30, 100),
+    "shuttles": (20, 40),
+    "technicians": (30, 60),
+    "truckloads": (40, 100),
+    "warehouses": (20, 40),
+}
+_DAY_SETS = {
+    "days": [(kind, size) for kind, sizes in _DAYS.items() for size in sizes],
+    "small-days": [(kind, small) for kind, (small, _) in _DAYS.items()],
+}
+
+
+def _days(days: list[tuple[str, int]]) -> Callable[[Path], Iterator[Instance]]:
+    def instances(data: Path) -> Iterator[Instance]:
+        folder = data.parent / "days"
+        best = {row["instance"]: float(row["best_known"]) for row in _rows(folder)}
+        for name in (f"{kind}-{size}" for kind, size in days):
+            yield Instance(name, folder / f"{name}.json", best[name], 2)
+
+    return instances
+
+
+def _generated_days(days: list[tuple[str, int]], seeds: list[int]) -> Iterator[Instance]:
+    """Their files last as long as this process."""
+    atexit.register(shutil.rmtree, folder := Path(tempfile.mkdtemp()))
+    for kind, size in days:
+        for seed in seeds:
+            problem = cg_pdp.generate(size, variant=kind, seed=seed)
+            cg_pdp.write(path := folder / f"{problem.name}.json", problem)
+            yield Instance(problem.name, path, math.inf, 2)
+
+
 def _picked(*picks: tuple[Callable[[Path], Iterator[Instance]], str]) -> Callable[[Path], Iterator[Instance]]:
     return lambda data: (each for source, names in picks for each in source(data) if each.name in names.split())
 
@@ -130,6 +195,11 @@ SETS: dict[str, Callable[[Path], Iterator[Instance]]] = {
     "solomon": _solomon,
     "cordeau": _cordeau,
     "multi-trip": _multi_trip,
+    "cvrp": _cvrp("ABEP"),
+    "cvrp-x": _cvrp("X"),
+    "tsp": _tsp(large=False),
+    "tsp-large": _tsp(large=True),
+    **{name: _days(days) for name, days in _DAY_SETS.items()},
     "sample": _SAMPLE,
     "trees": _TREES,
     "branching": _BRANCHING,
@@ -141,12 +211,16 @@ def add_options(parser: argparse.ArgumentParser, time_limit: float) -> None:
     parser.add_argument("names", nargs="*", default=["*"], help="instances or patterns; all by default")
     parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("--time-limit", type=float, default=time_limit)
+    parser.add_argument("--generated", type=int, nargs="+", metavar="SEED", help="days of these seeds, not the files")
 
 
 def chosen(parser: argparse.ArgumentParser, args: argparse.Namespace, name: str) -> list[Instance]:
-    if not args.data.is_dir():
+    if args.generated and name not in _DAY_SETS:
+        parser.error(f"--generated goes with the sets {' and '.join(_DAY_SETS)}")
+    if not args.generated and not args.data.is_dir():
         parser.error(f"{args.data} is not a folder; docs/benchmarks.md says what --data needs")
-    instances = [i for i in SETS[name](args.data) if any(fnmatch(i.name, pattern) for pattern in args.names)]
+    found = _generated_days(_DAY_SETS[name], args.generated) if args.generated else SETS[name](args.data)
+    instances = [each for each in found if any(fnmatch(each.name, pattern) for pattern in args.names)]
     if not instances:
         parser.error("no instance has such a name")
     return instances
