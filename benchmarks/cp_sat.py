@@ -1,7 +1,7 @@
 """A compact model in OR-Tools CP-SAT: circuits through the depot, with times and loads carried along the arcs.
 
-It starts from our tightened windows and arcs, and leaves out the times and loads that cannot bind. Its plan goes through
-our checker. A problem that the model cannot state exactly raises `NotImplementedError`.
+It starts from our tightened windows and arcs, and leaves out the times and loads that cannot bind. A problem
+that the model cannot state exactly raises `NotImplementedError`.
 """
 
 from __future__ import annotations
