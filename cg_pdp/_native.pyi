@@ -113,11 +113,14 @@ class UnpairedPricing:
 class Pricer:
     """Labelling for one vehicle type. Between calls it keeps its ng-memory, its fixed arcs and which limits bind.
 
-    `graph` is `whole`, or the unpaired graph of that. Each node's ng-memory starts with `ng_size` requests. Labelling
-    is `bidirectional` only if every rule has a mirror.
+    `graph` is `whole`, the same with another clock, or the unpaired graph of that. Each node's ng-memory starts with
+    `ng_size` requests. Labelling is `bidirectional` only if every rule has a mirror. On a graph that the caller knows
+    to be `symmetric`, one pass then serves both directions.
     """
 
-    def __init__(self, graph: Graph, whole: Graph, *, vehicle: int, ng_size: int, bidirectional: bool) -> None: ...
+    def __init__(
+        self, graph: Graph, whole: Graph, *, vehicle: int, ng_size: int, bidirectional: bool, symmetric: bool = False
+    ) -> None: ...
     def price(
         self,
         duals: Duals,
@@ -142,6 +145,7 @@ class Pricer:
         *,
         gap: float,
         marked: Sequence[tuple[int, ...]],
+        counted: Sequence[Sequence[int]] = (),
         limits: Limits,
         enumeration: Limits,
         unpaired: UnpairedPricing | None,
@@ -149,8 +153,9 @@ class Pricer:
     ) -> Reduction:
         """Fix to zero the arcs of no route with a reduced cost below `gap`, and enumerate the routes that are below.
 
-        Of routes with the same requests and the same `marked` arcs (at most 64), only the cheapest is listed. The duals
-        must have the weight 1 and none for reloads. On a graph with pairs no arc is fixed.
+        Of routes with the same requests, the same `marked` arcs and as many entries into each `counted` set, only the
+        cheapest is listed. Those counts must fit into 64 bits. The duals must have the weight 1 and none for reloads.
+        On a graph with pairs no arc is fixed.
         """
     def allow_second_thread(self, allowed: bool) -> None:
         """The results are the same with it and without."""

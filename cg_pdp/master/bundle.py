@@ -16,7 +16,7 @@ from cg_pdp._native import Deadline, RouteSet
 from cg_pdp.master.columns import Columns
 from cg_pdp.master.lagrangian import DualPoint
 from cg_pdp.master.linear import Master
-from cg_pdp.master.rows import BranchingRow, InfeasiblePathCut, Row, Rows, UnpairedRow, is_fleet_row
+from cg_pdp.master.rows import Decision, InfeasiblePathCut, Row, Rows, UnpairedRow, is_fleet_row
 from cg_pdp.model.travel import Floats
 
 # The dual of a row that counts vehicles is hardly held back, since the bound itself settles it.
@@ -43,7 +43,7 @@ class _Limit(NamedTuple):
 class Bundle:
     """The master's dual with a quadratic pull towards a centre. Its cutting planes are the master's columns."""
 
-    def __init__(self, master: Master, columns: Columns, trials: Sequence[BranchingRow] = ()) -> None:
+    def __init__(self, master: Master, columns: Columns, trials: Sequence[Decision] = ()) -> None:
         """It adds to the columns and trims them. The rows of `trials` hold only while `trial` asks for one."""
         rows, requests = master.rows, master.rows.network.stops.requests
         self._rows, self._goal, self._columns, self._trials = rows, master.goal, columns, trials

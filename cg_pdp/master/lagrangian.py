@@ -17,6 +17,7 @@ from cg_pdp._native import RouteSet
 from cg_pdp.master.rows import (
     BranchingRow,
     CapacityCut,
+    EntryRow,
     InfeasiblePathCut,
     PairingRow,
     Rows,
@@ -101,7 +102,7 @@ class DualPoint:
             self.requests,
             balances={row.request: dual for row, dual in nonzero if isinstance(row, PairingRow)},
             surcharge=-sum(dual for row, dual in nonzero if isinstance(row, UnpairedRow)),
-            capacity_cuts=[(row.nodes, dual) for row, dual in nonzero if isinstance(row, CapacityCut)],
+            capacity_cuts=[(row.nodes, dual) for row, dual in nonzero if isinstance(row, CapacityCut | EntryRow)],
             # The dearest come first, so that a test of dominance fails soonest.
             subset_row_cuts=sorted(subset_rows, key=lambda cut: cut[2]),
         )

@@ -28,6 +28,15 @@ class BranchingRow:
 
 
 @dataclass(frozen=True)
+class EntryRow:
+    """Limits on how often the routes enter a set of stops. Two stops are entered once if an edge joins them."""
+
+    nodes: Nodes
+    lower: int
+    upper: int
+
+
+@dataclass(frozen=True)
 class PairingRow:
     """While pairing is relaxed: a pair's delivery is made as often as its pickup."""
 
@@ -90,7 +99,8 @@ class InfeasiblePathCut:
 
 
 Cut = CapacityCut | SubsetRowCut  # Those that only strengthen the bound, and may be dropped again.
-Row = BranchingRow | PairingRow | UnpairedRow | Cut | InfeasiblePathCut
+Decision = BranchingRow | EntryRow
+Row = Decision | PairingRow | UnpairedRow | Cut | InfeasiblePathCut
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,9 +137,12 @@ class Rows:
 
     def sides(self, row: Row) -> tuple[float, float]:
         """The row's limits, without those that the requests' rows imply: they could only get a needless dual."""
-        if not isinstance(row, BranchingRow):
+        if isinstance(row, EntryRow):
+            implied_upper = len(row.nodes)
+        elif isinstance(row, BranchingRow):
+            implied_upper = self.network.stops.requests if row.arc is None else 1
+        else:
             return row.lower, row.upper
-        implied_upper = self.network.stops.requests if row.arc is None else 1
         return row.lower or -math.inf, row.upper if row.upper < implied_upper else math.inf
 
     def _spec(self, row: Row) -> tuple[_native.RowKind, int, Nodes, Nodes]:
@@ -141,7 +154,7 @@ class Rows:
                 return kind.pairing, -1, (int(stops.first[request]), int(stops.last[request])), ()
             case UnpairedRow():
                 return kind.unpaired, -1, (), ()
-            case CapacityCut(nodes):
+            case CapacityCut(nodes) | EntryRow(nodes):
                 return kind.capacity, -1, nodes, ()
             case InfeasiblePathCut(vehicle, nodes):
                 return kind.path, vehicle, (START, *nodes, END), ()

@@ -14,16 +14,17 @@ from numpy.typing import NDArray
 from cg_pdp import _native
 from cg_pdp._native import Deadline, Ending, RouteSet
 from cg_pdp.model.travel import Bools
-from cg_pdp.network.duals import Arc, Duals
+from cg_pdp.network.duals import Arc, Duals, Nodes
 from cg_pdp.network.network import Graph, Network
 from cg_pdp.network.unpaired import unpaired_graph
+from cg_pdp.pricing.clock import is_symmetric, with_binding_clock
 from cg_pdp.pricing.rounds import ExactRound, Round
 from cg_pdp.runtime import memory
 from cg_pdp.runtime.budget import UNLIMITED
 from cg_pdp.runtime.parameters import Beam, Parameters
 
 _T = TypeVar("_T")
-_MOST_BRANCHED_ARCS = 64  # Enumeration marks them in one word.
+_MARK_BITS = 64  # Enumeration keeps in one word what a route counts in the rows of branching.
 
 Arcs = tuple[NDArray[np.uint8], ...]  # For each type that has vehicles, its arcs as packed bits.
 
@@ -100,15 +101,19 @@ class Labelling:
         fixing_labels: int,
         enumeration_labels: int,
         deadline: Deadline,
+        counted: Collection[Nodes] = (),
     ) -> Reduction:
         """Keep only the arcs of routes with a reduced cost below `gap`, and enumerate those routes if the labels do.
 
-        Of routes that serve the same requests and use the same `branched` arcs, only the cheapest is enumerated.
+        Of routes that serve the same requests, use the same `branched` arcs and enter each `counted` set of stops
+        equally often, only the cheapest is enumerated.
         """
         # Backward labelling knows no duals for the ways through a reload.
         arcs_with_duals = [*branched, *(arc for own in duals for arc in own.arcs)]
-        if any(len(arc) > 2 for arc in arcs_with_duals) or len(branched) > _MOST_BRANCHED_ARCS:
+        if any(len(arc) > 2 for arc in arcs_with_duals):
             return Reduction(self.arcs, None)
+        if len(branched) + sum(len(nodes).bit_length() for nodes in counted) > _MARK_BITS:
+            branched, counted, enumeration_labels = (), (), 0
         room = self._bytes_per_type()
         results = self._for_each_type(
             duals,
@@ -116,6 +121,7 @@ class Labelling:
                 prices,
                 gap=gap,
                 marked=sorted(branched),
+                counted=sorted(counted),
                 limits=_native.Limits(room, fixing_labels),
                 enumeration=_native.Limits(room // 2, enumeration_labels),
                 unpaired=unpaired,
@@ -161,12 +167,15 @@ class Labelling:
         self._pass_on_arcs()
 
     def _pricer(self, vehicle: int, graph: Graph) -> _native.Pricer:
+        if self._parameters.binding_clock:
+            graph = with_binding_clock(graph)
         return _native.Pricer(
             graph.native,
             self.network.graphs[vehicle].native,
             vehicle=vehicle,
             ng_size=self._parameters.ng_first_size,
             bidirectional=self._parameters.bidirectional,
+            symmetric=self._parameters.symmetry and is_symmetric(graph),
         )
 
     def _pass_on_arcs(self) -> None:

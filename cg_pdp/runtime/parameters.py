@@ -77,6 +77,8 @@ class Parameters:
     beams: tuple[Beam, ...] = (Beam(4, 12), Beam(32, 24))  # Each is tried when the one before finds nothing.
     routes_per_round: int = 100  # Many routes save rounds. More than this slows the master by as much.
     bidirectional: bool = True
+    binding_clock: bool = True  # Where no window binds, labelling goes by the load or a limited total.
+    symmetry: bool = True  # Where every route costs what its reverse does, one pass serves both directions.
     completion_bounds: bool = True
     ng_first_size: int = 4  # The requests in a stop's ng-memory at first,
     ng_size: int = 6  # and at most, until the master's solution has a cycle.
@@ -137,16 +139,18 @@ class Parameters:
     reduction: bool = True
     reduction_gap_share: float = 0.8  # At one node, they are tried again once the gap has shrunk to this share.
     fixing_labels: int = 100_000  # For each labelling pass of arc fixing: at least this many,
-    fixing_work_share: float = 1 / 12  # or this share of the work since the last try.
+    fixing_work_share: float = 1 / 12  # or this share of the work since the last try,
+    fixing_rounds: int = 5  # or, without pairs, as many as this many exact rounds of pricing.
     enumeration_labels: int = 60_000  # Likewise for enumeration; 0 turns it off.
     enumeration_work_share: float = 1 / 6
+    enumeration_rounds: int = 10
     enumeration_gap_share: float = 0.7  # One that failed is tried again with this share of its gap,
     enumeration_work_growth: int = 3  # or after this many times the work.
-    slow_cut_labels: int = 100_000  # When cuts take pricing past this many labels,
-    long_enumeration_labels: int = 1_000_000  # enumeration gets one try with this many: it makes cuts free.
 
     # --- Branching.
     branching_candidates: int = 12  # For strong branching on the restricted master.
+    set_branching: bool = True  # Without pairs, the candidates are edges in place of arcs,
+    branching_clusters: int = 8  # and this many clusters of stops.
     most_excluded_plans: int = 30  # Where rounding keeps a gap open, the proof is given up after this many plans.
 
     # --- Decomposition, for a problem whose network is too large. Arcs are counted for each vehicle type.

@@ -28,7 +28,8 @@ from cg_pdp.tree.node import Node
 from cg_pdp.tree.workspace import Workspace
 
 # A change in how the network numbers its nodes or vehicle types, or in what a row means, needs a new version.
-_FORMAT, _VERSION = "cg-pdp checkpoint", 1
+_FORMAT, _VERSION = "cg-pdp checkpoint", 2
+_READABLE = 1, 2  # Version 2 adds decisions on sets of stops.
 # The pause between two saves is a share of the run so far, within these seconds, and many times what a save takes.
 _SHARE, _SHORTEST, _LONGEST, _IDLE = 0.1, 1.0, 60.0, 20
 _KEPT_ROUTES = 3000  # The pool's newest.
@@ -89,9 +90,9 @@ class Checkpoint:
             header = None
         if not isinstance(header, dict) or header.get("format") != _FORMAT:
             raise InputError("this is no checkpoint, or it is damaged; it is left as it is")
-        if header.get("format_version") != _VERSION:
+        if header.get("format_version") not in _READABLE:
             raise InputError(
-                f"this release reads checkpoints of version {_VERSION}, not {shown(header.get('format_version'))}"
+                f"this release reads checkpoints up to version {_VERSION}, not {shown(header.get('format_version'))}"
             )
         if header.get("sha256") != hashlib.sha256(body.strip()).hexdigest():
             raise InputError("the checkpoint is damaged or cut off; it is left as it is")

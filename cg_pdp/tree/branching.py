@@ -1,4 +1,4 @@
-"""Branching: on the fleet, then on each vehicle type's count, then on arcs.
+"""Branching: on the fleet, then on each vehicle type's count, then on edges and clusters of stops, then on arcs.
 
 The rule is complete. Every stop is entered at most once, so integer flows on each type's arcs spell out routes,
 provided that the way from one stop to another through a reload counts as an arc.
@@ -8,23 +8,26 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 from cg_pdp._native import Deadline, RouteSet
 from cg_pdp.master.bundle import Bundle
 from cg_pdp.master.columns import Columns
 from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.linear import Solution
-from cg_pdp.master.rows import BranchingRow, arcs_of
-from cg_pdp.network.duals import Arc
-from cg_pdp.network.network import Column
+from cg_pdp.master.rows import BranchingRow, Decision, EntryRow, Rows, arcs_of, is_fleet_row
+from cg_pdp.network.duals import Arc, Nodes
+from cg_pdp.network.network import RELOAD, Column
+from cg_pdp.tree.clusters import clusters_of
 from cg_pdp.tree.node import Node
 from cg_pdp.tree.workspace import Workspace
 
 _INTEGER = 1e-6  # A flow this near to an integer is one.
 
-_Candidate = tuple[BranchingRow, BranchingRow]  # The rows of the two children.
+_Candidate = tuple[Decision, Decision]  # The rows of the two children.
 _Flows = dict[tuple[int | None, Arc | None], float]  # By vehicle type and arc, as in a `BranchingRow`.
 
 
@@ -33,7 +36,7 @@ def branch(node: Node, solution: Solution, workspace: Workspace, deadline: Deadl
     fleet = float(solution.shares.sum())
     if _fractionality(fleet) > _INTEGER and solution.master.goal is Goal.COST:
         return split_fleet(node, math.floor(fleet))
-    candidates = _candidates(node, solution)[: workspace.parameters.branching_candidates]
+    candidates = _candidates(node, solution, workspace)
     if not candidates:
         return []
     chosen = candidates[0]
@@ -81,7 +84,18 @@ def _score(scored: tuple[float, _Candidate]) -> float:
     return scored[0]
 
 
-def _candidates(node: Node, solution: Solution) -> list[_Candidate]:
+def _candidates(node: Node, solution: Solution, workspace: Workspace) -> list[_Candidate]:
+    """Without pairs a route's reverse may cost about the same, and would undo a decision on an arc at no cost."""
+    parameters, network = workspace.parameters, workspace.network
+    flows = _flow_candidates(node, solution)[: parameters.branching_candidates]
+    counts_vehicles = bool(flows) and is_fleet_row(flows[0][0])
+    if counts_vehicles or network.stops.paired.any() or not parameters.set_branching:
+        return flows
+    edges = _set_candidates(solution, _edges(solution))[: parameters.branching_candidates]
+    return edges + _set_candidates(solution, clusters_of(network))[: parameters.branching_clusters] or flows
+
+
+def _flow_candidates(node: Node, solution: Solution) -> list[_Candidate]:
     """The fractional flows of the first kind that has any, nearest to a half first."""
     by_type: _Flows = defaultdict(float)
     by_arc: _Flows = defaultdict(float)
@@ -105,6 +119,29 @@ def _candidates(node: Node, solution: Solution) -> list[_Candidate]:
             ranked = sorted(fractional.values(), key=lambda entry: -_fractionality(entry[2]))
             return [_up_and_down(node, *entry) for entry in ranked]
     return []
+
+
+def _set_candidates(solution: Solution, sets: Sequence[Nodes]) -> list[_Candidate]:
+    """Those of these sets of stops that are entered a fractional number of times, nearest to a half first."""
+    network = solution.master.rows.network
+    rows = Rows(network, [EntryRow(nodes, 0, len(nodes)) for nodes in sets])
+    entries = rows.native.used(solution.routes, solution.shares)[network.stops.requests :].tolist()
+    ranked = sorted(zip(sets, entries, strict=True), key=lambda entry: -_fractionality(entry[1]))
+    return [
+        (EntryRow(nodes, 0, math.floor(count)), EntryRow(nodes, math.ceil(count), len(nodes)))
+        for nodes, count in ranked
+        if _fractionality(count) > _INTEGER
+    ]
+
+
+def _edges(solution: Solution) -> list[Nodes]:
+    """The pairs of stops that a route drives between. Of those on the very same routes, one is enough."""
+    routes_on: dict[Nodes, tuple[int, ...]] = defaultdict(tuple)
+    for number, (column, _) in enumerate(solution.columns):
+        for arc in pairwise(column.nodes):
+            if RELOAD not in arc:
+                routes_on[min(arc), max(arc)] += (number,)
+    return list({routes: edge for edge, routes in routes_on.items()}.values())
 
 
 def _up_and_down(node: Node, vehicle: int | None, arc: Arc | None, flow: float) -> _Candidate:

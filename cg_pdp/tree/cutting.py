@@ -36,8 +36,10 @@ class CutRounds:
         state, parameters = self._state, self._parameters
         old_cuts, old_value, aim = state.node.cuts, state.solution.value, state.aim
         has_subset_rows = isinstance(cuts[-1], SubsetRowCut)
+        limit = max(parameters.rollback_labels, parameters.rollback_growth * self._workspace.subproblem.exact_labels)
         try:
-            self._solve_within_label_limit(cuts, has_subset_rows)
+            state.change_node(cuts=cuts)
+            state.solve_relaxation(replace(self._budget, labels=limit))
         except TooManyLabels:
             state.change_node(cuts=old_cuts)
             state.solve_relaxation(self._budget)
@@ -49,24 +51,6 @@ class CutRounds:
             if self._stalled or has_subset_rows:
                 self._weak_rounds += 1
             self._stalled = True
-
-    def _solve_within_label_limit(self, cuts: tuple[Cut, ...], has_subset_rows: bool) -> None:
-        """At the first sign that the cuts slow pricing, enumeration gets a longer try: after it, cuts cost nothing."""
-        state, parameters, reducer = self._state, self._parameters, self._workspace.reducer
-        labels_before = self._workspace.subproblem.exact_labels
-        limit = max(parameters.rollback_labels, parameters.rollback_growth * labels_before)
-        margin = reducer.margin(state.node, state.estimate.bound, state.cutoff)
-        state.change_node(cuts=cuts)
-
-        may_slow_down = has_subset_rows and labels_before < parameters.slow_cut_labels < limit
-        if may_slow_down and margin is not None and reducer.long_try_is_worthwhile(state.node, margin):
-            try:
-                state.solve_relaxation(replace(self._budget, labels=parameters.slow_cut_labels))
-                return
-            except TooManyLabels:
-                arcs, enumerated = reducer.long_try(state.node, margin, self._budget.deadline)
-                state.change_node(arcs=arcs, enumerated=enumerated)
-        state.solve_relaxation(replace(self._budget, labels=limit))
 
     def _fleet_is_fractional(self) -> bool:
         """Where vehicles cost something, branching on the fleet then gains more than any cut."""

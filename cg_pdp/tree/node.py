@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from cg_pdp._native import RouteSet
 from cg_pdp.colgen.bound import Bound
 from cg_pdp.master.lagrangian import DualPoint
-from cg_pdp.master.rows import BranchingRow, Cut, InfeasiblePathCut
+from cg_pdp.master.rows import Cut, Decision, InfeasiblePathCut
 from cg_pdp.network.cutoff import Cutoff, Incumbent
 from cg_pdp.pricing.labelling import Arcs
 from cg_pdp.runtime.stopping import StopReason
@@ -25,7 +25,7 @@ class Node:
     bound: float
     fewest: int
     most: int
-    decisions: tuple[BranchingRow, ...] = ()
+    decisions: tuple[Decision, ...] = ()
     cuts: tuple[Cut, ...] = ()
     path_cuts: tuple[InfeasiblePathCut, ...] = ()
     arcs: Arcs | None = None  # If given, a plan that beats the incumbent uses no other arcs,

@@ -16,6 +16,7 @@ from cg_pdp._native import Deadline, RouteSet
 from cg_pdp.colgen.bound import Bound
 from cg_pdp.colgen.relaxation import LinearRelaxation
 from cg_pdp.master.lagrangian import DualPoint, Goal
+from cg_pdp.master.rows import BranchingRow, EntryRow
 from cg_pdp.network.cutoff import Cutoff
 from cg_pdp.pricing.labelling import Arcs
 from cg_pdp.tree.node import Node
@@ -45,7 +46,6 @@ class Reducer:
         self._last_try_at = 0  # By the work clock.
         self._last_gap = math.inf  # Of the last try at the node in hand.
         self._failed_gap, self._failed_work = math.inf, 0  # Of the last enumeration that ran out of labels.
-        self._failed_long_gap = math.inf
 
     def begin_node(self) -> None:
         self._last_gap = math.inf
@@ -77,32 +77,29 @@ class Reducer:
         )
         if not gap_has_shrunk or not (may_enumerate or self._fixes_arcs):
             return node.arcs, None
-        earned = int(parameters.enumeration_work_share * work)
-        return self._label(
-            node, margin, max(self._enumeration_labels, earned) if self._enumeration_labels else 0, deadline
-        )
+        return self._label(node, margin, deadline)
 
-    def long_try_is_worthwhile(self, node: Node, margin: Margin) -> bool:
-        """With pairs, an enumeration that fails takes too long for a second try."""
-        can_enumerate = self._parameters.reduction and self._enumeration_labels > 0 and node.enumerated is None
-        gap_has_shrunk = margin.gap < self._parameters.enumeration_gap_share * self._failed_long_gap
-        return can_enumerate and self._fixes_arcs and gap_has_shrunk
-
-    def long_try(self, node: Node, margin: Margin, deadline: Deadline) -> Remaining:
-        """Like `reduce`, with more labels than the work so far has earned."""
-        arcs, enumerated = self._label(node, margin, self._parameters.long_enumeration_labels, deadline)
-        if enumerated is None:
-            self._failed_long_gap = margin.gap
-        return arcs, enumerated
-
-    def _label(self, node: Node, margin: Margin, enumeration_labels: int, deadline: Deadline) -> Remaining:
+    def _label(self, node: Node, margin: Margin, deadline: Deadline) -> Remaining:
         parameters, work = self._parameters, self._clock.now - self._last_try_at
+        # Without pairs, both take about as many labels as a few rounds of pricing, however much that is.
+        round_labels = self._subproblem.exact_labels if self._fixes_arcs else 0
+        fixing_labels = max(
+            parameters.fixing_labels,
+            int(parameters.fixing_work_share * work),
+            parameters.fixing_rounds * round_labels,
+        )
+        enumeration_labels = self._enumeration_labels and max(
+            self._enumeration_labels,
+            int(parameters.enumeration_work_share * work),
+            parameters.enumeration_rounds * round_labels,
+        )
         with self._subproblem.statistics.timing("listing"):
             arcs, enumerated, labels = self._subproblem.labelling.reduce(
                 margin.duals.by_type(),
                 margin.gap,
-                branched={row.arc for row in node.decisions if row.arc},
-                fixing_labels=max(parameters.fixing_labels, int(parameters.fixing_work_share * work)),
+                branched={row.arc for row in node.decisions if isinstance(row, BranchingRow) and row.arc},
+                counted={row.nodes for row in node.decisions if isinstance(row, EntryRow)},
+                fixing_labels=fixing_labels,
                 enumeration_labels=enumeration_labels,
                 deadline=deadline,
             )

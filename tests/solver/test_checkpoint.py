@@ -98,7 +98,7 @@ def test_no_plan_stays_no_plan(tmp_path):
         (lambda data: b"", "no checkpoint"),
         (lambda data: b"\x80\x04K\x01.", "no checkpoint"),
         (lambda data: json.dumps(line_problem()).encode(), "no checkpoint"),
-        (lambda data: data.replace(b'"format_version": 1', b'"format_version": 2'), "version 1, not 2"),
+        (lambda data: data.replace(b'"format_version": 2', b'"format_version": 3'), "version 2, not 3"),
     ],
 )
 def test_a_damaged_file_is_refused_and_left(tmp_path, damage, words):

@@ -44,8 +44,9 @@ void bind_pricing(nb::module_& module) {
       .def(nb::init<Pricer&, Duals, double, bool>(), "pricer"_a, "duals"_a, "surcharge"_a, "bounds"_a,
            nb::keep_alive<1, 2>());
   nb::class_<Pricer>(module, "Pricer")
-      .def(nb::init<const Graph&, const Graph&, int, int, bool>(), "graph"_a, "whole"_a, nb::kw_only(), "vehicle"_a,
-           "ng_size"_a, "bidirectional"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+      .def(nb::init<const Graph&, const Graph&, int, int, bool, bool>(), "graph"_a, "whole"_a, nb::kw_only(),
+           "vehicle"_a, "ng_size"_a, "bidirectional"_a, "symmetric"_a = false, nb::keep_alive<1, 2>(),
+           nb::keep_alive<1, 3>())
       .def("allow_second_thread", &Pricer::allow_second_thread, "allowed"_a)
       .def(
           "price",
@@ -55,8 +56,16 @@ void bind_pricing(nb::module_& module) {
           },
           "duals"_a, nb::kw_only(), "beam"_a, "arcs"_a, "routes"_a, "threshold"_a, "limits"_a, "ng_size"_a,
           "unpaired"_a.none(), "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
-      .def("reduce", &Pricer::reduce, "duals"_a, nb::kw_only(), "gap"_a, "marked"_a, "limits"_a, "enumeration"_a,
-           "unpaired"_a.none(), "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
+      .def(
+          "reduce",
+          [](Pricer& self, const Duals& duals, double gap, decltype(Marks::arcs) marked, decltype(Marks::sets) counted,
+             const Limits& limits, const Limits& enumeration, const UnpairedPricing* unpaired,
+             const Deadline& deadline) {
+            return self.reduce(duals, gap, {std::move(marked), std::move(counted)}, limits, enumeration, unpaired,
+                               deadline);
+          },
+          "duals"_a, nb::kw_only(), "gap"_a, "marked"_a, "counted"_a = decltype(Marks::sets){}, "limits"_a,
+          "enumeration"_a, "unpaired"_a.none(), "deadline"_a, nb::call_guard<nb::gil_scoped_release>())
       .def(
           "set_arcs",
           [](Pricer& self, const Array<bool>& arcs) {

@@ -1,43 +1,72 @@
 #include "pricing/cpp/enumeration.h"
 
+#include "network/cpp/evaluator.h"
 #include "pricing/cpp/queue.h"
 
 namespace cgpdp {
 namespace {
 
+// What each arc adds to a route's word of marks.
+Matrix<Word> marks_by_arc(const Graph& graph, const Marks& marks) {
+  Matrix<Word> by_arc(graph.nodes, graph.nodes);
+  int bit = 0;
+  for (const auto& [tail, head] : marks.arcs) by_arc[tail][head] |= Word{1} << bit++;
+  for (const auto& set : marks.sets) {
+    // An arc within the set saves an entry, so these tell as much of routes with the same stops. They are undirected.
+    for (const int tail : set) {
+      for (const int head : set) by_arc[tail][head] |= Word{1} << bit;
+    }
+    bit += int(std::bit_width(set.size()));
+  }
+  return by_arc;
+}
+
+std::size_t hash_of(Word hash, const Word* set, int words) {
+  for (int w = 0; w < words; ++w) hash = (hash ^ (hash >> 32) ^ set[w] ^ (set[w] >> 29)) * 0x9e3779b97f4a7c15;
+  return hash >> 32;
+}
+
+// One direction of an enumeration.
+struct Side {
+  Direction& direction;
+  const Join& join;
+  Matrix<Word> marks;
+  double until = kInfinity;  // Later labels are left to the other direction.
+};
+
 // Labelling without relaxations. Labels are rivals only if they have served the same requests, have the same ones open
-// and have used the same marked arcs. Of two rivals, one dominates if it is no later, has no greater true cost, and has
+// and agree in their marks. Of two rivals, one dominates if it is no later, has no greater true cost, and has
 // no greater key under any rule.
 //
-// A label's sets are its open requests, its served requests, one word of marked arcs, and its cuts. Its true cost
+// A label's sets are its open requests, its served requests, its cuts and one word of marks. Its true cost
 // follows the state of its resources.
 template <class Used>
 class Enumerator {
  public:
-  explicit Enumerator(const Enumeration& task)
+  Enumerator(const Enumeration& task, const Side& side)
       : task_(task),
-        graph_(task.forward.graph),
-        direction_(task.forward),
+        side_(side),
+        graph_(side.direction.graph),
+        direction_(side.direction),
         words_(direction_.words),
-        rival_words_(2 * words_ + 1),
+        marks_(2 * words_ + direction_.cuts.words),
         resources_(graph_, {}),
         true_cost_(resources_.size()),
-        labels_(rival_words_ + direction_.cuts.words, true_cost_ + 1),
+        labels_(marks_ + 1, true_cost_ + 1),
         queue_(direction_.horizon),
         chains_(1 << 12, -1),
-        parent_sets_(rival_words_ + direction_.cuts.words),
+        parent_sets_(marks_ + 1),
         child_sets_(parent_sets_),
         parent_state_(true_cost_ + 1),
         child_state_(true_cost_ + 1),
         keys_(resources_.key_count()),
         rival_keys_(keys_) {}
 
-  Ending run(RouteSet& routes, std::size_t& made, const Deadline& deadline) {
+  Ending run(std::size_t& made, const Deadline& deadline) {
     resources_.start(child_state_.data());
     child_state_[true_cost_] = graph_.fixed_cost;
     push({direction_.start_cost, 0, -1, kStart, 0});
     Ending ending = Ending::finished;
-    std::vector<int> whole_routes;
     for (std::size_t turn = 0; !queue_.empty() && ending == Ending::finished; ++turn) {
       const int index = queue_.pop();
       if (dominated(labels_[index].node, labels_.sets(index), labels_.state(index))) {
@@ -45,21 +74,19 @@ class Enumerator {
         continue;
       }
       keep(index);
-      if (labels_[index].node == kEnd) {
-        whole_routes.push_back(index);
-      } else {
-        extend(index);
-      }
+      if (labels_[index].node != kEnd) extend(index);
       if (labels_.made() > task_.limits.labels) ending = Ending::budget;
       if (2 * labels_.bytes() > task_.limits.bytes) ending = Ending::memory;
       if (turn % 256 == 0 && deadline.expired()) ending = Ending::deadline;
     }
     made += labels_.made();
-    if (ending != Ending::finished) return ending;
-    for (const int index : whole_routes)
-      routes.push(task_.vehicle, labels_.path(labels_[index].parent), labels_.state(index)[true_cost_]);
     return ending;
   }
+
+  const Labels& labels() const { return labels_; }
+  double true_cost(int index) const { return labels_.state(index)[true_cost_]; }
+  Word marks(int index) const { return labels_.sets(index)[marks_]; }
+  const Word* served(int index) const { return labels_.sets(index) + words_; }
 
  private:
   static constexpr double kAfterAllTimes = 1e100;
@@ -77,10 +104,7 @@ class Enumerator {
 
   // The kept labels are in a hash table with chaining. Rivals share a chain.
   std::size_t chain_of(int node, const Word* sets) const {
-    Word hash = node;
-    for (int w = 0; w < rival_words_; ++w)
-      hash = (hash ^ (hash >> 32) ^ sets[w] ^ (sets[w] >> 29)) * 0x9e3779b97f4a7c15;
-    return (hash >> 32) & (chains_.size() - 1);
+    return hash_of(node + sets[marks_] * graph_.nodes, sets, 2 * words_) & (chains_.size() - 1);
   }
 
   void link(int index) {
@@ -105,7 +129,7 @@ class Enumerator {
     for (int rival = chains_[chain_of(node, sets)]; rival >= 0; rival = next_in_chain_[rival]) {
       const double* other = labels_.state(rival);
       if (labels_[rival].node != node || other[true_cost_] > state[true_cost_]) continue;
-      if (!std::equal(sets, sets + rival_words_, labels_.sets(rival))) continue;
+      if (sets[marks_] != marks(rival) || !std::equal(sets, sets + 2 * words_, labels_.sets(rival))) continue;
       resources_.keys(other[true_cost_], other, rival_keys_.data());
       if (node == kEnd || std::ranges::equal(rival_keys_, keys_, std::less_equal{})) return true;
     }
@@ -118,11 +142,11 @@ class Enumerator {
     copy_few(labels_.state(index), true_cost_ + 1, parent_state_.data());
     const Word* served = parent_sets_.data() + words_;
     const auto open = OpenRequests::of(parent_sets_.data(), direction_.unskippable.data(), words_, parent_open_);
-    const HalfRoute half{.cost = label.cost + task_.join.correction(parent_open_),
+    const HalfRoute half{.cost = label.cost + side_.join.correction(parent_open_),
                          .node = label.node,
                          .open = open,
                          .memory = served,
-                         .cuts = parent_sets_.data() + rival_words_,
+                         .cuts = parent_sets_.data() + 2 * words_,
                          .state = parent_state_.data()};
 
     const Word* unreachable = direction_.unreachable(direction_.bucket(label.node, label.time));
@@ -142,32 +166,32 @@ class Enumerator {
   void extend_to(int index, const Label& label, const HalfRoute& half, int head) {
     Step step{label.node, head, label.time, 0};  // Its cost becomes what the resources add.
     if (!resources_.extend(step, parent_state_.data(), child_state_.data())) return;
+    if (step.time > side_.until && head != kEnd) return;
     double reduced = label.cost + direction_.reduced[label.node][head] + step.cost;
     const bool within_gap =
-        head == kEnd ? reduced < task_.gap : task_.join.can_complete(half, head, step.time, task_.gap);
+        head == kEnd ? reduced < task_.gap : side_.join.can_complete(half, head, step.time, task_.gap);
     if (!within_gap) return;
     child_state_[true_cost_] = parent_state_[true_cost_] + graph_.cost[label.node][head] + step.cost;
 
     Word* sets = child_sets_.data();
-    copy_few(parent_sets_.data(), rival_words_, sets);
+    copy_few(parent_sets_.data(), 2 * words_, sets);
     if (graph_.is_pickup(head)) add(sets, graph_.request[head]);
     if (graph_.is_delivery(head)) remove(sets, graph_.request[head]);
     if (head >= kFirstStop) add(sets + words_, graph_.request[head]);
     const auto open = OpenRequests::of(sets, direction_.unskippable.data(), words_, child_open_);
     if (step.time > direction_.delivery_deadlines.latest(head, open.list)) return;
     if (!resources_.can_deliver(child_state_.data(), head, open.list)) return;
-    for (int at = 0; at < int(task_.marked.size()); ++at) {
-      if (task_.marked[at] == std::pair(label.node, head)) add(sets + 2 * words_, at);
-    }
-    reduced += direction_.cuts.visit(head, step.time, half.cuts, sets + rival_words_);
+    sets[marks_] = parent_sets_[marks_] + side_.marks[label.node][head];
+    reduced += direction_.cuts.visit(head, step.time, half.cuts, sets + 2 * words_);
     if (!dominated(head, sets, child_state_.data())) push({reduced, step.time, index, head, label.length + 1});
   }
 
   const Enumeration& task_;
+  const Side& side_;
   const Graph& graph_;
   Direction& direction_;
   const int words_;
-  const int rival_words_;  // How many words of their sets rivals share.
+  const int marks_;  // Their place in a label's sets.
   const Used resources_;
   const int true_cost_;  // Its place in a label's state.
   Labels labels_;
@@ -179,11 +203,170 @@ class Enumerator {
   std::vector<int> parent_open_, child_open_;
 };
 
+// The cheapest route for each set of requests and word of marks, as two labels. It is a hash table with open
+// addressing.
+class CheapestRoutes {
+ public:
+  struct Entry {
+    double cost = kInfinity;
+    int forward = -1, backward = -1;
+  };
+
+  explicit CheapestRoutes(int key_words) : words_(key_words), slots_(1 << 10, -1) {}
+
+  // Made if need be. The reference lasts until the next call.
+  Entry& operator[](const Word* key) {
+    if (2 * entries_.size() >= slots_.size()) {
+      slots_.assign(4 * slots_.size(), -1);
+      for (std::size_t at = 0; at < entries_.size(); ++at) slot_of(&keys_[at * words_]) = int(at);
+    }
+    int& slot = slot_of(key);
+    if (slot < 0) {
+      slot = int(entries_.size());
+      entries_.emplace_back();
+      keys_.insert(keys_.end(), key, key + words_);
+    }
+    return entries_[slot];
+  }
+
+  const std::vector<Entry>& entries() const { return entries_; }
+
+ private:
+  int& slot_of(const Word* key) {
+    for (std::size_t at = hash_of(0, key, words_);; ++at) {
+      int& slot = slots_[at & (slots_.size() - 1)];
+      if (slot < 0 || std::equal(key, key + words_, &keys_[std::size_t(slot) * words_])) return slot;
+    }
+  }
+
+  int words_;
+  std::vector<int> slots_;
+  std::vector<Word> keys_;
+  std::vector<Entry> entries_;
+};
+
+// A route counts as more than a label, and a join that may only give a known route as less.
+constexpr std::size_t kLabelsPerRoute = 2, kJoinsPerLabel = 4;
+// The halves are joined in this many samples, so that a join that will not finish shows early. The routes grow about
+// with this power of the share that is done.
+constexpr std::size_t kSamples = 64;
+constexpr double kGrowth = 0.7;
+constexpr std::size_t kBytesPerRoute = 256;
+constexpr std::size_t kFewLabels = 20'000;  // No forecast is made from fewer.
+
+// Joins the halves of routes where their time passes the midpoint.
+template <class Used>
+Ending join_halves(const Enumeration& task, const Halves& halves, const Side& side, const Enumerator<Used>& forward,
+                   const Enumerator<Used>& backward, RouteSet& routes, std::size_t& made, const Deadline& deadline) {
+  const Direction& direction = task.forward;
+  const Graph& graph = direction.graph;
+  const int words = direction.words;
+  const Join join(direction, halves.backward, backward.labels(), halves.duals, {}, halves.clock);
+  const Evaluator evaluate = make_evaluator(graph);
+  CheapestRoutes cheapest(words + 1);
+  std::vector<Word> key(words + 1);
+  Path path;
+  const auto trace = [&](int first, int second) {
+    path.clear();
+    forward.labels().trace(first, path);
+    std::ranges::reverse(path);
+    if (second >= 0) backward.labels().trace(second, path);
+    if (&forward == &backward && path.front() > path.back()) std::ranges::reverse(path);
+  };
+  // The mirror's limits are wider by the rounding, so the evaluator has the last word.
+  const auto offer = [&](double cost, int first, int second) {
+    CheapestRoutes::Entry& entry = cheapest[key.data()];
+    if (cost >= entry.cost) return;
+    trace(first, second);
+    cost = evaluate(path);
+    if (cost < entry.cost) entry = {cost, first, second};
+  };
+
+  std::size_t joins = 0;
+  std::vector<int> no_requests;
+  const auto complete = [&](int index) {
+    const Label& label = forward.labels()[index];
+    const Word* served = forward.served(index);
+    if (label.node == kEnd) {
+      std::copy_n(served, words, key.begin());
+      key[words] = forward.marks(index);
+      offer(forward.true_cost(index), label.parent, -1);
+      return;
+    }
+    const HalfRoute half = join.half_route(forward.labels(), index, no_requests);
+    join.each_next_stop(half, label.time, [&](int head, double time) {
+      if (time <= halves.midpoint) return;
+      if (!task.join.can_complete(half, head, time, task.gap)) return;  // It has fewer labels to look through.
+      const double cost = forward.true_cost(index) + graph.cost[label.node][head] - graph.fixed_cost;
+      join.each_completion(half, head, time, task.gap, [&](int other) {
+        ++joins;
+        for (int w = 0; w < words; ++w) key[w] = served[w] | backward.served(other)[w];
+        key[words] = forward.marks(index) + side.marks[label.node][head] + backward.marks(other);
+        offer(cost + backward.true_cost(other), index, other);
+      });
+    });
+  };
+
+  Ending ending = Ending::finished;
+  const std::vector<int>& kept = forward.labels().kept();
+  for (std::size_t sample = 0; sample < kSamples && ending == Ending::finished; ++sample) {
+    const double share = std::pow(double(sample + 1) / kSamples, kGrowth);
+    const double allowed =
+        std::max(share * double(task.limits.labels), double(std::min(kFewLabels, task.limits.labels)));
+    for (std::size_t at = sample, turn = 0; at < kept.size() && ending == Ending::finished; at += kSamples, ++turn) {
+      complete(kept[at]);
+      const std::size_t found = cheapest.entries().size();
+      if (double(std::max(found * kLabelsPerRoute, joins / kJoinsPerLabel)) > allowed) ending = Ending::budget;
+      if (found * kBytesPerRoute > task.limits.bytes) ending = Ending::memory;
+      if (turn % 64 == 0 && deadline.expired()) ending = Ending::deadline;
+    }
+  }
+  made += joins / kJoinsPerLabel;
+  if (ending != Ending::finished) return ending;
+  for (const auto& [cost, first, second] : cheapest.entries()) {
+    if (first < 0) continue;
+    trace(first, second);
+    routes.push(task.vehicle, path, cost);
+  }
+  return ending;
+}
+
 }  // namespace
 
 Ending enumerate_routes(const Enumeration& task, RouteSet& routes, std::size_t& labels, const Deadline& deadline) {
-  return with_resources(task.forward.graph,
-                        [&]<class Used>() { return Enumerator<Used>(task).run(routes, labels, deadline); });
+  const Side side{task.forward, task.join, marks_by_arc(task.forward.graph, task.marks)};
+  return with_resources(task.forward.graph, [&]<class Used>() {
+    Enumerator<Used> enumerator(task, side);
+    const Ending ending = enumerator.run(labels, deadline);
+    if (ending != Ending::finished) return ending;
+    const Labels& made = enumerator.labels();
+    for (const int index : made.kept()) {
+      if (made[index].node == kEnd)
+        routes.push(task.vehicle, made.path(made[index].parent), enumerator.true_cost(index));
+    }
+    return ending;
+  });
+}
+
+Ending enumerate_routes(const Enumeration& whole, const Halves& halves, RouteSet& routes, std::size_t& labels,
+                        const Deadline& deadline) {
+  using Used = Resources<Cargo>;  // No other has an exact mirror and no pairs.
+  Enumeration task = whole;
+  task.limits.bytes /= 3;
+  const bool symmetric = &halves.backward == &task.forward;
+  const double backward_until = halves.clock.opposite(halves.midpoint);
+  const Side ahead{task.forward, task.join, marks_by_arc(task.forward.graph, task.marks),
+                   symmetric ? backward_until : halves.midpoint};
+  Enumerator<Used> forward(task, ahead);
+  Ending ending = forward.run(labels, deadline);
+  if (ending != Ending::finished) return ending;
+  if (symmetric) return join_halves(task, halves, ahead, forward, forward, routes, labels, deadline);
+
+  const Side back{halves.backward, halves.join, mirror_arcs(ahead.marks), backward_until};
+  Enumerator<Used> backward(task, back);
+  ending = backward.run(labels, deadline);
+  if (ending != Ending::finished) return ending;
+  return join_halves(task, halves, ahead, forward, backward, routes, labels, deadline);
 }
 
 }  // namespace cgpdp

@@ -24,8 +24,10 @@ Join::Join(const Direction& asking, const Direction& opposite, const Labels& lab
     const Label& label = labels[index];
     const auto open = OpenRequests::of(labels.sets(index), opposite.unskippable.data(), opposite.words, list);
     Rows& rows = tries_[label.node].leaf_for(open, label.cost);
-    const double least_before = rows.empty() ? kInfinity : rows.back().least;
-    rows.push_back({label.time, label.cost, std::min(label.cost, least_before), index});
+    const double least_before = rows.list.empty() ? kInfinity : rows.list.back().least;
+    rows.list.push_back({label.time, label.cost, std::min(label.cost, least_before), index});
+    const Word* memory = labels.sets(index) + opposite.words;
+    rows.sets.insert(rows.sets.end(), memory, memory + opposite.words + opposite.cuts.words);
     double& least = least_[asking.bucket(label.node, clock.opposite(label.time))];
     least = std::min(least, label.cost);
   }
@@ -50,8 +52,6 @@ Join::Join(const Direction& asking, const Direction& opposite, const Labels& lab
 
 bool Join::offer_routes(const Labels& labels, double from, int first, int step, BestRoutes& routes,
                         const Deadline& deadline) const {
-  const Graph& graph = asking_.graph;
-  const int words = asking_.words;
   const std::vector<int>& kept = labels.kept();
   std::vector<int> list;
   // The latest come first: they are the likeliest to be joined, and so soon lower the limit.
@@ -59,28 +59,23 @@ bool Join::offer_routes(const Labels& labels, double from, int first, int step, 
     if (turn % 256 == 0 && deadline.expired()) return false;
     if (at >= 4 * step) labels.prefetch(kept[at - 4 * step]);
     const int index = kept[at];
-    const Label& label = labels[index];
-    const Word* sets = labels.sets(index);
-    const auto open = OpenRequests::of(sets, asking_.unskippable.data(), words, list);
-    const HalfRoute half{.cost = label.cost + correction(list),
-                         .node = label.node,
-                         .open = open,
-                         .memory = sets + words,
-                         .cuts = sets + 2 * words,
-                         .state = labels.state(index)};
-    // Where the mirror is exact, only the windows move the clock.
-    const auto join_at = [&](int head) {
-      const double time = time_windows::advance(graph, label.time, label.node, head);
-      if (time > from && time_windows::in_time(graph, head, time)) offer_best(half, index, head, time, routes);
-    };
-    const Word* unreachable = asking_.unreachable(asking_.bucket(label.node, label.time));
-    for (int w = 0; w < words; ++w) {
-      const Word next = asking_.next_requests(label.node, list, half.memory, unreachable, w);
-      for_each_item(next, w, [&](int request) { join_at(graph.first[request]); });
-    }
-    for (const int request : list) {
-      if (asking_.arcs[label.node][graph.last[request]]) join_at(graph.last[request]);
-    }
+    const HalfRoute half = half_route(labels, index, list);
+    each_next_stop(half, labels[index].time, [&](int head, double time) {
+      if (time > from) offer_best(half, index, head, time, routes);
+    });
+  }
+  return true;
+}
+
+bool Join::mark_arcs(const Labels& labels, double limit, Matrix<std::uint8_t>& used, const Deadline& deadline) const {
+  std::vector<int> list;
+  std::size_t turn = 0;
+  for (const int index : labels.kept()) {
+    if (++turn % 256 == 0 && deadline.expired()) return false;
+    const HalfRoute half = half_route(labels, index, list);
+    each_next_stop(half, labels[index].time, [&](int head, double time) {
+      if (!used[half.node][head]) used[half.node][head] = can_complete(half, head, time, limit);
+    });
   }
   return true;
 }

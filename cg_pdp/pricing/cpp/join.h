@@ -31,6 +31,37 @@ class Join {
   Join(const Direction& asking, const Direction& opposite, const Labels& labels, const Duals& duals,
        const ResourceOptions& options, const time_windows::MirrorClock& clock);
 
+  // One of the asking direction's `labels`. `list` is the storage for its open requests.
+  HalfRoute half_route(const Labels& labels, int index, std::vector<int>& list) const {
+    const Word* sets = labels.sets(index);
+    const auto open = OpenRequests::of(sets, asking_.unskippable.data(), asking_.words, list);
+    return {.cost = labels[index].cost + correction(list),
+            .node = labels[index].node,
+            .open = open,
+            .memory = sets + asking_.words,
+            .cuts = sets + 2 * asking_.words,
+            .state = labels.state(index)};
+  }
+
+  // Calls `use(head, time)` for each stop that may follow `half`, which is there at `since`. Where the mirror is exact,
+  // only the windows move the clock.
+  template <class Use>
+  void each_next_stop(const HalfRoute& half, double since, Use&& use) const {
+    const Graph& graph = asking_.graph;
+    const auto go_to = [&](int head) {
+      const double time = time_windows::advance(graph, since, half.node, head);
+      if (time_windows::in_time(graph, head, time)) use(head, time);
+    };
+    const Word* unreachable = asking_.unreachable(asking_.bucket(half.node, since));
+    for (int w = 0; w < asking_.words; ++w) {
+      const Word next = asking_.next_requests(half.node, half.open.list, half.memory, unreachable, w);
+      for_each_item(next, w, [&](int request) { go_to(graph.first[request]); });
+    }
+    for (const int request : half.open.list) {
+      if (asking_.arcs[half.node][graph.last[request]]) go_to(graph.last[request]);
+    }
+  }
+
   // Takes off what both halves of a route have counted, if they meet with these requests open.
   double correction(std::span<const int> open) const {
     double sum = -opposite_.start_cost;
@@ -43,6 +74,10 @@ class Join {
   // short.
   bool offer_routes(const Labels& labels, double from, int first, int step, BestRoutes& routes,
                     const Deadline& deadline) const;
+
+  // Marks the arcs to a stop by which one of the asking direction's `labels` can be completed to a reduced cost below
+  // `limit`. It is for graphs without pairs. False if the deadline cut it short.
+  bool mark_arcs(const Labels& labels, double limit, Matrix<std::uint8_t>& used, const Deadline& deadline) const;
 
   // False only if no route with a reduced cost below `limit` goes on from `half` through `head` at `time`.
   bool can_complete(const HalfRoute& half, int head, double time, double limit) const {
@@ -60,13 +95,28 @@ class Join {
     });
   }
 
+  // Calls `use` with each label that completes `half` through `head` at `time` to a reduced cost below `limit`.
+  template <class Use>
+  void each_completion(const HalfRoute& half, int head, double time, double limit, Use&& use) const {
+    const double most = limit - cost_to(half, head);
+    tries_[head].at_set(half.open, most, [&](const Rows& rows) {
+      return scan(rows, half, head, time, most, [&](double, int label) {
+        use(label);
+        return false;
+      });
+    });
+  }
+
  private:
   // One label of the opposite direction. `least` is the lowest cost of this row and those before it.
   struct Row {
     double time, cost, least;
     int label;
   };
-  using Rows = std::vector<Row>;  // In order of time.
+  struct Rows {
+    std::vector<Row> list;   // In order of time.
+    std::vector<Word> sets;  // The memory and the cuts of each, side by side for the cache's sake.
+  };
 
   void offer_best(const HalfRoute& half, int index, int head, double time, BestRoutes& routes) const;
 
@@ -79,19 +129,20 @@ class Join {
   // lower `most` as it goes. The longest completions that are in time tend to cost least, so they come first.
   template <class Use>
   bool scan(const Rows& rows, const HalfRoute& half, int head, double time, const double& most, Use&& use) const {
-    if (rows.empty() || rows.back().least >= most) return false;
-    const int words = opposite_.words;
-    auto row = std::ranges::upper_bound(rows, clock_.opposite(time), {}, &Row::time);
-    while (row != rows.begin()) {
+    if (rows.list.empty() || rows.list.back().least >= most) return false;
+    const int words = opposite_.words, stride = words + opposite_.cuts.words;
+    auto row = std::ranges::upper_bound(rows.list, clock_.opposite(time), {}, &Row::time);
+    while (row != rows.list.begin()) {
       --row;
       if (row->least >= most) break;
       if (row->cost >= most) continue;
-      const Word* sets = labels_.sets(row->label);
+      const Word* sets = rows.sets.data() + (row - rows.list.begin()) * stride;
       Word served_twice = 0;
-      for (int w = 0; w < words; ++w) served_twice |= sets[words + w] & half.memory[w] & ~half.open.set[w];
-      if (served_twice || !resources_.joins(half.state, half.node, head, labels_.state(row->label))) continue;
-      const double cost = row->cost + opposite_.cuts.join_penalty(sets + 2 * words, half.cuts);
-      if (cost < most && use(cost, row->label)) return true;
+      for (int w = 0; w < words; ++w) served_twice |= sets[w] & half.memory[w] & ~half.open.set[w];
+      if (served_twice) continue;
+      const double cost = opposite_.cuts.joined_cost(row->cost, most, sets + words, half.cuts);
+      if (cost >= most || !resources_.joins(half.state, half.node, head, labels_.state(row->label))) continue;
+      if (use(cost, row->label)) return true;
     }
     return false;
   }

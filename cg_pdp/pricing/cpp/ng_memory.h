@@ -16,7 +16,9 @@ namespace cgpdp {
 class NgMemory {
  public:
   // A node starts with the `nearest` requests of one stop from which a vehicle could come and go back in time.
-  NgMemory(const Graph& graph, int nearest) : graph_(graph), memory_(graph.nodes, words_for(graph.requests)) {
+  // Nearness is by `soonest`, since the graph's own time may be a load.
+  NgMemory(const Graph& graph, const Matrix<double>& soonest, int nearest)
+      : graph_(graph), memory_(graph.nodes, words_for(graph.requests)) {
     std::vector<std::pair<double, int>> others;
     for (int node = kFirstStop; node < graph.nodes; ++node) {
       others.clear();
@@ -25,7 +27,7 @@ class NgMemory {
         if (stop == node || stop != graph.last[request]) continue;
         const double time = time_windows::earliest_at(graph, stop, graph.opens[stop], node);
         if (time_windows::can_reach(graph, node, time, stop))
-          others.emplace_back(graph.soonest[stop][node] + graph.soonest[node][stop], request);
+          others.emplace_back(soonest[stop][node] + soonest[node][stop], request);
       }
       std::ranges::sort(others);
       for (int at = 0; at < std::min(nearest, int(others.size())); ++at) add(memory_[node], others[at].second);

@@ -59,12 +59,13 @@ struct Pricer::Round {
   }
 };
 
-Pricer::Pricer(const Graph& priced, const Graph& whole, int type, int ng_size, bool bidirectional)
+Pricer::Pricer(const Graph& priced, const Graph& whole, int type, int ng_size, bool bidirectional, bool symmetric)
     : graph(priced),
       vehicle(type),
       whole_(whole),
       has_pairs_(graph.first != graph.last),
       bidirectional_(bidirectional && mirrors_exactly(graph)),
+      symmetric_(symmetric && bidirectional_ && !has_pairs_),
       clock_(graph),
       mirror_(mirror(graph, clock_)),
       forward_(graph),
@@ -72,7 +73,7 @@ Pricer::Pricer(const Graph& priced, const Graph& whole, int type, int ng_size, b
       evaluate_(make_evaluator(graph)),
       evaluate_relaxed_(make_evaluator(graph, {.relax_further = true})),
       evaluate_whole_(make_evaluator(whole)),
-      ng_memory_(graph, ng_size) {
+      ng_memory_(graph, whole.soonest, ng_size) {
   if (whole.nodes != graph.nodes || whole.requests > graph.requests)
     throw std::invalid_argument("the graphs must be of one problem");
   if (!bidirectional_) return;
@@ -103,6 +104,11 @@ bool Pricer::allows(std::span<const int> path) const {
 // A heuristic round always keeps the capacity, which then costs little and makes its paths routes.
 ResourceOptions Pricer::resource_options(double weight, bool exact) const {
   return {.weight = weight, .relax_cargo = exact && !cargo_binds_, .relax_further = !further_rules_bind_};
+}
+
+// Whether every path has the reduced cost of its reverse. Cuts on sets of stops count both alike.
+bool Pricer::is_symmetric(const Duals& duals) const {
+  return symmetric_ && duals.arcs.empty() && forward_.arcs.cells == backward_.arcs.cells;
 }
 
 // True if the pass was abandoned for an endless path. That path's cycles cannot come again.
@@ -139,7 +145,11 @@ Pricer::Round Pricer::run_round(const Duals& duals, const Effort& effort, const 
   Pass backward_pass = forward_pass;
   forward_pass.completion_bounds = bounds.forward.get();
   backward_pass.completion_bounds = bounds.backward.get();
-  if (joined) {
+  const bool symmetric = is_symmetric(duals);
+  if (symmetric) {
+    midpoint_ = clock_.end() / 2;
+    forward_pass.until = clock_.opposite(midpoint_);  // A little more than the midpoint.
+  } else if (joined) {
     forward_pass.until = midpoint_;
     backward_pass.until = clock_.opposite(midpoint_);
   }
@@ -172,6 +182,13 @@ Pricer::Round Pricer::run_round(const Duals& duals, const Effort& effort, const 
     if (saved) saved->forward = {forward_pass, std::move(forward.labels)};
     return round;
   }
+  if (symmetric) {
+    PassResult both = label_forward();
+    take(both, false);
+    if (round.abandoned || round.ending != Ending::finished) return round;
+    join_halves(duals, forward_pass, both.labels, both.labels, round, deadline);
+    return round;
+  }
   auto [forward, backward] = run_both(second_thread_, label_forward, label_backward);
   take(forward, false);
   take(backward, true);
@@ -188,7 +205,7 @@ Pricer::Round Pricer::run_round(const Duals& duals, const Effort& effort, const 
 // whether or not there are two threads, so that the result is the same.
 void Pricer::join_halves(const Duals& duals, const Pass& pass, const Labels& forward, const Labels& backward,
                          Round& round, const Deadline& deadline) const {
-  const Join join(forward_, backward_, backward, duals, pass.options, clock_);
+  const Join join(forward_, &forward == &backward ? forward_ : backward_, backward, duals, pass.options, clock_);
   const double from = has_pairs_ ? -kInfinity : midpoint_;
   // No bound gains from knowing a least reduced cost that is above both the threshold and zero.
   const double least = std::min(round.least, std::max(pass.threshold, 0.0));
@@ -281,6 +298,11 @@ Priced Pricer::run_rounds(const Duals& duals, const Effort& effort, const Unpair
 
     const bool finished = round.ending == Ending::finished;
     if (finished && effort.beam == 0) priced.least = std::max(priced.least, round.least);
+    if (is_symmetric(duals)) {  // One direction is enough, and the master would mix the two.
+      for (auto& [cost, path] : round.paths) {
+        if (path.front() > path.back()) std::ranges::reverse(path);
+      }
+    }
     std::vector<Path> usable;
     const bool tightened = tighten_relaxation(effort, round, usable);
     for (const Path& path : choose_varied(graph, std::move(usable), effort.routes)) add_route(path, priced.routes);

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "network/cpp/evaluator.h"
+#include "pricing/cpp/enumeration.h"
 #include "pricing/cpp/ng_memory.h"
 #include "pricing/cpp/pass.h"
 
@@ -59,16 +60,17 @@ struct UnpairedPricing {
 // forbid, and whether the capacity and the further rules matter. It also learns where the two directions should meet.
 class Pricer {
  public:
-  // `graph` is `whole`, or the unpaired graph of that. `ng_size` is the size of a node's ng-memory at first.
-  Pricer(const Graph& graph, const Graph& whole, int vehicle, int ng_size, bool bidirectional);
+  // `graph` is `whole`, the same with another clock, or the unpaired graph of that. `ng_size` is the size of a node's
+  // ng-memory at first. A `symmetric` graph has the same labels as its mirror.
+  Pricer(const Graph& graph, const Graph& whole, int vehicle, int ng_size, bool bidirectional, bool symmetric);
 
   // With `unpaired`, the least reduced cost is that of the routes and the unpaired paths together.
   Priced price(const Duals& duals, const Effort& effort, const UnpairedPricing* unpaired, const Deadline& deadline);
 
   // Finds the arcs of the routes with a reduced cost below `gap`, and fixes the others to zero. Then it enumerates
   // those routes, if the limits of `enumeration` allow.
-  Reduction reduce(const Duals& duals, double gap, const std::vector<std::pair<int, int>>& marked, const Limits& limits,
-                   const Limits& enumeration, const UnpairedPricing* unpaired, const Deadline& deadline);
+  Reduction reduce(const Duals& duals, double gap, const Marks& marks, const Limits& limits, const Limits& enumeration,
+                   const UnpairedPricing* unpaired, const Deadline& deadline);
 
   // The results are the same with it and without.
   void allow_second_thread(bool allowed) { second_thread_ = allowed; }
@@ -114,6 +116,7 @@ class Pricer {
   bool tighten_relaxation(const Effort& effort, Round& round, std::vector<Path>& usable);
   void add_route(const Path& path, RouteSet& routes) const;
   ResourceOptions resource_options(double weight, bool exact) const;
+  bool is_symmetric(const Duals& duals) const;
   bool forbid_endless(const PassResult& result);
   void move_midpoint(std::size_t forward_labels, std::size_t backward_labels);
 
@@ -124,7 +127,7 @@ class Pricer {
                               const Deadline& deadline);
 
   const Graph& whole_;
-  const bool has_pairs_, bidirectional_;
+  const bool has_pairs_, bidirectional_, symmetric_;
   const time_windows::MirrorClock clock_;
   const Graph mirror_;
   Direction forward_, backward_;

@@ -21,7 +21,8 @@ class SubsetRowCuts {
       : words((int(duals.subset_row_cuts.size()) + 63) / 64),
         members_(graph.nodes, words),
         memory_(graph.nodes, words),
-        expiry_(graph.nodes, int(duals.subset_row_cuts.size()), -kInfinity) {
+        expiry_(graph.nodes, int(duals.subset_row_cuts.size()), -kInfinity),
+        first_expiry_(graph.nodes, kInfinity) {
     for (const auto& [members, memory, dual] : duals.subset_row_cuts) {
       const int cut = int(penalties_.size());
       penalties_.push_back(-dual);
@@ -32,22 +33,25 @@ class SubsetRowCuts {
       for (const int node : memory) add(memory_[node], cut);
       for (int node = 0; node < graph.nodes; ++node) {
         if (memory.empty()) add(memory_[node], cut);
+        if (!has(memory_[node], cut)) continue;
         for (const int member : members) {
           expiry_[node][cut] = std::max(expiry_[node][cut], time_windows::latest_to_reach(graph, node, member));
         }
+        first_expiry_[node] = std::min(first_expiry_[node], expiry_[node][cut]);
       }
     }
   }
 
   // Writes the bits after a visit to `node`, and returns its penalty. A bit is cleared once no member can be reached in
   // time.
-  double visit(int node, double time, const Word* from, Word* to) const {
+  [[gnu::always_inline]] double visit(int node, double time, const Word* from, Word* to) const {
     double penalty = 0;
     for (int w = 0; w < words; ++w) {
       const Word odd = from[w] & memory_[node][w];
       for_each_item(odd & members_[node][w], w, [&](int cut) { penalty += penalties_[cut]; });
       Word next = odd ^ members_[node][w];
-      for_each_item(next, w, [&](int cut) { next ^= Word{time > expiry_[node][cut]} << (cut & 63); });
+      if (time > first_expiry_[node])
+        for_each_item(next, w, [&](int cut) { next ^= Word{time > expiry_[node][cut]} << (cut & 63); });
       to[w] = next;
     }
     return penalty;
@@ -64,11 +68,18 @@ class SubsetRowCuts {
     return true;
   }
 
-  // What two halves of a route pay for being joined.
-  double join_penalty(const Word* one, const Word* another) const {
-    double penalty = 0;
-    for (int w = 0; w < words; ++w) for_each_item(one[w] & another[w], w, [&](int cut) { penalty += penalties_[cut]; });
-    return penalty;
+  // All that a label may yet pay for the members that it has met.
+  double pending(const Word* odd) const { return joined_cost(0, kInfinity, odd, odd); }
+
+  // `cost` with what two halves of a route pay for being joined. It stops adding once that reaches `most`.
+  double joined_cost(double cost, double most, const Word* one, const Word* another) const {
+    for (int w = 0; w < words; ++w) {
+      for (Word both = one[w] & another[w]; both; both &= both - 1) {
+        cost += penalties_[w * 64 + std::countr_zero(both)];
+        if (cost >= most) return cost;
+      }
+    }
+    return cost;
   }
 
   bool all_remembered_at(int node) const { return count_items(memory_[node], words) == int(penalties_.size()); }
@@ -76,8 +87,9 @@ class SubsetRowCuts {
   int words = 0;  // The length of a label's set of cuts.
 
  private:
-  Matrix<Word> members_, memory_;  // By node: the cuts that have it as a member, and in their memory.
-  Matrix<double> expiry_;          // By node and cut: the time after which no member is in reach.
+  Matrix<Word> members_, memory_;     // By node: the cuts that have it as a member, and in their memory.
+  Matrix<double> expiry_;             // By node and cut: the time after which no member is in reach.
+  std::vector<double> first_expiry_;  // By node: the least of those.
   std::vector<double> penalties_;
 };
 

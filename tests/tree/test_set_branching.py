@@ -1,0 +1,54 @@
+"""Branching on edges and clusters, against the brute force and against branching on arcs."""
+
+import json
+
+import pytest
+
+from cg_pdp.master.rows import EntryRow
+from cg_pdp.network.network import FIRST_STOP
+from cg_pdp.solver.frontier import Frontier
+from cg_pdp.tree.clusters import clusters_of
+from cg_pdp.tree.node import Node
+from tests.support.brute_force import optimum
+from tests.support.capacitated import draw_capacitated
+from tests.support.solver import BARE, FORCED, networks, solve_with
+
+PLAIN = BARE | {"binding_clock": False, "symmetry": False, "set_branching": False}
+WITH_SETS = [FORCED[name] | {"branching_candidates": 3} for name in ("strong branching", "enumeration", "cuts")]
+
+
+@pytest.mark.parametrize("seed", range(42))
+def test_against_brute_force(seed):
+    problem = draw_capacitated(seed, requests=5)
+    best, result = optimum(problem), solve_with(problem, **WITH_SETS[seed // 14])
+    assert (result.status, result.cost) == (("optimal", pytest.approx(best[1])) if best else ("infeasible", None))
+
+
+@pytest.mark.parametrize("seed", range(42))
+def test_against_the_plain_tree(seed):
+    problem = draw_capacitated(seed, requests=9)
+    if "max_trips" in problem["vehicles"][0]:  # The plain tree would try every order of the trips.
+        del problem["requests"][6:]
+    plain, result = solve_with(problem, **PLAIN), solve_with(problem, **WITH_SETS[seed // 14])
+    assert (result.status, result.cost) == (plain.status, pytest.approx(plain.cost))
+
+
+def test_edges_need_fewer_nodes_than_arcs():
+    problems = [draw_capacitated(14 * number, requests=11) for number in range(3)]
+    nodes = [sum(solve_with(problem, **way).stats["nodes"] for problem in problems) for way in (BARE, PLAIN)]
+    assert 3 < nodes[0] < nodes[1]
+
+
+def test_clusters_are_the_groups_of_near_stops():
+    problem = draw_capacitated(0, requests=7)
+    for location, x in zip(problem["locations"], [50, 0, 100, 1, 101, 3, 104, 20], strict=True):
+        location |= {"x": x, "y": 0}
+    found = {tuple(node - FIRST_STOP for node in nodes) for nodes in clusters_of(networks(problem)[1])}
+    assert found == {(0, 2, 4), (1, 3, 5), (0, 2, 4, 6)}
+
+
+def test_a_decision_on_a_set_is_stored():
+    _, network = networks(draw_capacitated(0, requests=4))
+    decisions = EntryRow((3, 5), 0, 1), EntryRow((3, 4, 6), 2, 3)
+    stored = json.dumps(Frontier([Node(1.0, 1, 4, decisions)]).to_dict())
+    assert Frontier.from_dict(json.loads(stored), network).nodes[0].decisions == decisions
