@@ -167,15 +167,17 @@ class Labelling:
         self._pass_on_arcs()
 
     def _pricer(self, vehicle: int, graph: Graph) -> _native.Pricer:
-        if self._parameters.binding_clock:
+        # Unpaired paths bound the routes' labels by their time, and so need the same clock and both directions.
+        is_whole = graph is self.network.graphs[vehicle]
+        if is_whole and self._parameters.binding_clock:
             graph = with_binding_clock(graph)
         return _native.Pricer(
             graph.native,
             self.network.graphs[vehicle].native,
             vehicle=vehicle,
             ng_size=self._parameters.ng_first_size,
-            bidirectional=self._parameters.bidirectional,
-            symmetric=self._parameters.symmetry and is_symmetric(graph),
+            bidirectional=self._parameters.bidirectional and (is_whole or graph.max_trips <= 1),
+            symmetric=is_whole and self._parameters.symmetry and is_symmetric(graph),
         )
 
     def _pass_on_arcs(self) -> None:

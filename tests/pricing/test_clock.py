@@ -8,9 +8,12 @@ import numpy as np
 import pytest
 
 from cg_pdp.master.rows import arcs_of
+from cg_pdp.network.duals import Duals
 from cg_pdp.network.network import END, FIRST_STOP, RELOAD, Column, columns_of
+from cg_pdp.pricing import reference
 from cg_pdp.pricing.clock import is_symmetric, with_binding_clock
 from cg_pdp.runtime.budget import UNLIMITED
+from cg_pdp.runtime.parameters import EXACT
 from tests.pricing.test_labelling import draw_duals, exact_least, pricing_for, reduced_cost
 from tests.support.brute_force import all_routes
 from tests.support.capacitated import CHANGES, draw_capacitated
@@ -89,3 +92,18 @@ def test_the_tightest_limit_is_the_clock(limit, clock):
     problem = draw_capacitated(0, requests=12)
     problem["vehicles"][0] |= {"capacity": 10} | limit
     assert with_binding_clock(networks(problem)[1].graphs[0]).latest[END] == pytest.approx(clock, abs=1e-4)
+
+
+@pytest.mark.parametrize("limit", [{}, {"max_distance": 70}, {"max_stops": 4}])
+def test_unpaired_paths_keep_the_clock_of_their_routes(limit):
+    problem = draw_capacitated(0, requests=3)
+    problem["vehicles"][0] |= {"shift": [0, 150]} | limit
+    for request, place in zip(problem["requests"], ["L2", "L3", "L1"], strict=True):
+        request["pickup"] = {"location": place}
+    raw, tight = networks(problem)
+    duals = Duals(1, 0, np.full(3, 60.0), balances=dict.fromkeys(range(3), 30.0), surcharge=1e6)
+    pricing = pricing_for(tight)
+    pricing.relax_pairing(True)
+    best = reference.cheapest_route(raw.graphs[0], duals)[0]
+    assert best < 0
+    assert pricing.price([duals], EXACT, 0, FOREVER).least_reduced_costs[0] == pytest.approx(best)
