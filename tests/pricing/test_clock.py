@@ -106,4 +106,5 @@ def test_unpaired_paths_keep_the_clock_of_their_routes(limit):
     pricing.relax_pairing(True)
     best = reference.cheapest_route(raw.graphs[0], duals)[0]
     assert best < 0
-    assert pricing.price([duals], EXACT, 0, FOREVER).least_reduced_costs[0] == pytest.approx(best)
+    bounds = [pricing.price([duals], EXACT, 0, FOREVER).least_reduced_costs[0] for _ in range(20)]
+    assert max(bounds) == pytest.approx(best)  # Each round forbids the cycles that it met.
