@@ -21,10 +21,12 @@ class Trips {
 
   static bool needed(const Graph& graph) { return Trips(graph, {}).key_count() > 0; }
 
-  // The mirror keeps the reloads, but drops their limit and the releases. Halves are never joined at a reload.
-  static bool mirrors_exactly(const Graph& graph) { return graph.max_trips <= 1 && !needed(graph); }
+  // The mirror drops the releases. With those or with pairs it also drops the limit, and halves are not joined.
+  static bool mirrors_exactly(const Graph& graph) {
+    return graph.releases.size() == 1 && (graph.max_trips <= 1 || graph.first == graph.last);
+  }
   static void mirror(const Graph& graph, Graph& mirrored) {
-    mirrored.max_trips = graph.max_trips > 1 ? graph.requests : 1;
+    mirrored.max_trips = graph.max_trips > 1 && !mirrors_exactly(graph) ? graph.requests : graph.max_trips;
     mirrored.release.assign(graph.requests, 0);
   }
 
@@ -63,6 +65,11 @@ class Trips {
       out[0] = state[kUnderWay];
       out[1] = -state[kLatestDeparture];
     }
+  }
+
+  // Whether a state here and one in the mirror graph keep the limit together. Both have counted the trip they meet on.
+  bool joins(const double* one, const double* other) const {
+    return one[kCount] + other[kCount] - 1 <= graph_.max_trips;
   }
 
  private:

@@ -124,6 +124,13 @@ class Parameters:
     subset_counting_share: float = 0.7  # and while the search counts vehicles too.
     subset_growth: float = 0.1  # The subset grows by this share at a time.
 
+    # --- The trip relaxation.
+    trip_relaxation_stops: int = 10  # It is solved if the first plan has a day of several trips that is this long.
+    trip_time_share: float = 0.25  # Of the time that is left, for each of its two searches,
+    trip_work: int = 300_000  # and their work for each request.
+    trip_time_gap: float = 0.02  # The search for the least working time ends at this gap.
+    trip_packing_tries: int = 20_000  # For each size of the fleet.
+
     # --- Cuts.
     capacity_cuts: bool = True  # With two-path cuts.
     subset_row_cuts: bool = True

@@ -17,6 +17,7 @@ from cg_pdp.solver.preparation import bound_without_pricing, prepare_network
 from cg_pdp.solver.root import bound_before_root, root_node
 from cg_pdp.solver.run import Infeasible, Run
 from cg_pdp.solver.side_work import SideWork
+from cg_pdp.solver.trips import bound_by_trips
 from cg_pdp.solver.warm_start import make_workspace, running_beside, warm_start
 from cg_pdp.tree.global_bounds import GlobalBounds
 from cg_pdp.tree.node import Node
@@ -43,6 +44,7 @@ def branch_and_price(
     # 2. Warm start by TBTA and LNS. Their routes are the first columns.
     background = BackgroundLns(network, bounds, run.parameters, run.statistics, run.executor)
     scheduler = warm_start(run, network, start_routes, background)
+    bound_by_trips(run, network, scheduler, branch_and_price)
 
     with running_beside(run, background, scheduler):
         saved = checkpoint.frontier(network) if checkpoint else Frontier()

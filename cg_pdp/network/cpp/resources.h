@@ -172,6 +172,7 @@ class ResourceJoin {
   ResourceJoin(const Graph& graph, const Graph& opposite, const ResourceOptions& options)
       : load_(FurtherRules(graph, options).size()), opposite_load_(FurtherRules(opposite, options).size()) {
     if (Cargo::needed(opposite)) cargo_.emplace(opposite, options);
+    if (cargo_ && Trips::needed(graph) && Trips::needed(opposite)) trips_.emplace(opposite, options);
     int state = 0, opposite_state = 0;
     for (const auto& rule : graph.rules) {
       if (rule->has_mirror()) {
@@ -185,6 +186,8 @@ class ResourceJoin {
   // `state` is that of a label at `tail`, and `opposite` that of a label of the other direction at `head`.
   bool joins(const double* state, int tail, int head, const double* opposite) const {
     if (cargo_ && !cargo_->joins(opposite + opposite_load_, state + load_)) return false;
+    if (trips_ && !trips_->joins(opposite + opposite_load_ + cargo_->size(), state + load_ + cargo_->size()))
+      return false;
     for (const Entry& entry : rules_) {
       if (!entry.rule->joins(state + entry.state, tail, head, opposite + entry.opposite_state)) return false;
     }
@@ -199,6 +202,7 @@ class ResourceJoin {
 
   int load_, opposite_load_;  // Where the load begins in each direction's state.
   std::optional<Cargo> cargo_;
+  std::optional<Trips> trips_;
   std::vector<Entry> rules_;
 };
 

@@ -331,6 +331,27 @@ Ending join_halves(const Enumeration& task, const Halves& halves, const Side& si
   return ending;
 }
 
+template <class Used>
+Ending enumerate_halves(const Enumeration& whole, const Halves& halves, RouteSet& routes, std::size_t& labels,
+                        const Deadline& deadline) {
+  Enumeration task = whole;
+  task.limits.bytes /= 3;
+  const bool symmetric = &halves.backward == &task.forward;
+  const double backward_until = halves.clock.opposite(halves.midpoint);
+  const Side ahead{task.forward, task.join, marks_by_arc(task.forward.graph, task.marks),
+                   symmetric ? backward_until : halves.midpoint};
+  Enumerator<Used> forward(task, ahead);
+  Ending ending = forward.run(labels, deadline);
+  if (ending != Ending::finished) return ending;
+  if (symmetric) return join_halves(task, halves, ahead, forward, forward, routes, labels, deadline);
+
+  const Side back{halves.backward, halves.join, mirror_arcs(ahead.marks), backward_until};
+  Enumerator<Used> backward(task, back);
+  ending = backward.run(labels, deadline);
+  if (ending != Ending::finished) return ending;
+  return join_halves(task, halves, ahead, forward, backward, routes, labels, deadline);
+}
+
 }  // namespace
 
 Ending enumerate_routes(const Enumeration& task, RouteSet& routes, std::size_t& labels, const Deadline& deadline) {
@@ -348,25 +369,12 @@ Ending enumerate_routes(const Enumeration& task, RouteSet& routes, std::size_t& 
   });
 }
 
-Ending enumerate_routes(const Enumeration& whole, const Halves& halves, RouteSet& routes, std::size_t& labels,
+Ending enumerate_routes(const Enumeration& task, const Halves& halves, RouteSet& routes, std::size_t& labels,
                         const Deadline& deadline) {
-  using Used = Resources<Cargo>;  // No other has an exact mirror and no pairs.
-  Enumeration task = whole;
-  task.limits.bytes /= 3;
-  const bool symmetric = &halves.backward == &task.forward;
-  const double backward_until = halves.clock.opposite(halves.midpoint);
-  const Side ahead{task.forward, task.join, marks_by_arc(task.forward.graph, task.marks),
-                   symmetric ? backward_until : halves.midpoint};
-  Enumerator<Used> forward(task, ahead);
-  Ending ending = forward.run(labels, deadline);
-  if (ending != Ending::finished) return ending;
-  if (symmetric) return join_halves(task, halves, ahead, forward, forward, routes, labels, deadline);
-
-  const Side back{halves.backward, halves.join, mirror_arcs(ahead.marks), backward_until};
-  Enumerator<Used> backward(task, back);
-  ending = backward.run(labels, deadline);
-  if (ending != Ending::finished) return ending;
-  return join_halves(task, halves, ahead, forward, backward, routes, labels, deadline);
+  // No other resources have an exact mirror and no pairs.
+  if (Trips::needed(task.forward.graph))
+    return enumerate_halves<Resources<Cargo, Trips>>(task, halves, routes, labels, deadline);
+  return enumerate_halves<Resources<Cargo>>(task, halves, routes, labels, deadline);
 }
 
 }  // namespace cgpdp

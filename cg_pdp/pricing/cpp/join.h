@@ -43,8 +43,8 @@ class Join {
             .state = labels.state(index)};
   }
 
-  // Calls `use(head, time)` for each stop that may follow `half`, which is there at `since`. Where the mirror is exact,
-  // only the windows move the clock.
+  // Calls `use(head, time)` for each stop or reload that may follow `half`, which is there at `since`. Where the mirror
+  // is exact, only the windows move the clock.
   template <class Use>
   void each_next_stop(const HalfRoute& half, double since, Use&& use) const {
     const Graph& graph = asking_.graph;
@@ -60,6 +60,7 @@ class Join {
     for (const int request : half.open.list) {
       if (asking_.arcs[half.node][graph.last[request]]) go_to(graph.last[request]);
     }
+    if (half.open.list.empty() && asking_.arcs[half.node][kReload]) go_to(kReload);
   }
 
   // Takes off what both halves of a route have counted, if they meet with these requests open.

@@ -65,7 +65,7 @@ Pricer::Pricer(const Graph& priced, const Graph& whole, int type, int ng_size, b
       whole_(whole),
       has_pairs_(graph.first != graph.last),
       bidirectional_(bidirectional && mirrors_exactly(graph)),
-      symmetric_(symmetric && bidirectional_ && !has_pairs_),
+      symmetric_(symmetric && bidirectional_ && !has_pairs_ && !is_unpaired()),
       clock_(graph),
       mirror_(mirror(graph, clock_)),
       forward_(graph),
@@ -133,7 +133,8 @@ Pricer::Round Pricer::run_round(const Duals& duals, const Effort& effort, const 
   const bool exact = effort.beam == 0;
   const bool both_skip = bidirectional_ && has_pairs_;
   // With pairs, a beam seldom keeps halves with the same open requests. Each direction then labels the whole day.
-  const bool joined = bidirectional_ && (exact || !has_pairs_);
+  const bool both_ways = bidirectional_ && duals.reloads.empty();  // Backward labels know no duals of reloads.
+  const bool joined = both_ways && (exact || !has_pairs_);
   Pass forward_pass{.memory = &ng_memory_.by_node(),
                     .options = resource_options(duals.weight, exact),
                     .limits = {effort.limits.bytes / (bidirectional_ ? 3 : 1), effort.limits.labels},
@@ -176,7 +177,7 @@ Pricer::Round Pricer::run_round(const Duals& duals, const Effort& effort, const 
       return path;
     });
   };
-  if (!bidirectional_) {
+  if (!both_ways) {
     PassResult forward = label_forward();
     take(forward, false);
     if (saved) saved->forward = {forward_pass, std::move(forward.labels)};
