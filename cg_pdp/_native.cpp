@@ -12,6 +12,7 @@ void bind_capacity_cuts(nanobind::module_&);
 void bind_pricing(nanobind::module_&);
 void bind_bundle(nanobind::module_&);
 void bind_heuristics(nanobind::module_&);
+void bind_arcs(nanobind::module_&);
 }  // namespace cgpdp
 
 NB_MODULE(_native, module) {
@@ -26,4 +27,5 @@ NB_MODULE(_native, module) {
   cgpdp::bind_pricing(module);
   cgpdp::bind_bundle(module);
   cgpdp::bind_heuristics(module);
+  cgpdp::bind_arcs(module);
 }

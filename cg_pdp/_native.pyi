@@ -230,6 +230,71 @@ def separate_capacity_cuts(
 ) -> list[tuple[list[int], int]]:
     """Violated capacity and two-path cuts: each a set of stops, and how often it must be entered."""
 
+class ArcRow:
+    """A row of the arc relaxation: limits on a sum of blocks.
+
+    A block is the arcs from some vertices (`tails`) to some others (`heads`), with one coefficient.
+    """
+
+    lower: float
+    upper: float
+    blocks: int  # How many it has.
+    def __init__(
+        self, vertices: int, blocks: Sequence[tuple[Sequence[int], Sequence[int], int]], lower: float, upper: float
+    ) -> None: ...
+
+def arc_entries(
+    vertices: int, rows: Sequence[ArcRow], arcs: NDArray[np.int64], *, by_row: bool, first: int
+) -> list[list[tuple[int, float]]]:
+    """The coefficients that are not zero, in a list for each row or for each arc. Positions count from `first`."""
+
+def arc_earnings(vertices: int, rows: Sequence[ArcRow], duals: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The sum of the duals that each arc earns, as a flattened matrix."""
+
+def arc_violations(
+    vertices: int, rows: Sequence[ArcRow], arcs: NDArray[np.int64], values: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """By how much each row is broken, if these arcs have these values."""
+
+def separate_arc_cuts(
+    graphs: Sequence[Graph],
+    arcs: NDArray[np.int64],
+    values: NDArray[np.float64],
+    *,
+    places: Sequence[int],
+    most: int,
+    deadline: Deadline,
+) -> tuple[list[ArcRow], int]:
+    """The most violated cuts that were found, and the steps that it took. Every plan obeys them."""
+
+class PlanAnswer:
+    """What `search_plans` gives."""
+
+    ending: Ending
+    routes: RouteSet  # Without their costs.
+    cost: float  # With the penalties. It is infinite if no plan was met.
+    labels: int
+
+def search_plans(
+    graphs: Sequence[Graph],
+    *,
+    reduced: NDArray[np.float64],
+    cuts: Sequence[ArcRow],
+    duals: Sequence[float],
+    bound: float,
+    limit: float,
+    most_vehicles: int,
+    rate: float,
+    allowances: Sequence[float],
+    twins: Sequence[int],
+    limits: Limits,
+    deadline: Deadline,
+) -> PlanAnswer:
+    """The cheapest plan that an `ArcBound` does not put at `limit` or above, on at most 128 vertices.
+
+    `rate` and `allowances` are a `Ceiling`'s. `twins` has for each vertex the stop that must come before it, or -1.
+    """
+
 class Threshold:
     def __init__(self, first: float, step: float, backtrack: float, most_backtracks: int) -> None: ...
     def value(self) -> float: ...

@@ -13,7 +13,7 @@ from cg_pdp.colgen.pairing import PairingRelaxation
 from cg_pdp.master.lagrangian import Goal
 from cg_pdp.master.linear import Master
 from cg_pdp.master.rows import Row, Rows, fleet_rows
-from cg_pdp.network.costs import cost_step, round_up
+from cg_pdp.network.costs import cost_step, needed_bound, round_up
 from cg_pdp.network.cutoff import CLOSED_GAP, Cutoff
 from cg_pdp.network.network import Column
 from cg_pdp.runtime.budget import UNLIMITED, Budget
@@ -55,13 +55,8 @@ class LinearRelaxation:
         return round_up(bound, self._cost_step)
 
     def bound_needed(self, cost: float, cutoff: Cutoff) -> float:
-        """The least bound that reaches this cost once it is rounded up: just above the step below.
-
-        `round_up` takes a bound within a thousandth of a step for that step, so a hundredth above it is safe. Steps are
-        used only where they are far coarser than the gap that counts as closed, and that than the LP's accuracy.
-        """
-        steps_are_coarse = self._cost_step > 1000 * cutoff.resolution and cutoff.resolution > _FINEST * cost
-        return cost - 0.99 * self._cost_step if steps_are_coarse else cost
+        """The least bound that reaches this cost once it is rounded up."""
+        return needed_bound(cost, self._cost_step, cutoff.resolution)
 
     def rough_target(self, lp_value: float, needed: float) -> float:
         """The bound that is `needed` if the LP's value allows it. Otherwise the last digits are not worth having."""

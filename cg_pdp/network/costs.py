@@ -45,6 +45,16 @@ def round_up(bound: float, step: float) -> float:
     return max(bound, step * math.ceil((bound - 1e-13 * abs(bound)) / step - 1e-3))
 
 
+def needed_bound(cost: float, step: float, resolution: float) -> float:
+    """The least bound that reaches this cost once it is rounded up: just above the step below.
+
+    `round_up` takes a bound within a thousandth of a step for that step, so a hundredth above it is safe. Steps are
+    used only where they are far coarser than the gap that counts as closed, and that than an LP's accuracy.
+    """
+    steps_are_coarse = step > 1000 * resolution and resolution > 1e-13 * cost
+    return cost - 0.99 * step if steps_are_coarse else cost
+
+
 def entry_costs(network: Network) -> Floats:
     """For each request, the least that it costs to drive to its stops."""
     entries = network.cheapest_entries([graph.cost for graph in network.graphs])

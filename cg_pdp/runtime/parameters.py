@@ -160,6 +160,38 @@ class Parameters:
     branching_clusters: int = 8  # and this many clusters of stops.
     most_excluded_plans: int = 30  # Where rounding keeps a gap open, the proof is given up after this many plans.
 
+    # --- Turns between the two relaxations. A share is the arcs' work for each unit of branch-and-price's.
+    most_arc_stops: int = 1000  # Beyond this the arc relaxation is not used; 0 turns it off.
+    long_route_stops: int = 12  # The arcs go first if the incumbent's routes have so many stops on average,
+    loose_share: float = 0.75  # and this share of the arcs can be driven either way.
+    arc_root_work: int = 1000  # Their root then gets this much work times the square of the stops.
+    arc_lead_work: int = 200_000  # After the root they go on until this much work,
+    arc_near_gap: float = 0.02  # or if it leaves a smaller gap than this,
+    arc_near_lead_work: int = 2_000_000  # until this much,
+    arc_closing_lead_work: int = 6_000_000  # or until this much while they are closing the gap.
+    arc_closing_steps: float = 2.5  # That is, if so many more fourfold rises of the work would close it.
+    arc_delay_work: int = 5_000_000  # Elsewhere they wait until branch-and-price has done this much.
+    arc_first_share: float = 0.1
+    arc_closing_share: float = 3.0
+    arc_leading_share: float = 0.7  # While their bound is the best, where they went first.
+    arc_trailing_share: float = 0.02
+
+    # --- Branch-and-cut on arcs.
+    arc_turn_work: int = 150_000  # A node's rounds of cuts pause after this much.
+    most_arc_cuts: int = 40  # In one round.
+    arc_cut_gain: float = 0.03  # The rounds end once this share of the gap is more than the last few have closed:
+    arc_root_rounds: int = 8  # so many at a root,
+    arc_node_rounds: int = 2  # and at any other node.
+    arc_candidates: int = 8  # For strong branching,
+    arc_pivots: int = 25  # each with this many pivots.
+
+    # --- The plan search. Its work is measured against that of branching on arcs, plus `plan_search_work`.
+    plan_search_work: int = 25_000
+    plan_search_share: float = 0.3
+    plan_search_leading_share: float = 3.0  # While its bound is ahead.
+    plan_search_labels: int = 50_000  # Of a first try at a root, and of any try at another node.
+    plan_search_bytes: int = 10**9
+
     # --- Decomposition, for a problem whose network is too large. Arcs are counted for each vehicle type.
     small_network_arcs: int = 2_500_000  # A network up to this size is always worth building.
     largest_network_arcs: int = 40_000_000  # Beyond this size, no step could be interrupted in time.

@@ -11,7 +11,7 @@ from typing import Any
 from cg_pdp.runtime.stopping import StopReason
 
 # The keys of `seconds_by_part`. `listing` is the time of arc fixing and route enumeration.
-_PARTS = "network", "heuristic", "pricing", "master", "simplex", "cuts", "listing", "branching", "integer"
+_PARTS = "network", "heuristic", "pricing", "master", "simplex", "cuts", "listing", "branching", "integer", "arcs"
 
 
 class Statistics:

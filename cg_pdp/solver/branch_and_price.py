@@ -11,17 +11,18 @@ from cg_pdp.heuristics.background import BackgroundLns
 from cg_pdp.model.plan import Plan
 from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.solver import reasons
+from cg_pdp.solver.arc_turns import ArcTurns
 from cg_pdp.solver.checkpoint import Checkpoint
 from cg_pdp.solver.frontier import Frontier
 from cg_pdp.solver.preparation import bound_without_pricing, prepare_network
-from cg_pdp.solver.root import bound_before_root, root_node
+from cg_pdp.solver.root import bound_before_root
 from cg_pdp.solver.run import Infeasible, Run
 from cg_pdp.solver.side_work import SideWork
 from cg_pdp.solver.trips import bound_by_trips
 from cg_pdp.solver.warm_start import make_workspace, running_beside, warm_start
 from cg_pdp.tree.global_bounds import GlobalBounds
 from cg_pdp.tree.node import Node
-from cg_pdp.tree.search import Tree
+from cg_pdp.tree.search import Tree, root_node
 from cg_pdp.tree.workspace import Workspace
 
 MakeTree = Callable[[Sequence[Node], GlobalBounds, Workspace, SideWork], Tree]
@@ -49,17 +50,20 @@ def branch_and_price(
     with running_beside(run, background, scheduler):
         saved = checkpoint.frontier(network) if checkpoint else Frontier()
         workspace = make_workspace(run, network, scheduler, saved)
-        side_work = SideWork(bounds, workspace, background)
+        side_work = SideWork(bounds, workspace, background, ArcTurns(network, bounds, run.parameters))
         if checkpoint:
             checkpoint.follow(workspace, lambda: saved.nodes)
 
-        # 3. Bound the fleet, and make the root. A checkpoint may have open nodes in its place.
+        # 3. On a day of long, loose routes, branch-and-cut on arcs goes first. It may leave nothing to do.
+        side_work.give_arcs_a_turn(run.deadline)
+
+        # 4. Bound the fleet, and make the root. A checkpoint may have open nodes in its place.
         nodes = saved.nodes
         if nodes is None:
             bound_before_root(run, workspace, side_work)
             nodes = [root_node(bounds, network)]
 
-        # 4. Search the tree, best bound first.
+        # 5. Search the tree, best bound first.
         run.statistics.enter_phase("search")
         tree = make_tree(nodes, bounds, workspace, side_work)
         if checkpoint:

@@ -1,4 +1,4 @@
-"""The root node, and the bounds on the fleet that decide its range."""
+"""The bounds that come before the root. Those on the fleet decide its range."""
 
 from __future__ import annotations
 
@@ -6,29 +6,16 @@ import math
 
 from cg_pdp._native import Deadline
 from cg_pdp.bounds.assignment import assignment_bound
-from cg_pdp.bounds.entries import cost_floor
 from cg_pdp.network.cutoff import Cutoff
-from cg_pdp.network.network import Network
 from cg_pdp.runtime.budget import Budget, share_of
+from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.solver import reasons
 from cg_pdp.solver.preparation import bound_by_cheapest_arcs, bound_fleet_by_clique, check_time
 from cg_pdp.solver.run import Infeasible, Run
 from cg_pdp.solver.side_work import SideWork
 from cg_pdp.tree.global_bounds import GlobalBounds
-from cg_pdp.tree.node import Node
+from cg_pdp.tree.search import root_node
 from cg_pdp.tree.workspace import Workspace
-
-
-def root_node(bounds: GlobalBounds, network: Network) -> Node:
-    """The node of all plans that could beat the incumbent."""
-    cutoff, most = bounds.cutoff, network.largest_fleet
-    for_stops, for_each_vehicle = cost_floor(network)
-    if bounds.has_plan and network.fleet_first:
-        most = int(cutoff.vehicles)
-    elif bounds.has_plan and for_each_vehicle > 0:
-        affordable = (cutoff.cost * (1 + 1e-13) - for_stops) / for_each_vehicle + 1e-6
-        most = int(min(most, max(cutoff.vehicles, affordable)))
-    return Node(bounds.lower_bound, cutoff.fewest_vehicles, most)
 
 
 def bound_before_root(run: Run, workspace: Workspace, side_work: SideWork) -> None:
@@ -61,6 +48,8 @@ def bound_fleet_by_lp(
     def exchange(vehicles: int) -> Cutoff:
         bounds.raise_fleet_bound(vehicles)
         side_work(deadline)
+        if bounds.is_optimal:
+            raise Stopped("gap")
         return bounds.cutoff
 
     workspace.fleet_bound.improve(bounds.cutoff, Budget(deadline, workspace.clock.now + work), exchange)

@@ -11,11 +11,13 @@ from cg_pdp.network.network import Column
 from cg_pdp.runtime.budget import Budget
 from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.solver import reasons
+from cg_pdp.solver.arc_turns import ArcTurns
 from cg_pdp.solver.preparation import bound_without_pricing, prepare_network
-from cg_pdp.solver.root import bound_before_root, bound_fleet_by_lp, root_node
+from cg_pdp.solver.root import bound_before_root, bound_fleet_by_lp
 from cg_pdp.solver.run import Infeasible, Run
 from cg_pdp.solver.side_work import SideWork
 from cg_pdp.solver.warm_start import make_workspace, warm_start
+from cg_pdp.tree.search import root_node
 from cg_pdp.tree.workspace import Workspace
 
 
@@ -26,7 +28,8 @@ def root_bound(run: Run) -> list[float] | None:
     if network is None or bound_without_pricing(run, network):
         return None
     workspace = make_workspace(run, network, warm_start(run, network, [], None))
-    side_work = SideWork(run.bounds, workspace)
+    side_work = SideWork(run.bounds, workspace, arcs=ArcTurns(network, run.bounds, run.parameters, roots_only=True))
+    side_work.give_arcs_a_turn(run.deadline)
     bound_before_root(run, workspace, side_work)
 
     run.statistics.enter_phase("bound")

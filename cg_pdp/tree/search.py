@@ -9,7 +9,9 @@ from functools import partial
 from itertools import count
 
 from cg_pdp._native import Deadline
+from cg_pdp.bounds.entries import cost_floor
 from cg_pdp.network.cutoff import Cutoff
+from cg_pdp.network.network import Network
 from cg_pdp.runtime.budget import Budget
 from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.tree.global_bounds import GlobalBounds
@@ -17,6 +19,18 @@ from cg_pdp.tree.node import Node, NodeResult
 from cg_pdp.tree.node_state import Reply
 from cg_pdp.tree.processing import process_node
 from cg_pdp.tree.workspace import Workspace
+
+
+def root_node(bounds: GlobalBounds, network: Network) -> Node:
+    """The node of all plans that could beat the incumbent."""
+    cutoff, most = bounds.cutoff, network.largest_fleet
+    for_stops, for_each_vehicle = cost_floor(network)
+    if bounds.has_plan and network.fleet_first:
+        most = int(cutoff.vehicles)
+    elif bounds.has_plan and for_each_vehicle > 0:
+        affordable = (cutoff.cost * (1 + 1e-13) - for_stops) / for_each_vehicle + 1e-6
+        most = int(min(most, max(cutoff.vehicles, affordable)))
+    return Node(bounds.lower_bound, cutoff.fewest_vehicles, most)
 
 
 class Tree:

@@ -1,6 +1,7 @@
 """Seeded random problems, with awkward matrices: zeros, missing roads and no triangle inequality."""
 
 import random
+from copy import deepcopy
 from itertools import islice
 
 from tests.support.brute_force import all_routes, totals
@@ -35,6 +36,28 @@ def draw_problem(seed, requests=None, usual_width=40, limits=()):
     if limits:
         _draw_limits(rng, problem, limits)
     return problem
+
+
+def draw_loose_problem(seed, stops=7):
+    """One trip for each vehicle, hardly any windows, and requests that are alike or just miss being so."""
+    rng = random.Random(seed)
+    problem = draw_problem(seed, requests=stops)
+    requests, keeps_windows = [], rng.choice([0, 0, 0.3])
+    for request in problem["requests"]:
+        if requests and rng.random() < 0.3:
+            request = deepcopy(rng.choice(requests)) | {"id": request["id"]}
+            if rng.random() < 0.4:
+                stop = request.get("delivery") or request["pickup"]
+                stop |= rng.choice([{"service": 11}, {"window": [20, 70]}, {"location": "L0"}])
+        else:
+            for kind in request.keys() & {"pickup", "delivery"} if rng.random() >= keeps_windows else ():
+                request[kind]["window"] = None
+        if (stops := stops - len(request.keys() & {"pickup", "delivery"})) < -1:
+            break
+        requests.append(request)
+    for vehicle in problem["vehicles"]:
+        vehicle |= {"max_trips": 1, "shift": [vehicle["shift"][0], rng.choice([None, 110, 160, 230])]}
+    return problem | {"requests": requests}
 
 
 def _draw_limits(rng, problem, names):

@@ -39,6 +39,7 @@ BARE = {
     "subset_row_cuts": False,
     "reduction": False,
     "branching_candidates": 1,
+    "most_arc_stops": 0,
 }
 # A tiny problem is settled before a speed-up can act, unless its first plan is poor and nothing else helps.
 _POOR_START = {"warm_start": True, "warm_start_work": 0, "warm_start_ejection_work": 0}
@@ -53,6 +54,17 @@ FORCED = {
     "pairing relaxation": _POOR | {"paired_labels": 0, "ng_size": 0, "subset_row_cuts": True},
     "request subsets": _POOR | {"subset_work": 0, "paired_labels": 0},
     "unpaired enumeration": _POOR | {"paired_labels": 0, "reduction": True},
+}
+
+# Branch-and-cut on arcs goes first, and gets all the work that it wants.
+_ENDLESS = dict.fromkeys(("arc_root_work", "arc_lead_work", "arc_near_lead_work", "arc_closing_lead_work"), 10**18)
+_ARCS = _POOR | _ENDLESS | {"most_arc_stops": 1000, "long_route_stops": 0, "loose_share": 0}
+_NO_PLAN_SEARCH = {"plan_search_share": 0, "plan_search_leading_share": 0}
+ARCS_FORCED = {
+    "cuts on arcs": _ARCS | _NO_PLAN_SEARCH,
+    "plan search": _ARCS | {"plan_search_work": 10**12},
+    "plan search without cuts": _ARCS | {"plan_search_work": 10**12, "most_arc_cuts": 0},
+    "plan search at nodes": _ARCS | {"plan_search_work": 2000, "plan_search_leading_share": 0.3, "most_arc_cuts": 1},
 }
 
 

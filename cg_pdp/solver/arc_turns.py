@@ -1,0 +1,108 @@
+"""How the work is shared between the two relaxations: branch-and-cut on arcs takes turns with branch-and-price.
+
+Pricing is slow where routes are long and their stops may come in any order. There the arcs go first. After that, their
+share follows from how near their bound is to the plan, and how fast it is rising.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable
+
+import numpy as np
+
+from cg_pdp._native import Deadline
+from cg_pdp.bounds.arcs.model import has_arc_relaxation
+from cg_pdp.network.network import FIRST_STOP, Network
+from cg_pdp.runtime.parameters import Parameters
+from cg_pdp.runtime.stopping import Stopped
+from cg_pdp.tree.arcs.search import ArcSearch
+from cg_pdp.tree.global_bounds import GlobalBounds
+from cg_pdp.tree.search import root_node
+
+
+class ArcTurns:
+    """With `roots_only`, the arc relaxation is solved with its cuts, and nothing is searched."""
+
+    def __init__(
+        self, network: Network, bounds: GlobalBounds, parameters: Parameters, *, roots_only: bool = False
+    ) -> None:
+        self._network, self._bounds, self._parameters, self._roots_only = network, bounds, parameters, roots_only
+        self._stops = len(network.stops.request) - FIRST_STOP
+        self._is_over = not has_arc_relaxation(network) or self._stops > parameters.most_arc_stops
+        self._is_loose = not self._is_over and _share_in_either_order(network) >= parameters.loose_share
+        self._search: ArcSearch | None = None
+        self._history: list[tuple[int, float]] = []  # The work so far, and the gap, since the first root was solved.
+        self._earned = 0.0
+        self._pricing_work = 0
+
+    @property
+    def work(self) -> int:
+        return self._search.clock.now if self._search else 0
+
+    def take_turn(self, pricing_work: int, between_steps: Callable[[], object], deadline: Deadline) -> None:
+        """`pricing_work` is a reading of branch-and-price's clock."""
+        bounds = self._bounds
+        if self._is_over or not bounds.has_plan:
+            return
+        self._earned += self._share(pricing_work) * (pricing_work - self._pricing_work)
+        self._pricing_work = pricing_work
+        while self.work < self._earned + self._lead() and not bounds.within(self._parameters.gap):
+            try:
+                with bounds.statistics.timing("arcs"):
+                    self._step(deadline)
+            except Stopped as stop:  # Branch-and-price may yet go on, if only this LP has failed.
+                self._is_over = stop.reason != "time_limit"
+                return
+            if self._is_over or deadline.expired():
+                return
+            between_steps()
+
+    def _step(self, deadline: Deadline) -> None:
+        if self._search is None:
+            most = root_node(self._bounds, self._network).most
+            self._search = ArcSearch(self._network, self._bounds, self._parameters, most)
+        search = self._search
+        search.step(deadline)
+        self._is_over = not search.has_work or (self._roots_only and search.root_is_solved)
+        if not self._is_over and (self._history or search.root_is_solved):
+            self._history.append((self.work, search.gap))
+
+    def _suits_arcs(self) -> bool:
+        return self._is_loose and self._stops >= self._parameters.long_route_stops * self._bounds.cutoff.vehicles
+
+    def _lead(self) -> float:
+        """The work that it may do before pricing has earned it any: the root, and more while it is closing the gap."""
+        if not self._suits_arcs():
+            return 0.0
+        parameters = self._parameters
+        if not self._history:
+            return parameters.arc_root_work * self._stops**2
+        if self._is_closing():
+            return parameters.arc_closing_lead_work
+        is_near = self._history[-1][1] < parameters.arc_near_gap
+        return parameters.arc_near_lead_work if is_near else parameters.arc_lead_work
+
+    def _share(self, pricing_work: int) -> float:
+        """Its work for each unit of pricing's."""
+        parameters, suits_arcs = self._parameters, self._suits_arcs()
+        if not suits_arcs and (self._roots_only or pricing_work < parameters.arc_delay_work):
+            return 0.0
+        if self._history and self._is_closing():
+            return parameters.arc_closing_share
+        if self._search and self._search.bound >= self._bounds.lower_bound:
+            return parameters.arc_leading_share if suits_arcs else parameters.arc_first_share
+        return parameters.arc_trailing_share if self._history else parameters.arc_first_share
+
+    def _is_closing(self) -> bool:
+        """Whether the gap will close soon, if it shrinks by as much each time that the work grows fourfold."""
+        work, gap = self._history[-1]
+        earlier = self._history[max(0, bisect_right(self._history, (work // 4, math.inf)) - 1)][1]
+        return gap < self._parameters.arc_closing_steps * (earlier - gap)
+
+
+def _share_in_either_order(network: Network) -> float:
+    """Of the arcs between stops, the share whose reverse is an arc too."""
+    arcs = np.logical_or.reduce([graph.arcs[FIRST_STOP:, FIRST_STOP:] for graph in network.graphs])
+    return float((arcs & arcs.T).sum()) / max(1, int(arcs.sum()))
