@@ -19,7 +19,6 @@ from cg_pdp.runtime.parameters import Parameters
 from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.tree.arcs.search import ArcSearch
 from cg_pdp.tree.global_bounds import GlobalBounds
-from cg_pdp.tree.search import root_node
 
 
 class ArcTurns:
@@ -39,7 +38,7 @@ class ArcTurns:
 
     @property
     def work(self) -> int:
-        return self._search.clock.now if self._search else 0
+        return self._search.work if self._search else 0
 
     def take_turn(self, pricing_work: int, between_steps: Callable[[], object], deadline: Deadline) -> None:
         """`pricing_work` is a reading of branch-and-price's clock."""
@@ -61,8 +60,7 @@ class ArcTurns:
 
     def _step(self, deadline: Deadline) -> None:
         if self._search is None:
-            most = root_node(self._bounds, self._network).most
-            self._search = ArcSearch(self._network, self._bounds, self._parameters, most)
+            self._search = ArcSearch(self._network, self._bounds, self._parameters)
         search = self._search
         search.step(deadline)
         self._is_over = not search.has_work or (self._roots_only and search.root_is_solved)
