@@ -28,8 +28,9 @@ def fleet_target(lp_value: float, network: Network, cutoff: Cutoff) -> float:
 class FleetBound:
     """Solves the relaxation for the whole problem, in as many instalments as its budgets need."""
 
-    def __init__(self, relaxation: LinearRelaxation) -> None:
-        self._relaxation = relaxation
+    def __init__(self, relaxation: LinearRelaxation, plan_of: Callable[[Cutoff], Sequence[Column]]) -> None:
+        """`plan_of` gives the incumbent's routes on the relaxation's network."""
+        self._relaxation, self._plan_of = relaxation, plan_of
         self.is_solved = False
         self.last_run_at = 0  # By the work clock.
 
@@ -39,7 +40,7 @@ class FleetBound:
         `exchange` gets the bound after each round, and returns the cutoff as it then stands.
         """
         relaxation = self._relaxation
-        observer = _FleetObserver(relaxation.network, cutoff, exchange)
+        observer = _FleetObserver(relaxation.network, cutoff, exchange, self._plan_of)
         with suppress(Stopped):  # The bound so far stands.
             while True:
                 estimate = relaxation.minimise_fleet([], observer, budget)
@@ -53,12 +54,18 @@ class FleetBound:
 class _FleetObserver:
     """Passes each bound on in whole vehicles, until the incumbent's fleet is proved to be the least."""
 
-    def __init__(self, network: Network, cutoff: Cutoff, exchange: Callable[[int], Cutoff]) -> None:
-        self._network, self._cutoff, self._exchange = network, cutoff, exchange
+    def __init__(
+        self,
+        network: Network,
+        cutoff: Cutoff,
+        exchange: Callable[[int], Cutoff],
+        plan_of: Callable[[Cutoff], Sequence[Column]],
+    ) -> None:
+        self._network, self._cutoff, self._exchange, self._plan_of = network, cutoff, exchange, plan_of
 
     @property
     def plan(self) -> Sequence[Column]:
-        return self._cutoff.plan
+        return self._plan_of(self._cutoff)
 
     def target(self, lp_value: float) -> float:
         return fleet_target(lp_value, self._network, self._cutoff)

@@ -82,6 +82,7 @@ class Graph:
     count: int  # How many vehicles a plan can use.
     rules: tuple[Rule, ...]  # Those that apply to this type.
     resources: tuple[Resource, ...]  # One for each rule that binds, and whose label state has no fields below.
+    relaxed_rules: tuple[str, ...] = ()  # What presolve has relaxed: a route here may stand for no feasible one.
 
     fixed_cost: float
     waiting_cost: float
@@ -110,7 +111,7 @@ class Graph:
     @property
     def unpriced_rules(self) -> tuple[str, ...]:
         """The names of the rules that only the checker knows: a route of this graph may break them, or cost more."""
-        return tuple(rule.name for rule in self.rules if not rule.priced)
+        return (*(rule.name for rule in self.rules if not rule.priced), *self.relaxed_rules)
 
     @property
     def last_opening(self) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 from cg_pdp.model.travel import Floats, Ints
 from cg_pdp.network.network import END, START, Graph
 from cg_pdp.rules.arc_total import ArcTotal
-from cg_pdp.rules.registry import rule_named
+from cg_pdp.rules.registry import all_rules
 
 
 class Total(NamedTuple):
@@ -38,9 +38,9 @@ class Total(NamedTuple):
 
 def totals_of(graph: Graph) -> list[Total]:
     """Those of the graph's resources whose rules declare that they are such totals."""
-    totals = []
+    totals, rules = [], {rule.name: rule for rule in all_rules()}
     for resource in graph.resources:
-        rule = rule_named(resource.rule)
+        rule = rules.get(resource.rule)
         if isinstance(rule, ArcTotal):
             use = resource.by_arc["use"]
             least = graph.least_use.get(rule.name, np.broadcast_to(0.0, use.shape))

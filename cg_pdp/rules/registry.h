@@ -12,6 +12,7 @@
 #include "rules/max_driving.h"
 #include "rules/max_stops.h"
 #include "rules/probe.h"
+#include "rules/warehouse_load.h"
 
 namespace cgpdp {
 
@@ -23,10 +24,9 @@ std::shared_ptr<const FurtherRule> construct_rule(const Graph& graph, const Rule
 }
 
 inline const std::map<std::string, RuleMaker> kRegisteredRules = {
-    {"max_distance", construct_rule<MaxDistance>},
-    {"max_driving", construct_rule<MaxDriving>},
-    {"max_stops", construct_rule<MaxStops>},
-    {"probe", construct_rule<Probe>},
+    {"max_distance", construct_rule<MaxDistance>},     {"max_driving", construct_rule<MaxDriving>},
+    {"max_stops", construct_rule<MaxStops>},           {"probe", construct_rule<Probe>},
+    {"warehouse_load", construct_rule<WarehouseLoad>},
 };
 
 inline std::shared_ptr<const FurtherRule> make_rule(const Graph& graph, const RuleData& data) {

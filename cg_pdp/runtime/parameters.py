@@ -160,6 +160,10 @@ class Parameters:
     branching_clusters: int = 8  # and this many clusters of stops.
     most_excluded_plans: int = 30  # Where rounding keeps a gap open, the proof is given up after this many plans.
 
+    # --- Presolve.
+    presolve: bool = True
+    warehouse_orders: int = 6  # Pickups are merged into visits if one warehouse has so many.
+
     # --- Turns between the two relaxations. A share is the arcs' work for each unit of branch-and-price's.
     most_arc_stops: int = 1000  # Beyond this the arc relaxation is not used; 0 turns it off.
     long_route_stops: int = 12  # The arcs go first if the incumbent's routes have so many stops on average,
@@ -173,7 +177,7 @@ class Parameters:
     arc_delay_work: int = 5_000_000  # Elsewhere they wait until branch-and-price has done this much.
     arc_first_share: float = 0.1
     arc_closing_share: float = 3.0
-    arc_leading_share: float = 0.7  # While their bound is the best, where they went first.
+    arc_leading_share: float = 0.7  # Where they went first, and still have the best bound after that much.
     arc_trailing_share: float = 0.02
 
     # --- Branch-and-cut on arcs.

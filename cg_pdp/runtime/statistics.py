@@ -32,7 +32,7 @@ class Statistics:
     def enter_phase(self, phase: str) -> None:
         self.phase = phase
 
-    def note_stop(self, reason: StopReason) -> None:
+    def note_stop(self, reason: StopReason | None) -> None:
         self.stopped_by = reason
 
     def note_limit(self, reason: StopReason) -> None:

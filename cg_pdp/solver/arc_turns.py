@@ -45,7 +45,7 @@ class ArcTurns:
         bounds = self._bounds
         if self._is_over or not bounds.has_plan:
             return
-        self._earned += self._share(pricing_work) * (pricing_work - self._pricing_work)
+        self._earned += self._share(pricing_work) * max(0, pricing_work - self._pricing_work)
         self._pricing_work = pricing_work
         while self.work < self._earned + self._lead() and not bounds.within(self._parameters.gap):
             try:
@@ -90,7 +90,8 @@ class ArcTurns:
         if self._history and self._is_closing():
             return parameters.arc_closing_share
         if self._search and self._search.bound >= self._bounds.lower_bound:
-            return parameters.arc_leading_share if suits_arcs else parameters.arc_first_share
+            has_led_for_long = suits_arcs and pricing_work >= parameters.arc_delay_work
+            return parameters.arc_leading_share if has_led_for_long else parameters.arc_first_share
         return parameters.arc_trailing_share if self._history else parameters.arc_first_share
 
     def _is_closing(self) -> bool:

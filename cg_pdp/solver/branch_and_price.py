@@ -9,12 +9,13 @@ from collections.abc import Callable, Sequence
 
 from cg_pdp.heuristics.background import BackgroundLns
 from cg_pdp.model.plan import Plan
+from cg_pdp.network.presolve.presolved import Presolved
 from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.solver import reasons
 from cg_pdp.solver.arc_turns import ArcTurns
 from cg_pdp.solver.checkpoint import Checkpoint
 from cg_pdp.solver.frontier import Frontier
-from cg_pdp.solver.preparation import bound_without_pricing, prepare_network
+from cg_pdp.solver.preparation import bound_without_pricing, prepare_network, presolve_with_plan
 from cg_pdp.solver.root import bound_before_root
 from cg_pdp.solver.run import Infeasible, Run
 from cg_pdp.solver.side_work import SideWork
@@ -47,30 +48,45 @@ def branch_and_price(
     scheduler = warm_start(run, network, start_routes, background)
     bound_by_trips(run, network, scheduler, branch_and_price)
 
-    with running_beside(run, background, scheduler):
-        saved = checkpoint.frontier(network) if checkpoint else Frontier()
-        workspace = make_workspace(run, network, scheduler, saved)
-        side_work = SideWork(bounds, workspace, background, ArcTurns(network, bounds, run.parameters))
+    arcs = ArcTurns(network, bounds, run.parameters)
+
+    def search(presolved: Presolved | None) -> Tree:
+        saved = checkpoint.frontier(network, presolved) if checkpoint else Frontier()
+        workspace = make_workspace(run, network, scheduler, saved, presolved)
+        side_work = SideWork(bounds, workspace, background, arcs)
         if checkpoint:
             checkpoint.follow(workspace, lambda: saved.nodes)
 
-        # 3. On a day of long, loose routes, branch-and-cut on arcs goes first. It may leave nothing to do.
+        # 4. On a day of long, loose routes, branch-and-cut on arcs goes first. It may leave nothing to do.
         side_work.give_arcs_a_turn(run.deadline)
 
-        # 4. Bound the fleet, and make the root. A checkpoint may have open nodes in its place.
+        # 5. Bound the fleet, and make the root. A checkpoint may have open nodes in its place.
         nodes = saved.nodes
         if nodes is None:
             bound_before_root(run, workspace, side_work)
             nodes = [root_node(bounds, network)]
 
-        # 5. Search the tree, best bound first.
+        # 6. Search the tree, best bound first.
         run.statistics.enter_phase("search")
         tree = make_tree(nodes, bounds, workspace, side_work)
         if checkpoint:
             checkpoint.follow(workspace, lambda: tree.live)
         tree.search(gap, run.deadline)
+        return tree
 
-    if not (tree.live or bounds.has_plan):
-        raise Infeasible([reasons.no_partition(run.problem, network, 0)])
+    with running_beside(run, background, scheduler):
+        # 3. Presolve. If the search on that network ends without an answer, the original one is searched after all.
+        presolved = None if checkpoint and checkpoint.has_original_nodes else presolve_with_plan(run, network)
+        if presolved is not None:
+            try:
+                search(presolved)
+            except Stopped as stop:
+                if stop.reason != "numerics":
+                    raise
+        if presolved is None or not bounds.within(gap):
+            run.statistics.note_stop(None)
+            if not (search(None).live or bounds.has_plan):
+                raise Infeasible([reasons.no_partition(run.problem, network, 0)])
+
     if run.statistics.stopped_by is None:
         run.statistics.note_stop("gap")

@@ -21,6 +21,7 @@ from cg_pdp.model.notes import note
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 from cg_pdp.network.network import Network
+from cg_pdp.network.presolve.presolved import Presolved
 from cg_pdp.solver.frontier import Frontier
 from cg_pdp.solver.resuming import restore_bounds, stored_bounds
 from cg_pdp.tree.global_bounds import GlobalBounds
@@ -57,6 +58,7 @@ class Checkpoint:
     def __init__(self, path: Path, bounds: GlobalBounds) -> None:
         self._path, self._bounds, self._problem = path, bounds, fingerprint(bounds.formulation.given)
         self._search: dict[str, Any] | None = None  # The stored frontier. It stands until the search has taken it up.
+        self._presolve: str | None = None  # The step of presolve whose network that is on.
         self._followed: tuple[Workspace, Callable[[], Sequence[Node] | None]] | None = None
         self._began = time.monotonic()
         self._due, self._seconds_before = self._began + _SHORTEST, 0.0
@@ -71,12 +73,21 @@ class Checkpoint:
             # The open nodes hold every plan that beats this one, so they are of no use without it.
             if state["plan"] is not None and not self._bounds.adopt(Plan(**state["plan"])):
                 raise InputError("the checkpoint's plan fails the checker; delete the file to start again")
+        if presolved := state.get("presolved"):
+            self._presolve, state["search"] = presolved["step"], presolved["search"]
         self._search, self._seconds_before = restore_bounds(self._bounds, state), state["seconds"]
         return {key: state[key] for key in ("seconds", "cost", "lower_bound")}
 
-    def frontier(self, network: Network) -> Frontier:
-        """What was left of the search."""
-        return Frontier.from_dict(self._search, network) if self._search else Frontier()
+    @property
+    def has_original_nodes(self) -> bool:
+        """Whether a tree was begun on the network without presolve."""
+        return self._search is not None and self._search["nodes"] is not None and self._presolve is None
+
+    def frontier(self, network: Network, presolved: Presolved | None = None) -> Frontier:
+        """What was left of the search, if that was on the same network."""
+        if self._search is None or self._presolve != (presolved.name if presolved else None):
+            return Frontier()
+        return Frontier.from_dict(self._search, presolved.network if presolved else network)
 
     def follow(self, workspace: Workspace, nodes: Callable[[], Sequence[Node] | None]) -> None:
         """From now on, save this workspace's routes and duals, and the open nodes that the function gives."""
@@ -114,7 +125,8 @@ class Checkpoint:
         if self._followed:
             workspace, nodes = self._followed
             duals = workspace.generation.centres.get(Goal.COST)
-            frontier = Frontier(nodes(), workspace.scheduler.pool.newest(_KEPT_ROUTES), duals)
+            frontier = Frontier(nodes(), workspace.pool.newest(_KEPT_ROUTES), duals)
+            self._presolve = workspace.translation.name
         bounds = stored_bounds(self._bounds)
         incumbent = self._bounds.cutoff.incumbent
         verdict = incumbent.verdict if incumbent else None
@@ -128,6 +140,8 @@ class Checkpoint:
             "plan": verdict and Plan(**verdict.to_dict()).to_dict(),
             "search": self._search,
         }
+        if self._presolve:  # Under a key of its own, since a release without presolve would misread the nodes.
+            state |= {"search": None, "presolved": {"step": self._presolve, "search": self._search}}
         body = json.dumps(state, separators=(",", ":")).encode()
         header = {"format": _FORMAT, "format_version": _VERSION, "problem": self._problem}
         header["sha256"] = hashlib.sha256(body).hexdigest()

@@ -61,7 +61,7 @@ class ClusterTree(Tree):
 
     def search(self, gap: float, deadline: Deadline) -> None:
         try:
-            while (self._open or self._sent) and not self._bounds.within(gap):
+            while (self._open or self._sent) and not self._is_over(gap):
                 slots = self._cluster.slots() if self._failures < MOST_FAILURES else 0
                 if not slots:
                     self._recall()
@@ -96,6 +96,7 @@ class ClusterTree(Tree):
         order = {
             "version": version("cg-pdp"),
             "search": Frontier([node]).to_dict(),
+            "presolve": self._workspace.translation.name,
             "plan": plan_as_text(self._bounds),
             "fewest": self._bounds.cutoff.fewest_vehicles,
             "stretch": _TASK_SECONDS if len(self._open) >= slots else 0,

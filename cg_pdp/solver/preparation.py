@@ -15,6 +15,8 @@ from cg_pdp.heuristics.tbta import construct
 from cg_pdp.model.plan import Plan
 from cg_pdp.network.network import Network
 from cg_pdp.network.preprocessing import tighten
+from cg_pdp.network.presolve.choice import presolve
+from cg_pdp.network.presolve.presolved import Presolved
 from cg_pdp.runtime.budget import share_of
 from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.solver import reasons
@@ -47,6 +49,14 @@ def prepare_network(
         with run.statistics.timing("network"):
             graphs.append(tighten(graph, run.deadline))
     return replace(network, graphs=tuple(graphs)), start_routes
+
+
+def presolve_with_plan(run: Run, network: Network) -> Presolved | None:
+    """Not without an incumbent: the reasons why there is no plan are read off the original network."""
+    if not run.bounds.has_plan:
+        return None
+    with run.statistics.timing("network"):
+        return presolve(run.problem, network, run.parameters, run.deadline)
 
 
 def bound_without_pricing(run: Run, network: Network) -> bool:

@@ -12,7 +12,7 @@ from cg_pdp.runtime.budget import Budget
 from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.solver import reasons
 from cg_pdp.solver.arc_turns import ArcTurns
-from cg_pdp.solver.preparation import bound_without_pricing, prepare_network
+from cg_pdp.solver.preparation import bound_without_pricing, prepare_network, presolve_with_plan
 from cg_pdp.solver.root import bound_before_root, bound_fleet_by_lp
 from cg_pdp.solver.run import Infeasible, Run
 from cg_pdp.solver.side_work import SideWork
@@ -27,7 +27,8 @@ def root_bound(run: Run) -> list[float] | None:
     network, _ = prepare_network(run)
     if network is None or bound_without_pricing(run, network):
         return None
-    workspace = make_workspace(run, network, warm_start(run, network, [], None))
+    scheduler = warm_start(run, network, [], None)
+    workspace = make_workspace(run, network, scheduler, presolved=presolve_with_plan(run, network))
     side_work = SideWork(run.bounds, workspace, arcs=ArcTurns(network, run.bounds, run.parameters, roots_only=True))
     side_work.give_arcs_a_turn(run.deadline)
     bound_before_root(run, workspace, side_work)
@@ -71,7 +72,7 @@ class _RootRelaxation:
 
     @property
     def plan(self) -> Sequence[Column]:
-        return self._bounds.cutoff.plan
+        return self._workspace.translation.plan(self._bounds.cutoff)
 
     def target(self, lp_value: float) -> float:
         if self._is_last_solve:
@@ -84,6 +85,6 @@ class _RootRelaxation:
             raise Infeasible([reasons.no_partition(self._run.problem, self._workspace.network, 0)])
         self._bounds.raise_bound(self._relaxation.round_up(bound.value))
         if bound.evidence is not None:
-            self.prices = bound.evidence.duals.requests.tolist()
+            self.prices = bound.evidence.duals.requests[: len(self._run.problem.requests)].tolist()
         self._side_work(self._run.deadline)
         return True

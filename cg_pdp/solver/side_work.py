@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cg_pdp._native import Deadline
+from cg_pdp._native import Deadline, RouteSet
 from cg_pdp.bounds.request_subset import RequestSubsetBound
 from cg_pdp.heuristics.background import BackgroundLns
 from cg_pdp.solver.arc_turns import ArcTurns
@@ -43,6 +43,7 @@ class SideWork:
     def _run_heuristics(self, deadline: Deadline) -> None:
         bounds, workspace, scheduler = self._bounds, self._workspace, self._workspace.scheduler
         if self._background is not None:
-            bounds.offer_all(self._background.exchange(workspace.generation.columns.routes, scheduler.pool, deadline))
+            columns = RouteSet() if workspace.translation.name else workspace.generation.columns.routes
+            bounds.offer_all(self._background.exchange(columns, scheduler.pool, deadline))
         now = workspace.clock.now + (self._arcs.work if self._arcs else 0)
         bounds.offer_all(scheduler.take_turn(now, bounds.cutoff, deadline, cost_is_proved=bounds.cost_is_proved))

@@ -11,6 +11,7 @@ from cg_pdp.heuristics.plans import Routes, score
 from cg_pdp.heuristics.scheduler import Scheduler
 from cg_pdp.master.lagrangian import Goal
 from cg_pdp.network.network import Network
+from cg_pdp.network.presolve.presolved import Presolved
 from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.solver.frontier import Frontier
 from cg_pdp.solver.run import Run
@@ -31,15 +32,23 @@ def warm_start(run: Run, network: Network, starts: Sequence[Routes], background:
     return scheduler
 
 
-def make_workspace(run: Run, network: Network, scheduler: Scheduler, frontier: Frontier | None = None) -> Workspace:
+def make_workspace(
+    run: Run,
+    network: Network,
+    scheduler: Scheduler,
+    frontier: Frontier | None = None,
+    presolved: Presolved | None = None,
+) -> Workspace:
     """Its master starts from the incumbent's routes, and from a checkpoint's routes and duals."""
     if run.deadline.expired():
         raise Stopped("time_limit")
-    workspace = Workspace(run.bounds.formulation, network, scheduler, run.parameters, run.statistics, run.executor)
-    workspace.generation.add_plan(run.bounds.cutoff.plan)
+    workspace = Workspace(
+        run.bounds.formulation, network, scheduler, run.parameters, run.statistics, run.executor, presolved
+    )
+    workspace.generation.add_plan(workspace.translation.plan(run.bounds.cutoff))
     if frontier is not None:
         workspace.generation.columns.add(frontier.routes)
-        scheduler.pool.add(frontier.routes)
+        workspace.pool.add(frontier.routes)
         if frontier.duals:
             workspace.generation.start_from({Goal.COST: frontier.duals})
     return workspace

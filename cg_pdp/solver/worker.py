@@ -14,9 +14,11 @@ from cg_pdp._native import Deadline
 from cg_pdp.heuristics.scheduler import Scheduler
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
+from cg_pdp.network.presolve.choice import presolve
 from cg_pdp.runtime import memory
 from cg_pdp.runtime.parameters import Parameters
 from cg_pdp.runtime.statistics import Statistics
+from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.solver.cluster import read_board, require_release
 from cg_pdp.solver.driver import Driver
 from cg_pdp.solver.frontier import Frontier
@@ -71,16 +73,17 @@ class _Worker:
         parameters = Parameters(seed=order["seed"], threads=1, memory_limit=_memory_limit(), warm_start=False)
         driver = Driver(parameters, time.monotonic() + order["seconds"])
         driver.watch(
-            lambda: driver.run(lambda run: self._search(run, order["stretch"]), self._bounds),
+            lambda: driver.run(lambda run: self._search(run, order["stretch"], order["presolve"]), self._bounds),
             on_tick=lambda: self._listen(driver),
         )
+        is_too_weak = self._workspace is not None and self._workspace.translation.is_too_weak
         return {
             "search": self._nodes_left,
             "plan": plan_as_text(self._bounds),
             "cost": self._bounds.cutoff.cost,
             "vehicles": self._bounds.cutoff.vehicles,
             "counts": {key: count - counts_before[key] for key, count in statistics.counts.items()},
-            "stopped_by": statistics.stopped_by,
+            "stopped_by": statistics.stopped_by or ("numerics" if is_too_weak else None),
             "limited_by": statistics.limited_by,
         }
 
@@ -95,9 +98,9 @@ class _Worker:
         self._listen_due = time.monotonic() + _LISTEN_SECONDS
         self._adopt_posted_plan()
 
-    def _search(self, run: Run, seconds: float) -> None:
-        if self._workspace is None:
-            self._workspace = _make_workspace(replace(run, executor=_InlineExecutor()))
+    def _search(self, run: Run, seconds: float, presolve_step: str | None) -> None:
+        if self._workspace is None or self._workspace.translation.name != presolve_step:
+            self._workspace = _make_workspace(replace(run, executor=_InlineExecutor()), presolve_step)
         heuristics = SideWork(self._bounds, self._workspace, bounds_fleet=False)
 
         def side_work(deadline: Deadline) -> None:
@@ -136,10 +139,15 @@ class _InlineExecutor(Executor):
         return done
 
 
-def _make_workspace(run: Run) -> Workspace:
+def _make_workspace(run: Run, presolve_step: str | None) -> Workspace:
+    """On the network that the client searches."""
     network, _ = prepare_network(run)
     assert network is not None
-    return make_workspace(run, network, Scheduler(network, run.parameters, run.statistics, run.executor))
+    presolved = presolve(run.problem, network, run.parameters, run.deadline) if presolve_step else None
+    if (presolved.name if presolved else None) != presolve_step:
+        raise Stopped("time_limit" if run.deadline.expired() else "numerics")
+    scheduler = Scheduler(network, run.parameters, run.statistics, run.executor)
+    return make_workspace(run, network, scheduler, presolved=presolved)
 
 
 def _memory_limit() -> float:

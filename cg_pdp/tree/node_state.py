@@ -129,7 +129,7 @@ class NodeState:
 
     @property
     def plan(self) -> Sequence[Column]:
-        return self.cutoff.plan if self.node.enumerated is None else ()
+        return self._workspace.translation.plan(self.cutoff) if self.node.enumerated is None else ()
 
     def target(self, lp_value: float) -> float:
         relaxation, parameters = self._relaxation, self._workspace.parameters
@@ -165,7 +165,7 @@ class NodeState:
             self.change_node(bound=value)
 
     def _consider(self, routes: Sequence[Column]) -> None:
-        plan = self._workspace.formulation.incumbent_of(routes)
+        plan = self._workspace.translation.incumbent_of(routes)
         if plan is not None and self.cutoff.is_beaten_by(plan.vehicles, plan.cost):
             self._plans.append(plan)
             self.cutoff = replace(self.cutoff, incumbent=plan)

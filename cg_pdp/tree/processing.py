@@ -70,7 +70,7 @@ def _add_infeasible_path_cuts(state: NodeState, workspace: Workspace) -> bool:
     if not workspace.network.unpriced_rules:
         return False
     with workspace.statistics.timing("cuts"):
-        cuts = infeasible_path_cuts(state.solution, workspace.formulation.route_cost)
+        cuts = infeasible_path_cuts(state.solution, workspace.translation.route_cost)
     state.change_node(path_cuts=state.node.path_cuts + cuts)
     return bool(cuts)
 
@@ -128,7 +128,7 @@ def _split_off_plan(state: NodeState, node: Node, workspace: Workspace) -> NodeR
     routes = solution.rounded()
     state.offer([routes])
     others, alone = exclude_plan(node, routes, leaves_requests=len(left_out(network, routes)) > 0)
-    plan = workspace.formulation.incumbent_of(routes)
+    plan = workspace.translation.incumbent_of(routes)
     # An enumerated route stands for dearer ones with the same requests, which the checker may prefer.
     highest_cost = math.inf
     if node.enumerated is not None:

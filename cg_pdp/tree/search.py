@@ -53,7 +53,7 @@ class Tree:
 
     def search(self, gap: float, deadline: Deadline) -> None:
         """Until the incumbent is proved to be within this gap, or no node is open. Raises `Stopped` at a limit."""
-        while self._open and not self._bounds.within(gap):
+        while self._open and not self._is_over(gap):
             self._process_next(gap, deadline)
 
     def search_until(self, moment: float, deadline: Deadline) -> None:
@@ -62,6 +62,9 @@ class Tree:
             self._process_next(0, deadline)
             if time.monotonic() >= moment:
                 break
+
+    def _is_over(self, gap: float) -> bool:
+        return self._bounds.within(gap) or self._workspace.translation.is_too_weak
 
     def _process_next(self, gap: float, deadline: Deadline) -> None:
         node = self._pop()
@@ -101,7 +104,7 @@ class Tree:
             self._side_work(deadline)
         # A node that only its smaller fleet keeps alive waits while others hold the bound on the cost down.
         waits = bool(self._open) and self._open[0][0] < bounds.cutoff.closing_bound <= node.bound
-        return Reply(bounds.cutoff, pause=waits or bounds.within(gap))
+        return Reply(bounds.cutoff, pause=waits or self._is_over(gap))
 
     def _update_bounds(self, *in_hand: Node) -> None:
         cutoff = self._bounds.cutoff

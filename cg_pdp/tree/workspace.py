@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
+from dataclasses import replace
 
 from cg_pdp.bounds.fleet import FleetBound
 from cg_pdp.colgen.generation import ColumnGeneration
@@ -11,6 +12,7 @@ from cg_pdp.colgen.subproblem import Subproblem
 from cg_pdp.heuristics.from_master import MasterHeuristics
 from cg_pdp.heuristics.scheduler import Scheduler
 from cg_pdp.network.network import Network
+from cg_pdp.network.presolve.presolved import Presolved
 from cg_pdp.pricing.labelling import Labelling
 from cg_pdp.runtime.budget import WorkClock
 from cg_pdp.runtime.parameters import Parameters
@@ -18,6 +20,7 @@ from cg_pdp.runtime.statistics import Statistics
 from cg_pdp.tree.formulation import Formulation
 from cg_pdp.tree.node import Node
 from cg_pdp.tree.reduction import Reducer
+from cg_pdp.tree.translation import PresolvedTranslation, Translation
 
 
 class Workspace:
@@ -34,16 +37,24 @@ class Workspace:
         parameters: Parameters,
         statistics: Statistics,
         executor: Executor,
+        presolved: Presolved | None = None,
     ) -> None:
-        self.formulation, self.network, self.scheduler = formulation, network, scheduler
+        """The tree searches the `presolved` network if there is one. The scheduler's heuristics do not."""
+        self.translation = Translation(formulation, network)
+        own_scheduler = scheduler
+        if presolved is not None:
+            self.translation = PresolvedTranslation(formulation, network, presolved)
+            own_scheduler = Scheduler(presolved.network, replace(parameters, lns=False), statistics, executor)
+        self.formulation, self.network, self.scheduler = formulation, self.translation.network, scheduler
+        self.pool = own_scheduler.pool
         self.parameters, self.statistics, self.executor = parameters, statistics, executor
         self.clock = WorkClock()
-        labelling = Labelling(network, parameters, executor, scheduler.thread_is_taken)
-        self.subproblem = Subproblem(labelling, parameters, statistics, self.clock, scheduler.pool)
+        labelling = Labelling(self.network, parameters, executor, scheduler.thread_is_taken)
+        self.subproblem = Subproblem(labelling, parameters, statistics, self.clock, self.pool)
         self.generation = ColumnGeneration(self.subproblem)
         self.relaxation = LinearRelaxation(self.generation)
-        self.fleet_bound = FleetBound(self.relaxation)
-        self.heuristics = MasterHeuristics(self.generation, scheduler)
+        self.fleet_bound = FleetBound(self.relaxation, self.translation.plan)
+        self.heuristics = MasterHeuristics(self.generation, own_scheduler)
         self.reducer = Reducer(self.relaxation)
 
     def prepare_for(self, node: Node) -> None:

@@ -35,7 +35,9 @@ def test_when_exact_pricing_is_too_large_a_relaxation_raises_the_bound(monkeypat
         fall_back(self)
 
     monkeypatch.setattr(PairingRelaxation, "_fall_back", watched)
-    result = driver_with(lns=False, paired_labels=10**9, label_bytes=1_600_000).run(branch_and_price, bounds)
+    result = driver_with(lns=False, most_arc_stops=0, paired_labels=10**9, label_bytes=1_600_000).run(
+        branch_and_price, bounds
+    )
     assert (result.status, result.stats["limited_by"]) == ("feasible", "memory")
     assert 1.05 * before[0] < result.lower_bound < result.cost
 

@@ -40,6 +40,7 @@ BARE = {
     "reduction": False,
     "branching_candidates": 1,
     "most_arc_stops": 0,
+    "presolve": False,
 }
 # A tiny problem is settled before a speed-up can act, unless its first plan is poor and nothing else helps.
 _POOR_START = {"warm_start": True, "warm_start_work": 0, "warm_start_ejection_work": 0}

@@ -1,0 +1,37 @@
+"""What every step of presolve gives."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+from cg_pdp.network.duals import Nodes
+from cg_pdp.network.network import Column, Network
+
+
+class TooManyExpansions(Exception):
+    """It cannot be told in time whether a presolved route stands for a feasible one."""
+
+
+class Presolved(ABC):
+    """A network that has, for every route of the original one, a route with the same requests at no greater cost.
+
+    It has the same vehicle types, and its first requests are the original ones. If it has routes that stand for no
+    feasible route, it is a relaxation, and its graphs name what they relax.
+    """
+
+    name: str  # Checkpoints and workers know the numbering of the nodes by it.
+    network: Network
+    patience = math.inf  # Once so many of its routes have proved infeasible, the original is the better network.
+
+    @abstractmethod
+    def contract(self, nodes: Nodes) -> Nodes:
+        """The presolved route for an original one."""
+
+    @abstractmethod
+    def expansions(self, route: Column) -> Iterator[Nodes]:
+        """Original routes for a presolved one. If any that contracts to it is feasible, so is one of these.
+
+        It may raise `TooManyExpansions`.
+        """
