@@ -13,11 +13,13 @@ import numpy as np
 
 from cg_pdp import _native
 from cg_pdp.heuristics.parts import Part, split, whole
-from cg_pdp.heuristics.plans import Routes, mean_arc, routes_of, score
+from cg_pdp.heuristics.plans import Routes, Score, mean_arc, routes_of, score
 from cg_pdp.network.network import Column, Network, columns_of
 from cg_pdp.runtime.parameters import DEFAULTS, Parameters
 
 Each = Callable[..., Iterator[Any]]  # A `map` that may run its calls at once.
+
+RESTART_TEMPERATURE = 10.0  # In mean arc costs. Little of a plan outlasts it.
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class Lns:
         self._kernels: list[_native.Lns] = list(each(partial(_native.Lns, network.natives, network.fleet_first), seeds))
         self.best: list[Column] = []
         self.score = score(network, [])
+        self.smaller_fleet: list[Column] = []  # A plan of `minimise_fleet` that saves a vehicle, but costs more so far.
         self.spent = 0  # Work, on each thread.
 
     def offer(self, plan: Routes) -> bool:
@@ -80,7 +83,7 @@ class Lns:
         """
         network, work = self._network, self._stretch(budget.work / 4) // 2
         vehicles_cost = network.fleet_first or any(graph.fixed_cost for graph in network.graphs)
-        attempt, attempt_began = None, 0.0
+        attempt, attempt_began, self.smaller_fleet = None, 0.0, []
         for done, _ in budget.stretches(work):
             may_save_vehicle = vehicles_cost and len(self.best) > max(1, fewest)
             if deadline.expired() or not (self.score.missing or may_save_vehicle):
@@ -92,9 +95,11 @@ class Lns:
             elif done > attempt_began + self._parameters.lns_fleet_share and not self._is_near_success():
                 return
             results = self._each(lambda kernel: kernel.place(work, deadline), self._kernels)
-            accepted = [self.offer(columns_of(plan)) for plan in results if plan is not None]
+            placed = [columns_of(plan) for plan in results if plan is not None]
+            accepted = [self.offer(plan) for plan in placed]
             if accepted and not any(accepted):
-                return  # The vehicle is worth its cost.
+                self.smaller_fleet = placed[0]
+                return
             self.spent += work
             self._after_stretch(self)
 
@@ -110,31 +115,37 @@ class Lns:
         dropped = min(drawn, key=lambda at: len(self.best[at].nodes))
         return routes_of(self.best[:dropped] + self.best[dropped + 1 :]), len(self.best) - 1
 
-    def anneal(self, budget: LnsBudget, temperature: float, deadline: _native.Deadline) -> None:
-        """Cool from this temperature, in mean arc costs.
+    def anneal(
+        self, budget: LnsBudget, temperature: float, deadline: _native.Deadline, *, smaller_fleet: bool = False
+    ) -> Score:
+        """Cool from this temperature, in mean arc costs. Returns the score of the plan that it ends at.
 
         The threads share out the parts of a large plan. Of a small plan, each has a copy.
+        It starts from `best`, or else from `smaller_fleet`, to which it then adds no vehicle.
         """
         network, threads, work = self._network, len(self._kernels), self._stretch(budget.work)
         cooling = self._parameters.lns_last_temperature / temperature
-        plans = [self.best] * threads
+        plans = [self.smaller_fleet if smaller_fleet else self.best] * threads
+        counts = np.bincount([column.vehicle for column in plans[0]], minlength=len(network.graphs)).tolist()
         for shares in budget.stretches(work):
             if deadline.expired():
-                return
+                break
             hot, cold = (temperature * cooling**share for share in shares)
             run = partial(_anneal, arc=mean_arc(network, self.best), hot=hot, cold=cold, deadline=deadline)
-            if parts := split(network, plans[0], threads, self._random):
+            if not smaller_fleet and (parts := split(network, plans[0], threads, self._random)):
                 dealt = [parts[at::threads] for at in range(threads)]
                 ends = list(self._each(partial(run, work=work * threads // len(parts)), self._kernels, dealt))
                 plans = [[column for last, _ in ends for column in last]] * threads
                 self.offer([column for _, best in ends for column in best])
             else:
-                ends = list(self._each(partial(run, work=work), self._kernels, [[whole(network, p)] for p in plans]))
+                copies = [[whole(network, plan, counts if smaller_fleet else None)] for plan in plans]
+                ends = list(self._each(partial(run, work=work), self._kernels, copies))
                 plans = [last for last, _ in ends]
                 for _, best in ends:
                     self.offer(best)
             self.spent += work
             self._after_stretch(self)
+        return min(score(network, plan) for plan in plans)
 
     def _stretch(self, work: float) -> int:
         return max(100, int(min(self._parameters.lns_exchange_work * self._network.stops.requests, work)))

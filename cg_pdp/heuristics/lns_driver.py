@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from cg_pdp._native import Deadline, RouteSet
-from cg_pdp.heuristics.lns import Lns, LnsBudget
+from cg_pdp.heuristics.lns import RESTART_TEMPERATURE, Lns, LnsBudget
 from cg_pdp.heuristics.plans import Routes
 from cg_pdp.heuristics.tbta import construct
 from cg_pdp.master.integer import best_plan
@@ -75,15 +75,26 @@ class LnsDriver:
                 return
             before = lns.score
             lns.minimise_fleet(LnsBudget(work), self._fewest_vehicles, deadline)
-            lns.anneal(LnsBudget(work), parameters.lns_first_temperature, deadline)
+            # Every other round that follows a fruitless one looks further afield.
+            is_restart = rounds_without_gain % 2 == 1
+            temperature = RESTART_TEMPERATURE if is_restart else parameters.lns_first_temperature
+            if lns.smaller_fleet:
+                lns.anneal(LnsBudget(work), parameters.lns_first_temperature, deadline, smaller_fleet=True)
+            lns.anneal(LnsBudget(work), temperature, deadline)
             self._partition(lns, work, deadline)
-            gained = lns.score < before._replace(cost=before.cost * (1 - 1e-9))
-            rounds_without_gain = 0 if gained else rounds_without_gain + 1
+            rounds_without_gain = 0 if lns.score.is_well_below(before) else rounds_without_gain + 1
             work = min(parameters.lns_round_growth * work, parameters.lns_longest_round)
 
     def _last_round(self, lns: Lns, deadline: Deadline) -> None:
         lns.minimise_fleet(LnsBudget(seconds=0.5 * deadline.remaining()), self._fewest_vehicles, deadline)
         spent = lns.spent
+        if lns.smaller_fleet:
+            lns.anneal(
+                LnsBudget(seconds=0.3 * deadline.remaining()),
+                self._parameters.lns_first_temperature,
+                deadline,
+                smaller_fleet=True,
+            )
         lns.anneal(LnsBudget(seconds=0.88 * deadline.remaining()), self._parameters.lns_first_temperature, deadline)
         self._partition(lns, lns.spent - spent, deadline)
         lns.anneal(LnsBudget(seconds=deadline.remaining()), 0.1, deadline)

@@ -22,8 +22,8 @@ class Part(NamedTuple):
     counts: list[int]  # The most vehicles of each type.
 
 
-def whole(network: Network, plan: list[Column]) -> Part:
-    return Part(plan, left_out(network, plan).tolist(), [graph.count for graph in network.graphs])
+def whole(network: Network, plan: list[Column], counts: list[int] | None = None) -> Part:
+    return Part(plan, left_out(network, plan).tolist(), counts or [graph.count for graph in network.graphs])
 
 
 def split(network: Network, plan: list[Column], threads: int, random: np.random.Generator) -> list[Part]:

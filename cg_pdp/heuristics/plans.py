@@ -10,9 +10,12 @@ import numpy as np
 
 from cg_pdp.model.travel import Ints
 from cg_pdp.network.cutoff import Cutoff
-from cg_pdp.network.network import Column, Network
+from cg_pdp.network.network import FIRST_STOP, Column, Network
 
 Routes = Sequence[Column]  # A plan that no checker has seen yet. It may leave requests out.
+
+_LONG_ROUTE = 12  # Stops, on average.
+_FREE_ARCS = 0.7  # The share of the arcs between stops that preprocessing leaves.
 
 
 class Score(NamedTuple):
@@ -21,6 +24,10 @@ class Score(NamedTuple):
     missing: int
     vehicles: int  # Counted only where fewer vehicles beat any cost.
     cost: float
+
+    def is_well_below(self, other: Score) -> bool:
+        """Whether it is better by more than rounding."""
+        return self < other._replace(cost=other.cost * (1 - 1e-9))
 
 
 def left_out(network: Network, plan: Routes) -> Ints:
@@ -45,6 +52,13 @@ def mean_arc(network: Network, plan: Routes) -> float:
     """The scale of a small change in cost."""
     cost = sum(column.cost - network.graphs[column.vehicle].fixed_cost for column in plan)
     return max(0.0, cost) / max(1, sum(len(column.nodes) + 1 for column in plan))
+
+
+def has_long_free_routes(network: Network, plan: Routes) -> bool:
+    """Whether the plan's routes are long, and windows leave the order of their stops mostly open."""
+    if not plan or sum(len(column.nodes) for column in plan) < _LONG_ROUTE * len(plan):
+        return False
+    return any(graph.arcs[FIRST_STOP:, FIRST_STOP:].mean() > _FREE_ARCS for graph in network.graphs)
 
 
 def routes_of(plan: Routes) -> list[tuple[int, Sequence[int]]]:

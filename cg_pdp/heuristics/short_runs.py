@@ -5,11 +5,16 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from cg_pdp._native import Deadline, RouteSet
-from cg_pdp.heuristics.lns import Lns, LnsBudget
-from cg_pdp.heuristics.plans import Routes
+from cg_pdp.heuristics.lns import RESTART_TEMPERATURE, Lns, LnsBudget
+from cg_pdp.heuristics.plans import Routes, has_long_free_routes, mean_arc
 from cg_pdp.heuristics.tbta import TbtaSettings, construct, run_tbta
 from cg_pdp.network.network import Network
 from cg_pdp.runtime.parameters import Parameters
+
+_MOST_REHEATS = 12
+_MOST_WORK = 5_000_000  # Reheats take the annealing of one run no further than this.
+_CONFIRMATIONS = 2
+_SAME_PLAN = 0.1  # In mean arc costs. Annealing ends a little above the best plan of its valley.
 
 
 class Start(NamedTuple):
@@ -59,4 +64,20 @@ def short_lns(
         if lns.score == before:
             break
     lns.anneal(LnsBudget(cost_work), temperature, deadline)
+    if has_long_free_routes(network, lns.best):
+        _reheat(network, lns, cost_work, deadline)
     return Found(lns.best, lns.take_seen())
+
+
+def _reheat(network: Network, lns: Lns, work: int, deadline: Deadline) -> None:
+    """Anneal afresh until runs keep ending at the best plan. The proof for such routes needs a tight incumbent."""
+    confirmations = 0
+    for _ in range(min(_MOST_REHEATS, _MOST_WORK // max(1, work) - 1)):
+        before = lns.score
+        end = lns.anneal(LnsBudget(work), RESTART_TEMPERATURE, deadline)
+        if lns.score.is_well_below(before):
+            confirmations = 0
+        elif end.cost <= before.cost + _SAME_PLAN * mean_arc(network, lns.best):
+            confirmations += 1
+        if confirmations == _CONFIRMATIONS or deadline.expired():
+            return

@@ -19,6 +19,12 @@ constexpr SisrSolution::RuinSettings kRuinForRoom{
     .mean_removed = 8, .longest_string = 6, .tail_swap_chance = 0, .focus_chance = 0.8};
 constexpr SisrSolution::RuinSettings kRuinForCost{
     .mean_removed = 15, .longest_string = 20, .tail_swap_chance = 0.2, .focus_chance = 0.5};
+// Long routes gain from several short strings each, and few routes leave no other way to remove several.
+constexpr SisrSolution::RuinSettings kRuinInPieces{
+    .mean_removed = 12, .longest_string = 10, .tail_swap_chance = 0.2, .focus_chance = 0.5, .revisits_routes = true};
+constexpr double kPiecesShare = 0.7;
+// Noise pays once the search has tried what plain insertion reaches, so its chance falls above so many requests.
+constexpr double kNoiseChance = 0.15, kNoiseRequests = 30;
 // Under a further rule, such as a limit on distance, room comes mostly from better routes, which ejections spoil. The
 // fleet phase then makes this share of its ruins large, and gives the ejection search only one turn in so many.
 constexpr double kLargeRuinShare = 0.5;
@@ -93,6 +99,20 @@ void Lns::validate(const Subproblem& part) {
     throw std::invalid_argument("the part does not fit the graph");
 }
 
+// One iteration's change. False if it gave up.
+bool Lns::change(bool kicks, SisrSolution::RecreateLimits limits) {
+  if (!kicks) {
+    solution_.ruin(random_.unit() < kPiecesShare ? kRuinInPieces : kRuinForCost);
+    const double smallness = kNoiseRequests / std::max<double>(kNoiseRequests, plan_.graph().requests);
+    limits.noise_chance = kNoiseChance * smallness * smallness;
+    return solution_.recreate(limits);
+  }
+  limits.cost = kInfinity;  // The descent is still to come.
+  if (!solution_.kick() || !solution_.recreate(limits)) return false;
+  solution_.descend();
+  return true;
+}
+
 // With a tight fleet, one ruin seldom leads from a complete plan to another. So a request may be missing for a while,
 // at a price that rises as long as one is.
 std::pair<CostedRouteList, CostedRouteList> Lns::anneal(const Subproblem& part, double mean_arc, double hot,
@@ -112,21 +132,22 @@ std::pair<CostedRouteList, CostedRouteList> Lns::anneal(const Subproblem& part, 
     // The threshold of acceptance is drawn first, so that `recreate` can give up early.
     const double threshold = current.cost + price * current.missing - temperature * std::log(1 - random_.unit());
     const bool has_plan = best.missing == 0;
-    solution_.ruin(kRuinForCost);
-    if (!solution_.recreate({.fleet = fleet_first_ && has_plan ? best.vehicles : plan_.graph().requests,
-                             .missing_weight = std::min(current.missing + 1.0, best.missing + 2.0),
-                             .missing_price = price,
-                             .cost = has_plan ? threshold : kInfinity})) {
+    const bool kicks = kicks_.second_is_due();
+    const std::uint64_t began = solution_.work();
+    const bool complete = change(kicks, {.fleet = fleet_first_ && has_plan ? best.vehicles : plan_.graph().requests,
+                                         .missing_weight = std::min(current.missing + 1.0, best.missing + 2.0),
+                                         .missing_price = price,
+                                         .cost = has_plan ? threshold : kInfinity});
+    const Score candidate = complete ? solution_.score() : current;
+    const bool accepted = complete && (candidate < best || candidate.cost + price * candidate.missing <= threshold);
+    kicks_.record(kicks, solution_.work() - began, accepted && candidate.cost < current.cost * (1 - 1e-10));
+    if (!accepted) {
       solution_.undo();
       continue;
     }
-    const Score candidate = solution_.score();
     if (candidate < best) {
       best = candidate;
       best_routes = solution_.routes();
-    } else if (!(candidate.cost + price * candidate.missing <= threshold)) {
-      solution_.undo();
-      continue;
     }
     current = candidate;
     if (current.cost <= best.cost + kSeenWithin * mean_arc) remember_changed_routes();

@@ -10,6 +10,7 @@
 
 #include "heuristics/cpp/moves.h"
 #include "heuristics/cpp/sisr.h"
+#include "heuristics/cpp/work_share.h"
 #include "network/cpp/routes.h"
 #include "runtime/cpp/deadline.h"
 
@@ -38,6 +39,7 @@ class Lns {
 
  private:
   double count_absences();
+  bool change(bool kicks, SisrSolution::RecreateLimits limits);
   void validate(const Subproblem& part);
   void remember_changed_routes();
 
@@ -51,6 +53,8 @@ class Lns {
   std::uint64_t turns_ = 0;       // Of ruin and recreate in the fleet phase.
   std::vector<double> absences_;  // By request: how often it has been missing in this attempt.
   double missing_price_ = 10;     // What annealing charges for a missing request, in mean arcs.
+
+  WorkShare kicks_;  // Beside ruins.
 
   RouteSet seen_;
   std::unordered_map<std::uint64_t, double> cheapest_seen_;  // By a hash of the type and the set of stops.

@@ -23,6 +23,7 @@ class RouteEvaluator {
   RouteEvaluator(const Graph& graph, int type);
 
   const Graph& graph() const { return graph_; }
+  const Matrix<Legs>& legs() const { return legs_; }
 
   // Work counts the positions that were tried. Unlike seconds, it gives the same run on every machine.
   std::uint64_t work() const { return work_; }
@@ -37,6 +38,7 @@ class RouteEvaluator {
   Route with(const Route& route, int request, const Insertion& where) { return build(spliced(route, request, where)); }
 
   // These change a route in place, and reuse its memory.
+  void fill(Route& route, std::span<const int> stops);
   void insert(Route& route, int request, const Insertion& where) { fill(route, spliced(route, request, where)); }
   template <class Test>
   void remove_if(Route& route, Test&& is_removed) {
@@ -76,7 +78,6 @@ class RouteEvaluator {
   template <bool kDurations, bool kFurtherRules>
   class InsertionScan;
 
-  void fill(Route& route, std::span<const int> stops);
   bool fill_loads(Route& route) const;
   double fill_durations(Route& route) const;
   void apply_further_rules(Route& route);

@@ -12,6 +12,7 @@ namespace {
 constexpr int kNearestStops = 200;  // A ruin reaches no further from its centre.
 constexpr int kNeighbours = 12;     // A request is tried on the routes of so many others.
 constexpr int kBoundSlots = 128;    // Further slots share their entries in the table of bounds.
+constexpr int kMostDraws = 6;       // Of a random place for a request, which may not fit there.
 // Tails are swapped where at most so many requests are on board, and where each half has at least so many stops.
 constexpr int kMostOpenPairs = 4, kShortestHalf = 4;
 
@@ -65,6 +66,7 @@ SisrSolution::SisrSolution(const std::vector<const Graph*>& graphs, bool fleet_f
       nearest_(nearest_stops(graph())),
       sort_keys_(sort_keys(graph())),
       cost_alone_(int(graphs.size()), graph().requests),
+      shared_pickups_(graph()),
       bounds_(graph().requests, kBoundSlots) {
   for (int request = 0; request < graph().requests; ++request) neighbours_.push_back(neighbours_of(graph(), request));
   for (int type = 0; type < int(evaluators_.size()); ++type) {
@@ -141,11 +143,15 @@ void SisrSolution::undo() {
   for (const int request : left_out_) slot_of_[request] = kNowhere;
 }
 
-void SisrSolution::ruin(const RuinSettings& settings) {
+void SisrSolution::begin_iteration() {
   changed_slots_.clear();
   is_changed_.assign(routes_.size(), false);
   saved_left_out_ = left_out_;
   count_work(20);
+}
+
+void SisrSolution::ruin(const RuinSettings& settings) {
+  begin_iteration();
   const int stops = int(stops_.size());
   if (stops == 0) return;
   // The number of strings is drawn so that `mean_removed` stops are removed on average.
@@ -160,9 +166,9 @@ void SisrSolution::ruin(const RuinSettings& settings) {
   if (swapping) strings = std::max<std::size_t>(strings, 2);
   for (const int node : nearest_[centre]) {
     const int slot = slot_of_[graph().request[node]];
-    if (slot < 0 || is_changed_[slot]) continue;
+    if (slot < 0 || (is_changed_[slot] && !settings.revisits_routes)) continue;
     remove_string(slot, node, std::max(1, int(longest + 0.5)));
-    if (changed_slots_.size() >= strings) break;
+    if (--strings == 0) break;
   }
   const int ruined = int(changed_slots_.size());
   if (swapping && ruined > 1) swap_tails(changed_slots_[0], changed_slots_[1 + random_.below(ruined - 1)]);
@@ -290,9 +296,14 @@ bool SisrSolution::recreate(const RecreateLimits& limits) {
     const bool trip = evaluators_[type].graph().max_trips > 1;
     if (trip || !fleet_first_) opening = {type, trip};
   }
+  // Where few orders of insertion lead to the best plan, as with pairs, the cheapest place must now and then be missed.
+  const auto is_noisy = [&] { return limits.noise_chance > 0 && random_.unit() < limits.noise_chance; };
+  blinks_often_ = is_noisy();
+  if (!waiting.empty() && is_noisy() && insert_at_random(waiting.front())) waiting.erase(waiting.begin());
   double spare_weight = limits.missing_weight;
   cost_so_far_ = 0;
   for (const Route& each : routes_) cost_so_far_ += each.cost;
+  if (cost_so_far_ == kInfinity) return false;
   // A smaller fleet is welcome at any cost.
   const double most_cost = fleet_first_ && vehicles() < limits.fleet ? kInfinity : limits.cost;
   for (const int request : waiting) {
@@ -338,7 +349,8 @@ bool SisrSolution::insert(int request, int fleet, bool ignore_penalty, Opening o
   double least_added = ignore_penalty ? most_added : std::min(most_added, graph().penalty[request]);
   int best_slot = kNowhere;
   Insertion best;
-  const std::uint64_t blinks = std::uint64_t{1} << random_.below(64), attempt = ++attempts_;
+  const std::uint64_t attempt = ++attempts_;
+  const std::uint64_t blinks = blinks_often_ ? random_.bits() & random_.bits() : std::uint64_t{1} << random_.below(64);
 
   const auto try_slot = [&](int slot) {
     const Route& route = routes_[slot];
@@ -385,12 +397,35 @@ bool SisrSolution::insert(int request, int fleet, bool ignore_penalty, Opening o
   }
   if (best_slot == kNowhere) return forced && insert(request, fleet, ignore_penalty, {}, most_added);
 
-  Route& route = edit(best_slot);
-  cost_so_far_ -= route.cost;
-  evaluators_[route.type].insert(route, request, best);
-  cost_so_far_ += route.cost;
-  slot_of_[request] = best_slot;
+  cost_so_far_ -= routes_[best_slot].cost;
+  place(request, best_slot, best);
+  cost_so_far_ += routes_[best_slot].cost;
   return true;
+}
+
+// Puts a request's first stop at the better of two random places on a changed route.
+bool SisrSolution::insert_at_random(int request) {
+  if (changed_slots_.empty()) return false;
+  const int slot = changed_slots_[random_.below(int(changed_slots_.size()))];
+  const Route& route = routes_[slot];
+  if (route.empty()) return false;
+  Insertion best;
+  for (int draws = 0, found = 0; draws < kMostDraws && found < 2; ++draws) {
+    const InsertionFilter filter{.only_after = random_.below(route.end_position())};
+    const Insertion drawn = evaluators_[route.type].best_insertion(route, request, filter);
+    found += drawn.feasible();
+    if (drawn.cost < best.cost) best = drawn;
+  }
+  if (best.feasible()) place(request, slot, best);
+  return best.feasible();
+}
+
+void SisrSolution::place(int request, int slot, const Insertion& where) {
+  Route& route = edit(slot);
+  RouteEvaluator& evaluator = evaluators_[route.type];
+  evaluator.insert(route, request, where);
+  slot_of_[request] = slot;
+  if (shared_pickups_.shares_site(graph().first[request])) shared_pickups_.postpone(evaluator, route);
 }
 
 }  // namespace cgpdp

@@ -1,12 +1,15 @@
 #pragma once
 
 // Slack induction by string removals (SISR; Christiaens and Vanden Berghe 2020): the ruin and the recreate step.
+// kick.cpp has the steps that suit long routes.
 
 #include <cstdint>
 #include <vector>
 
 #include "heuristics/cpp/plan.h"
 #include "heuristics/cpp/random.h"
+#include "heuristics/cpp/shared_pickups.h"
+#include "heuristics/cpp/three_opt.h"
 
 namespace cgpdp {
 
@@ -17,15 +20,16 @@ struct Subproblem {
   std::vector<int> counts;    // The most vehicles of each type.
 };
 
-// A solution that is changed in place. One iteration calls `ruin`, then `recreate`, and then `undo` if the result is
-// not accepted. Each route has a slot, whose index stays the same while the route changes or becomes empty.
+// A solution that is changed in place. One iteration calls `ruin` or `kick`, then `recreate`, and then `undo` if the
+// result is not accepted. Each route has a slot, whose index stays the same while the route changes or becomes empty.
 class SisrSolution {
  public:
   struct RuinSettings {
-    double mean_removed;      // The mean number of stops that are removed.
-    double longest_string;    // The most that are removed from one route.
-    double tail_swap_chance;  // How often two of the ruined routes then swap their tails.
-    double focus_chance;      // How often the ruin is centred on a request that is left out.
+    double mean_removed;           // The mean number of stops that are removed.
+    double longest_string;         // The most that are removed from one route.
+    double tail_swap_chance;       // How often two of the ruined routes then swap their tails.
+    double focus_chance;           // How often the ruin is centred on a request that is left out.
+    bool revisits_routes = false;  // Whether one route may lose several strings.
   };
   // `recreate` gives up as soon as the solution is sure to break one of these. A request is missing if it is required
   // and left out.
@@ -35,6 +39,7 @@ class SisrSolution {
     double missing_weight;                         // The most that the missing requests may weigh.
     double missing_price = 0;                      // What each of them adds to the cost.
     double cost = kInfinity;                       // The most that the solution may cost.
+    double noise_chance = 0;  // How often the first request goes to a random place, and how often blinks are many.
   };
 
   SisrSolution(const std::vector<const Graph*>& graphs, bool fleet_first, Random& random);
@@ -44,16 +49,21 @@ class SisrSolution {
   RouteList routes() const { return list_of(routes_); }
   const Route& route(int slot) const { return routes_[slot]; }
   const std::vector<int>& left_out() const { return left_out_; }
-  const std::vector<int>& changed_slots() const { return changed_slots_; }  // Since `ruin` began.
+  const std::vector<int>& changed_slots() const { return changed_slots_; }  // In this iteration.
   int vehicles() const;
   Score score() const;
   std::uint64_t work() const;
 
   // Takes a string of consecutive stops out of each of a few routes that pass near one another.
   void ruin(const RuinSettings& settings);
+  // Lays stretches of one route in another order or direction, and takes out the pairs that this breaks. False if the
+  // route is then infeasible, or too short.
+  bool kick();
   // Inserts each request that is left out where it costs least. False if it gave up.
   bool recreate(const RecreateLimits& limits);
-  // Restores the solution as it was before `ruin`.
+  // Improves the changed routes by 2-opt and 3-opt moves around their new arcs.
+  void descend();
+  // Restores the solution as it was before this iteration.
   void undo();
 
  private:
@@ -77,6 +87,9 @@ class SisrSolution {
   void count_work(std::uint64_t amount) { own_work_ += amount; }
   Route& edit(int slot);
   void assign_requests(int slot);
+  void begin_iteration();
+  void draw_cuts(int slot, int centre, std::span<int> cuts);
+  void take_out_broken_pairs(const Route& route);
   void remove_string(int slot, int node, int longest);
   void take_out(int node);
   void take_out_open_pairs(const Route& route, int cut);
@@ -86,6 +99,8 @@ class SisrSolution {
   void sort_left_out();
   int spare_slot(int type);
   bool insert(int request, int fleet, bool ignore_penalty, Opening opening, double most_added);
+  bool insert_at_random(int request);
+  void place(int request, int slot, const Insertion& where);
 
   std::vector<RouteEvaluator> evaluators_;  // By vehicle type.
   bool fleet_first_;
@@ -95,6 +110,8 @@ class SisrSolution {
   std::vector<std::vector<int>> neighbours_;    // By request: those whose routes are tried for it.
   std::vector<std::vector<double>> sort_keys_;  // By order of insertion and request.
   Matrix<double> cost_alone_;                   // By type and request: the cost of a route for it alone.
+  SharedPickups shared_pickups_;
+  ThreeOpt three_opt_{nearest_};
 
   std::vector<int> stops_, counts_;  // Of the subproblem.
   std::vector<Route> routes_;        // By slot.
@@ -107,6 +124,7 @@ class SisrSolution {
   std::vector<char> is_changed_;  // By slot.
 
   double cost_so_far_ = 0;               // While recreating.
+  bool blinks_often_ = false;            // Likewise.
   std::uint64_t attempts_ = 0;           // The calls of `insert`.
   std::vector<std::uint64_t> tried_in_;  // By slot: the last attempt that tried it.
   Matrix<InsertionBound> bounds_;        // By request and slot. Most routes outlast most iterations.
