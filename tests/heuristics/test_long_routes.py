@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 import cg_pdp
-from cg_pdp.heuristics.lns import Lns, LnsBudget
+from cg_pdp.heuristics.lns import LnsBudget
 from cg_pdp.heuristics.plans import has_long_free_routes
 from cg_pdp.heuristics.short_runs import Start, short_lns
 from cg_pdp.heuristics.tbta import construct
