@@ -162,6 +162,7 @@ class Parameters:
 
     # --- Presolve.
     presolve: bool = True
+    garage_types: int = 3  # Types that differ only in their starts become one, if there are so many.
     warehouse_orders: int = 6  # Pickups are merged into visits if one warehouse has so many.
 
     # --- Turns between the two relaxations. A share is the arcs' work for each unit of branch-and-price's.

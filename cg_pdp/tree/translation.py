@@ -57,7 +57,11 @@ class PresolvedTranslation(Translation):
     def plan(self, cutoff: Cutoff) -> Sequence[Column]:
         if cutoff.plan is not self._given:
             self._given = cutoff.plan
-            columns = (self.network.column(each.vehicle, self._presolved.contract(each.nodes)) for each in cutoff.plan)
+            types = [route.vehicle for route in cutoff.plan]
+            paths = (
+                self._presolved.contract(each, types[:at].count(each.vehicle)) for at, each in enumerate(cutoff.plan)
+            )
+            columns = (self.network.column(*path) for path in paths)
             self._contracted = [column for column in columns if column.cost < math.inf]
         return self._contracted
 
@@ -72,7 +76,7 @@ class PresolvedTranslation(Translation):
         """A feasible original route. Otherwise infinity if there is none, or 0 if that is not known."""
         key = route.vehicle, route.nodes
         if key not in self._expansions:
-            candidates = (self._original.column(route.vehicle, nodes) for nodes in self._presolved.expansions(route))
+            candidates = (self._original.column(*path) for path in self._presolved.expansions(route))
             try:
                 self._expansions[key] = next((each for each in candidates if each.cost < math.inf), math.inf)
             except TooManyExpansions:

@@ -9,6 +9,7 @@ from itertools import islice
 import pytest
 
 import cg_pdp
+from cg_pdp.network.network import Column
 from cg_pdp.network.presolve.choice import presolve
 from cg_pdp.runtime.parameters import Parameters
 from cg_pdp.tree.formulation import Formulation
@@ -18,7 +19,7 @@ from tests.support.brute_force import all_routes, optimum
 from tests.support.draw import draw_problem
 from tests.support.solver import FORCED, FOREVER, carry_out_with, networks, nodes_of, solve_with
 
-ON = {"presolve": True, "warehouse_orders": 1, "most_arc_stops": 0}
+ON = {"presolve": True, "warehouse_orders": 1, "garage_types": 2, "most_arc_stops": 0}
 
 
 def draw_full_loads(seed):
@@ -55,12 +56,48 @@ def draw_warehouses(seed):
     return problem
 
 
+def draw_garages(seed):
+    """In some, one vehicle differs in more than its start."""
+    rng = random.Random(seed)
+    problem = draw_problem(seed, requests=5, limits=["max_distance", "max_stops"] * (seed % 3 == 0))
+    places = [place["id"] for place in problem["locations"]]
+    van = problem["vehicles"][0] | {"end": rng.choice([None, "L0"]), "max_trips": 1}
+    problem["vehicles"] = [
+        van | {"id": f"V{at}", "start": start, "count": rng.choice([1, 1, 2]), "fixed_cost": rng.choice([0, 5, 40])}
+        for at, start in enumerate(rng.choices(places, k=3))
+    ]
+    if rng.random() < 0.2:
+        problem["vehicles"][0] |= rng.choice([{"end": "L1"}, {"last_stop_by": 120}, {"skills": ["cold", "lift"]}])
+    return problem
+
+
+def draw_shared_places(seed):
+    """Requests with one stop at few places. Their windows and services often just fail to allow a swap."""
+    rng = random.Random(seed)
+    problem = draw_problem(seed, requests=6, limits=["max_distance", "max_stops"] * (seed % 5 == 0))
+    places = rng.choice([["L0", "L1"], ["L1"]])
+    for request in problem["requests"]:
+        opens = rng.choice([40, 40, 45])
+        stop = {"location": rng.choice(places), "window": [opens, opens + rng.choice([0, 5, 12, 60])]}
+        kinds = [kind for kind in ("pickup", "delivery") if request.pop(kind, None)]
+        request[rng.choice(kinds)] = stop | {"service": rng.choice([0, 2, 7])}
+    return problem
+
+
+DRAWS = {
+    "full loads": draw_full_loads,
+    "warehouses": draw_warehouses,
+    "garages": draw_garages,
+    "stops at one place": draw_shared_places,
+}
+
+
 def presolved_of(problem):
     network = networks(problem)[1]
     return network, presolve(cg_pdp.Problem(**problem), network, Parameters(**ON), FOREVER)
 
 
-@pytest.mark.parametrize("draw", [draw_full_loads, draw_warehouses])
+@pytest.mark.parametrize("draw", DRAWS.values())
 @pytest.mark.parametrize("seed", range(300))
 def test_every_route_is_kept_at_its_cost_and_comes_back(draw, seed):
     problem = draw(seed)
@@ -70,12 +107,12 @@ def test_every_route_is_kept_at_its_cost_and_comes_back(draw, seed):
     translation = PresolvedTranslation(Formulation(cg_pdp.Problem(**problem)), network, presolved)
     for kind, vehicle in enumerate(problem["vehicles"]):
         for calls, cost in islice(all_routes(problem, vehicle), 200):
-            route = presolved.network.column(kind, presolved.contract(nodes_of(network, calls)))
+            route = presolved.network.column(*presolved.contract(Column(kind, nodes_of(network, calls), cost), 0))
             assert route.cost <= cost + 1e-5
             assert translation.route_cost(route) < math.inf
 
 
-@pytest.mark.parametrize("draw", [draw_full_loads, draw_warehouses])
+@pytest.mark.parametrize("draw", DRAWS.values())
 @pytest.mark.parametrize("seed", range(300))
 def test_against_brute_force(draw, seed):
     problem = draw(seed)
@@ -84,7 +121,7 @@ def test_against_brute_force(draw, seed):
         assert_matches(solve_with(problem, **settings | ON), best, problem)
 
 
-@pytest.mark.parametrize(("draw", "step"), [(draw_full_loads, "full loads"), (draw_warehouses, "warehouses")])
+@pytest.mark.parametrize(("step", "draw"), DRAWS.items())
 def test_the_problems_fall_on_both_sides_of_the_conditions(draw, step):
     found = Counter(presolved and presolved.name for _, presolved in (presolved_of(draw(seed)) for seed in range(80)))
     assert found[step] > 30
@@ -113,7 +150,8 @@ def two_visits(closes):
 def test_an_order_is_loaded_early_where_only_that_keeps_the_window(closes, is_feasible):
     network, presolved = presolved_of(problem := two_visits(closes))
     pickups, deliveries = network.stops.first.tolist(), network.stops.last.tolist()
-    route = presolved.network.column(0, presolved.contract([pickups[0], deliveries[0], *pickups[1:], *deliveries[1:]]))
+    nodes = pickups[0], deliveries[0], *pickups[1:], *deliveries[1:]
+    route = presolved.network.column(*presolved.contract(Column(0, nodes, 130), 0))
     translation = PresolvedTranslation(Formulation(cg_pdp.Problem(**problem)), network, presolved)
     assert route.cost == 130
     assert (translation.incumbent_of([route]) is not None) == (translation.route_cost(route) == 130) == is_feasible

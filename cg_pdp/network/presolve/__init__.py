@@ -1,1 +1,1 @@
-"""Presolve: a network without pairs that stands for one with them, and is far quicker to price."""
+"""Presolve: a network that stands for the original one, and is quicker to price."""

@@ -12,11 +12,10 @@ import numpy as np
 
 from cg_pdp._native import Deadline
 from cg_pdp.model.travel import Floats, Ints
-from cg_pdp.network.duals import Nodes
 from cg_pdp.network.network import FIRST_STOP, Column, Graph, Network, Stops
 from cg_pdp.network.numbering import number_stops
 from cg_pdp.network.preprocessing import tighten
-from cg_pdp.network.presolve.presolved import Presolved
+from cg_pdp.network.presolve.presolved import Path, Presolved
 from cg_pdp.network.totals import totals_of
 
 
@@ -48,17 +47,19 @@ class FullLoads(Presolved):
         graphs = tuple(tighten(_graph(graph, stops, entries, exits), deadline) for graph in network.graphs)
         self.network = replace(network, stops=stops, graphs=graphs)
 
-    def contract(self, nodes: Nodes) -> Nodes:
+    def contract(self, route: Column, number: int) -> Path:
         stops = self._stops
-        kept = (node for node in nodes if node < FIRST_STOP or node == stops.first[stops.request[node]])
-        return tuple(node if node < FIRST_STOP else FIRST_STOP + int(stops.request[node]) for node in kept)
+        kept = (node for node in route.nodes if node < FIRST_STOP or node == stops.first[stops.request[node]])
+        return route.vehicle, tuple(
+            node if node < FIRST_STOP else FIRST_STOP + int(stops.request[node]) for node in kept
+        )
 
-    def expansions(self, route: Column) -> Iterator[Nodes]:
+    def expansions(self, route: Column) -> Iterator[Path]:
         nodes: list[int] = []
         for node in route.nodes:
             request = node - FIRST_STOP
             nodes += [node] if request < 0 else [int(self._stops.first[request]), int(self._stops.last[request])]
-        yield tuple(nodes)
+        yield route.vehicle, tuple(nodes)
 
 
 def _graph(given: Graph, stops: Stops, entries: Ints, exits: Ints) -> Graph:

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from cg_pdp.network.duals import Nodes
 from cg_pdp.network.network import Column, Network
 
+Path = tuple[int, Nodes]  # A vehicle type, and the nodes of its route.
+
 
 class TooManyExpansions(Exception):
     """It cannot be told in time whether a presolved route stands for a feasible one."""
@@ -17,7 +19,7 @@ class TooManyExpansions(Exception):
 class Presolved(ABC):
     """A network that has, for every route of the original one, a route with the same requests at no greater cost.
 
-    It has the same vehicle types, and its first requests are the original ones. If it has routes that stand for no
+    Its first requests are the original ones. If it has routes that stand for no
     feasible route, it is a relaxation, and its graphs name what they relax.
     """
 
@@ -26,11 +28,11 @@ class Presolved(ABC):
     patience = math.inf  # Once so many of its routes have proved infeasible, the original is the better network.
 
     @abstractmethod
-    def contract(self, nodes: Nodes) -> Nodes:
-        """The presolved route for an original one."""
+    def contract(self, route: Column, number: int) -> Path:
+        """The presolved route for an original one. `number` counts the plan's earlier routes of the same type."""
 
     @abstractmethod
-    def expansions(self, route: Column) -> Iterator[Nodes]:
+    def expansions(self, route: Column) -> Iterator[Path]:
         """Original routes for a presolved one. If any that contracts to it is feasible, so is one of these.
 
         It may raise `TooManyExpansions`.

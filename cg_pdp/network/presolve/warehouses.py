@@ -19,11 +19,10 @@ from cg_pdp._native import Deadline
 from cg_pdp.model.problem import Problem, Request
 from cg_pdp.model.travel import Floats, Ints, location_indices, travel
 from cg_pdp.network.build import rates_of
-from cg_pdp.network.duals import Nodes
 from cg_pdp.network.network import END, EPSILON, FIRST_STOP, START, Column, Graph, Network, Stops
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.network.presolve.loading import Order, loadings
-from cg_pdp.network.presolve.presolved import Presolved
+from cg_pdp.network.presolve.presolved import Path, Presolved
 from cg_pdp.network.totals import totals_of
 from cg_pdp.rules.contract import Resource
 
@@ -128,10 +127,10 @@ class Warehouses(Presolved):
         graphs = (self._graph(graph, stops, rate) for graph, rate in zip(network.graphs, rates, strict=True))
         self.network = replace(network, stops=stops, graphs=tuple(tighten(graph, deadline) for graph in graphs))
 
-    def contract(self, nodes: Nodes) -> Nodes:
+    def contract(self, route: Column, number: int) -> Path:
         stops, contracted = self._given.stops, []
         visited: list[int] = []  # Since the last delivery. Of two visits to one warehouse, the later is kept.
-        for node in nodes:
+        for node in route.nodes:
             request = int(stops.request[node])
             if node == stops.last[request]:
                 contracted += [FIRST_STOP + (1 + at) * self._count + request for at in (*visited, _DEPOT)]
@@ -139,9 +138,9 @@ class Warehouses(Presolved):
             else:
                 warehouse = int(self._source[request])
                 visited = [*(other for other in visited if other != warehouse), warehouse]
-        return tuple(contracted)
+        return route.vehicle, tuple(contracted)
 
-    def expansions(self, route: Column) -> Iterator[Nodes]:
+    def expansions(self, route: Column) -> Iterator[Path]:
         stops = self._given.stops
         calls = [divmod(node - FIRST_STOP, self._count) for node in route.nodes]  # 1 + the warehouse, and the request.
         orders = []
@@ -157,7 +156,7 @@ class Warehouses(Presolved):
             for position, (visit, request) in enumerate(calls):
                 picked = (calls[delivery][1] for delivery, at in loaded_at.items() if at == position)
                 nodes += stops.first[sorted(picked)].tolist() if visit else [int(stops.last[request])]
-            yield tuple(nodes)
+            yield route.vehicle, tuple(nodes)
 
     def _graph(self, given: Graph, stops: Stops, service_rate: float) -> Graph:
         between, count = np.ix_(self._old, self._old), self._count

@@ -8,7 +8,8 @@ import numpy as np
 
 from cg_pdp._native import Deadline
 from cg_pdp.network.costs import round_up
-from cg_pdp.network.network import Network
+from cg_pdp.network.network import FIRST_STOP, Network
+from cg_pdp.network.presolve.one_place import needless_arcs
 from cg_pdp.runtime.parameters import Parameters
 from cg_pdp.tree.arcs.node import ArcNode
 from cg_pdp.tree.arcs.subtree import Subtree
@@ -23,8 +24,12 @@ class ArcSearch:
     def __init__(self, network: Network, bounds: GlobalBounds, parameters: Parameters) -> None:
         self.bound = -math.inf  # On the cost, by this search alone.
         self._bounds, self._workspace = bounds, ArcWorkspace(network, bounds.cutoff, parameters)
-        whole, all_arcs = root_node(bounds, network), np.packbits(np.isfinite(self._workspace.model.cost))
-        self._subtrees = [Subtree(self._workspace, bounds, whole.fewest, whole.most, ArcNode(0.0, all_arcs))]
+        whole, model = root_node(bounds, network), self._workspace.model
+        arcs = np.isfinite(model.cost)
+        if parameters.presolve:
+            needless = needless_arcs(bounds.formulation.problem, network)
+            arcs[model.depots :, model.depots :] &= ~needless[FIRST_STOP:, FIRST_STOP:]
+        self._subtrees = [Subtree(self._workspace, bounds, whole.fewest, whole.most, ArcNode(0.0, np.packbits(arcs)))]
 
     @property
     def work(self) -> int:
