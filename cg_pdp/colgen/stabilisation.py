@@ -57,7 +57,7 @@ class BundleStabiliser:
         self._stalled = False  # Rounding error leaves nothing to gain.
 
         self._centre_width = _UNPRICED  # The widest beam that has priced the centre.
-        self._least_width = 0 if subproblem.enumerated is None else effort.exact  # Narrower beams find nothing.
+        self._least_width = 0 if subproblem.has_heuristic_rounds else effort.exact  # Narrower beams find nothing.
         # The query that is waiting for its answer: its beam, and its step unless it is at the centre.
         self._width = 0
         self._step: Step | None = None

@@ -39,6 +39,7 @@ class Subproblem:
         self.labelling, self.parameters, self.statistics, self.clock = labelling, parameters, statistics, clock
         self.pool = pool
         self.enumerated: RouteSet | None = None
+        self._core: RouteSet | None = None  # Of a long list, the routes that were best when all were last inspected.
         self.exact_labels = 0  # Of the largest pass of the last exact round that finished.
 
     @property
@@ -48,7 +49,12 @@ class Subproblem:
     def restrict(self, arcs: Arcs | None, enumerated: RouteSet | None) -> None:
         """Price only the routes on these arcs, or only those that are enumerated."""
         self.labelling.set_arcs(arcs)
-        self.enumerated = enumerated
+        self.enumerated, self._core = enumerated, None
+
+    @property
+    def has_heuristic_rounds(self) -> bool:
+        """A short list is always inspected whole."""
+        return self.enumerated is None or len(self.enumerated) > 4 * self.parameters.core_routes
 
     def allows(self, routes: RouteSet) -> Bools:
         """Which of these paths pricing could still find."""
@@ -61,7 +67,7 @@ class Subproblem:
         self.statistics.count(rounds=1)
         with self.statistics.timing("pricing"):
             if self.enumerated is not None:
-                return self._inspect(self.enumerated, query.duals, noise)
+                return self._inspect(self.enumerated, query, noise)
             labels = min(query.labels, budget.labels)
             priced = self.labelling.price(query.duals.by_type(), query.beam, -noise, budget.deadline, labels)
         if query.beam == EXACT and priced.ending == Ending.finished:
@@ -72,10 +78,18 @@ class Subproblem:
         self.statistics.count(columns=len(priced.routes), labels=priced.labels)
         return priced
 
-    def _inspect(self, routes: RouteSet, duals: DualPoint, noise: float) -> ExactRound:
-        self.clock.advance(len(routes) // 3)
-        reduced = duals.reduced_costs(routes)
+    def _inspect(self, enumerated: RouteSet, query: Query, noise: float) -> Round:
+        """A heuristic round looks only at the core."""
+        routes = enumerated if query.beam == EXACT or self._core is None else self._core
+        work = len(routes) // 3
+        self.clock.advance(work)
+        reduced = query.duals.reduced_costs(routes)
         negative = np.flatnonzero(reduced < -noise)
         best = negative[np.argsort(reduced[negative], kind="stable")[: self.parameters.routes_per_round]]
-        least = (float(reduced.min(initial=math.inf)),) * len(duals.rows.network.graphs)
-        return ExactRound(routes=routes.take(best), best_found=least, least_reduced_costs=least)
+        least = (float(reduced.min(initial=math.inf)),) * len(query.duals.rows.network.graphs)
+        if routes is not enumerated:
+            return Round(routes=routes.take(best), best_found=least, largest_pass=work)
+        if self.has_heuristic_rounds:
+            size = self.parameters.core_routes
+            self._core = routes.take(np.sort(np.argpartition(reduced, size)[:size]))
+        return ExactRound(routes=routes.take(best), best_found=least, least_reduced_costs=least, largest_pass=work)

@@ -145,12 +145,14 @@ class Parameters:
     # --- Reduced-cost arc fixing and route enumeration.
     reduction: bool = True
     reduction_gap_share: float = 0.8  # At one node, they are tried again once the gap has shrunk to this share.
+    refixing_gap_share: float = 0.88  # A node that has its parent's fixed arcs needs this share of the last gap.
     fixing_labels: int = 100_000  # For each labelling pass of arc fixing: at least this many,
     fixing_work_share: float = 1 / 12  # or this share of the work since the last try,
     fixing_rounds: int = 5  # or, without pairs, as many as this many exact rounds of pricing.
     enumeration_labels: int = 60_000  # Likewise for enumeration; 0 turns it off.
     enumeration_work_share: float = 1 / 6
-    enumeration_rounds: int = 10
+    enumeration_rounds: int = 15
+    core_routes: int = 10_000  # Of a far longer list, heuristic rounds inspect only this many.
     enumeration_gap_share: float = 0.7  # One that failed is tried again with this share of its gap,
     enumeration_work_growth: int = 3  # or after this many times the work.
 

@@ -75,7 +75,8 @@ class Reducer:
             margin.gap < parameters.enumeration_gap_share * self._failed_gap
             or work > parameters.enumeration_work_growth * self._failed_work
         )
-        if not gap_has_shrunk or not (may_enumerate or self._fixes_arcs):
+        fixes_more = node.arcs is None or margin.gap < parameters.refixing_gap_share * self._failed_gap
+        if not gap_has_shrunk or not (may_enumerate or (self._fixes_arcs and fixes_more)):
             return node.arcs, None
         return self._label(node, margin, deadline)
 
