@@ -8,6 +8,7 @@ void bind_assignment(nanobind::module_&);
 void bind_routes(nanobind::module_&);
 void bind_rows(nanobind::module_&);
 void bind_subset_row_cuts(nanobind::module_&);
+void bind_rank_one_cuts(nanobind::module_&);
 void bind_capacity_cuts(nanobind::module_&);
 void bind_pricing(nanobind::module_&);
 void bind_bundle(nanobind::module_&);
@@ -23,6 +24,7 @@ NB_MODULE(_native, module) {
   cgpdp::bind_routes(module);
   cgpdp::bind_rows(module);
   cgpdp::bind_subset_row_cuts(module);
+  cgpdp::bind_rank_one_cuts(module);
   cgpdp::bind_capacity_cuts(module);
   cgpdp::bind_pricing(module);
   cgpdp::bind_bundle(module);

@@ -176,11 +176,13 @@ class RowKind(enum.Enum):
     capacity = 3  # Its entries into the set of nodes.
     subset_row = 4  # Every second visit to the nodes, while it stays within the memory.
     path = 5  # Its arcs on a path from the start to the end, for an infeasible-path cut.
+    rank_one = 6  # Its visits to the nodes, which may be repeated, divided by a denominator and rounded down.
 
 class Rows:
     """The master's rows: one for each request, and then one for each spec.
 
-    A spec is a kind, a vehicle type (-1 for all; only `flow` and `path` read it), nodes and a memory.
+    A spec is a kind, a vehicle type (-1 for all; only `flow` and `path` read it), nodes and a memory. For `rank_one`,
+    the denominator stands in place of the type.
     """
 
     def __init__(self, graph: Graph, specs: Sequence[tuple[RowKind, int, Sequence[int], Sequence[int]]]) -> None: ...
@@ -224,6 +226,11 @@ def separate_subset_row_cuts(
     deadline: Deadline,
 ) -> list[tuple[list[int], list[int]]]:
     """The members and the memory of violated cuts on three or five requests, each request in at most `most_each`."""
+
+def separate_rank_one_cuts(
+    graph: Graph, routes: RouteSet, values: Sequence[float], *, most: int, most_each: int, deadline: Deadline
+) -> list[tuple[list[int], int]]:
+    """Violated cuts on four or five requests: their nodes, each as often as its weight, and the denominator."""
 
 def separate_capacity_cuts(
     graphs: Sequence[Graph], routes: RouteSet, values: Sequence[float], *, most: int, deadline: Deadline

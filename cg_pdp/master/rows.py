@@ -77,6 +77,22 @@ class SubsetRowCut:
 
 
 @dataclass(frozen=True)
+class RankOneCut:
+    """The sum of some stops' rows, divided by the denominator and rounded down (Pecin and others 2017).
+
+    A stop is listed as often as its row counts. Labelling ignores the cut, so it serves only enumerated routes.
+    """
+
+    nodes: Nodes
+    denominator: int
+    lower = -math.inf
+
+    @property
+    def upper(self) -> int:
+        return len(self.nodes) // self.denominator
+
+
+@dataclass(frozen=True)
 class InfeasiblePathCut:
     """The vehicles of one type do not use all the arcs of this route, which breaks a rule that pricing ignores.
 
@@ -98,7 +114,7 @@ class InfeasiblePathCut:
         return len(self.arcs) - 1
 
 
-Cut = CapacityCut | SubsetRowCut  # Those that only strengthen the bound, and may be dropped again.
+Cut = CapacityCut | SubsetRowCut | RankOneCut  # Those that only strengthen the bound, and may be dropped again.
 Decision = BranchingRow | EntryRow
 Row = Decision | PairingRow | UnpairedRow | Cut | InfeasiblePathCut
 
@@ -156,6 +172,8 @@ class Rows:
                 return kind.unpaired, -1, (), ()
             case CapacityCut(nodes) | EntryRow(nodes):
                 return kind.capacity, -1, nodes, ()
+            case RankOneCut(nodes, denominator):
+                return kind.rank_one, denominator, nodes, ()
             case InfeasiblePathCut(vehicle, nodes):
                 return kind.path, vehicle, (START, *nodes, END), ()
         return kind.subset_row, -1, row.nodes, row.memory

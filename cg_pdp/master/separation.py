@@ -8,7 +8,7 @@ import numpy as np
 
 from cg_pdp import _native
 from cg_pdp.master.linear import Solution
-from cg_pdp.master.rows import CapacityCut, Cut, InfeasiblePathCut, Rows, SubsetRowCut
+from cg_pdp.master.rows import CapacityCut, Cut, InfeasiblePathCut, RankOneCut, Rows, SubsetRowCut
 from cg_pdp.network.network import Column
 from cg_pdp.runtime.parameters import Parameters
 
@@ -34,10 +34,11 @@ def next_cuts(
     paired = bool(network.stops.paired.any())
     # With pairs, duals on arcs weaken the dominance that skips a delivery.
     capacity_cuts = _capacity_cuts(solution, parameters, deadline) if parameters.capacity_cuts and not paired else []
-    subset_row_cuts = []
+    subset_row_cuts, rank_one_cuts = [], []
     if parameters.subset_row_cuts and (stalled or not capacity_cuts):
         subset_row_cuts = _subset_row_cuts(solution, parameters, deadline)
-    if not capacity_cuts and not subset_row_cuts:
+        rank_one_cuts = _rank_one_cuts(solution, parameters, deadline) if enumerated else []
+    if not (capacity_cuts or subset_row_cuts or rank_one_cuts):
         return ()
 
     kept = binding_cuts(solution)
@@ -47,8 +48,8 @@ def next_cuts(
         # A cut that is violated again had too short a memory. Pricing skips pairs' stops, so none of those may forget.
         memory = np.union1d(cut.memory, memories.get(cut.nodes, cut.memory))
         new[cut.nodes] = SubsetRowCut(cut.nodes, () if enumerated or paired else tuple(memory.tolist()))
-    kept = tuple(cut for cut in kept if isinstance(cut, CapacityCut) or cut.nodes not in new)
-    return *kept, *capacity_cuts, *new.values()
+    kept = tuple(cut for cut in kept if not isinstance(cut, SubsetRowCut) or cut.nodes not in new)
+    return *kept, *capacity_cuts, *new.values(), *rank_one_cuts
 
 
 def infeasible_path_cuts(solution: Solution, true_cost: Callable[[Column], float]) -> tuple[InfeasiblePathCut, ...]:
@@ -78,6 +79,18 @@ def _capacity_cuts(solution: Solution, parameters: Parameters, deadline: _native
         deadline=deadline,
     )
     return [CapacityCut(tuple(nodes), entries) for nodes, entries in found]
+
+
+def _rank_one_cuts(solution: Solution, parameters: Parameters, deadline: _native.Deadline) -> list[RankOneCut]:
+    found = _native.separate_rank_one_cuts(
+        solution.master.rows.network.graphs[0].native,
+        solution.routes,
+        solution.shares.tolist(),
+        most=parameters.most_rank_one_cuts,
+        most_each=parameters.most_cuts_per_request,
+        deadline=deadline,
+    )
+    return [RankOneCut(tuple(nodes), denominator) for nodes, denominator in found]
 
 
 def _subset_row_cuts(solution: Solution, parameters: Parameters, deadline: _native.Deadline) -> list[SubsetRowCut]:

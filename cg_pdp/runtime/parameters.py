@@ -136,6 +136,7 @@ class Parameters:
     subset_row_cuts: bool = True
     most_capacity_cuts: int = 50  # In one round.
     most_subset_row_cuts: int = 60
+    most_rank_one_cuts: int = 40  # On enumerated routes, with the subset-row cuts.
     most_cuts_per_request: int = 5  # Of one round's subset-row cuts.
     weak_cut_gain: float = 0.05  # A round of cuts is weak if it closes less of the gap than this.
     most_weak_cut_rounds: int = 2  # Then the node is split.

@@ -30,7 +30,7 @@ from cg_pdp.tree.workspace import Workspace
 
 # A change in how the network numbers its nodes or vehicle types, or in what a row means, needs a new version.
 _FORMAT, _VERSION = "cg-pdp checkpoint", 2
-_READABLE = 1, 2  # Version 2 adds decisions on sets of stops.
+_READABLE = 1, 2  # Version 2 adds decisions on sets of stops, and rank-1 cuts.
 # The pause between two saves is a share of the run so far, within these seconds, and many times what a save takes.
 _SHARE, _SHORTEST, _LONGEST, _IDLE = 0.1, 1.0, 60.0, 20
 _KEPT_ROUTES = 3000  # The pool's newest.

@@ -16,12 +16,18 @@ import numpy as np
 
 from cg_pdp import _native
 from cg_pdp.master.lagrangian import DualPoint, Goal
-from cg_pdp.master.rows import BranchingRow, CapacityCut, EntryRow, Row, Rows, SubsetRowCut
+from cg_pdp.master.rows import BranchingRow, CapacityCut, EntryRow, RankOneCut, Row, Rows, SubsetRowCut
 from cg_pdp.network.network import Network
 from cg_pdp.tree.node import Node
 
 # The keys of the stored form keep their spelling, whatever the classes are called.
-_ROWS: dict[str, Any] = {"flow": BranchingRow, "entries": EntryRow, "crossing": CapacityCut, "subset": SubsetRowCut}
+_ROWS: dict[str, Any] = {
+    "flow": BranchingRow,
+    "entries": EntryRow,
+    "crossing": CapacityCut,
+    "subset": SubsetRowCut,
+    "rank_one": RankOneCut,
+}
 _NAMES = {kind: name for name, kind in _ROWS.items()}
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from cg_pdp.master.rows import Cut, SubsetRowCut
+from cg_pdp.master.rows import CapacityCut, Cut
 from cg_pdp.master.separation import next_cuts
 from cg_pdp.runtime.budget import Budget
 from cg_pdp.runtime.stopping import TooManyLabels
@@ -35,7 +35,7 @@ class CutRounds:
         """Solve the relaxation with these cuts, or with the old ones again if these slow pricing too much."""
         state, parameters = self._state, self._parameters
         old_cuts, old_value, aim = state.node.cuts, state.solution.value, state.aim
-        has_subset_rows = isinstance(cuts[-1], SubsetRowCut)
+        has_subset_rows = not isinstance(cuts[-1], CapacityCut)
         limit = max(parameters.rollback_labels, parameters.rollback_growth * self._workspace.subproblem.exact_labels)
         try:
             state.change_node(cuts=cuts)

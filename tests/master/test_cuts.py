@@ -1,13 +1,15 @@
 """No cut may exclude a plan, and the textbook cases must be found."""
 
 import random
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 from cg_pdp import _native
-from cg_pdp.master.rows import CapacityCut, Rows, SubsetRowCut
+from cg_pdp.master.rows import CapacityCut, RankOneCut, Rows, SubsetRowCut
 from tests.support.brute_force import all_routes
+from tests.support.capacitated import draw_capacitated
 from tests.support.draw import draw_problem
 from tests.support.solver import FOREVER, networks, nodes_of
 
@@ -67,3 +69,27 @@ def test_every_plan_obeys_every_cut():
                 assert row.lower <= amount <= row.upper
                 checked[type(row)] += 1
     assert min(checked.values()) > 100
+
+
+def test_rank_one_cuts_are_violated_and_exclude_no_plan():
+    _, network = networks(draw_capacitated(0, requests=6))
+    sets = [nodes for size in range(1, 7) for nodes in combinations(range(3, 9), size)]
+    routes = [(0, nodes, 0.0, {node - 3 for node in nodes}) for nodes in sets]
+    all_plans = [_native.RouteSet(plan) for plan in plans(routes, set(range(6)))]
+    denominators = set()
+    for seed in range(30):
+        rng = random.Random(seed)
+        used = _native.RouteSet([(0, nodes, 0.0) for nodes in rng.sample(sets[6:-7], 9)])
+        shares = np.array([rng.uniform(0.1, 0.35) for _ in range(9)])
+        found = _native.separate_rank_one_cuts(
+            network.graphs[0].native, used, shares.tolist(), most=99, most_each=99, deadline=FOREVER
+        )
+        rows = Rows(network, [RankOneCut(tuple(nodes), denominator) for nodes, denominator in found])
+        activity = rows.native.used(used, shares)[6:]
+        for (nodes, denominator), amount in zip(found, activity, strict=True):
+            counts = [sum(map(nodes.count, route)) // denominator for _, route, _ in used.tolist()]
+            assert amount == pytest.approx(shares @ counts)
+            denominators.add(denominator)
+        assert (activity > rows.upper).all()
+        assert all((rows.native.used(plan, np.ones(len(plan)))[6:] <= rows.upper).all() for plan in all_plans)
+    assert denominators == {2, 3, 4, 5}

@@ -4,8 +4,9 @@ import json
 
 import pytest
 
-from cg_pdp.master.rows import EntryRow
+from cg_pdp.master.rows import EntryRow, RankOneCut
 from cg_pdp.network.network import FIRST_STOP
+from cg_pdp.runtime.parameters import Beam
 from cg_pdp.solver.frontier import Frontier
 from cg_pdp.tree.clusters import clusters_of
 from cg_pdp.tree.node import Node
@@ -47,8 +48,18 @@ def test_clusters_are_the_groups_of_near_stops():
     assert found == {(0, 2, 4), (1, 3, 5), (0, 2, 4, 6)}
 
 
-def test_a_decision_on_a_set_is_stored():
+def test_decisions_on_sets_and_rank_one_cuts_are_stored():
     _, network = networks(draw_capacitated(0, requests=4))
     decisions = EntryRow((3, 5), 0, 1), EntryRow((3, 4, 6), 2, 3)
-    stored = json.dumps(Frontier([Node(1.0, 1, 4, decisions)]).to_dict())
-    assert Frontier.from_dict(json.loads(stored), network).nodes[0].decisions == decisions
+    cuts = (RankOneCut((3, 3, 4, 5, 6), 3),)
+    stored = json.dumps(Frontier([Node(1.0, 1, 4, decisions, cuts)]).to_dict())
+    (node,) = Frontier.from_dict(json.loads(stored), network).nodes
+    assert (node.decisions, node.cuts) == (decisions, cuts)
+
+
+@pytest.mark.parametrize("seed", range(0, 84, 14))
+def test_a_core_and_rank_one_cuts_against_plain_inspection(seed):
+    problem, settings = draw_capacitated(seed, requests=16), FORCED["enumeration"] | {"stabilisation": True}
+    plain = solve_with(problem, **settings, most_rank_one_cuts=0)
+    result = solve_with(problem, **settings | {"core_routes": 5, "beams": (Beam(2, 3),)})
+    assert (result.status, result.cost) == ("optimal", pytest.approx(plain.cost))

@@ -5,6 +5,7 @@
 #include <nanobind/stl/vector.h>
 
 #include <algorithm>
+#include <set>
 
 #include "network/cpp/arrays.h"
 
@@ -19,6 +20,7 @@ Rows::Rows(const Graph& graph, std::vector<RowSpec> specs)
       words_(words_for(int(specs_.size()))),
       legs_(graph.nodes),
       visits_(graph.nodes),
+      weights_(graph.nodes),
       inside_(graph.nodes, words_),
       members_(inside_),
       memory_(inside_) {
@@ -27,7 +29,8 @@ Rows::Rows(const Graph& graph, std::vector<RowSpec> specs)
     const auto& [kind, vehicle, nodes, memory] = specs_[row];
     const auto known = [&](int node) { return 0 <= node && node < graph.nodes; };
     if (!std::ranges::all_of(nodes, known) || !std::ranges::all_of(memory, known) ||
-        (kind == RowKind::flow && nodes.size() == 1) || (kind == RowKind::pairing && nodes.size() != 2)) {
+        (kind == RowKind::flow && nodes.size() == 1) || (kind == RowKind::pairing && nodes.size() != 2) ||
+        (kind == RowKind::rank_one && vehicle < 1)) {
       throw std::invalid_argument("a row does not fit the graph");
     }
     switch (kind) {
@@ -53,6 +56,11 @@ Rows::Rows(const Graph& graph, std::vector<RowSpec> specs)
         break;
       case RowKind::capacity:
         for (const int node : nodes) add(inside_[node], row);
+        break;
+      case RowKind::rank_one:
+        for (const int node : std::set<int>(nodes.begin(), nodes.end()))
+          weights_[node].emplace_back(rank_ones_.size(), std::ranges::count(nodes, node));
+        rank_ones_.emplace_back(graph.requests + row, vehicle);
         break;
       case RowKind::subset_row:
         for (const int node : nodes) {
@@ -133,7 +141,8 @@ void bind_rows(nb::module_& module) {
       .value("unpaired", RowKind::unpaired)
       .value("capacity", RowKind::capacity)
       .value("subset_row", RowKind::subset_row)
-      .value("path", RowKind::path);
+      .value("path", RowKind::path)
+      .value("rank_one", RowKind::rank_one);
   nb::class_<Rows>(module, "Rows")
       .def(nb::init<const Graph&, std::vector<RowSpec>>(), "graph"_a, "specs"_a, nb::keep_alive<1, 2>())
       .def("by_column", &by_column, "routes"_a)

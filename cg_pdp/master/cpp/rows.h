@@ -9,8 +9,9 @@
 
 namespace cgpdp {
 
-enum class RowKind { flow, pairing, unpaired, capacity, subset_row, path };
-using RowSpec = std::tuple<RowKind, int, std::vector<int>, std::vector<int>>;  // With vehicle type, nodes and memory.
+enum class RowKind { flow, pairing, unpaired, capacity, subset_row, path, rank_one };
+using RowSpec =
+    std::tuple<RowKind, int, std::vector<int>, std::vector<int>>;  // With type or denominator, nodes and memory.
 
 // Sparse columns: column `j` has the entries from `starts[j]` up to `starts[j + 1]`.
 struct Sparse {
@@ -36,7 +37,7 @@ class Rows {
   void append(const RouteSet& routes, Sparse& columns) const;
 
   // Calls `use(row, amount)` for route number `at`, perhaps several times for a row. `odd` is scratch space, for the
-  // subset-row cuts of which the route has met an odd number of members.
+  // subset-row cuts of which the route has met an odd number of members, and then for its sum in each rank-1 cut.
   template <class Use>
   void walk(const RouteSet& routes, int at, std::vector<Word>& odd, Use&& use) const {
     const int vehicle = routes.vehicles[at];
@@ -47,7 +48,7 @@ class Rows {
     };
     for (const int row : fleets_) count(row);
     if (unpaired_ >= 0 && routes.unpaired[at]) count(unpaired_);
-    odd.assign(words_, 0);
+    odd.assign(words_ + rank_ones_.size(), 0);
     const int size = int(path.size());
     int tail = kStart;
     for (int place = 0; place <= size; ++place) {
@@ -56,6 +57,11 @@ class Rows {
         if (leg.head == head && (leg.next < 0 || (place + 1 < size && path[place + 1] == leg.next))) count(leg.row);
       }
       for (const auto& [row, amount] : visits_[head]) use(row, amount);
+      for (const auto& [cut, weight] : weights_[head]) {
+        const auto [row, denominator] = rank_ones_[cut];
+        Word& sum = odd[words_ + cut];
+        for (sum += weight; sum >= Word(denominator); sum -= denominator) use(row, 1.0);
+      }
       for (int w = 0; w < words_; ++w) {
         odd[w] &= memory_[head][w];
         const Word second_member = odd[w] & members_[head][w];
@@ -81,6 +87,8 @@ class Rows {
   std::vector<int> fleets_;                                  // The rows that count vehicles.
   std::vector<std::vector<Leg>> legs_;                       // By tail.
   std::vector<std::vector<std::pair<int, double>>> visits_;  // By node: rows, and what a visit adds to them.
+  std::vector<std::pair<int, int>> rank_ones_;               // Each rank-1 cut's row and denominator.
+  std::vector<std::vector<std::pair<int, int>>> weights_;    // By node: rank-1 cuts, and its weight in them.
   Matrix<Word> inside_;                                      // By node: the capacity cuts whose set has it.
   Matrix<Word> members_, memory_;  // By node: the subset-row cuts that have it as a member, and in their memory.
 };
