@@ -23,12 +23,25 @@ constexpr SisrSolution::RuinSettings kRuinForCost{
 constexpr SisrSolution::RuinSettings kRuinInPieces{
     .mean_removed = 12, .longest_string = 10, .tail_swap_chance = 0.2, .focus_chance = 0.5, .revisits_routes = true};
 constexpr double kPiecesShare = 0.7;
+// A full load rides alone, so a large ruin is seldom put together again. But routes can swap their tails after every
+// delivery, and small gaps are room enough for that.
+constexpr SisrSolution::RuinSettings kRuinForTails{
+    .mean_removed = 4, .longest_string = 3, .tail_swap_chance = 1, .focus_chance = 0.5};
+constexpr double kTailsShare = 0.5;  // Of the ruins. These are cheap, so their share of the work is smaller.
 // Noise pays once the search has tried what plain insertion reaches, so its chance falls above so many requests.
 constexpr double kNoiseChance = 0.15, kNoiseRequests = 30;
 // Under a further rule, such as a limit on distance, room comes mostly from better routes, which ejections spoil. The
 // fleet phase then makes this share of its ruins large, and gives the ejection search only one turn in so many.
 constexpr double kLargeRuinShare = 0.5;
 constexpr int kTurnsPerEjection = 4;
+
+// Whether most requests are pairs that take more than half of a vehicle.
+bool has_full_loads(const Graph& g) {
+  int full = 0;
+  for (int request = 0; request < g.requests; ++request)
+    full += g.is_pickup(g.first[request]) && 2 * g.load[request][0] > g.capacity[0];
+  return 2 * full > g.requests;
+}
 
 }  // namespace
 
@@ -37,7 +50,8 @@ Lns::Lns(const std::vector<const Graph*>& graphs, bool fleet_first, std::uint64_
       solution_(graphs, fleet_first, random_),
       plan_(graphs, fleet_first),
       fleet_first_(fleet_first),
-      has_further_rules_(std::ranges::any_of(graphs, [](const Graph* graph) { return !graph->rules.empty(); })) {}
+      has_further_rules_(std::ranges::any_of(graphs, [](const Graph* graph) { return !graph->rules.empty(); })),
+      has_full_loads_(has_full_loads(plan_.graph())) {}
 
 void Lns::begin(const RouteList& routes, int fleet) {
   plan_.load(routes);
@@ -102,7 +116,8 @@ void Lns::validate(const Subproblem& part) {
 // One iteration's change. False if it gave up.
 bool Lns::change(bool kicks, SisrSolution::RecreateLimits limits) {
   if (!kicks) {
-    solution_.ruin(random_.unit() < kPiecesShare ? kRuinInPieces : kRuinForCost);
+    const bool swaps_tails = has_full_loads_ && random_.unit() < kTailsShare;
+    solution_.ruin(swaps_tails ? kRuinForTails : random_.unit() < kPiecesShare ? kRuinInPieces : kRuinForCost);
     const double smallness = kNoiseRequests / std::max<double>(kNoiseRequests, plan_.graph().requests);
     limits.noise_chance = kNoiseChance * smallness * smallness;
     return solution_.recreate(limits);

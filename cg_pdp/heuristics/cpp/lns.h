@@ -47,7 +47,7 @@ class Lns {
   SisrSolution solution_;
   Plan plan_;                   // The same routes, in the form that the ejection search works on.
   std::optional<Moves> moves_;  // Made on first use.
-  bool fleet_first_, has_further_rules_;
+  bool fleet_first_, has_further_rules_, has_full_loads_;
 
   int fleet_ = 0, fewest_missing_ = 0;
   std::uint64_t turns_ = 0;       // Of ruin and recreate in the fleet phase.
