@@ -33,6 +33,7 @@ constexpr std::array<Multipliers, 8> kMultipliers{{{3, 4, {2, 1, 1, 1}},
                                                    {3, 5, {2, 2, 2, 1, 1}},
                                                    {4, 5, {3, 3, 2, 2, 1}}}};
 constexpr int kStartsPerRequest = 3, kMostPasses = 4;
+constexpr std::size_t kMostPartners = 20;
 
 class RankOneSeparator {
  public:
@@ -53,12 +54,13 @@ class RankOneSeparator {
         if (a != b && 1e-6 < shared[a][b] && shared[a][b] < 1 - 1e-6) partners_[a].push_back(b);
       }
       std::ranges::stable_sort(partners_[a], {}, [&](int b) { return std::abs(shared[a][b] - 0.5); });
+      partners_[a].resize(std::min(partners_[a].size(), kMostPartners));
     }
   }
 
   // Each cut's nodes, as often as their weights say, and its denominator. No request is in more than `most_each`.
   std::vector<std::pair<Nodes, int>> find(int most, int most_each, const Deadline& deadline) {
-    for (int seed = 0; seed < graph_.requests && !deadline.expired(); ++seed) {
+    for (int seed = 0; most > 0 && seed < graph_.requests && !deadline.expired(); ++seed) {
       for (const Multipliers& multipliers : kMultipliers) {
         for (int start = 0; start < kStartsPerRequest; ++start) search(multipliers, seed, start);
       }

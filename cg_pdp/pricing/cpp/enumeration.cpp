@@ -6,6 +6,8 @@
 namespace cgpdp {
 namespace {
 
+constexpr std::size_t kRowsPerLabel = 250;  // Looking at this many completions takes as long as a label.
+
 // What each arc adds to a route's word of marks.
 Matrix<Word> marks_by_arc(const Graph& graph, const Marks& marks) {
   Matrix<Word> by_arc(graph.nodes, graph.nodes);
@@ -26,12 +28,30 @@ std::size_t hash_of(Word hash, const Word* set, int words) {
   return hash >> 32;
 }
 
+// The labels that a step may have taken when this share of it is done. Beyond them, it is not expected to finish.
+std::size_t labels_allowed(const Limits& limits, double share) {
+  constexpr double kGrowth = 0.7;             // Early work finds more that is new.
+  constexpr std::size_t kFewLabels = 20'000;  // No forecast is made from fewer.
+  if (share >= 1) return limits.labels;
+  return std::max(std::size_t(std::pow(share, kGrowth) * double(limits.labels)), std::min(kFewLabels, limits.labels));
+}
+
 // One direction of an enumeration.
 struct Side {
   Direction& direction;
   const Join& join;
   Matrix<Word> marks;
-  double until = kInfinity;  // Later labels are left to the other direction.
+  double until = kInfinity;         // Later labels are left to the other direction.
+  const Labels* relaxed = nullptr;  // Those of pricing in this direction, which tell how much lies before a time.
+
+  double share_before(double time) const {
+    if (!relaxed) return 1;
+    const auto count_until = [&](double last) {
+      const auto time_of = [&](int index) { return (*relaxed)[index].time; };
+      return 1.0 + double(std::ranges::upper_bound(relaxed->kept(), last, {}, time_of) - relaxed->kept().begin());
+    };
+    return count_until(std::min(time, until)) / count_until(until);
+  }
 };
 
 // Labelling without relaxations. Labels are rivals only if they have served the same requests, have the same ones open
@@ -67,7 +87,11 @@ class Enumerator {
     child_state_[true_cost_] = graph_.fixed_cost;
     push({direction_.start_cost, 0, -1, kStart, 0});
     Ending ending = Ending::finished;
-    for (std::size_t turn = 0; !queue_.empty() && ending == Ending::finished; ++turn) {
+    // Only a half counts its searches for completions: whole routes need far more labels, and are limited by those.
+    const auto work = [&, before = Join::rows_scanned()] {
+      return labels_.made() + (side_.relaxed ? (Join::rows_scanned() - before) / kRowsPerLabel : 0);
+    };
+    while (!queue_.empty() && ending == Ending::finished) {
       const int index = queue_.pop();
       if (dominated(labels_[index].node, labels_.sets(index), labels_.state(index))) {
         labels_.release(index);
@@ -77,9 +101,11 @@ class Enumerator {
       if (labels_[index].node != kEnd) extend(index);
       if (labels_.made() > task_.limits.labels) ending = Ending::budget;
       if (2 * labels_.bytes() > task_.limits.bytes) ending = Ending::memory;
-      if (turn % 256 == 0 && deadline.expired()) ending = Ending::deadline;
+      if (labels_.kept().size() % 256 != 1) continue;
+      if (work() > labels_allowed(task_.limits, side_.share_before(labels_[index].time))) ending = Ending::budget;
+      if (deadline.expired()) ending = Ending::deadline;
     }
-    made += labels_.made();
+    made += work();
     return ending;
   }
 
@@ -247,12 +273,9 @@ class CheapestRoutes {
 
 // A route counts as more than a label, and a join that may only give a known route as less.
 constexpr std::size_t kLabelsPerRoute = 2, kJoinsPerLabel = 4;
-// The halves are joined in this many samples, so that a join that will not finish shows early. The routes grow about
-// with this power of the share that is done.
+// The halves are joined in this many samples, so that a join that will not finish shows early.
 constexpr std::size_t kSamples = 64;
-constexpr double kGrowth = 0.7;
 constexpr std::size_t kBytesPerRoute = 256;
-constexpr std::size_t kFewLabels = 20'000;  // No forecast is made from fewer.
 
 // Joins the halves of routes where their time passes the midpoint.
 template <class Used>
@@ -308,20 +331,21 @@ Ending join_halves(const Enumeration& task, const Halves& halves, const Side& si
   };
 
   Ending ending = Ending::finished;
+  const auto work = [&, before = Join::rows_scanned()] {
+    return joins / kJoinsPerLabel + (Join::rows_scanned() - before) / kRowsPerLabel;
+  };
   const std::vector<int>& kept = forward.labels().kept();
   for (std::size_t sample = 0; sample < kSamples && ending == Ending::finished; ++sample) {
-    const double share = std::pow(double(sample + 1) / kSamples, kGrowth);
-    const double allowed =
-        std::max(share * double(task.limits.labels), double(std::min(kFewLabels, task.limits.labels)));
+    const std::size_t allowed = labels_allowed(task.limits, double(sample + 1) / kSamples);
     for (std::size_t at = sample, turn = 0; at < kept.size() && ending == Ending::finished; at += kSamples, ++turn) {
       complete(kept[at]);
       const std::size_t found = cheapest.entries().size();
-      if (double(std::max(found * kLabelsPerRoute, joins / kJoinsPerLabel)) > allowed) ending = Ending::budget;
+      if (std::max(found * kLabelsPerRoute, work()) > allowed) ending = Ending::budget;
       if (found * kBytesPerRoute > task.limits.bytes) ending = Ending::memory;
       if (turn % 64 == 0 && deadline.expired()) ending = Ending::deadline;
     }
   }
-  made += joins / kJoinsPerLabel;
+  made += work();
   if (ending != Ending::finished) return ending;
   for (const auto& [cost, first, second] : cheapest.entries()) {
     if (first < 0) continue;
@@ -339,13 +363,13 @@ Ending enumerate_halves(const Enumeration& whole, const Halves& halves, RouteSet
   const bool symmetric = &halves.backward == &task.forward;
   const double backward_until = halves.clock.opposite(halves.midpoint);
   const Side ahead{task.forward, task.join, marks_by_arc(task.forward.graph, task.marks),
-                   symmetric ? backward_until : halves.midpoint};
+                   symmetric ? backward_until : halves.midpoint, &halves.join.labels()};
   Enumerator<Used> forward(task, ahead);
   Ending ending = forward.run(labels, deadline);
   if (ending != Ending::finished) return ending;
   if (symmetric) return join_halves(task, halves, ahead, forward, forward, routes, labels, deadline);
 
-  const Side back{halves.backward, halves.join, mirror_arcs(ahead.marks), backward_until};
+  const Side back{halves.backward, halves.join, mirror_arcs(ahead.marks), backward_until, &task.join.labels()};
   Enumerator<Used> backward(task, back);
   ending = backward.run(labels, deadline);
   if (ending != Ending::finished) return ending;

@@ -31,6 +31,10 @@ class Join {
   Join(const Direction& asking, const Direction& opposite, const Labels& labels, const Duals& duals,
        const ResourceOptions& options, const time_windows::MirrorClock& clock);
 
+  const Labels& labels() const { return labels_; }
+  // The rows that all searches on this thread have looked at so far.
+  static std::size_t rows_scanned() { return rows_scanned_; }
+
   // One of the asking direction's `labels`. `list` is the storage for its open requests.
   HalfRoute half_route(const Labels& labels, int index, std::vector<int>& list) const {
     const Word* sets = labels.sets(index);
@@ -133,7 +137,9 @@ class Join {
     if (rows.list.empty() || rows.list.back().least >= most) return false;
     const int words = opposite_.words, stride = words + opposite_.cuts.words;
     auto row = std::ranges::upper_bound(rows.list, clock_.opposite(time), {}, &Row::time);
-    while (row != rows.list.begin()) {
+    const auto first = row;
+    bool found = false;
+    while (!found && row != rows.list.begin()) {
       --row;
       if (row->least >= most) break;
       if (row->cost >= most) continue;
@@ -143,10 +149,13 @@ class Join {
       if (served_twice) continue;
       const double cost = opposite_.cuts.joined_cost(row->cost, most, sets + words, half.cuts);
       if (cost >= most || !resources_.joins(half.state, half.node, head, labels_.state(row->label))) continue;
-      if (use(cost, row->label)) return true;
+      found = use(cost, row->label);
     }
-    return false;
+    rows_scanned_ += first - row;
+    return found;
   }
+
+  static inline thread_local std::size_t rows_scanned_ = 0;
 
   const Direction& asking_;
   const Direction& opposite_;
