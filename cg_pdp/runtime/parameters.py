@@ -196,7 +196,7 @@ class Parameters:
     # --- The plan search. Its work is measured against that of branching on arcs, plus `plan_search_work`.
     plan_search_work: int = 25_000
     plan_search_share: float = 0.3
-    plan_search_leading_share: float = 3.0  # While its bound is ahead.
+    plan_search_leading_share: float = 8.0  # While its bound is ahead.
     plan_search_labels: int = 50_000  # Of a first try at a root, and of any try at another node.
     plan_search_bytes: int = 10**9
 

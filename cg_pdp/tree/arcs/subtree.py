@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import heapq
 import math
+from bisect import bisect_left
 from dataclasses import replace
 from itertools import count
 
@@ -36,6 +37,7 @@ class Subtree:
         self._unsettled = math.inf  # The least bound of the nodes that can be neither pruned nor split.
         self._has_met_plan = False
         self._branching_work = self._search_work = 0
+        self._history = [(0, root.bound)]  # The work of branching, and the bound that it had then reached.
 
         self._root: ArcBound | None = None  # While the plan search can go on from it,
         self._searched = -math.inf  # and the bound that it has reached.
@@ -78,6 +80,8 @@ class Subtree:
             return [self]
         parts = self._process_next(deadline)
         self._branching_work += clock.now - began
+        if self._open:
+            self._history.append((self._branching_work, self._open[0][0]))
         return parts
 
     def _offer(self, routes: list[Column]) -> float:
@@ -138,9 +142,10 @@ class Subtree:
     # --- The plan search.
 
     def _search_is_due(self, root: ArcBound) -> bool:
-        """It gets most of the work while its bound is ahead of that from branching."""
+        """It gets most of the work while its bound is better than what branching had reached with as much."""
         parameters, growth = self._parameters, self._growth
-        is_ahead = self._searched > self._open[0][0]
+        comparable = min(bisect_left(self._history, (self._search_work,)), len(self._history) - 1)
+        is_ahead = self._searched > self._history[comparable][1]
         share = parameters.plan_search_leading_share if is_ahead else parameters.plan_search_share
         next_work = WORK_PER_PLAN_LABEL * growth.labels(growth.next_gap(self.limit - root.value))
         return self._search_work + next_work < share * (self._branching_work + parameters.plan_search_work)
