@@ -177,11 +177,12 @@ class Parameters:
     arc_near_gap: float = 0.02  # or if it leaves a smaller gap than this,
     arc_near_lead_work: int = 2_000_000  # until this much,
     arc_closing_lead_work: int = 6_000_000  # or until this much while they are closing the gap.
-    arc_closing_steps: float = 2.5  # That is, if so many more fourfold rises of the work would close it.
+    arc_closing_work: int = 60_000_000  # That is, on course to close it within this much.
     arc_delay_work: int = 5_000_000  # Elsewhere they wait until branch-and-price has done this much.
-    arc_first_share: float = 0.1
+    arc_first_share: float = 0.15  # Until their root is solved, or while they have the best bound.
     arc_closing_share: float = 3.0
-    arc_leading_share: float = 0.7  # Where they went first, and still have the best bound after that much.
+    arc_leading_share: float = 1.0  # Where they went first, while they have the best bound,
+    arc_leading_gap: float = 0.07  # and it leaves less than this gap.
     arc_trailing_share: float = 0.02
 
     # --- Branch-and-cut on arcs.

@@ -15,6 +15,7 @@ import numpy as np
 from cg_pdp._native import Deadline
 from cg_pdp.bounds.arcs.model import has_arc_relaxation
 from cg_pdp.network.network import FIRST_STOP, Network
+from cg_pdp.pricing.labelling import Arcs
 from cg_pdp.runtime.parameters import Parameters
 from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.tree.arcs.search import ArcSearch
@@ -58,6 +59,13 @@ class ArcTurns:
                 return
             between_steps()
 
+    def arcs_for_pricing(self, searched: Network) -> Arcs | None:
+        """What the arcs' reduced costs leave. Not with pairs, whose dominance needs all arcs, nor with other nodes."""
+        if self._search is None or searched.stops is not self._network.stops or searched.stops.paired.any():
+            return None
+        kept = zip(self._search.arcs_left(), searched.graphs, strict=True)
+        return tuple(np.packbits(arcs & graph.arcs) for arcs, graph in kept if graph.count)
+
     def _step(self, deadline: Deadline) -> None:
         if self._search is None:
             self._search = ArcSearch(self._network, self._bounds, self._parameters)
@@ -90,15 +98,16 @@ class ArcTurns:
         if self._history and self._is_closing():
             return parameters.arc_closing_share
         if self._search and self._search.bound >= self._bounds.lower_bound:
-            has_led_for_long = suits_arcs and pricing_work >= parameters.arc_delay_work
-            return parameters.arc_leading_share if has_led_for_long else parameters.arc_first_share
+            is_promising = suits_arcs and self._search.gap < parameters.arc_leading_gap
+            return parameters.arc_leading_share if is_promising else parameters.arc_first_share
         return parameters.arc_trailing_share if self._history else parameters.arc_first_share
 
     def _is_closing(self) -> bool:
         """Whether the gap will close soon, if it shrinks by as much each time that the work grows fourfold."""
         work, gap = self._history[-1]
         earlier = self._history[max(0, bisect_right(self._history, (work // 4, math.inf)) - 1)][1]
-        return gap < self._parameters.arc_closing_steps * (earlier - gap)
+        steps_left = max(1.5, math.log(self._parameters.arc_closing_work / max(1, work), 4))
+        return gap < steps_left * (earlier - gap)
 
 
 def _share_in_either_order(network: Network) -> float:

@@ -6,6 +6,7 @@ A node is processed in `tree/processing.py`, and the loop of column generation i
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from cg_pdp.heuristics.background import BackgroundLns
 from cg_pdp.model.plan import Plan
@@ -64,7 +65,7 @@ def branch_and_price(
         nodes = saved.nodes
         if nodes is None:
             bound_before_root(run, workspace, side_work)
-            nodes = [root_node(bounds, network)]
+            nodes = [replace(root_node(bounds, network), arcs=arcs.arcs_for_pricing(workspace.network))]
 
         # 6. Search the tree, best bound first.
         run.statistics.enter_phase("search")

@@ -63,6 +63,7 @@ _ARCS = _POOR | _ENDLESS | {"most_arc_stops": 1000, "long_route_stops": 0, "loos
 _NO_PLAN_SEARCH = {"plan_search_share": 0, "plan_search_leading_share": 0}
 ARCS_FORCED = {
     "cuts on arcs": _ARCS | _NO_PLAN_SEARCH,
+    "arcs fixed for pricing": _ARCS | dict.fromkeys(_ENDLESS, 0) | {"arc_root_work": 10**18, "reduction": True},
     "plan search": _ARCS | {"plan_search_work": 10**12},
     "plan search without cuts": _ARCS | {"plan_search_work": 10**12, "most_arc_cuts": 0},
     "plan search at nodes": _ARCS | {"plan_search_work": 2000, "plan_search_leading_share": 0.3, "most_arc_cuts": 1},

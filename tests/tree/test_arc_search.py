@@ -3,6 +3,7 @@
 import pytest
 
 import cg_pdp
+from cg_pdp.tree.arcs.search import ArcSearch
 from tests.solver.test_optimum import assert_matches
 from tests.support.brute_force import optimum
 from tests.support.draw import draw_loose_problem, draw_problem
@@ -26,7 +27,7 @@ def test_the_plan_search_against_branch_and_price(seed):
     assert (result.status, result.cost) == (plain.status, pytest.approx(plain.cost, abs=1e-5))
 
 
-@pytest.mark.parametrize("settings", ARCS_FORCED)
+@pytest.mark.parametrize("settings", [name for name in ARCS_FORCED if "pricing" not in name])
 @pytest.mark.parametrize("objective", ["cost", "vehicles"])
 @pytest.mark.parametrize(("variant", "requests"), [("round-trip", 11), ("one-courier", 5), ("parcels", 5)])
 def test_the_arcs_alone_prove_what_pricing_proves(variant, requests, objective, settings):
@@ -42,6 +43,16 @@ def test_long_loose_routes_are_proved_by_default(variant, requests):
     result = cg_pdp.solve(problem, time_limit=None)
     assert result.status == "optimal"
     assert result.stats["seconds_by_part"]["arcs"] > 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pricing_on_the_arcs_that_are_left_finds_the_optimum(seed, monkeypatch):
+    left, arcs_left = [], ArcSearch.arcs_left
+    monkeypatch.setattr(ArcSearch, "arcs_left", lambda search: left.append(arcs_left(search)) or left[-1])
+    problem = cg_pdp.generate(14, variant="deliveries", window=480, seed=seed)
+    result = solve_with(problem, **ARCS_FORCED["arcs fixed for pricing"] | {"lns": True})
+    assert left[0][0].sum() < 14 * 15
+    assert (result.status, result.cost) == ("optimal", pytest.approx(solve_with(problem, most_arc_stops=0).cost))
 
 
 def test_the_bound_has_the_arcs_root():

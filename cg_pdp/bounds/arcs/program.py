@@ -149,7 +149,7 @@ class ArcProgram:
                 own.append((0, side))
         sides = np.clip([self._sides(row) for row in rows], -self._lp.infinity(), self._lp.infinity())
         self._lp.addRows(entries, sides[:, 0].tolist(), sides[:, 1].tolist())
-        self._clock.advance(sum(map(len, entries)) // 4)
+        self._count(entries)
 
     def _add_arcs(self) -> bool:
         gaining = np.where(self._reduced < -10 * _TOLERANCE * self._unit, self._reduced, np.inf)
@@ -160,8 +160,13 @@ class ArcProgram:
         self._arcs = np.append(self._arcs, arcs)
         entries = _native.arc_entries(self._model.size, self._rows, arcs, by_row=False, first=0)
         self._lp.addCols(entries, self._costs(arcs))
-        self._clock.advance(sum(map(len, entries)) // 4)
+        self._count(entries)
         return True
+
+    def _count(self, entries: list[list[tuple[int, float]]]) -> None:
+        added = sum(map(len, entries))
+        self._entries += added
+        self._clock.advance(added // 4)
 
     def _costs(self, arcs: Ints) -> list[float]:
         costs: list[float] = np.minimum(self._model.cost.ravel()[arcs] / self._unit, _DEAREST).tolist()
@@ -169,6 +174,7 @@ class ArcProgram:
 
     def _build(self) -> None:
         lp = self._lp = LP()
+        self._entries = 0
         lp.setRealParam(SCIP_LPPARAM.FEASTOL, 100 * _TOLERANCE)
         lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _TOLERANCE)
         lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
@@ -218,7 +224,7 @@ class ArcProgram:
             value = float(self._lp.solve(dual=True)) * self._unit
         except Exception:  # PySCIPOpt raises nothing more specific.
             return -math.inf
-        self._clock.advance((self._lp.getNIterations() + 10) * (len(self._rows) + len(self._arcs) // 8) // 12)
+        self._clock.advance((self._lp.getNIterations() + 10) * (len(self._rows) + self._entries // 40) // 12)
         return value
 
 

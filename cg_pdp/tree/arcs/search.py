@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from cg_pdp._native import Deadline
+from cg_pdp.model.travel import Bools
 from cg_pdp.network.costs import round_up
 from cg_pdp.network.network import FIRST_STOP, Network
 from cg_pdp.network.presolve.one_place import needless_arcs
@@ -48,6 +49,14 @@ class ArcSearch:
     def gap(self) -> float:
         """The largest share by which a subtree's bound is below the one that would close it."""
         return max((1 - each.bound / each.limit for each in self._subtrees if each.limit > 0), default=0.0)
+
+    def arcs_left(self) -> list[Bools]:
+        """For each graph: if a plan beats the incumbent, one that is as good uses only these arcs."""
+        model = self._workspace.model
+        allowed = np.zeros(model.cost.shape, dtype=bool)
+        for subtree in self._subtrees:
+            allowed |= subtree.root.allowed(model.size)
+        return model.by_type(allowed)
 
     def step(self, deadline: Deadline) -> None:
         """Work on the subtree with the least bound. If `Stopped` is raised, nothing is lost."""

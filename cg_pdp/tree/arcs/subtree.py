@@ -21,7 +21,7 @@ from cg_pdp.bounds.arcs.program import ArcSolution
 from cg_pdp.network.costs import needed_bound
 from cg_pdp.network.network import Column
 from cg_pdp.tree.arcs.node import ArcNode
-from cg_pdp.tree.arcs.workspace import WORK_PER_PLAN_LABEL, ArcWorkspace
+from cg_pdp.tree.arcs.workspace import ArcWorkspace
 from cg_pdp.tree.global_bounds import GlobalBounds
 
 
@@ -30,6 +30,7 @@ class Subtree:
 
     def __init__(self, workspace: ArcWorkspace, bounds: GlobalBounds, fewest: int, most: int, root: ArcNode) -> None:
         self.fewest, self.most = fewest, most
+        self.root = root  # With the arcs that reduced-cost fixing has left there.
         self._workspace, self._bounds, self._parameters = workspace, bounds, workspace.parameters
         self._fleet, self._ceiling = workspace.model.fleet_row(fewest, most), workspace.ceiling(most)
         self._order = count(1)
@@ -39,7 +40,7 @@ class Subtree:
         self._branching_work = self._search_work = 0
         self._history = [(0, root.bound)]  # The work of branching, and the bound that it had then reached.
 
-        self._root: ArcBound | None = None  # While the plan search can go on from it,
+        self._root_duals: ArcBound | None = None  # While the plan search can go on from it,
         self._searched = -math.inf  # and the bound that it has reached.
         self._growth = Growth()
 
@@ -74,8 +75,8 @@ class Subtree:
         """Returns what takes its place: itself, or its parts. If `Stopped` is raised, nothing is lost."""
         clock = self._workspace.clock
         began = clock.now
-        if self._root is not None and self._search_is_due(self._root):
-            self._search_deeper(self._root, deadline)
+        if self._root_duals is not None and self._search_is_due(self._root_duals):
+            self._search_deeper(self._root_duals, deadline)
             self._search_work += clock.now - began
             return [self]
         parts = self._process_next(deadline)
@@ -108,6 +109,8 @@ class Subtree:
             return self._replace_next([])
         allowed = bound.reduced < self.limit - bound.value
         node = replace(node, bound=max(node.bound, bound.value), arcs=np.packbits(allowed))
+        if not node.depth:
+            self.root = node
         if not is_done:
             return self._replace_next([node])
         self._bounds.statistics.count(arc_nodes=1)
@@ -115,7 +118,7 @@ class Subtree:
         if self.fewest < self.most:
             return self._split_fleet(node, solution)
         if not node.depth and workspace.plan_search.is_possible:
-            self._root = bound
+            self._root_duals = bound
         elif self._closes_by_search(node, bound, deadline):
             return self._replace_next([])
         # 4. Branch. If only this solution is left, the checker has settled it, unless rounding may be why it failed.
@@ -147,7 +150,7 @@ class Subtree:
         comparable = min(bisect_left(self._history, (self._search_work,)), len(self._history) - 1)
         is_ahead = self._searched > self._history[comparable][1]
         share = parameters.plan_search_leading_share if is_ahead else parameters.plan_search_share
-        next_work = WORK_PER_PLAN_LABEL * growth.labels(growth.next_gap(self.limit - root.value))
+        next_work = self._workspace.work_per_label * growth.labels(growth.next_gap(self.limit - root.value))
         return self._search_work + next_work < share * (self._branching_work + parameters.plan_search_work)
 
     def _search_deeper(self, root: ArcBound, deadline: Deadline) -> None:
@@ -160,7 +163,7 @@ class Subtree:
         if is_proof:
             self._searched = max(self._searched, limit)
         elif searched.finished or searched.ending == Ending.memory:
-            self._root = None
+            self._root_duals = None
 
     def _closes_by_search(self, node: ArcNode, bound: ArcBound, deadline: Deadline) -> bool:
         """Tried where the root's search was quick with such a gap. Its dominance would overlook a decision's row."""

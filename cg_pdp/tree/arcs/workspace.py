@@ -23,7 +23,6 @@ from cg_pdp.runtime.parameters import Parameters
 from cg_pdp.tree.arcs.branching import ArcBranching
 from cg_pdp.tree.arcs.node import ArcNode
 
-WORK_PER_PLAN_LABEL = 0.5
 _SEPARATION_STEPS_PER_WORK = 50
 
 
@@ -36,6 +35,7 @@ class ArcWorkspace:
         self.model = ArcModel(network)
         self.ceiling = Ceiling(self.model, cutoff.fewest_vehicles)
         self.plan_search = PlanSearch(self.model, self.ceiling)
+        self.work_per_label = self.model.size / 80  # Of the plan search, whose bounds look at every stop.
         self._program = ArcProgram(self.model, self.model.arcs_of(cutoff.plan), cutoff.cost, self.clock)
         self.branching = ArcBranching(self.model, self._program, parameters)
 
@@ -76,7 +76,7 @@ class ArcWorkspace:
         free = parameters.label_memory_share * (parameters.memory_limit - memory.in_use())
         limits = Limits(int(max(0, min(parameters.plan_search_bytes, free))), int(labels))
         searched = self.plan_search(bound, limit, vehicles, limits, deadline)
-        self.clock.advance(int(WORK_PER_PLAN_LABEL * searched.labels) + 300)
+        self.clock.advance(int(self.work_per_label * searched.labels) + 300)
         return searched
 
     def _separate(self, solution: ArcSolution, deadline: Deadline) -> Sequence[ArcRow]:
