@@ -46,3 +46,8 @@ def totals_of(graph: Graph) -> list[Total]:
             least = graph.least_use.get(rule.name, np.broadcast_to(0.0, use.shape))
             totals.append(Total(rule, resource.numbers["limit"], use, least))
     return totals
+
+
+def knows_only_places(graph: Graph) -> bool:
+    """Whether no further rule can tell two stops at one place apart."""
+    return sum(total.rule.depends_only_on_places for total in totals_of(graph)) == len(graph.resources)

@@ -32,6 +32,9 @@ class ArcTotal(Rule):
     quantity: str  # What is limited, as in "the route's distance".
     # Whether a detour never uses less than the direct arc, as long as travel itself obeys the triangle inequality.
     obeys_triangle_inequality = False
+    # Whether an arc's use depends only on its two places, and on whether its ends are stops. Presolve then may move
+    # stops that share a place.
+    depends_only_on_places = False
 
     ignores_vehicle_ids = True
     has_label_state = True

@@ -15,6 +15,7 @@ class MaxDistance(ArcTotal):
     name = "max_distance"
     quantity = "distance"
     obeys_triangle_inequality = True
+    depends_only_on_places = True
 
     def measure(self, route: TimedRoute) -> float:
         return route.distance

@@ -15,6 +15,7 @@ class MaxDriving(ArcTotal):
     name = "max_driving"
     quantity = "driving time"
     obeys_triangle_inequality = True
+    depends_only_on_places = True
 
     def measure(self, route: TimedRoute) -> float:
         return route.driving

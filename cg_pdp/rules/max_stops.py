@@ -14,6 +14,7 @@ class MaxStops(ArcTotal):
     name = "max_stops"
     quantity = "number of stops"
     obeys_triangle_inequality = True
+    depends_only_on_places = True
 
     def measure(self, route: TimedRoute) -> float:
         return sum(call.request is not None for call in route.calls)

@@ -2,7 +2,6 @@
 
 import json
 import math
-import random
 from collections import Counter
 from itertools import islice
 
@@ -16,80 +15,10 @@ from cg_pdp.tree.formulation import Formulation
 from cg_pdp.tree.translation import PresolvedTranslation
 from tests.solver.test_optimum import assert_matches
 from tests.support.brute_force import all_routes, optimum
-from tests.support.draw import draw_problem
 from tests.support.solver import FORCED, FOREVER, carry_out_with, networks, nodes_of, solve_with
+from tests.support.structures import DRAWS
 
 ON = {"presolve": True, "warehouse_orders": 1, "garage_types": 2, "most_arc_stops": 0}
-
-
-def draw_full_loads(seed):
-    """Now and then, one load is small enough to go with another."""
-    rng = random.Random(seed)
-    problem = draw_problem(seed, requests=5, limits=["max_distance", "max_stops"] * (seed % 3 == 0))
-    for request in problem["requests"]:
-        for kind, other in ("pickup", "delivery"), ("delivery", "pickup"):
-            request.setdefault(kind, {"location": "L0", "window": request.get(other, {}).get("window")})
-        request["load"] = rng.choice([6, 7, 10] * 8 + [3])
-    for vehicle in problem["vehicles"]:
-        vehicle["capacity"] = 10
-    return problem
-
-
-def draw_warehouses(seed):
-    """Some have a pickup that closes, a cost of waiting, reloads, or a matrix with short cuts."""
-    rng = random.Random(seed)
-    problem = draw_problem(seed, requests=4, usual_width=25, limits=["max_distance", "max_stops"] * (seed % 5 == 0))
-    if rng.random() < 0.8:
-        problem = {key: value for key, value in problem.items() if key not in ("distance", "duration")}
-    places = rng.choices(problem["locations"], k=rng.choice([1, 2, 2, 3]))
-    warehouses = [{"location": place["id"], "window": [rng.choice([0, 0, 30]), 500]} for place in places]
-    services = rng.choice([[0], [5], [0, 3, 12]])
-    for request in problem["requests"]:
-        request.setdefault("delivery", request.get("pickup"))
-        request["pickup"] = rng.choice(warehouses) | {"service": rng.choice(services)}
-        if rng.random() < 0.03:
-            request["pickup"]["window"] = [0, 40]
-        if rng.random() < 0.1:
-            del request["pickup"]
-    for vehicle in problem["vehicles"] if rng.random() < 0.9 else ():
-        vehicle |= {"waiting_cost": 0, "max_trips": 1}
-    return problem
-
-
-def draw_garages(seed):
-    """In some, one vehicle differs in more than its start."""
-    rng = random.Random(seed)
-    problem = draw_problem(seed, requests=5, limits=["max_distance", "max_stops"] * (seed % 3 == 0))
-    places = [place["id"] for place in problem["locations"]]
-    van = problem["vehicles"][0] | {"end": rng.choice([None, "L0"]), "max_trips": 1}
-    problem["vehicles"] = [
-        van | {"id": f"V{at}", "start": start, "count": rng.choice([1, 1, 2]), "fixed_cost": rng.choice([0, 5, 40])}
-        for at, start in enumerate(rng.choices(places, k=3))
-    ]
-    if rng.random() < 0.2:
-        problem["vehicles"][0] |= rng.choice([{"end": "L1"}, {"last_stop_by": 120}, {"skills": ["cold", "lift"]}])
-    return problem
-
-
-def draw_shared_places(seed):
-    """Requests with one stop at few places. Their windows and services often just fail to allow a swap."""
-    rng = random.Random(seed)
-    problem = draw_problem(seed, requests=6, limits=["max_distance", "max_stops"] * (seed % 5 == 0))
-    places = rng.choice([["L0", "L1"], ["L1"]])
-    for request in problem["requests"]:
-        opens = rng.choice([40, 40, 45])
-        stop = {"location": rng.choice(places), "window": [opens, opens + rng.choice([0, 5, 12, 60])]}
-        kinds = [kind for kind in ("pickup", "delivery") if request.pop(kind, None)]
-        request[rng.choice(kinds)] = stop | {"service": rng.choice([0, 2, 7])}
-    return problem
-
-
-DRAWS = {
-    "full loads": draw_full_loads,
-    "warehouses": draw_warehouses,
-    "garages": draw_garages,
-    "stops at one place": draw_shared_places,
-}
 
 
 def presolved_of(problem):

@@ -19,9 +19,10 @@ from cg_pdp.solver.decomposition import solve_in_parts
 from cg_pdp.solver.run import result_of
 from cg_pdp.tree.formulation import UnsoundBoundError
 from tests.support.brute_force import optimum
-from tests.support.draw import draw_problem
+from tests.support.draw import draw_loose_problem, draw_problem
 from tests.support.restate import in_cost, in_load, in_time
-from tests.support.solver import BARE, bounds_of, driver_with, solve_with
+from tests.support.solver import ARCS_FORCED, BARE, bounds_of, driver_with, solve_with
+from tests.support.structures import DRAWS
 
 METHODS = "branch-and-price", "compact"
 FACTORS = 1e-9, 1e-6, 1e-3, 1 / 1440, 60, 60_000, 1e9, 1e9 / 3, 1e12 / 7, 1e12
@@ -70,6 +71,21 @@ def test_other_units_and_origins_give_the_same_optimum_or_no_claim(seed, capfd):
         assert_sound(restated, result, best, 1e-7 * best[1] if best else 0)
     if time in (60, 60_000) and load in (60, 1e9, 1e12):
         assert all(result.status in CLAIMS for result in results)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("seed", range(400))
+def test_the_arcs_and_presolve_claim_nothing_false_in_other_units(seed, capfd):
+    rng = random.Random(seed)
+    problem = draw_loose_problem(seed, stops=5) if seed % 2 else rng.choice([*DRAWS.values()])(seed)
+    time, load, cost = (rng.choice(FACTORS) for _ in range(3))
+    cost = min(cost, 1e10, 1e14 * time) if problem["objective"] in ("cost", "vehicles") else 1
+    restated = in_cost(in_load(in_time(problem, time, 0), load), cost, cost)
+    forced = ARCS_FORCED["plan search"] | {"presolve": True} if seed % 2 else {"warehouse_orders": 1, "garage_types": 2}
+    results = solve_with(restated, **forced), solve_with(restated, most_arc_stops=0, presolve=False)
+    best = min((rank(problem, result) for result in results if result.cost is not None), default=None)
+    for result in results:
+        assert_sound(restated, result, best, 1e-7 * best[1] if best else 0)
     assert capfd.readouterr() == ("", "")
 
 

@@ -97,7 +97,7 @@ class Growth:
     def next_gap(self, whole: float) -> float:
         """One that takes a few times the labels of the last, or the `whole` gap if that is not far beyond."""
         if not self._points:
-            return min(whole, self._too_large) / 5
+            return whole if whole < 1e-200 else max(1e-200, min(whole, self._too_large) / 5)
         last_gap, rate = self._points[-1][0], self._rate()
         return whole if rate * (whole - last_gap) < math.log(20) else last_gap + math.log(4) / rate
 

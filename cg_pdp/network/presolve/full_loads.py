@@ -88,7 +88,6 @@ def _graph(given: Graph, stops: Stops, entries: Ints, exits: Ints) -> Graph:
         resources=tuple(resources),
         cost=joined(inside(given.cost) + given.waiting_cost * waiting, given.cost),
         time=joined(ride + waiting, given.time),
-        metric=False,
         opens=opens,
         latest=latest,
         due=np.minimum(given.due[entries], given.due[exits] - ride),

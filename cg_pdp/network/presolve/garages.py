@@ -16,9 +16,10 @@ from cg_pdp.model.travel import Floats
 from cg_pdp.network.network import END, START, Column, Network, Stops
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.network.presolve.presolved import Path, Presolved
-from cg_pdp.network.totals import totals_of
+from cg_pdp.network.totals import knows_only_places, totals_of
 
 _MAY_DIFFER = dict.fromkeys(("id", "description", "start", "count", "fixed_cost"))
+_MOST_NODES = 1200  # Preprocessing needs the shortest paths, which take cubic time.
 _MOST_FOR_EACH_TYPE = 2  # On average. Vehicles of one type get like nodes, which branching has to tell apart.
 
 
@@ -27,7 +28,12 @@ def differ_only_in_start(problem: Problem, network: Network, least_types: int) -
     graphs, one = network.graphs, network.graphs[0]
     if len(graphs) < max(2, least_types) or not 0 < sum(g.count for g in graphs) <= _MOST_FOR_EACH_TYPE * len(graphs):
         return False
-    if network.unpriced_rules or one.max_trips > 1 or len(totals_of(one)) < len(one.resources):
+    if (
+        network.unpriced_rules
+        or one.max_trips > 1
+        or len(one.arcs) > _MOST_NODES
+        or not all(map(knows_only_places, graphs))
+    ):
         return False
     if any(dict(vehicle) | _MAY_DIFFER != dict(problem.vehicles[0]) | _MAY_DIFFER for vehicle in problem.vehicles):
         return False

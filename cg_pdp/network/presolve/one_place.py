@@ -16,7 +16,7 @@ from cg_pdp.model.travel import Bools, location_indices, travel
 from cg_pdp.network.likeness import like_requests
 from cg_pdp.network.network import FIRST_STOP, Column, Network
 from cg_pdp.network.presolve.presolved import Path, Presolved
-from cg_pdp.network.totals import totals_of
+from cg_pdp.network.totals import knows_only_places
 
 
 def needless_arcs(problem: Problem, network: Network) -> Bools:
@@ -28,7 +28,7 @@ def needless_arcs(problem: Problem, network: Network) -> Bools:
     places = np.array([index[str(stop.location)] for stop in given])
     if len(set(places.tolist())) == len(places) or network.unpriced_rules:
         return needless
-    if any(len(totals_of(graph)) < len(graph.resources) for graph in network.graphs):
+    if not all(map(knows_only_places, network.graphs)):
         return needless
 
     request, service = stops.request[FIRST_STOP:], np.array([stop.service for stop in given])

@@ -23,7 +23,7 @@ from cg_pdp.network.network import END, EPSILON, FIRST_STOP, START, Column, Grap
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.network.presolve.loading import Order, loadings
 from cg_pdp.network.presolve.presolved import Path, Presolved
-from cg_pdp.network.totals import totals_of
+from cg_pdp.network.totals import knows_only_places, totals_of
 from cg_pdp.rules.contract import Resource
 
 _MOST_WAREHOUSES = 3  # A label has a number for each subset of them.
@@ -70,7 +70,7 @@ def _allows_visits(graph: Graph, pickups: Ints, services: Floats, service_rate: 
     Then no route gains by two visits to one warehouse between two deliveries, nor by a visit that loads nothing.
     """
     totals = totals_of(graph)
-    if graph.max_trips > 1 or graph.waiting_cost or len(totals) < len(graph.resources):
+    if graph.max_trips > 1 or graph.waiting_cost or not knows_only_places(graph):
         return False
     # Each matrix, with what it counts for a unit of service.
     for values, rate in (graph.time, 1.0), (graph.cost, service_rate), *((total.use, 0.0) for total in totals):
