@@ -32,6 +32,9 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "arc fixing and enumeration": {"reduction": False},
     "enumeration": {"enumeration_labels": 0},
     "strong branching": {"branching_candidates": 1},
+    "presolve": {"presolve": False},
+    "arc relaxation": {"most_arc_stops": 0},
+    "plan search": {"plan_search_share": 0, "plan_search_leading_share": 0},
 }
 
 

@@ -3,12 +3,13 @@
 import math
 import random
 from collections import Counter
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 
 import numpy as np
 import pytest
 
+import cg_pdp
 from cg_pdp import _native
 from cg_pdp.bounds.arcs.ceiling import Ceiling
 from cg_pdp.bounds.arcs.duals import arc_bound, reduced_costs
@@ -126,3 +127,26 @@ def test_a_search_that_is_cut_short_says_so(limits):
     model = case(seed)[0]
     searched = PlanSearch(model, Ceiling(model, 1))(random_bound(seed, 2), 1e9, 2, _native.Limits(*limits), FOREVER)
     assert not searched.finished
+
+
+def test_the_kernels_refuse_what_does_not_fit():
+    model = case(1)[0]
+    size, graphs, row = model.size, model.network.natives, model.fleet_row(1, 1)
+    arc, one, places = np.array([1]), np.ones(1), model.places
+    with_trips = networks(cg_pdp.generate(3, variant="multi-trip").to_dict())[1].natives
+    question = {"reduced": np.zeros((size, size)), "cuts": [], "duals": [], "bound": 0, "limit": 1, "most_vehicles": 1}
+    question |= {"rate": 0, "allowances": [0] * size, "twins": [-1] * size, "limits": _native.Limits(10**8, 100)}
+    changes = {"reduced": np.zeros((2, 2)), "duals": [1], "allowances": [0], "twins": [size] * size}
+    for call in (
+        lambda: _native.ArcRow(size, [([size], [0], 1)], 0, 1),
+        lambda: _native.arc_entries(size + 1, [row], arc, by_row=True, first=0),
+        lambda: _native.arc_entries(size, [row], arc * size**2, by_row=True, first=0),
+        lambda: _native.arc_earnings(size, [row], np.ones(2)),
+        lambda: _native.arc_violations(size, [row], arc, np.ones(2)),
+        lambda: _native.separate_arc_cuts(graphs, -arc, one, places=places, most=1, deadline=FOREVER),
+        lambda: _native.separate_arc_cuts(graphs, arc, one, places=[size] * size, most=1, deadline=FOREVER),
+        lambda: _native.separate_arc_cuts(with_trips, arc, one, places=[0] * 4, most=1, deadline=FOREVER),
+        *(partial(_native.search_plans, graphs, **question | {k: v}, deadline=FOREVER) for k, v in changes.items()),
+    ):
+        with pytest.raises(ValueError, match=r"fit|one trip"):
+            call()

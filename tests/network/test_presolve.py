@@ -12,6 +12,7 @@ from cg_pdp.network.network import Column
 from cg_pdp.network.presolve.choice import presolve
 from cg_pdp.runtime.parameters import Parameters
 from cg_pdp.tree.formulation import Formulation
+from cg_pdp.tree.search import Tree
 from cg_pdp.tree.translation import PresolvedTranslation
 from tests.solver.test_optimum import assert_matches
 from tests.support.brute_force import all_routes, optimum
@@ -85,6 +86,13 @@ def test_an_order_is_loaded_early_where_only_that_keeps_the_window(closes, is_fe
     assert route.cost == 130
     assert (translation.incumbent_of([route]) is not None) == (translation.route_cost(route) == 130) == is_feasible
     assert_matches(solve_with(problem, **ON), optimum(problem), problem)
+
+
+def test_a_relaxation_that_is_too_weak_gives_way_to_the_original_network(monkeypatch):
+    searched, search = [], Tree.search
+    monkeypatch.setattr(Tree, "search", lambda tree, *limits: (searched.append(tree), search(tree, *limits)))
+    assert_matches(solve_with(problem := two_visits(52), **ON), optimum(problem), problem)
+    assert [tree._workspace.translation.name for tree in searched] == ["warehouses", None]
 
 
 @pytest.mark.parametrize(("variant", "requests"), [("truckloads", 14), ("warehouses", 8)])

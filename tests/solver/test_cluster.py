@@ -72,6 +72,10 @@ def test_two_workers_give_the_local_optimum_and_the_same_batch(dask, tmp_path, c
         assert_same(result, plain)
         assert result.stats["nodes_on_cluster"] == result.stats["nodes"] - 1 > 0
         assert_same(carry_out_with(problem, FORCED["enumeration"], cluster=dask.address), plain)
+    truckloads, settings = cg_pdp.generate(22, variant="truckloads", seed=1), BARE | {"warm_start": True}
+    result = carry_out_with(truckloads, settings | {"presolve": True, "stabilisation": True}, cluster=dask.address)
+    assert_same(result, cg_pdp.solve(truckloads))
+    assert result.stats["nodes_on_cluster"] > 0
     assert "failed" not in caplog.text
 
     for name, problem in {"a.json": line_problem(), "b.json": {}, "c.json": line_problem(fixed_cost=5)}.items():
