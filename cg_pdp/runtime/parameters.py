@@ -159,8 +159,7 @@ class Parameters:
 
     # --- Branching.
     branching_candidates: int = 12  # For strong branching on the restricted master.
-    set_branching: bool = True  # Without pairs, the candidates are edges in place of arcs,
-    branching_clusters: int = 8  # and this many clusters of stops.
+    set_branching: bool = True  # Without pairs, the candidates are edges in place of arcs.
     most_excluded_plans: int = 30  # Where rounding keeps a gap open, the proof is given up after this many plans.
 
     # --- Presolve.

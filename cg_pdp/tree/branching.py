@@ -1,4 +1,4 @@
-"""Branching: on the fleet, then on each vehicle type's count, then on edges and clusters of stops, then on arcs.
+"""Branching: on the fleet, then on each vehicle type's count, then on edges, then on arcs.
 
 The rule is complete. Every stop is entered at most once, so integer flows on each type's arcs spell out routes,
 provided that the way from one stop to another through a reload counts as an arc.
@@ -21,7 +21,6 @@ from cg_pdp.master.linear import Solution
 from cg_pdp.master.rows import BranchingRow, Decision, EntryRow, Rows, arcs_of, is_fleet_row
 from cg_pdp.network.duals import Arc, Nodes
 from cg_pdp.network.network import RELOAD, Column
-from cg_pdp.tree.clusters import clusters_of
 from cg_pdp.tree.node import Node
 from cg_pdp.tree.workspace import Workspace
 
@@ -91,8 +90,7 @@ def _candidates(node: Node, solution: Solution, workspace: Workspace) -> list[_C
     counts_vehicles = bool(flows) and is_fleet_row(flows[0][0])
     if counts_vehicles or network.stops.paired.any() or not parameters.set_branching:
         return flows
-    edges = _set_candidates(solution, _edges(solution))[: parameters.branching_candidates]
-    return edges + _set_candidates(solution, clusters_of(network))[: parameters.branching_clusters] or flows
+    return _set_candidates(solution, _edges(solution))[: parameters.branching_candidates] or flows
 
 
 def _flow_candidates(node: Node, solution: Solution) -> list[_Candidate]:

@@ -1,14 +1,12 @@
-"""Branching on edges and clusters, against the brute force and against branching on arcs."""
+"""Branching on edges, against the brute force and against branching on arcs."""
 
 import json
 
 import pytest
 
 from cg_pdp.master.rows import EntryRow, RankOneCut
-from cg_pdp.network.network import FIRST_STOP
 from cg_pdp.runtime.parameters import Beam
 from cg_pdp.solver.frontier import Frontier
-from cg_pdp.tree.clusters import clusters_of
 from cg_pdp.tree.node import Node
 from tests.support.brute_force import optimum
 from tests.support.capacitated import draw_capacitated
@@ -38,14 +36,6 @@ def test_edges_need_fewer_nodes_than_arcs():
     problems = [draw_capacitated(14 * number, requests=11) for number in range(3)]
     nodes = [sum(solve_with(problem, **way).stats["nodes"] for problem in problems) for way in (BARE, PLAIN)]
     assert 3 < nodes[0] < nodes[1]
-
-
-def test_clusters_are_the_groups_of_near_stops():
-    problem = draw_capacitated(0, requests=7)
-    for location, x in zip(problem["locations"], [50, 0, 100, 1, 101, 3, 104, 20], strict=True):
-        location |= {"x": x, "y": 0}
-    found = {tuple(node - FIRST_STOP for node in nodes) for nodes in clusters_of(networks(problem)[1])}
-    assert found == {(0, 2, 4), (1, 3, 5), (0, 2, 4, 6)}
 
 
 def test_decisions_on_sets_and_rank_one_cuts_are_stored():

@@ -38,10 +38,7 @@ class Labeller {
         child_state_(parent_state_),
         keys_(resources_.key_count()),
         rival_keys_(keys_),
-        bucket_best_(graph_.nodes * Direction::kBuckets),
-        by_time_and_cost_(keys_.empty() && graph_.first == graph_.last && graph_.max_trips <= 1 && !pass.used_arcs),
-        safe_best_(by_time_and_cost_ ? bucket_best_.size() : 0),
-        safe_memory_(safe_best_.size() * words()) {
+        bucket_best_(graph_.nodes * Direction::kBuckets) {
     for (int request = 0; request < graph_.requests; ++request) {
       if (graph_.opens[graph_.first[request]] <= pass.until) add(early_enough_.data(), request);
     }
@@ -76,11 +73,6 @@ class Labeller {
   struct BucketBest {
     double rank = kInfinity;
     int label = -1;
-  };
-
-  // The same by the cost with all pending penalties of cuts.
-  struct SafeBest {
-    double cost = kInfinity, time = 0;
   };
 
   int words() const { return Words ? Words : direction_.words; }
@@ -121,33 +113,6 @@ class Labeller {
     if (bucket % Direction::kBuckets == 0) return false;
     const int earlier = bucket_best_[bucket - 1].label;
     return earlier != own && dominates_child(earlier, step, unreachable);
-  }
-
-  // Where labels have no open requests and no keys, most children fail a test that needs only their parent: an earlier
-  // label is cheaper by all that its cuts may yet charge, and remembers nothing more.
-  [[gnu::always_inline]] bool is_outclassed(const Label& parent, int head, double time) const {
-    const int bucket = direction_.bucket(head, time);
-    const double cost = parent.cost + direction_.reduced[parent.node][head];
-    const auto beats = [&](int at) {
-      const SafeBest& best = safe_best_[at];
-      if (best.cost > cost || best.time > time) return false;
-      Word obstacles = 0;
-      for (int w = 0; w < words(); ++w) obstacles |= safe_memory_[at * words() + w] & ~parent_sets_[words() + w];
-      return !obstacles;
-    };
-    return beats(bucket) || (bucket % Direction::kBuckets != 0 && beats(bucket - 1));
-  }
-
-  // Offers the child, which has been stored, to `is_outclassed`.
-  void update_safe_best(const Step& step, int bucket) {
-    const double cost = step.cost + direction_.cuts.pending(child_sets_.data() + 2 * words());
-    const int end = (step.head + 1) * Direction::kBuckets;
-    for (; bucket < end && cost < safe_best_[bucket].cost; ++bucket) {
-      safe_best_[bucket] = {cost, step.time};
-      Word* memory = &safe_memory_[bucket * words()];
-      copy_few(child_sets_.data() + words(), words(), memory);
-      remove(memory, graph_.request[step.head]);  // Every label at the node remembers it.
-    }
   }
 
   // The dominance rule for one label, which may be -1 for none. `ParetoFront` applies it to many at once.
@@ -296,7 +261,6 @@ class Labeller {
       const int delivery = graph_.last[request];
       if (delivery != head && !time_windows::can_reach(graph_, head, time, delivery)) return;
     }
-    if (by_time_and_cost_ && is_outclassed(label, head, time)) return;
     make_child(index, label, head);
   }
 
@@ -334,7 +298,6 @@ class Labeller {
     if (!marks && !can_complete(step)) return;
     const int child = push({step.cost, step.time, index, head, label.length + 1});
     update_bucket_best(child, bucket, rank(step.cost, child_open_));
-    if (by_time_and_cost_) update_safe_best(step, bucket);
   }
 
   // Writes the child's open requests, its ng-memory and its cuts. Returns what the cuts charge for the step.
@@ -375,9 +338,6 @@ class Labeller {
   std::vector<Word> parent_sets_, child_sets_;
   std::vector<double> parent_state_, child_state_, keys_, rival_keys_;
   std::vector<BucketBest> bucket_best_;
-  const bool by_time_and_cost_;  // Whether `is_outclassed` applies.
-  std::vector<SafeBest> safe_best_;
-  std::vector<Word> safe_memory_;  // Of those labels.
   std::vector<int> parent_open_, child_open_;
   double parent_rank_ = 0, parent_earned_early_ = 0;
   double labelled_until_ = -kInfinity;  // While resuming: children up to this time exist already.

@@ -68,9 +68,6 @@ class SubsetRowCuts {
     return true;
   }
 
-  // All that a label may yet pay for the members that it has met.
-  double pending(const Word* odd) const { return joined_cost(0, kInfinity, odd, odd); }
-
   // `cost` with what two halves of a route pay for being joined. It stops adding once that reaches `most`.
   double joined_cost(double cost, double most, const Word* one, const Word* another) const {
     for (int w = 0; w < words; ++w) {
