@@ -28,9 +28,9 @@ from cg_pdp.tree.global_bounds import GlobalBounds
 from cg_pdp.tree.node import Node
 from cg_pdp.tree.workspace import Workspace
 
-# A change in how the network numbers its nodes or vehicle types, or in what a row means, needs a new version.
+# A change in how a network, presolved or not, numbers its nodes or types, or in what a row means, needs a new version.
 _FORMAT, _VERSION = "cg-pdp checkpoint", 2
-_READABLE = 1, 2  # Version 2 adds decisions on sets of stops, and rank-1 cuts.
+_READABLE = 1, 2  # Version 2 adds decisions on sets of stops, rank-1 cuts and searches on a presolved network.
 # The pause between two saves is a share of the run so far, within these seconds, and many times what a save takes.
 _SHARE, _SHORTEST, _LONGEST, _IDLE = 0.1, 1.0, 60.0, 20
 _KEPT_ROUTES = 3000  # The pool's newest.
@@ -73,8 +73,7 @@ class Checkpoint:
             # The open nodes hold every plan that beats this one, so they are of no use without it.
             if state["plan"] is not None and not self._bounds.adopt(Plan(**state["plan"])):
                 raise InputError("the checkpoint's plan fails the checker; delete the file to start again")
-        if presolved := state.get("presolved"):
-            self._presolve, state["search"] = presolved["step"], presolved["search"]
+        self._presolve = state.get("presolve")
         self._search, self._seconds_before = restore_bounds(self._bounds, state), state["seconds"]
         return {key: state[key] for key in ("seconds", "cost", "lower_bound")}
 
@@ -139,9 +138,8 @@ class Checkpoint:
             **bounds,
             "plan": verdict and Plan(**verdict.to_dict()).to_dict(),
             "search": self._search,
+            "presolve": self._presolve,
         }
-        if self._presolve:  # Under a key of its own, since a release without presolve would misread the nodes.
-            state |= {"search": None, "presolved": {"step": self._presolve, "search": self._search}}
         body = json.dumps(state, separators=(",", ":")).encode()
         header = {"format": _FORMAT, "format_version": _VERSION, "problem": self._problem}
         header["sha256"] = hashlib.sha256(body).hexdigest()

@@ -112,7 +112,7 @@ def test_a_checkpoint_resumes_with_or_without_presolve(tmp_path, before, after):
     stopped = carry_out_with(problem, settings | {"presolve": before, "gap": 0.05}, checkpoint=path)
     state = json.loads(path.read_text().splitlines()[1])
     assert stopped.status == "feasible"
-    assert (state["presolved"] if before else state)["search"]["nodes"]
-    assert (state["search"] is None) == before
+    assert state["search"]["nodes"]
+    assert state["presolve"] == ("full loads" if before else None)
     resumed = carry_out_with(problem, {"presolve": after}, checkpoint=path)
     assert (resumed.status, resumed.cost) == ("optimal", pytest.approx(best))

@@ -152,3 +152,12 @@ def test_files_of_version_1_open_whole(tmp_path):
     result = cg_pdp.solve(problem, checkpoint=path)
     assert (result.status, result.cost) == ("optimal", pytest.approx(stored["cost"]))
     assert stored.keys() <= result.to_dict().keys()
+
+
+def test_a_checkpoint_of_version_2_resumes_on_its_presolved_network(tmp_path):
+    folder, path = VERSION_1.with_name("version-2"), tmp_path / "checkpoint"
+    path.write_bytes((folder / "checkpoint").read_bytes())
+    assert state_of(path)["presolve"] == "full loads"
+    result = cg_pdp.solve(cg_pdp.read(folder / "problem.json"), checkpoint=path)
+    assert (result.status, round(result.cost, 2)) == ("optimal", 824.22)
+    assert result.stats["resumed"]["lower_bound"] < result.cost
