@@ -296,7 +296,8 @@ class PlanSearch {
 
   void visit(PlanLabel label, const double* state, const Link& link, double reduced) {
     // Routes of one type are taken shortest first, so the first few have no more than their share of the stops.
-    if (vertices_.depots == 1 && (depth() + 1) * question_.most_vehicles > label.vehicles * (vertices_.size - 1)) return;
+    if (vertices_.depots == 1 && (depth() + 1) * question_.most_vehicles > label.vehicles * (vertices_.size - 1))
+      return;
     const Graph& graph = *vertices_.graphs[link.type];
     Step step{link.opens_route ? kStart : vertices_.node(label.link.stop), vertices_.node(link.stop), label.time,
               label.cost};

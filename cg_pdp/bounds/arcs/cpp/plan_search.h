@@ -33,7 +33,8 @@ struct PlanAnswer {
   std::size_t labels = 0;
 };
 
-// If it finishes, no plan with `most_vehicles` that obeys the cuts, and whose arcs cost less than the limit, is cheaper than the answer.
+// If it finishes, no plan with `most_vehicles` that obeys the cuts, and whose arcs cost less than the limit, is cheaper
+// than the answer.
 PlanAnswer search_plans(const Vertices& vertices, const PlanQuestion& question, const Deadline& deadline);
 
 }  // namespace cgpdp
