@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cg_pdp.network.network import Graph, Network
+from cg_pdp.network.network import END, START, Graph, Network
 from cg_pdp.rules.registry import rule_named
 
 
@@ -22,7 +22,7 @@ def like_requests(network: Network) -> list[list[int]]:
     by_request += [values for graph in network.graphs for values in (graph.release, graph.serves)]
     for graph in network.graphs:
         by_request += [values[nodes] for values in _by_node(graph) for nodes in (stops.first, stops.last)]
-    by_request += [network.graphs[0].cost[0, stops.first], network.graphs[0].cost[stops.last, 1]]
+    by_request += [network.graphs[0].cost[START, stops.first], network.graphs[0].cost[stops.last, END]]
 
     classes: dict[bytes, list[list[int]]] = {}
     for request, key in enumerate(np.array(by_request, dtype=float).T):

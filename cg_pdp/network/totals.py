@@ -48,6 +48,11 @@ def totals_of(graph: Graph) -> list[Total]:
     return totals
 
 
+def has_only_totals(graph: Graph) -> bool:
+    """Whether every further rule of the graph is such a total."""
+    return len(totals_of(graph)) == len(graph.resources)
+
+
 def knows_only_places(graph: Graph) -> bool:
     """Whether no further rule can tell two stops at one place apart."""
     return sum(total.rule.depends_only_on_places for total in totals_of(graph)) == len(graph.resources)

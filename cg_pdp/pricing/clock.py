@@ -14,7 +14,7 @@ import numpy as np
 
 from cg_pdp.model.travel import Floats
 from cg_pdp.network.network import END, FIRST_STOP, START, Graph
-from cg_pdp.network.totals import totals_of
+from cg_pdp.network.totals import has_only_totals, totals_of
 from cg_pdp.rules.max_driving import MaxDriving
 
 _ROUNDING = 1e-12  # Sums that are taken in another order differ by less than this share.
@@ -80,8 +80,7 @@ def _is_plain(graph: Graph) -> bool:
     """Whether a route is one trip to requests of one stop, under no rule that could read the clock or the order."""
     stops = graph.stops
     is_ordered = stops.backhauls_last and stops.from_depot.any() and stops.to_depot.any()
-    has_only_totals = len(totals_of(graph)) == len(graph.resources)
-    return has_only_totals and graph.max_trips <= 1 and not stops.paired.any() and not is_ordered
+    return has_only_totals(graph) and graph.max_trips <= 1 and not stops.paired.any() and not is_ordered
 
 
 def _longest_duration(graph: Graph) -> float | None:

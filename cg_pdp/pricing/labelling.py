@@ -188,8 +188,8 @@ class Labelling:
     def _bytes_per_type(self) -> int:
         """The memory for labels, shared among the types that are priced at the same time."""
         parameters = self._parameters
-        free = parameters.label_memory_share * (parameters.memory_limit - memory.in_use())
-        return int(max(0, min(parameters.label_bytes, free))) // max(1, min(parameters.threads, len(self._types)))
+        free = memory.allowance(parameters.memory_limit, parameters.label_memory_share, parameters.label_bytes)
+        return free // max(1, min(parameters.threads, len(self._types)))
 
     def _by_type(self, values: Iterable[float]) -> tuple[float, ...]:
         """Reduced costs for all types. One that has no vehicles has no routes."""

@@ -19,6 +19,11 @@ def in_use() -> int:
     return int(psutil.Process().memory_info().rss)
 
 
+def allowance(limit: float, share: float, most: float) -> int:
+    """In bytes: a share of what is left under the limit, up to `most`."""
+    return int(max(0, min(most, share * (limit - in_use()))))
+
+
 def default_limit() -> float:
     """In bytes: a share of the machine or its container."""
     return _SHARE * min([float(psutil.virtual_memory().total), *_container_limits(Path("/"))])

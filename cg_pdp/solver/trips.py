@@ -18,7 +18,7 @@ from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.problem import Problem, Vehicle
 from cg_pdp.network.build import rates_of
 from cg_pdp.network.network import RELOAD, Network
-from cg_pdp.network.totals import totals_of
+from cg_pdp.network.totals import has_only_totals
 from cg_pdp.runtime.budget import share_of
 from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.solver.days import days_of
@@ -57,9 +57,8 @@ def bound_by_trips(run: Run, network: Network, scheduler: Scheduler, search: _Se
 def _holds(problem: Problem, network: Network) -> bool:
     """Whether there are days, each trip of which is a feasible route alone, and whose trips cost no more."""
     returns = all(vehicle.max_trips == 1 or str(vehicle.end) == str(vehicle.start) for vehicle in problem.vehicles)
-    has_only_totals = all(len(totals_of(graph)) == len(graph.resources) for graph in network.graphs)
     has_trips = any(graph.max_trips > 1 for graph in network.graphs)
-    only_sums = has_only_totals and not network.unpriced_rules and problem.objective != "time"
+    only_sums = all(map(has_only_totals, network.graphs)) and not network.unpriced_rules and problem.objective != "time"
     return has_trips and returns and only_sums
 
 

@@ -112,5 +112,5 @@ class ArcModel:
 
 
 def _usable_arcs(graph: Graph) -> Bools:
-    served = np.append(np.full(FIRST_STOP, graph.count > 0), graph.serves[graph.stops.request[FIRST_STOP:]])
+    served = np.append(np.full(FIRST_STOP, True), graph.serves[graph.stops.request[FIRST_STOP:]])
     return np.asarray(graph.arcs & served & served[:, None] & (graph.count > 0))

@@ -16,7 +16,7 @@ from cg_pdp.network.network import FIRST_STOP, Column, Graph, Network, Stops
 from cg_pdp.network.numbering import number_stops
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.network.presolve.presolved import Path, Presolved
-from cg_pdp.network.totals import totals_of
+from cg_pdp.network.totals import has_only_totals, totals_of
 
 
 def has_only_full_loads(network: Network) -> bool:
@@ -27,7 +27,7 @@ def has_only_full_loads(network: Network) -> bool:
     for graph in network.graphs:
         if graph.arcs[stops.first].sum() > graph.arcs[stops.first, stops.last].sum():
             return False
-        if len(totals_of(graph)) < len(graph.resources):
+        if not has_only_totals(graph):
             return False
     return True
 

@@ -73,9 +73,8 @@ class ArcWorkspace:
 
     def search_plans(self, bound: ArcBound, limit: float, vehicles: int, labels: float, deadline: Deadline) -> Searched:
         parameters = self.parameters
-        free = parameters.label_memory_share * (parameters.memory_limit - memory.in_use())
-        limits = Limits(int(max(0, min(parameters.plan_search_bytes, free))), int(labels))
-        searched = self.plan_search(bound, limit, vehicles, limits, deadline)
+        free = memory.allowance(parameters.memory_limit, parameters.label_memory_share, parameters.plan_search_bytes)
+        searched = self.plan_search(bound, limit, vehicles, Limits(free, int(labels)), deadline)
         self.clock.advance(int(self.work_per_label * searched.labels) + 300)
         return searched
 
