@@ -58,6 +58,7 @@ class ArcTotal : public FurtherRule {
   }
 
   bool has_mirror() const override { return true; }
+  bool join_is_monotone() const override { return true; }
 
   std::shared_ptr<const FurtherRule> mirror(const Graph& mirrored) const override {
     return std::make_shared<ArcTotal>(mirrored, mirror_arcs(use_), limit_ * (1 + kRounding));

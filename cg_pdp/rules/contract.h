@@ -10,6 +10,7 @@
 //   `can_deliver`             A label that cannot make its open deliveries is extended until it fails.
 //   `skipping_is_harmless`    Dominance needs equal sets of open requests.
 //   a mirror and a join       Labelling goes forward only, and bounds from backward labels drop the rule.
+//   `join_is_monotone`        The join tests the rule on each label, and not on many at once.
 //   a segment                 The heuristics confirm an insertion with the route evaluator.
 //
 // The pairing relaxation has a graph of its own, which network/unpaired.py makes. It drops the rule unless the rule's
@@ -107,6 +108,9 @@ class FurtherRule {
   virtual bool joins(const double* /*state*/, int /*tail*/, int /*head*/, const double* /*mirror_state*/) const {
     throw not_given("join");
   }
+  // True if lowering any numbers of a state, in either direction, never turns a yes of `joins` into a no. It is
+  // optional.
+  virtual bool join_is_monotone() const { return false; }
 
   // ---- Segment: all three or none, and only for a rule that only forbids ----
   // A segment sums up consecutive nodes of a route, so that a changed route is tested in constant time from the

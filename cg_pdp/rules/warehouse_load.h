@@ -63,6 +63,7 @@ class WarehouseLoad : public FurtherRule {
   }
 
   bool has_mirror() const override { return true; }
+  bool join_is_monotone() const override { return true; }
 
   std::shared_ptr<const FurtherRule> mirror(const Graph&) const override {
     auto mirrored = std::make_shared<WarehouseLoad>(*this);

@@ -181,17 +181,19 @@ class ResourceJoin {
       }
       state += rule->size();
     }
+    for (const Entry& entry : rules_) {
+      if (entry.rule->join_is_monotone()) monotone_rules_.push_back(entry);
+    }
   }
 
   // `state` is that of a label at `tail`, and `opposite` that of a label of the other direction at `head`.
   bool joins(const double* state, int tail, int head, const double* opposite) const {
-    if (cargo_ && !cargo_->joins(opposite + opposite_load_, state + load_)) return false;
-    if (trips_ && !trips_->joins(opposite + opposite_load_ + cargo_->size(), state + load_ + cargo_->size()))
-      return false;
-    for (const Entry& entry : rules_) {
-      if (!entry.rule->joins(state + entry.state, tail, head, opposite + entry.opposite_state)) return false;
-    }
-    return true;
+    return built_in_rules_join(state, opposite) && rules_join(rules_, state, tail, head, opposite);
+  }
+
+  // False only if `state` joins no state that has at least the numbers of `least`.
+  bool may_join(const double* state, int tail, int head, const double* least) const {
+    return built_in_rules_join(state, least) && rules_join(monotone_rules_, state, tail, head, least);
   }
 
  private:
@@ -200,10 +202,23 @@ class ResourceJoin {
     int state, opposite_state;  // Where its state begins in each direction.
   };
 
+  bool built_in_rules_join(const double* state, const double* opposite) const {
+    if (cargo_ && !cargo_->joins(opposite + opposite_load_, state + load_)) return false;
+    return !trips_ || trips_->joins(opposite + opposite_load_ + cargo_->size(), state + load_ + cargo_->size());
+  }
+
+  static bool rules_join(const std::vector<Entry>& rules, const double* state, int tail, int head,
+                         const double* opposite) {
+    for (const Entry& entry : rules) {
+      if (!entry.rule->joins(state + entry.state, tail, head, opposite + entry.opposite_state)) return false;
+    }
+    return true;
+  }
+
   int load_, opposite_load_;  // Where the load begins in each direction's state.
   std::optional<Cargo> cargo_;
   std::optional<Trips> trips_;
-  std::vector<Entry> rules_;
+  std::vector<Entry> rules_, monotone_rules_;
 };
 
 }  // namespace cgpdp

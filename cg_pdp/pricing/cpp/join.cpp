@@ -3,6 +3,12 @@
 #include <algorithm>
 
 namespace cgpdp {
+namespace {
+
+constexpr int kRowsPerBox = 32;  // More are divided,
+constexpr int kSampled = 16;     // in a way that is chosen from so many.
+
+}  // namespace
 
 Join::Join(const Direction& asking, const Direction& opposite, const Labels& labels, const Duals& duals,
            const ResourceOptions& options, const time_windows::MirrorClock& clock)
@@ -23,15 +29,80 @@ Join::Join(const Direction& asking, const Direction& opposite, const Labels& lab
   for (const int index : labels.kept()) {
     const Label& label = labels[index];
     const auto open = OpenRequests::of(labels.sets(index), opposite.unskippable.data(), opposite.words, list);
-    Rows& rows = tries_[label.node].leaf_for(open, label.cost);
-    const double least_before = rows.list.empty() ? kInfinity : rows.list.back().least;
-    rows.list.push_back({label.time, label.cost, std::min(label.cost, least_before), index});
-    const Word* memory = labels.sets(index) + opposite.words;
-    rows.sets.insert(rows.sets.end(), memory, memory + opposite.words + opposite.cuts.words);
+    tries_[label.node].leaf_for(open, label.cost).list.push_back({label.time, label.cost, label.cost, index});
     double& least = least_[asking.bucket(label.node, clock.opposite(label.time))];
     least = std::min(least, label.cost);
   }
   Direction::spread_to_earlier(least_);
+  SplitSample sample(1 + labels.state_size(), opposite.words, opposite.cuts.words);
+  for (Trie<Rows>& trie : tries_) trie.each_leaf([&](Rows& rows) { finish(rows, sample); });
+}
+
+// The rows have come in order of time.
+void Join::finish(Rows& rows, SplitSample& sample) {
+  const int size = int(rows.list.size());
+  rows.sets.resize(std::size_t(size) * set_words());
+  if (size <= 2 * kRowsPerBox) return fill(rows, 0, size);
+  rows.first_box = int(boxes_.size());
+  add_box(rows, 0, size, 0, sample);
+}
+
+// Gives these rows their sets and their running least cost.
+void Join::fill(Rows& rows, int begin, int end) const {
+  for (int at = begin; at < end; ++at) {
+    Row& row = rows.list[at];
+    if (at > begin) row.least = std::min(row.cost, rows.list[at - 1].least);
+    copy_few(labels_.sets(row.label) + opposite_.words, set_words(), &rows.sets[std::size_t(at) * set_words()]);
+  }
+}
+
+// A label's values are its time and then its state.
+std::optional<Split> Join::choose_split(std::span<const Row> rows, int& turn, SplitSample& sample) const {
+  if (rows.size() <= kRowsPerBox) return std::nullopt;
+  sample.clear();
+  for (std::size_t at = 0; at < kSampled; ++at) {
+    const Row& row = rows[at * rows.size() / kSampled];
+    const Word* memory = labels_.sets(row.label) + opposite_.words;
+    const auto value = [&](int k) { return k ? labels_.state(row.label)[k - 1] : row.time; };
+    sample.add(row.cost, value, memory, memory + opposite_.words);
+  }
+  return sample.choose(turn, opposite_.cuts);
+}
+
+void Join::add_box(Rows& rows, int begin, int end, int turn, SplitSample& sample) {
+  const std::size_t box = boxes_.size(), words = set_words(), numbers = labels_.state_size();
+  boxes_.push_back({kInfinity, kInfinity, begin, end});
+  box_sets_.resize(box_sets_.size() + words, ~Word{0});
+  box_states_.resize(box_states_.size() + numbers, kInfinity);
+  const auto include = [&](double cost, double time, const Word* sets, const double* state) {
+    boxes_[box].least = std::min(boxes_[box].least, cost);
+    boxes_[box].earliest = std::min(boxes_[box].earliest, time);
+    for (std::size_t w = 0; w < words; ++w) box_sets_[box * words + w] &= sets[w];
+    for (std::size_t k = 0; k < numbers; ++k)
+      box_states_[box * numbers + k] = std::min(box_states_[box * numbers + k], state[k]);
+  };
+
+  const std::span<Row> own(rows.list.data() + begin, end - begin);
+  if (const std::optional<Split> split = choose_split(own, turn, sample)) {
+    const auto is_on_side_one = [&](const Row& row) {
+      if (split->kind == Split::Kind::value)
+        return (split->index ? labels_.state(row.label)[split->index - 1] : row.time) >= split->threshold;
+      return has(labels_.sets(row.label) + (split->kind == Split::Kind::memory ? 1 : 2) * opposite_.words,
+                 split->index);
+    };
+    // Side 1 comes first. It has used more, and so tends to have earned more.
+    const int middle = end - int(std::ranges::stable_partition(own, is_on_side_one).size());
+    for (const auto& [from, to] : {std::pair(begin, middle), std::pair(middle, end)}) {
+      const std::size_t part = boxes_.size();
+      add_box(rows, from, to, turn, sample);
+      include(boxes_[part].least, boxes_[part].earliest, &box_sets_[part * words], box_states_.data() + part * numbers);
+    }
+  } else {
+    fill(rows, begin, end);
+    for (const Row& row : own)
+      include(row.cost, row.time, labels_.sets(row.label) + opposite_.words, labels_.state(row.label));
+  }
+  boxes_[box].after = int(boxes_.size());
 }
 
 // Offers the cheapest route that goes on from `half`, which is label number `index`, through `head` at `time`.

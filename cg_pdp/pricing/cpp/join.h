@@ -9,6 +9,7 @@
 #include "network/cpp/resources.h"
 #include "pricing/cpp/direction.h"
 #include "pricing/cpp/labels.h"
+#include "pricing/cpp/splitting.h"
 #include "pricing/cpp/trie.h"
 
 namespace cgpdp {
@@ -113,16 +114,28 @@ class Join {
   }
 
  private:
-  // One label of the opposite direction. `least` is the lowest cost of this row and those before it.
+  // One label of the opposite direction. `least` is the lowest cost of this row and those before it in its box.
   struct Row {
     double time, cost, least;
     int label;
   };
+  // Some rows that lie together, and the best that any of them has of each thing.
+  struct Box {
+    double least, earliest;
+    int begin, end;
+    int after = 0;  // The next box that is no part of this one. If it has no parts, its rows are in order of time.
+  };
   struct Rows {
-    std::vector<Row> list;   // In order of time.
+    std::vector<Row> list;
     std::vector<Word> sets;  // The memory and the cuts of each, side by side for the cache's sake.
+    int first_box = -1;      // It has them all. A short list has none, and is in order of time.
   };
 
+  int set_words() const { return opposite_.words + opposite_.cuts.words; }
+  void finish(Rows& rows, SplitSample& sample);
+  void add_box(Rows& rows, int begin, int end, int turn, SplitSample& sample);
+  std::optional<Split> choose_split(std::span<const Row> rows, int& turn, SplitSample& sample) const;
+  void fill(Rows& rows, int begin, int end) const;
   void offer_best(const HalfRoute& half, int index, int head, double time, BestRoutes& routes) const;
 
   // The opposite label has counted entering the head.
@@ -130,31 +143,59 @@ class Join {
     return half.cost + asking_.reduced[half.node][head] - asking_.entering[head];
   }
 
+  // The cost of a completion with these sets, once it is joined to `half`. It is at least `most` if that cannot be.
+  [[gnu::always_inline]] double joined_cost(double cost, const Word* sets, const HalfRoute& half, double most) const {
+    Word served_twice = 0;
+    for (int w = 0; w < opposite_.words; ++w) served_twice |= sets[w] & half.memory[w] & ~half.open.set[w];
+    return served_twice ? kInfinity : opposite_.cuts.joined_cost(cost, most, sets + opposite_.words, half.cuts);
+  }
+
   // Calls `use(cost, label)` for each row that completes `half` for less than `most`, until it returns true. It may
-  // lower `most` as it goes. The longest completions that are in time tend to cost least, so they come first.
+  // lower `most` as it goes.
   template <class Use>
   bool scan(const Rows& rows, const HalfRoute& half, int head, double time, const double& most, Use&& use) const {
-    if (rows.list.empty() || rows.list.back().least >= most) return false;
-    const int words = opposite_.words, stride = words + opposite_.cuts.words;
-    auto row = std::ranges::upper_bound(rows.list, clock_.opposite(time), {}, &Row::time);
-    const auto first = row;
+    const double latest = clock_.opposite(time);
+    std::size_t scanned = 0;
+    // The longest completions that are in time tend to cost least, so they come first.
+    const auto scan_rows = [&](int begin, int end) {
+      const Row* list = rows.list.data();
+      if (begin == end || list[end - 1].least >= most) return false;
+      const Row* row = std::ranges::upper_bound(list + begin, list + end, latest, {}, &Row::time);
+      while (row != list + begin) {
+        --row;
+        ++scanned;
+        if (row->least >= most) break;
+        if (row->cost >= most) continue;
+        const double cost = joined_cost(row->cost, rows.sets.data() + (row - list) * set_words(), half, most);
+        if (cost >= most || !resources_.joins(half.state, half.node, head, labels_.state(row->label))) continue;
+        if (use(cost, row->label)) return true;
+      }
+      return false;
+    };
     bool found = false;
-    while (!found && row != rows.list.begin()) {
-      --row;
-      if (row->least >= most) break;
-      if (row->cost >= most) continue;
-      const Word* sets = rows.sets.data() + (row - rows.list.begin()) * stride;
-      Word served_twice = 0;
-      for (int w = 0; w < words; ++w) served_twice |= sets[w] & half.memory[w] & ~half.open.set[w];
-      if (served_twice) continue;
-      const double cost = opposite_.cuts.joined_cost(row->cost, most, sets + words, half.cuts);
-      if (cost >= most || !resources_.joins(half.state, half.node, head, labels_.state(row->label))) continue;
-      found = use(cost, row->label);
+    if (rows.first_box < 0) {
+      found = scan_rows(0, int(rows.list.size()));
+    } else {
+      for (int at = rows.first_box, end = boxes_[at].after; at < end && !found; scanned += kRowsPerTest) {
+        const Box& box = boxes_[at];
+        const bool enters = may_complete(at, half, head, latest, most);
+        found = enters && box.after == at + 1 && scan_rows(box.begin, box.end);
+        at = enters ? at + 1 : box.after;
+      }
     }
-    rows_scanned_ += first - row;
+    if (scanned) rows_scanned_ += scanned;
     return found;
   }
 
+  [[gnu::always_inline]] bool may_complete(std::size_t box, const HalfRoute& half, int head, double latest,
+                                           double most) const {
+    const double least = boxes_[box].least;
+    if (least >= most || boxes_[box].earliest > latest) return false;
+    if (joined_cost(least, &box_sets_[box * set_words()], half, most) >= most) return false;
+    return resources_.may_join(half.state, half.node, head, box_states_.data() + box * labels_.state_size());
+  }
+
+  static constexpr std::size_t kRowsPerTest = 4;  // The test of a box takes as long as so many rows.
   static inline thread_local std::size_t rows_scanned_ = 0;
 
   const Direction& asking_;
@@ -164,6 +205,9 @@ class Join {
   const ResourceJoin resources_;
   std::vector<double> corrections_;  // By request.
   std::vector<Trie<Rows>> tries_;    // By node.
+  std::vector<Box> boxes_;           // Each is followed by its parts.
+  std::vector<Word> box_sets_;       // By box: the bits that all its rows have,
+  std::vector<double> box_states_;   // and the least of each number in their states.
   std::vector<double> least_;        // By the asking direction's bucket: the lowest cost of a completion.
 };
 

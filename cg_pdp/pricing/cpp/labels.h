@@ -35,6 +35,7 @@ class Labels {
   // The open requests, then the ng-memory, then the subset-row cuts.
   const Word* sets(int index) const { return sets_.data() + std::size_t(index) * set_words_; }
   const double* state(int index) const { return states_.data() + std::size_t(index) * state_size_; }
+  int state_size() const { return state_size_; }
 
   void prefetch([[maybe_unused]] int index) const {
 #ifdef __GNUC__

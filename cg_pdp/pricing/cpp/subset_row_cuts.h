@@ -79,6 +79,7 @@ class SubsetRowCuts {
     return cost;
   }
 
+  double penalty(int cut) const { return penalties_[cut]; }
   bool all_remembered_at(int node) const { return count_items(memory_[node], words) == int(penalties_.size()); }
 
   int words = 0;  // The length of a label's set of cuts.

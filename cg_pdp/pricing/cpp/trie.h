@@ -84,6 +84,11 @@ class Trie {
     return search(search, branches_[0], open.unskippable);
   }
 
+  template <class Use>
+  void each_leaf(Use&& use) {
+    for (Branch& branch : branches_) use(branch.leaf);
+  }
+
   std::size_t bytes() const { return 2 * branches_.size() * (sizeof(Branch) + sizeof(Child)); }
 
  private:
