@@ -34,6 +34,8 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "strong branching": {"branching_candidates": 1},
     "presolve": {"presolve": False},
     "arc relaxation": {"most_arc_stops": 0},
+    "lane relaxation": {"most_lane_places": 0},
+    "dividing lists of labels": {"longest_label_list": 10**9},
     "plan search": {"plan_search_share": 0, "plan_search_leading_share": 0},
 }
 

@@ -115,11 +115,19 @@ class Pricer:
 
     `graph` is `whole`, the same with another clock, or the unpaired graph of that. Each node's ng-memory starts with
     `ng_size` requests. Labelling is `bidirectional` only if every rule has a mirror. On a graph that the caller knows
-    to be `symmetric`, one pass then serves both directions.
+    to be `symmetric`, one pass then serves both directions. A list of more labels than `longest_list` is divided.
     """
 
     def __init__(
-        self, graph: Graph, whole: Graph, *, vehicle: int, ng_size: int, bidirectional: bool, symmetric: bool = False
+        self,
+        graph: Graph,
+        whole: Graph,
+        *,
+        vehicle: int,
+        ng_size: int,
+        bidirectional: bool,
+        symmetric: bool = False,
+        longest_list: int = 48,
     ) -> None: ...
     def price(
         self,

@@ -178,6 +178,7 @@ class Labelling:
             ng_size=self._parameters.ng_first_size,
             bidirectional=self._parameters.bidirectional and (is_whole or graph.max_trips <= 1),
             symmetric=is_whole and self._parameters.symmetry and is_symmetric(graph),
+            longest_list=self._parameters.longest_label_list,
         )
 
     def _pass_on_arcs(self) -> None:

@@ -80,6 +80,7 @@ class Parameters:
     binding_clock: bool = True  # Where no window binds, labelling goes by the load or a limited total.
     symmetry: bool = True  # Where every route costs what its reverse does, one pass serves both directions.
     completion_bounds: bool = True
+    longest_label_list: int = 48  # A longer one is divided, for dominance and for the join.
     ng_first_size: int = 4  # The requests in a stop's ng-memory at first,
     ng_size: int = 6  # and at most, until the master's solution has a cycle.
     ng_growth: int = 4  # Then it may grow by this many.
@@ -180,8 +181,7 @@ class Parameters:
     arc_delay_work: int = 5_000_000  # Elsewhere they wait until branch-and-price has done this much.
     arc_first_share: float = 0.15  # Until their root is solved, or while they have the best bound.
     arc_closing_share: float = 3.0
-    arc_leading_share: float = 1.0  # Where they went first, while they have the best bound,
-    arc_leading_gap: float = 0.07  # and it leaves less than this gap.
+    arc_leading_share: float = 1.0  # Where they went first, while they have the best bound.
     arc_trailing_share: float = 0.02
 
     # --- Branch-and-cut on arcs.
@@ -199,6 +199,15 @@ class Parameters:
     plan_search_leading_share: float = 8.0  # While its bound is ahead.
     plan_search_labels: int = 50_000  # Of a first try at a root, and of any try at another node.
     plan_search_bytes: int = 10**9
+
+    # --- The lane relaxation.
+    most_lane_places: int = 10  # It is used with no more places than this,
+    lane_stops_per_place: int = 3  # and at least so many stops for each.
+    most_lane_steps: int = 12_000
+    lane_work: int = 2_000_000  # Its search goes first for this much work,
+    lane_share: float = 2.0  # and then has this times the work of the subtree's other searches.
+    lane_plan_tries: int = 100  # To split a whole flow into feasible routes.
+    most_lane_failures: int = 20  # The search ends after so many whole flows that did not prune their node.
 
     # --- Decomposition, for a problem whose network is too large. Arcs are counted for each vehicle type.
     small_network_arcs: int = 2_500_000  # A network up to this size is always worth building.

@@ -9,11 +9,13 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from cg_pdp._native import Deadline
 from cg_pdp.bounds.arcs.model import has_arc_relaxation
+from cg_pdp.bounds.lanes.network import few_places
 from cg_pdp.network.network import FIRST_STOP, Network
 from cg_pdp.pricing.labelling import Arcs
 from cg_pdp.runtime.parameters import Parameters
@@ -28,10 +30,13 @@ class ArcTurns:
     def __init__(
         self, network: Network, bounds: GlobalBounds, parameters: Parameters, *, roots_only: bool = False
     ) -> None:
+        if roots_only:
+            parameters = replace(parameters, lane_work=0, lane_share=0)
         self._network, self._bounds, self._parameters, self._roots_only = network, bounds, parameters, roots_only
         self._stops = len(network.stops.request) - FIRST_STOP
         self._is_over = not has_arc_relaxation(network) or self._stops > parameters.most_arc_stops
         self._is_loose = not self._is_over and _share_in_either_order(network) >= parameters.loose_share
+        self._places = few_places(bounds.formulation.problem, network, parameters)
         self._search: ArcSearch | None = None
         self._history: list[tuple[int, float]] = []  # The work so far, and the gap, since the first root was solved.
         self._earned = 0.0
@@ -68,7 +73,7 @@ class ArcTurns:
 
     def _step(self, deadline: Deadline) -> None:
         if self._search is None:
-            self._search = ArcSearch(self._network, self._bounds, self._parameters)
+            self._search = ArcSearch(self._network, self._bounds, self._parameters, self._places)
         search = self._search
         search.step(deadline)
         self._is_over = not search.has_work or (self._roots_only and search.root_is_solved)
@@ -76,13 +81,14 @@ class ArcTurns:
             self._history.append((self.work, search.gap))
 
     def _suits_arcs(self) -> bool:
-        return self._is_loose and self._stops >= self._parameters.long_route_stops * self._bounds.cutoff.vehicles
+        has_long_routes = self._stops >= self._parameters.long_route_stops * self._bounds.cutoff.vehicles
+        return self._is_loose and (has_long_routes or self._places is not None)
 
     def _lead(self) -> float:
         """The work that it may do before pricing has earned it any: the root, and more while it is closing the gap."""
-        if not self._suits_arcs():
-            return 0.0
         parameters = self._parameters
+        if not self._suits_arcs():
+            return -parameters.arc_turn_work  # Its first step is a long one, and has to be earned.
         if not self._history:
             return parameters.arc_root_work * self._stops**2
         if self._is_closing():
@@ -98,9 +104,10 @@ class ArcTurns:
         if self._history and self._is_closing():
             return parameters.arc_closing_share
         if self._search and self._search.bound >= self._bounds.lower_bound:
-            is_promising = suits_arcs and self._search.gap < parameters.arc_leading_gap
-            return parameters.arc_leading_share if is_promising else parameters.arc_first_share
-        return parameters.arc_trailing_share if self._history else parameters.arc_first_share
+            return parameters.arc_leading_share if suits_arcs else parameters.arc_first_share
+        # Under windows that fix the order of the stops, a root that is behind does not catch up.
+        may_catch_up = not self._history and (self._is_loose or not self._search)
+        return parameters.arc_first_share if may_catch_up else parameters.arc_trailing_share
 
     def _is_closing(self) -> bool:
         """Whether the gap will close soon, if it shrinks by as much each time that the work grows fourfold."""

@@ -13,6 +13,7 @@ from cg_pdp import _native
 from cg_pdp.master.rows import CapacityCut, Rows, SubsetRowCut, arcs_of
 from cg_pdp.network.duals import Duals
 from cg_pdp.network.network import END, FIRST_STOP, RELOAD, Column, columns_of
+from cg_pdp.network.presolve.choice import presolve
 from cg_pdp.pricing import reference
 from cg_pdp.pricing.labelling import Labelling
 from cg_pdp.pricing.rounds import ExactRound
@@ -79,7 +80,7 @@ def exact_least(pricing, duals, graphs):
 def test_kernel_matches_the_python_labeller(seed):
     rng = random.Random(seed)
     raw, tight = networks(draw_problem(seed, requests=rng.randint(2, 7)))
-    pricing = pricing_for(tight)
+    pricing = pricing_for(tight, longest_label_list=rng.choice([1, 48]))
     for _ in range(3):
         duals = [draw_duals(rng, graph) for graph in tight.graphs]
         expected = [reference.cheapest_route(*pair)[0] for pair in zip(raw.graphs, duals, strict=True)]
@@ -164,6 +165,33 @@ def test_narrowing_keeps_every_route_within_the_gap(seed):
                 kind(route) in outside
                 and any(o.cost <= route.cost for o in routes if kind(o) == kind(route) and reduced[o] >= gap - 1e-7)
             )
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("variant", ["half-days", "reloads", "technicians", "warehouses", "limited"])
+def test_dividing_the_lists_of_labels_changes_no_answer(variant, seed):
+    rng = random.Random(seed)
+    problem = cg_pdp.generate(11, variant=variant.replace("limited", "half-days"), seed=seed)
+    data = problem.to_dict()
+    for vehicle in data["vehicles"]:
+        vehicle |= {"capacity": 14} | ({"max_distance": 90} if variant == "limited" else {})
+    _, network = networks(data)
+    if variant == "warehouses":
+        network = presolve(cg_pdp.Problem(**data), network, Parameters(warehouse_orders=1), FOREVER).network
+    stops = network.stops
+    cuts = [(tuple(rng.sample(stops.first[:6].tolist(), 3)), (), -rng.uniform(0, 9)) for _ in range(5)]
+    prices = np.array([rng.uniform(5, 25) for _ in stops.first]) * stops.required
+    duals = [Duals(1, 0, prices, subset_row_cuts=cuts)] * len(network.graphs)
+
+    def answers(longest):
+        pricing = pricing_for(network, longest_label_list=longest, ng_first_size=999)
+        least = pricing.price(duals, EXACT, math.inf, FOREVER).least_reduced_costs
+        arcs, routes, _ = pricing.reduce(duals, min(least) + 15, (), UNLIMITED, UNLIMITED, FOREVER)
+        listed = sorted((sorted(nodes), round(cost, 6)) for _, nodes, cost in routes.tolist()) if routes else []
+        assert listed or network.unpriced_rules
+        return np.round(least, 6).tolist(), [own.tolist() for own in arcs], listed
+
+    assert answers(1) == answers(4) == answers(10**9)
 
 
 @pytest.mark.parametrize("seed", range(80))

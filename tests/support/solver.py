@@ -50,6 +50,7 @@ FORCED = {
     "rollback": _POOR | {"subset_row_cuts": True, "rollback_labels": 0, "rollback_growth": 0},
     "arc fixing": _POOR | {"reduction": True, "enumeration_labels": 0, "subset_row_cuts": True},
     "enumeration": _POOR | {"reduction": True, "subset_row_cuts": True},
+    "divided lists": _POOR | {"longest_label_list": 1, "reduction": True, "subset_row_cuts": True},
     "diving": _POOR | {"diving": True, "stabilisation": True, "beams": (Beam(2, 3),), "reduction": True},
     "strong branching": _POOR | {"branching_candidates": 8},
     "pairing relaxation": _POOR | {"paired_labels": 0, "ng_size": 0, "subset_row_cuts": True},
@@ -59,7 +60,7 @@ FORCED = {
 
 # Branch-and-cut on arcs goes first, and gets all the work that it wants.
 _ENDLESS = dict.fromkeys(("arc_root_work", "arc_lead_work", "arc_near_lead_work", "arc_closing_lead_work"), 10**18)
-_ARCS = _POOR | _ENDLESS | {"most_arc_stops": 1000, "long_route_stops": 0, "loose_share": 0}
+_ARCS = _POOR | _ENDLESS | {"most_arc_stops": 1000, "long_route_stops": 0, "loose_share": 0, "most_lane_places": 0}
 _NO_PLAN_SEARCH = {"plan_search_share": 0, "plan_search_leading_share": 0}
 ARCS_FORCED = {
     "cuts on arcs": _ARCS | _NO_PLAN_SEARCH,
@@ -68,6 +69,7 @@ ARCS_FORCED = {
     "plan search without cuts": _ARCS | {"plan_search_work": 10**12, "most_arc_cuts": 0},
     "plan search at nodes": _ARCS | {"plan_search_work": 2000, "plan_search_leading_share": 0.3, "most_arc_cuts": 1},
 }
+LANES_FORCED = _ARCS | {"most_lane_places": 10, "lane_stops_per_place": 1, "lane_work": 10**18}
 
 
 def networks(data):

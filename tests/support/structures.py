@@ -2,7 +2,7 @@
 
 import random
 
-from tests.support.draw import draw_problem
+from tests.support.draw import draw_loose_problem, draw_problem
 
 
 def draw_full_loads(seed):
@@ -64,6 +64,21 @@ def draw_shared_places(seed):
         stop = {"location": rng.choice(places), "window": [opens, opens + rng.choice([0, 5, 12, 60])]}
         kinds = [kind for kind in ("pickup", "delivery") if request.pop(kind, None)]
         request[rng.choice(kinds)] = stop | {"service": rng.choice([0, 2, 7])}
+    return problem
+
+
+def draw_lanes(seed, requests=4):
+    """Many requests between few places, on roads that may lack the triangle inequality. Some just miss being alike."""
+    rng = random.Random(seed)
+    problem = draw_loose_problem(seed, stops=2 * requests)
+    places = rng.sample([place["id"] for place in problem["locations"]], rng.choice([2, 3]))
+    del problem["requests"][requests:]
+    for request in problem["requests"]:
+        request.pop("penalty", None)
+        if rng.random() < 0.5:
+            request["load"] = problem["requests"][0].get("load", 0)
+        for kind in sorted(request.keys() & {"pickup", "delivery"}):
+            request[kind] = request[kind] | {"location": rng.choice(places)}
     return problem
 
 

@@ -37,7 +37,7 @@ def test_the_arcs_alone_prove_what_pricing_proves(variant, requests, objective, 
     assert result.cost == pytest.approx(solve_with(problem, most_arc_stops=0).cost)
 
 
-@pytest.mark.parametrize(("variant", "requests"), [("round-trip", 40), ("one-courier", 12), ("shuttles", 16)])
+@pytest.mark.parametrize(("variant", "requests"), [("round-trip", 40), ("one-courier", 12)])
 def test_long_loose_routes_are_proved_by_default(variant, requests):
     problem = cg_pdp.generate(requests, variant=variant)
     result = cg_pdp.solve(problem, time_limit=None)

@@ -7,9 +7,10 @@
 
 namespace cgpdp {
 
-Direction::Direction(const Graph& source)
+Direction::Direction(const Graph& source, int longest)
     : graph(source),
       words(words_for(graph.requests)),
+      longest_list(std::max(longest, 1)),
       arcs(graph.arcs),
       delivery_deadlines(graph),
       unskippable(words),

@@ -27,7 +27,7 @@ enum class Dominance {
 // A graph with the present duals as reduced costs on its arcs, and tables of where a label can still go.
 class Direction {
  public:
-  explicit Direction(const Graph& source);
+  Direction(const Graph& source, int longest);
 
   // Must have returned true before `set_duals`. False if the deadline cut it short; the next call goes on.
   bool prepare(const Deadline& deadline) { return skipping_.analyse(deadline); }
@@ -64,6 +64,7 @@ class Direction {
 
   const Graph& graph;
   int words;                  // The length of a set of requests.
+  int longest_list;           // A longer list of labels is divided (splitting.h).
   double horizon = 0;         // Few labels are later than this.
   Matrix<std::uint8_t> arcs;  // The graph's, less those that are fixed to zero.
   DeliveryDeadlines delivery_deadlines;

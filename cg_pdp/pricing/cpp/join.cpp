@@ -5,8 +5,7 @@
 namespace cgpdp {
 namespace {
 
-constexpr int kRowsPerBox = 32;  // More are divided,
-constexpr int kSampled = 16;     // in a way that is chosen from so many.
+constexpr int kSampled = 16;  // The way to divide a list is chosen from so many of its labels.
 
 }  // namespace
 
@@ -42,7 +41,7 @@ Join::Join(const Direction& asking, const Direction& opposite, const Labels& lab
 void Join::finish(Rows& rows, SplitSample& sample) {
   const int size = int(rows.list.size());
   rows.sets.resize(std::size_t(size) * set_words());
-  if (size <= 2 * kRowsPerBox) return fill(rows, 0, size);
+  if (size <= opposite_.longest_list) return fill(rows, 0, size);
   rows.first_box = int(boxes_.size());
   add_box(rows, 0, size, 0, sample);
 }
@@ -58,7 +57,7 @@ void Join::fill(Rows& rows, int begin, int end) const {
 
 // A label's values are its time and then its state.
 std::optional<Split> Join::choose_split(std::span<const Row> rows, int& turn, SplitSample& sample) const {
-  if (rows.size() <= kRowsPerBox) return std::nullopt;
+  if (int(rows.size()) <= opposite_.longest_list) return std::nullopt;
   sample.clear();
   for (std::size_t at = 0; at < kSampled; ++at) {
     const Row& row = rows[at * rows.size() / kSampled];

@@ -59,19 +59,19 @@ class ParetoFront {
     const std::size_t capacity = part->rows.capacity();
     insert_row(part->rows, label);
     std::size_t bytes = trie_.bytes() - trie_bytes + (part->rows.capacity() - capacity) * sizeof(Word);
-    if (part->rows.size() > std::size_t(part->most_rows) * stride_) bytes += divide(*part, turn);
+    if (part->rows.size() >> part->failed_splits > std::size_t(direction_->longest_list) * stride_)
+      bytes += divide(*part, turn);
     return bytes;
   }
 
  private:
   using Rows = std::vector<Word>;  // Cost, memory, keys and cuts of each label, by ascending cost.
 
-  static constexpr int kMostRows = 48;  // A longer list is divided.
-
   // A list of labels, or the number of the fork that has divided it.
   struct Part {
     Rows rows;
-    int fork = -1, most_rows = kMostRows;
+    int fork = -1;
+    int failed_splits = 0;  // After each, it may grow twice as long.
   };
   struct Fork {
     Split split;
@@ -151,7 +151,7 @@ class ParetoFront {
     }
     const std::optional<Split> split = sample.choose(turn, direction_->cuts);
     if (!split) {
-      part.most_rows *= 2;
+      ++part.failed_splits;
       return 0;
     }
     Fork fork{*split, turn, {kInfinity, kInfinity}, {}};

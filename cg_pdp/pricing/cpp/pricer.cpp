@@ -59,7 +59,8 @@ struct Pricer::Round {
   }
 };
 
-Pricer::Pricer(const Graph& priced, const Graph& whole, int type, int ng_size, bool bidirectional, bool symmetric)
+Pricer::Pricer(const Graph& priced, const Graph& whole, int type, int ng_size, bool bidirectional, bool symmetric,
+               int longest_list)
     : graph(priced),
       vehicle(type),
       whole_(whole),
@@ -68,8 +69,8 @@ Pricer::Pricer(const Graph& priced, const Graph& whole, int type, int ng_size, b
       symmetric_(symmetric && bidirectional_ && !has_pairs_ && !is_unpaired()),
       clock_(graph),
       mirror_(mirror(graph, clock_)),
-      forward_(graph),
-      backward_(mirror_),
+      forward_(graph, longest_list),
+      backward_(mirror_, longest_list),
       evaluate_(make_evaluator(graph)),
       evaluate_relaxed_(make_evaluator(graph, {.relax_further = true})),
       evaluate_whole_(make_evaluator(whole)),

@@ -62,7 +62,8 @@ class Pricer {
  public:
   // `graph` is `whole`, the same with another clock, or the unpaired graph of that. `ng_size` is the size of a node's
   // ng-memory at first. A `symmetric` graph has the same labels as its mirror.
-  Pricer(const Graph& graph, const Graph& whole, int vehicle, int ng_size, bool bidirectional, bool symmetric);
+  Pricer(const Graph& graph, const Graph& whole, int vehicle, int ng_size, bool bidirectional, bool symmetric,
+         int longest_list);
 
   // With `unpaired`, the least reduced cost is that of the routes and the unpaired paths together.
   Priced price(const Duals& duals, const Effort& effort, const UnpairedPricing* unpaired, const Deadline& deadline);

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from cg_pdp._native import Deadline
-from cg_pdp.model.travel import Bools
+from cg_pdp.model.travel import Bools, Ints
 from cg_pdp.network.costs import round_up
 from cg_pdp.network.network import FIRST_STOP, Network
 from cg_pdp.network.presolve.one_place import needless_arcs
@@ -22,9 +22,9 @@ from cg_pdp.tree.search import root_node
 class ArcSearch:
     """It needs an incumbent. Every plan that beats that lies in one of the subtrees."""
 
-    def __init__(self, network: Network, bounds: GlobalBounds, parameters: Parameters) -> None:
+    def __init__(self, network: Network, bounds: GlobalBounds, parameters: Parameters, places: Ints | None) -> None:
         self.bound = -math.inf  # On the cost, by this search alone.
-        self._bounds, self._workspace = bounds, ArcWorkspace(network, bounds.cutoff, parameters)
+        self._bounds, self._workspace = bounds, ArcWorkspace(network, bounds.cutoff, parameters, places)
         whole, model = root_node(bounds, network), self._workspace.model
         arcs = np.isfinite(model.cost)
         if parameters.presolve:

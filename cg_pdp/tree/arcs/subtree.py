@@ -1,7 +1,8 @@
 """The branch-and-cut for one range of fleet sizes.
 
 Its root is solved with cuts, and a range is then split. For a single size two searches take turns, and either can close
-the subtree: branching, and the plan search with ever larger gaps.
+the subtree: branching, and the plan search with ever larger gaps. Where places are few, a search on the lane
+relaxation goes before both.
 """
 
 from __future__ import annotations
@@ -17,9 +18,9 @@ import numpy as np
 from cg_pdp._native import Deadline, Ending
 from cg_pdp.bounds.arcs.duals import ArcBound
 from cg_pdp.bounds.arcs.plan_search import Growth, Searched
-from cg_pdp.bounds.arcs.program import ArcSolution
 from cg_pdp.network.costs import needed_bound
 from cg_pdp.network.network import Column
+from cg_pdp.tree.arcs.lane_search import LaneSearch
 from cg_pdp.tree.arcs.node import ArcNode
 from cg_pdp.tree.arcs.workspace import ArcWorkspace
 from cg_pdp.tree.global_bounds import GlobalBounds
@@ -43,10 +44,12 @@ class Subtree:
         self._root_duals: ArcBound | None = None  # While the plan search can go on from it,
         self._searched = -math.inf  # and the bound that it has reached.
         self._growth = Growth()
+        self._lanes = workspace.lanes and LaneSearch(workspace.lanes, fewest, most)
 
     @property
     def bound(self) -> float:
-        return max(self._searched, min(self._open[0][0] if self._open else math.inf, self._unsettled))
+        by_branching = min(self._open[0][0] if self._open else math.inf, self._unsettled)
+        return max(by_branching, self._searched, self._lanes.bound if self._lanes else -math.inf)
 
     @property
     def limit(self) -> float:
@@ -73,6 +76,8 @@ class Subtree:
 
     def step(self, deadline: Deadline) -> list[Subtree]:
         """Returns what takes its place: itself, or its parts. If `Stopped` is raised, nothing is lost."""
+        if self._lanes is not None and self._lanes_are_due(self._lanes):
+            return self._search_lanes(self._lanes, deadline)
         clock = self._workspace.clock
         began = clock.now
         if self._root_duals is not None and self._search_is_due(self._root_duals):
@@ -116,7 +121,8 @@ class Subtree:
         self._bounds.statistics.count(arc_nodes=1)
         # 3. Split a range of fleet sizes. For a single size, use the plan search.
         if self.fewest < self.most:
-            return self._split_fleet(node, solution)
+            model = workspace.model
+            return self._split_fleet(node, float(solution.flows[solution.arcs < model.depots * model.size].sum()))
         if not node.depth and workspace.plan_search.is_possible:
             self._root_duals = bound
         elif self._closes_by_search(node, bound, deadline):
@@ -134,13 +140,24 @@ class Subtree:
             heapq.heappush(self._open, (node.bound, -next(self._order), node))
         return [self]
 
-    def _split_fleet(self, root: ArcNode, solution: ArcSolution) -> list[Subtree]:
-        """Into the size that the solution has, the smaller ones and the larger ones."""
-        model = self._workspace.model
-        used = solution.flows[solution.arcs < model.depots * model.size].sum()
-        size = min(max(round(float(used)), self.fewest), self.most)
+    def _split_fleet(self, root: ArcNode, vehicles: float) -> list[Subtree]:
+        """Into the size that a solution has, the smaller ones and the larger ones."""
+        size = min(max(round(vehicles), self.fewest), self.most)
         ranges = (size, size), (self.fewest, size - 1), (size + 1, self.most)
         return [Subtree(self._workspace, self._bounds, low, high, root) for low, high in ranges if low <= high]
+
+    # --- The lane relaxation.
+
+    def _lanes_are_due(self, lanes: LaneSearch) -> bool:
+        parameters, other_work = self._parameters, self._branching_work + self._search_work
+        return lanes.has_work and lanes.work <= parameters.lane_work + parameters.lane_share * other_work
+
+    def _search_lanes(self, lanes: LaneSearch, deadline: Deadline) -> list[Subtree]:
+        lanes.step(lambda: self.limit, self._offer, deadline)
+        self._bounds.statistics.count(lane_nodes=1)
+        if self.fewest < self.most and self.bound < self.limit:
+            return self._split_fleet(replace(self.root, bound=self.bound), lanes.vehicles)
+        return [self]
 
     # --- The plan search.
 

@@ -14,6 +14,8 @@ from cg_pdp.bounds.arcs.duals import ArcBound
 from cg_pdp.bounds.arcs.model import ArcModel
 from cg_pdp.bounds.arcs.plan_search import PlanSearch, Searched
 from cg_pdp.bounds.arcs.program import ArcProgram, ArcSolution
+from cg_pdp.bounds.lanes.network import lane_network
+from cg_pdp.model.travel import Ints
 from cg_pdp.network.costs import cost_step
 from cg_pdp.network.cutoff import Cutoff
 from cg_pdp.network.network import Column, Network
@@ -21,6 +23,7 @@ from cg_pdp.runtime import memory
 from cg_pdp.runtime.budget import WorkClock
 from cg_pdp.runtime.parameters import Parameters
 from cg_pdp.tree.arcs.branching import ArcBranching
+from cg_pdp.tree.arcs.lane_search import LaneWorkspace
 from cg_pdp.tree.arcs.node import ArcNode
 
 _SEPARATION_STEPS_PER_WORK = 50
@@ -29,7 +32,8 @@ _SEPARATION_STEPS_PER_WORK = 50
 class ArcWorkspace:
     """The LP with its cuts, the history of branching, and the work done. It holds no bound."""
 
-    def __init__(self, network: Network, cutoff: Cutoff, parameters: Parameters) -> None:
+    def __init__(self, network: Network, cutoff: Cutoff, parameters: Parameters, places: Ints | None) -> None:
+        """With the stops' `places`, it has the lane relaxation too."""
         self.network, self.parameters, self.clock = network, parameters, WorkClock()
         self.cost_step = cost_step(network)
         self.model = ArcModel(network)
@@ -38,6 +42,8 @@ class ArcWorkspace:
         self.work_per_label = self.model.size / 80  # Of the plan search, whose bounds look at every stop.
         self._program = ArcProgram(self.model, self.model.arcs_of(cutoff.plan), cutoff.cost, self.clock)
         self.branching = ArcBranching(self.model, self._program, parameters)
+        lanes = None if places is None else lane_network(self.model, places, parameters.most_lane_steps)
+        self.lanes = lanes and LaneWorkspace(lanes, cutoff.cost, parameters, self.clock)
 
     def solve_with_cuts(
         self, node: ArcNode, fleet: ArcRow, limit: float, deadline: Deadline

@@ -139,6 +139,10 @@ class PlanSearch {
       time_matters_ |= std::ranges::min(graph->latest) < kInfinity || Duration::needed(*graph) ||
                        Trips::needed(*graph) || !graph->rules.empty();
     }
+    for (const int pickup : vertices.pickups) {
+      add(pickups_.data(), pickup);
+      add(deliveries_.data(), vertices.partner[pickup]);
+    }
     rival_keys_ = keys_;
     fresh_state_.resize(state_size_);
     child_state_.resize(state_size_);
@@ -294,15 +298,24 @@ class PlanSearch {
     return resources_[type]->extend(step, state, child_state_.data());
   }
 
+  // The stops of the requests that have been begun, in a label of the next layer.
+  int stops_begun(const Set& left) const {
+    int open = 0;
+    for (std::size_t w = 0; w < left.size(); ++w)
+      open += std::popcount(left[w] & deliveries_[w]) - std::popcount(left[w] & pickups_[w]);
+    return depth() + 1 + open;
+  }
+
   void visit(PlanLabel label, const double* state, const Link& link, double reduced) {
+    remove(label.left.data(), link.stop);
     // Routes of one type are taken shortest first, so the first few have no more than their share of the stops.
-    if (vertices_.depots == 1 && (depth() + 1) * question_.most_vehicles > label.vehicles * (vertices_.size - 1))
+    if (vertices_.depots == 1 &&
+        stops_begun(label.left) * question_.most_vehicles > label.vehicles * (vertices_.size - 1))
       return;
     const Graph& graph = *vertices_.graphs[link.type];
     Step step{link.opens_route ? kStart : vertices_.node(label.link.stop), vertices_.node(link.stop), label.time,
               label.cost};
     if (!graph.serves[graph.request[step.head]] || !drive(link.type, step, state)) return;
-    remove(label.left.data(), link.stop);
     label.cost = step.cost;
     label.reduced += reduced;
     label.time = time_matters_ ? step.time : 0;
@@ -417,7 +430,8 @@ class PlanSearch {
   const PlanQuestion& question_;
   const Matrix<double>& reduced_;
   const double gap_;
-  double each_vehicle_ = 0;  // The largest allowance of a depot.
+  Set pickups_{}, deliveries_{};  // Those of the pairs.
+  double each_vehicle_ = 0;       // The largest allowance of a depot.
   std::vector<std::unique_ptr<AnyResources>> resources_;
   int state_size_ = 0;
   bool time_matters_ = false;

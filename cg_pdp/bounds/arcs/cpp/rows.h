@@ -39,7 +39,6 @@ struct Vertices {
   int vertex(int node) const { return node - kFirstStop + depots; }
   int node(int stop) const { return stop - depots + kFirstStop; }
   int request(int stop) const { return graph().request[node(stop)]; }
-  bool is_pickup(int stop) const { return partner[stop] > stop; }
   bool is_delivery(int stop) const { return partner[stop] >= 0 && partner[stop] < stop; }
 
   std::vector<const Graph*> graphs;

@@ -23,12 +23,11 @@ class ArcSeparation {
   }
 
   // Keeps the cut if it is violated and new.
-  bool offer(ArcRow cut) {
+  void offer(ArcRow cut) {
     const double violated_by = violation(cut, flows);
     work += flows.size() / 4 * cut.blocks.size();
-    if (violated_by < kArcViolation || !known_.insert(cut.hash()).second) return false;
-    found.emplace_back(violated_by, std::move(cut));
-    return true;
+    if (violated_by >= kArcViolation && known_.insert(cut.hash()).second)
+      found.emplace_back(violated_by, std::move(cut));
   }
 
   // The arcs that leave a set of stops.
