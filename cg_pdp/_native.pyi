@@ -91,6 +91,7 @@ class Priced:
     ending: Ending
     labels: int  # How many were made in all,
     largest: int  # and in the largest round.
+    sets_searched: int  # The sets of open requests that dominance has looked at.
 
 class Reduction:
     """What `Pricer.reduce` gives. Unless `ending` is `finished`, only `labels` means anything."""

@@ -74,7 +74,7 @@ class Subproblem:
             self.exact_labels = priced.largest_pass
         if self.pool is not None:
             self.pool.add(priced.routes)
-        self.clock.advance(priced.labels)
+        self.clock.advance(priced.work)
         self.statistics.count(columns=len(priced.routes), labels=priced.labels)
         return priced
 

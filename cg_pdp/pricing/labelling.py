@@ -25,6 +25,7 @@ from cg_pdp.runtime.parameters import Beam, Parameters
 
 _T = TypeVar("_T")
 _MARK_BITS = 64  # Enumeration keeps in one word what a route counts in the rows of branching.
+_SETS_PER_LABEL = 6  # Dominance looks at so many sets of open requests in the time that a usual label takes.
 
 Arcs = tuple[NDArray[np.uint8], ...]  # For each type that has vehicles, its arcs as packed bits.
 
@@ -84,6 +85,7 @@ class Labelling:
             best_found=self._by_type(result.found for result in results),
             ending=max((result.ending for result in results), key=lambda ending: ending.value),
             labels=sum(result.labels for result in results),
+            work=sum(max(result.labels, result.sets_searched // _SETS_PER_LABEL) for result in results),
             largest_pass=max(result.largest for result in results),
         )
         # The kernel's `least` is -inf until an exact pass has finished. If a later pass on a tighter relaxation is cut

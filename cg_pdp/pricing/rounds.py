@@ -15,6 +15,7 @@ class Round:
     best_found: tuple[float, ...]  # By vehicle type, the least reduced cost that it met. There may be lower ones.
     ending: Ending = Ending.finished
     labels: int = 0
+    work: int = 0  # Its labels, or more where their tests of dominance were slow.
     largest_pass: int = 0  # The most labels that one labelling pass took.
 
 

@@ -180,7 +180,8 @@ class Parameters:
     arc_closing_work: int = 60_000_000  # That is, on course to close it within this much.
     arc_delay_work: int = 5_000_000  # Elsewhere they wait until branch-and-price has done this much.
     arc_first_share: float = 0.15  # Until their root is solved, or while they have the best bound.
-    arc_closing_share: float = 3.0
+    arc_closing_share: float = 3.0  # While they are closing the gap,
+    arc_even_share: float = 0.7  # or this if pricing has a chance too. They then have only the shortest lead.
     arc_leading_share: float = 1.0  # Where they went first, while they have the best bound.
     arc_trailing_share: float = 0.02
 

@@ -41,10 +41,15 @@ class ArcTurns:
         self._history: list[tuple[int, float]] = []  # The work so far, and the gap, since the first root was solved.
         self._earned = 0.0
         self._pricing_work = 0
+        self._prices_pairs = bool(network.stops.paired.any())
 
     @property
     def work(self) -> int:
         return self._search.work if self._search else 0
+
+    def compete_with(self, searched: Network) -> None:
+        """Branch-and-price is about to search this network, which presolve may have made."""
+        self._prices_pairs = bool(searched.stops.paired.any())
 
     def take_turn(self, pricing_work: int, between_steps: Callable[[], object], deadline: Deadline) -> None:
         """`pricing_work` is a reading of branch-and-price's clock."""
@@ -84,6 +89,10 @@ class ArcTurns:
         has_long_routes = self._stops >= self._parameters.long_route_stops * self._bounds.cutoff.vehicles
         return self._is_loose and (has_long_routes or self._places is not None)
 
+    def _pricing_has_a_chance(self) -> bool:
+        """Long routes are priced well enough if there are several, and no pairs."""
+        return not self._prices_pairs and self._bounds.cutoff.vehicles > 1
+
     def _lead(self) -> float:
         """The work that it may do before pricing has earned it any: the root, and more while it is closing the gap."""
         parameters = self._parameters
@@ -91,6 +100,8 @@ class ArcTurns:
             return -parameters.arc_turn_work  # Its first step is a long one, and has to be earned.
         if not self._history:
             return parameters.arc_root_work * self._stops**2
+        if self._pricing_has_a_chance():
+            return parameters.arc_lead_work
         if self._is_closing():
             return parameters.arc_closing_lead_work
         is_near = self._history[-1][1] < parameters.arc_near_gap
@@ -102,9 +113,10 @@ class ArcTurns:
         if not suits_arcs and (self._roots_only or pricing_work < parameters.arc_delay_work):
             return 0.0
         if self._history and self._is_closing():
-            return parameters.arc_closing_share
+            return parameters.arc_even_share if self._pricing_has_a_chance() else parameters.arc_closing_share
         if self._search and self._search.bound >= self._bounds.lower_bound:
-            return parameters.arc_leading_share if suits_arcs else parameters.arc_first_share
+            is_promising = suits_arcs and not self._pricing_has_a_chance()
+            return parameters.arc_leading_share if is_promising else parameters.arc_first_share
         # Under windows that fix the order of the stops, a root that is behind does not catch up.
         may_catch_up = not self._history and (self._is_loose or not self._search)
         return parameters.arc_first_share if may_catch_up else parameters.arc_trailing_share

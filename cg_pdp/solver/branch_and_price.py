@@ -59,6 +59,7 @@ def branch_and_price(
             checkpoint.follow(workspace, lambda: saved.nodes)
 
         # 4. On a day of long, loose routes, branch-and-cut on arcs goes first. It may leave nothing to do.
+        arcs.compete_with(workspace.network)
         side_work.give_arcs_a_turn(run.deadline)
 
         # 5. Bound the fleet, and make the root. A checkpoint may have open nodes in its place.

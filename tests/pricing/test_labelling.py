@@ -185,7 +185,8 @@ def test_dividing_the_lists_of_labels_changes_no_answer(variant, seed):
 
     def answers(longest):
         pricing = pricing_for(network, longest_label_list=longest, ng_first_size=999)
-        least = pricing.price(duals, EXACT, math.inf, FOREVER).least_reduced_costs
+        for _ in range(3):  # It learns which limits bind.
+            least = pricing.price(duals, EXACT, math.inf, FOREVER).least_reduced_costs
         arcs, routes, _ = pricing.reduce(duals, min(least) + 15, (), UNLIMITED, UNLIMITED, FOREVER)
         listed = sorted((sorted(nodes), round(cost, 6)) for _, nodes, cost in routes.tolist()) if routes else []
         assert listed or network.unpriced_rules

@@ -76,7 +76,7 @@ class LaneNetwork:
 
 
 def few_places(problem: Problem, network: Network, parameters: Parameters) -> Ints | None:
-    """The place of each stop, if the relaxation suits the problem: it has pairs and few places, and nothing optional."""
+    """The place of each stop, if the relaxation suits the problem: few places, pairs, and nothing optional."""
     locations = [str(stop.location) for request in problem.requests for stop in stops_of(request).values()]
     distinct, places = np.unique(locations, return_inverse=True)
     most = min(parameters.most_lane_places, len(places) / parameters.lane_stops_per_place)

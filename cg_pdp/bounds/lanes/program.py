@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from pyscipopt import LP, SCIP_LPPARAM
 
 from cg_pdp._native import Deadline
@@ -31,8 +32,8 @@ FLEET = 0  # The column that counts the vehicles.
 class Limits(NamedTuple):
     """By column."""
 
-    lower: Ints
-    upper: Ints
+    lower: NDArray[np.int16]
+    upper: NDArray[np.int16]
 
 
 class LaneSolution(NamedTuple):
@@ -100,7 +101,9 @@ class LaneProgram:
             self._most_terms * EPSILON * (np.abs(self._costs) + np.bincount(self._entry_columns, abs(earned), size))
         )
         reduced = self._costs - np.bincount(self._entry_columns, earned, size) - rounding
-        terms = np.concatenate([[self._network.constant], duals * sides, reduced * np.where(reduced > 0, *limits)])
+        terms = np.concatenate(
+            [[self._network.constant], duals * sides, reduced * np.where(reduced > 0, limits.lower, limits.upper)]
+        )
         return math.fsum(terms[terms != 0].tolist()) - 8 * EPSILON * float(np.abs(terms).sum()), reduced
 
     def _first_rows(self) -> list[_Row]:

@@ -31,6 +31,7 @@ void bind_pricing(nb::module_& module) {
       .def_ro("found", &Priced::found)
       .def_ro("ending", &Priced::ending)
       .def_ro("labels", &Priced::labels)
+      .def_ro("sets_searched", &Priced::sets_searched)
       .def_ro("largest", &Priced::largest);
   nb::class_<Reduction>(module, "Reduction")
       .def_ro("ending", &Reduction::ending)

@@ -65,6 +65,7 @@ class Labeller {
         labels_.release(index);
       }
     }
+    for (const ParetoFront<Words>& kept : fronts_) result_.sets_searched += kept.sets_searched();
     return std::move(result_);
   }
 

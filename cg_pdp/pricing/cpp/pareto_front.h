@@ -38,8 +38,12 @@ class ParetoFront {
   ParetoFront(const Direction& direction, int keys, int cost_key)
       : direction_(&direction), keys_(keys), cost_key_(cost_key), stride_(1 + words() + keys + direction.cuts.words) {}
 
-  bool dominates(const Candidate& label) const {
+  // How many sets of open requests all tests so far have looked at.
+  std::size_t sets_searched() const { return sets_searched_; }
+
+  bool dominates(const Candidate& label) {
     return trie_.at_subset(label.open, direction_->unskippable.data(), label.cost, [&](const Part& part) {
+      ++sets_searched_;
       return part.fork < 0 ? row_dominates(part.rows, label, label.cost) : fork_dominates(part, label, label.cost);
     });
   }
@@ -180,6 +184,7 @@ class ParetoFront {
   int keys_, cost_key_, stride_;
   Trie<Part> trie_;
   std::vector<Fork> forks_;
+  std::size_t sets_searched_ = 0;
 };
 
 }  // namespace cgpdp

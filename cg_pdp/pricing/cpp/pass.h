@@ -36,6 +36,7 @@ struct PassResult {
   Labels labels;
   BestRoutes routes;
   Ending ending = Ending::finished;
+  std::size_t sets_searched = 0;  // The sets of open requests that dominance has looked at.
   Path endless = {};  // A path longer than any route, if the pass was abandoned for one. It keeps going round a cycle.
 };
 

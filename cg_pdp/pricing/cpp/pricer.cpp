@@ -49,7 +49,7 @@ struct Pricer::Round {
   double least = kInfinity;
   Ending ending = Ending::finished;
   bool abandoned = false;  // A pass met an endless path, so the round has to be repeated.
-  std::size_t labels = 0;
+  std::size_t labels = 0, sets_searched = 0;
 
   // Takes the routes over. `trace(label, other)` gives the nodes of one.
   template <class Trace>
@@ -170,6 +170,7 @@ Pricer::Round Pricer::run_round(const Duals& duals, const Effort& effort, const 
   round.least = bounds.ceiling;
   const auto take = [&](PassResult& result, bool reversed) {
     round.labels += result.labels.made();
+    round.sets_searched += result.sets_searched;
     round.ending = std::max(round.ending, result.ending);
     round.abandoned |= forbid_endless(result);
     round.take(result.routes, [&](int label, int) {
@@ -293,6 +294,7 @@ Priced Pricer::run_rounds(const Duals& duals, const Effort& effort, const Unpair
     if (saved) *saved = {};
     Round round = run_round(duals, effort, bounds, saved, deadline);
     priced.labels += round.labels;
+    priced.sets_searched += round.sets_searched;
     priced.largest = std::max(priced.largest, round.labels);
     priced.ending = round.ending;
     priced.found = round.least;

@@ -33,7 +33,8 @@ struct Priced {
   double found = kInfinity;   // The least that was seen, on a path that may not be a route.
   Ending ending = Ending::finished;
   std::size_t labels = 0;
-  std::size_t largest = 0;  // The most labels in one round.
+  std::size_t largest = 0;        // The most labels in one round.
+  std::size_t sets_searched = 0;  // The sets of open requests that dominance has looked at.
 };
 
 // What arc fixing and route enumeration give.

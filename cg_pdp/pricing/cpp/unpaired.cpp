@@ -24,6 +24,7 @@ Priced Pricer::price(const Duals& duals, const Effort& effort, const UnpairedPri
   priced.found = paired.found;
   priced.ending = paired.ending;
   priced.labels += paired.labels;
+  priced.sets_searched += paired.sets_searched;
   priced.largest += paired.largest;
   return priced;
 }

@@ -1,4 +1,4 @@
-"""Branch-and-bound on the lane relaxation. It branches on how often a leg is driven, which like requests cannot undo."""
+"""Branch-and-bound on the lane relaxation. It branches on legs, since like requests would undo a decision on an arc."""
 
 from __future__ import annotations
 

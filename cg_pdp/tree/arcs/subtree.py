@@ -44,7 +44,7 @@ class Subtree:
         self._root_duals: ArcBound | None = None  # While the plan search can go on from it,
         self._searched = -math.inf  # and the bound that it has reached.
         self._growth = Growth()
-        self._lanes = workspace.lanes and LaneSearch(workspace.lanes, fewest, most)
+        self._lanes = None if workspace.lanes is None else LaneSearch(workspace.lanes, fewest, most)
 
     @property
     def bound(self) -> float:

@@ -43,7 +43,7 @@ class ArcWorkspace:
         self._program = ArcProgram(self.model, self.model.arcs_of(cutoff.plan), cutoff.cost, self.clock)
         self.branching = ArcBranching(self.model, self._program, parameters)
         lanes = None if places is None else lane_network(self.model, places, parameters.most_lane_steps)
-        self.lanes = lanes and LaneWorkspace(lanes, cutoff.cost, parameters, self.clock)
+        self.lanes = None if lanes is None else LaneWorkspace(lanes, cutoff.cost, parameters, self.clock)
 
     def solve_with_cuts(
         self, node: ArcNode, fleet: ArcRow, limit: float, deadline: Deadline
