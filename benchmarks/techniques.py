@@ -18,6 +18,7 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "nothing": {},
     "bundle stabilisation": {"stabilisation": False},
     "LNS": {"lns": False},
+    "anchored LNS": {"anchor_routes": 0},
     "diving": {"diving": False},
     "pool": {"pool_columns": 0},
     "heuristic pricing": {"beams": ()},

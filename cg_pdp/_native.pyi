@@ -128,7 +128,7 @@ class Pricer:
         ng_size: int,
         bidirectional: bool,
         symmetric: bool = False,
-        longest_list: int = 48,
+        longest_list: int = 96,
     ) -> None: ...
     def price(
         self,

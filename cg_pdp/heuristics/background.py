@@ -33,6 +33,10 @@ class SearchView(Protocol):
     def within(self, gap: float) -> bool: ...
 
 
+class _NearProof(Exception):
+    """Ends a run, since the search can now make better use of the thread."""
+
+
 class BackgroundLns:
     """The one part of the search that goes by seconds and not by work. Its plans wait until the search fetches them."""
 
@@ -54,10 +58,12 @@ class BackgroundLns:
         self._start_due, self._handover_due = math.inf, 0.0
         self._timer: Timer | None = None
         self._run: Future[None] | None = None
+        self._may_yield, self._has_yielded = True, False
 
     @property
-    def has_started(self) -> bool:
-        return self._run is not None
+    def has_taken_over(self) -> bool:
+        """Whether it has started, and not given its thread back."""
+        return self._run is not None and not self._has_yielded
 
     def is_running(self) -> bool:
         return self._run is not None and not self._run.done()
@@ -94,10 +100,12 @@ class BackgroundLns:
     def use_time_left(self, deadline: Deadline) -> None:
         """Once the search has stopped, run until the deadline."""
         self._cancel_timer()
-        if self._parameters.lns and not self.is_running() and not deadline.expired():
+        self._may_yield, was_running = False, self.is_running()
+        self._wait()
+        if self._parameters.lns and (self._has_yielded or not was_running) and not deadline.expired():
             self._statistics.enter_phase("heuristic")
             self._start(deadline)
-        self._wait()
+            self._wait()
 
     def close(self) -> None:
         """No run starts after this. An error in one that has ended is raised."""
@@ -125,9 +133,17 @@ class BackgroundLns:
             self._start(deadline)
 
     def _start(self, deadline: Deadline) -> None:
-        self._run = self._executor.submit(self._driver.run, self._search.cutoff.plan, deadline)
+        self._run = self._executor.submit(self._run_until_near_proof, self._search.cutoff.plan, deadline)
+
+    def _run_until_near_proof(self, start: Routes, deadline: Deadline) -> None:
+        try:
+            self._driver.run(start, deadline)
+        except _NearProof:
+            self._has_yielded = True
 
     def _read_search(self) -> None:
+        if self._may_yield and self._search.within(self._parameters.background_gap):
+            raise _NearProof
         cutoff = self._search.cutoff
         self._driver.raise_fleet_bound(cutoff.fewest_vehicles)
         if cutoff.plan is not self._plan_given:

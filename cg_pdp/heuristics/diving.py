@@ -92,9 +92,8 @@ def _compatible_routes(network: Network, solution: Solution, fixed: list[Column]
     """The solution's true routes that fit with the fixed ones and with each other, the most used first."""
     served = {node for column in fixed for node in column.nodes}
     vehicles = [column.vehicle for column in fixed]
-    routes = [solution.columns[at] for at in np.flatnonzero(network.feasible(solution.routes))]
     compatible = []
-    for column, share in sorted(routes, key=lambda entry: -entry[1]):
+    for column, share in solution.true_routes:
         stops = set(column.nodes) - {RELOAD}
         if vehicles.count(column.vehicle) < network.graphs[column.vehicle].count and served.isdisjoint(stops):
             compatible.append((column, share))

@@ -68,6 +68,15 @@ class Lns:
             self.best, self.score = list(plan), its_score
         return is_better
 
+    def begin_anew(self, plan: Routes) -> None:
+        """Make this the best plan, although it may be worse."""
+        self.best, self.score = list(plan), score(self._network, plan)
+
+    def plan_part(self, part: Part, arc: float, work: int, deadline: _native.Deadline) -> list[Column]:
+        """The best routes that annealing finds for it alone. `arc` is the mean cost of one."""
+        hot, cold = self._parameters.anchor_temperatures
+        return _anneal(self._kernels[0], [part], arc=arc, hot=hot, cold=cold, work=work, deadline=deadline)[1]
+
     def take_seen(self) -> _native.RouteSet:
         """The routes of the best plan, and of the good ones since the last call."""
         seen = _native.RouteSet()

@@ -7,6 +7,7 @@ from concurrent.futures import Executor, Future
 from functools import partial
 
 from cg_pdp._native import Deadline
+from cg_pdp.heuristics.anchors import Anchors, anchored_lns
 from cg_pdp.heuristics.background import BackgroundLns
 from cg_pdp.heuristics.plans import Routes, improves
 from cg_pdp.heuristics.short_runs import Found, Start, short_lns, short_tbta
@@ -31,7 +32,7 @@ class Scheduler:
         executor: Executor,
         background: BackgroundLns | None = None,
     ) -> None:
-        self.pool = Pool(network)
+        self.pool, self.anchors = Pool(network), Anchors()
         self._network, self._parameters, self._statistics = network, parameters, statistics
         self._executor, self._background = executor, background
         requests = network.stops.requests
@@ -43,6 +44,7 @@ class Scheduler:
         self._beside: Future[Found] | None = None
         self._due = 0  # When it is to begin, or else to end.
         self._duration = 0
+        self._patience = 1  # After so many runs without gain, the pause is as long as a run.
         self._runs_without_gain = 0
 
     def thread_is_taken(self) -> bool:
@@ -72,8 +74,7 @@ class Scheduler:
         """Keep a run of LNS going beside the search, with pauses that grow while it finds nothing.
 
         Its plan is taken at a set amount of the search's work, and not when it is ready, so that a seed repeats the
-        run. It starts from the incumbent, since the master's routes give no better plans. Once the background LNS has
-        started, these short runs end.
+        run. While the background LNS has taken over, there are no short runs.
         """
         if now < self._due or not self._parameters.lns:
             return []
@@ -81,18 +82,34 @@ class Scheduler:
             plans = self.collect()
             gained = any(improves(self._network, plan, cutoff) for plan in plans)
             self._runs_without_gain = 0 if gained else self._runs_without_gain + 1
-            self._due = now + self._runs_without_gain * self._duration // 4
+            self._due = now + self._runs_without_gain * self._duration // self._patience
             return plans
-        if self._background is None or not self._background.has_started:
-            self._duration = max(self._next_lns_work // self._parameters.lns_positions_per_label, 100_000)
+        if self._background is None or not self._background.has_taken_over:
+            method = self._anchored_run(now, cutoff, cost_is_proved) or self._plain_run(cost_is_proved)
             self._due = now + self._duration
-            self._beside = self._start_beside(self._job(self._next_lns(cost_is_proved), cutoff.plan, cutoff, deadline))
+            self._beside = self._start_beside(self._job(method, cutoff.plan, cutoff, deadline))
         return []
 
     def collect(self) -> list[Routes]:
         """Wait for the run beside the search, if there is one."""
         running, self._beside = self._beside, None
         return self._results([running] if running else [])
+
+    def _plain_run(self, cost_is_proved: bool) -> _Method:
+        self._duration = max(self._next_lns_work // self._parameters.lns_positions_per_label, 100_000)
+        self._patience = 4
+        return self._next_lns(cost_is_proved)
+
+    def _anchored_run(self, now: int, cutoff: Cutoff, cost_is_proved: bool) -> _Method | None:
+        """Once the search has shown that it is not quick, and only for a plan of few routes."""
+        parameters = self._parameters
+        if now < parameters.anchor_delay_work or cost_is_proved or not 1 < cutoff.vehicles <= parameters.anchor_routes:
+            return None
+        if not (anchors := self.anchors.take(parameters.anchors_per_run)):
+            return None
+        work = 2 * self._first_lns_work
+        self._duration, self._patience = len(anchors) * work // parameters.anchor_positions_per_label, 16
+        return partial(anchored_lns, self._network, parameters, anchors, work)
 
     def _start_beside(self, job: Callable[[], Found]) -> Future[Found]:
         if self._parameters.threads > 1:

@@ -53,6 +53,12 @@ class Solution:
     def columns(self) -> list[tuple[Column, float]]:
         return list(zip(columns_of(self.routes.tolist()), self.shares.tolist(), strict=True))
 
+    @cached_property
+    def true_routes(self) -> list[tuple[Column, float]]:
+        """The `columns` that are not just paths of a relaxation, the most used first."""
+        feasible = np.flatnonzero(self.master.rows.network.feasible(self.routes))
+        return sorted((self.columns[at] for at in feasible), key=lambda entry: -entry[1])
+
     def rounded(self) -> list[Column]:
         """The routes with a share above a half. They are a plan if the solution is integer and all are feasible."""
         return [column for column, share in self.columns if share > 0.5]

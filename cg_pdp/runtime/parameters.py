@@ -46,9 +46,17 @@ class Parameters:
     lns_positions_per_label: int = 12  # Converts the heuristics' work to the search's.
     heuristic_time_share: float = 0.3  # Of the time that is left, for one run. A short limit so still yields a bound.
 
+    # --- Anchored LNS, which takes the place of those runs while the master has routes that it has not tried.
+    anchor_routes: int = 10  # It is for plans with at most so many routes,
+    anchor_delay_work: int = 2_000_000  # and begins after this much work.
+    anchors_per_run: int = 10
+    anchor_temperatures: tuple[float, float] = 0.4, 0.03  # The first and last, in which the rest is planned.
+    anchor_temperature: float = 0.1  # Then the first for the whole plan.
+    anchor_positions_per_label: int = 50
+
     # --- The background LNS, which takes over a thread where a proof seems out of reach.
     background_delay: float = 0.12  # It starts after this share of the time limit,
-    background_gap: float = 0.01  # unless the plan is by then proved to be within this gap.
+    background_gap: float = 0.01  # and runs until the plan is proved to be within this gap.
     background_time_share: float = 0.65  # With one thread, the search pauses for this share of the time that is left.
     background_routes: int = 2000  # Its set partitioning gets this many of the master's newest columns.
 
@@ -80,7 +88,7 @@ class Parameters:
     binding_clock: bool = True  # Where no window binds, labelling goes by the load or a limited total.
     symmetry: bool = True  # Where every route costs what its reverse does, one pass serves both directions.
     completion_bounds: bool = True
-    longest_label_list: int = 48  # A longer one is divided, for dominance and for the join.
+    longest_label_list: int = 96  # A longer one is divided, for dominance and for the join.
     ng_first_size: int = 4  # The requests in a stop's ng-memory at first,
     ng_size: int = 6  # and at most, until the master's solution has a cycle.
     ng_growth: int = 4  # Then it may grow by this many.
@@ -182,7 +190,8 @@ class Parameters:
     arc_first_share: float = 0.15  # Until their root is solved, or while they have the best bound.
     arc_closing_share: float = 3.0  # While they are closing the gap,
     arc_even_share: float = 0.7  # or this if pricing has a chance too. They then have only the shortest lead.
-    arc_leading_share: float = 1.0  # Where they went first, while they have the best bound.
+    arc_leading_share: float = 1.0  # Where they went first, while they have the best bound,
+    arc_leading_gap: float = 0.1  # and it leaves less than this gap.
     arc_trailing_share: float = 0.02
 
     # --- Branch-and-cut on arcs.

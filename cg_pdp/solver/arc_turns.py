@@ -115,7 +115,8 @@ class ArcTurns:
         if self._history and self._is_closing():
             return parameters.arc_even_share if self._pricing_has_a_chance() else parameters.arc_closing_share
         if self._search and self._search.bound >= self._bounds.lower_bound:
-            is_promising = suits_arcs and not self._pricing_has_a_chance()
+            is_near = self._search.gap < parameters.arc_leading_gap
+            is_promising = suits_arcs and is_near and not self._pricing_has_a_chance()
             return parameters.arc_leading_share if is_promising else parameters.arc_first_share
         # Under windows that fix the order of the stops, a root that is behind does not catch up.
         may_catch_up = not self._history and (self._is_loose or not self._search)

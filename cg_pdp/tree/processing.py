@@ -77,6 +77,8 @@ def _add_infeasible_path_cuts(state: NodeState, workspace: Workspace) -> bool:
 
 def _run_heuristics(state: NodeState, workspace: Workspace, budget: Budget) -> None:
     heuristics, solution = workspace.heuristics, state.solution
+    originals = ((workspace.translation.original(route), share) for route, share in solution.true_routes)
+    workspace.scheduler.anchors.replace((route, share) for route, share in originals if route)
     state.offer(heuristics.dive_if_due(solution, state.cutoff, state.cost_to_beat, budget.deadline))
     if not state.is_finished:
         state.offer(heuristics.solve_pool_if_due(solution.duals, state.cost_to_beat, budget.deadline))

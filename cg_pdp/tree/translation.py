@@ -33,6 +33,10 @@ class Translation:
         """`None` if the checker rejects the plan."""
         return self._formulation.incumbent_of(routes)
 
+    def original(self, route: Column) -> Column | None:
+        """A feasible route that this one stands for, if one is known."""
+        return route
+
     def route_cost(self, route: Column) -> float:
         """No feasible route that this one stands for costs less. It is infinite if there is none."""
         return self._formulation.route_cost(route)
@@ -66,8 +70,11 @@ class PresolvedTranslation(Translation):
         return self._contracted
 
     def incumbent_of(self, routes: Sequence[Column]) -> Incumbent | None:
-        expanded = [found for route in routes if isinstance(found := self._expansion(route), Column)]
+        expanded = [found for route in routes if (found := self.original(route))]
         return self._formulation.incumbent_of(expanded) if len(expanded) == len(routes) else None
+
+    def original(self, route: Column) -> Column | None:
+        return found if isinstance(found := self._expansion(route), Column) else None
 
     def route_cost(self, route: Column) -> float:
         return math.inf if self._expansion(route) == math.inf else route.cost

@@ -2,13 +2,19 @@
 
 import random
 import time
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
 import cg_pdp
+from cg_pdp._native import Deadline, RouteSet
 from cg_pdp.heuristics.background import BackgroundLns
 from cg_pdp.heuristics.starts import sound_routes
+from cg_pdp.master.pool import Pool
+from cg_pdp.network.cutoff import Cutoff
 from cg_pdp.runtime.parameters import Parameters
+from cg_pdp.runtime.statistics import Statistics
 from cg_pdp.solver import tasks
 from cg_pdp.solver.driver import Driver
 from tests.support.brute_force import optimum
@@ -99,10 +105,28 @@ def test_the_proof_holds_with_the_background_lns_beside_it(monkeypatch, threads,
     def watched(self, *arguments):
         time.sleep(0.002)
         improved = exchange(self, *arguments)
-        started.append(self.has_started)
+        started.append(self._run is not None)
         return improved
 
     monkeypatch.setattr(BackgroundLns, "exchange", watched)
     result = tasks.solve(problem, Driver(Parameters(threads=threads, background_delay=0), time.monotonic() + 600))
     assert any(started)
     assert (result.status, result.cost) == ("optimal", pytest.approx(plain.cost))
+
+
+def test_the_background_lns_gives_its_thread_back_near_a_proof():
+    _, network = networks(cg_pdp.generate(30, seed=1).to_dict())
+    answers = iter([False, False, False])
+    search = SimpleNamespace(cutoff=Cutoff(fleet_first=False), within=lambda gap: next(answers, True))
+    parameters = Parameters(threads=1, background_delay=0, lns_patience=10**9)
+    with ThreadPoolExecutor(1) as executor:
+        background, deadline = BackgroundLns(network, search, parameters, Statistics(), executor), Deadline(600)
+        background.schedule(deadline)
+        [plan] = background.exchange(RouteSet(), Pool(network), deadline)
+        assert sum(len(route.nodes) for route in plan) == 60
+        assert not background.has_taken_over
+
+        asked = []
+        search.within = asked.append
+        background.use_time_left(Deadline(0.2))  # With the search stopped, it runs again whatever the gap.
+        assert not asked

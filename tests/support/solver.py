@@ -52,6 +52,7 @@ FORCED = {
     "enumeration": _POOR | {"reduction": True, "subset_row_cuts": True},
     "divided lists": _POOR | {"longest_label_list": 1, "reduction": True, "subset_row_cuts": True},
     "diving": _POOR | {"diving": True, "stabilisation": True, "beams": (Beam(2, 3),), "reduction": True},
+    "anchored LNS": _POOR | {"lns": True, "lns_work": 1, "anchor_delay_work": 0, "subset_row_cuts": True},
     "strong branching": _POOR | {"branching_candidates": 8},
     "pairing relaxation": _POOR | {"paired_labels": 0, "ng_size": 0, "subset_row_cuts": True},
     "request subsets": _POOR | {"subset_work": 0, "paired_labels": 0},

@@ -74,6 +74,7 @@ class LaneProgram:
         scaled = np.clip(self._costs / self._unit, -_BREACH_COST, 1000 * _BREACH_COST)
         self._lp.addCols([[] for _ in upper], scaled.tolist(), ubs=upper.astype(float).tolist())
         self._rows: list[_Row] = []
+        self._sides: Floats = np.zeros((0, 2))  # By row, lower and upper.
         self._add_rows(self._first_rows())
 
     def solve(self, limits: Limits, limit: float, deadline: Deadline) -> LaneSolution:
@@ -91,7 +92,7 @@ class LaneProgram:
 
     def bound_by(self, duals: Floats, limits: Limits) -> tuple[float, Floats]:
         """The bound and the reduced costs that these duals give, whatever they are."""
-        sides = np.where(duals > 0, self._lower, self._upper)
+        sides = np.where(duals > 0, self._sides[:, 0], self._sides[:, 1])
         is_usable = np.isfinite(sides) & np.isfinite(duals)
         duals, sides = np.where(is_usable, duals, 0), np.where(is_usable, sides, 0)
         earned = duals[self._entry_rows] * self._entry_values
@@ -145,7 +146,7 @@ class LaneProgram:
         lp.addCols(breaches, [_BREACH_COST] * len(breaches))
 
         self._rows += rows
-        self._lower, self._upper = np.array([(row.lower, row.upper) for row in self._rows], dtype=float).T
+        self._sides = np.array([(row.lower, row.upper) for row in self._rows], dtype=float)
         self._entry_rows = np.repeat(np.arange(len(self._rows)), [len(row.columns) for row in self._rows])
         self._entry_columns = np.concatenate([row.columns for row in self._rows])
         self._entry_values = np.concatenate([row.values for row in self._rows])

@@ -21,6 +21,12 @@ inline int count_items(const Word* set, int words) {
   return count;
 }
 
+// `hash` with the set mixed in.
+inline std::size_t hash_of(Word hash, const Word* set, int words) {
+  for (int w = 0; w < words; ++w) hash = (hash ^ (hash >> 32) ^ set[w] ^ (set[w] >> 29)) * 0x9e3779b97f4a7c15;
+  return hash >> 32;
+}
+
 // For a word or two, a call to memmove costs more than the copy.
 template <class T>
 [[gnu::always_inline]] inline void copy_few(const T* from, int count, T* to) {

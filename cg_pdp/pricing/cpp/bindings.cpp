@@ -46,7 +46,7 @@ void bind_pricing(nb::module_& module) {
            nb::keep_alive<1, 2>());
   nb::class_<Pricer>(module, "Pricer")
       .def(nb::init<const Graph&, const Graph&, int, int, bool, bool, int>(), "graph"_a, "whole"_a, nb::kw_only(),
-           "vehicle"_a, "ng_size"_a, "bidirectional"_a, "symmetric"_a = false, "longest_list"_a = 48,
+           "vehicle"_a, "ng_size"_a, "bidirectional"_a, "symmetric"_a = false, "longest_list"_a = 96,
            nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
       .def("allow_second_thread", &Pricer::allow_second_thread, "allowed"_a)
       .def(

@@ -23,11 +23,6 @@ Matrix<Word> marks_by_arc(const Graph& graph, const Marks& marks) {
   return by_arc;
 }
 
-std::size_t hash_of(Word hash, const Word* set, int words) {
-  for (int w = 0; w < words; ++w) hash = (hash ^ (hash >> 32) ^ set[w] ^ (set[w] >> 29)) * 0x9e3779b97f4a7c15;
-  return hash >> 32;
-}
-
 // The labels that a step may have taken when this share of it is done. Beyond them, it is not expected to finish.
 std::size_t labels_allowed(const Limits& limits, double share) {
   constexpr double kGrowth = 0.7;             // Early work finds more that is new.

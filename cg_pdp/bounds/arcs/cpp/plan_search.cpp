@@ -378,9 +378,8 @@ class PlanSearch {
   }
 
   int& chain_of(const PlanLabel& label) {
-    Word hash = label.link.stop + 256 * label.vehicles;
-    for (const Word word : label.left) hash = (hash ^ (hash >> 32) ^ word ^ (word >> 29)) * 0x9e3779b97f4a7c15;
-    return chains_[(hash >> 32) & (chains_.size() - 1)];
+    const std::size_t hash = hash_of(label.link.stop + 256 * label.vehicles, label.left.data(), int(label.left.size()));
+    return chains_[hash & (chains_.size() - 1)];
   }
 
   static bool are_rivals(const PlanLabel& one, const PlanLabel& other) {
