@@ -48,7 +48,7 @@ def anchored_lns(
         rest = Part([], left_out(network, [anchor]).tolist(), _vehicles_beside(network, anchor, start.routes))
         lns.begin_anew([anchor, *lns.plan_part(rest, arc, work - work // 4, deadline)])
         if not lns.score.missing:
-            lns.anneal(LnsBudget(work // 4), parameters.anchor_temperature, deadline)
+            lns.anneal(LnsBudget(work / 4), parameters.anchor_temperature, deadline)
             plans.append(lns.best)
     return Found(
         min(plans, key=lambda plan: score(network, plan)), RouteSet([route for plan in plans for route in plan])

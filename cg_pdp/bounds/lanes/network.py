@@ -17,7 +17,7 @@ import numpy as np
 
 from cg_pdp.bounds.arcs.model import ArcModel
 from cg_pdp.model.problem import Problem, stops_of
-from cg_pdp.model.travel import Floats, Ints
+from cg_pdp.model.travel import Bools, Floats, Ints
 from cg_pdp.network.network import FIRST_STOP, Network
 from cg_pdp.runtime.parameters import Parameters
 
@@ -44,6 +44,8 @@ class Lane(NamedTuple):
 
 
 class _State(NamedTuple):
+    """A vehicle that has unloaded at a place."""
+
     place: int
     turn: int  # How many of the place's lanes it has been through.
     cargo: _Cargo
@@ -137,7 +139,7 @@ def _lanes(model: ArcModel, places: Ints, dimensions: list[int]) -> list[Lane]:
 
 
 def _steps(
-    lanes: list[Lane], is_leg: np.ndarray, capacity: list[float], counts_all: bool, most: int
+    lanes: list[Lane], is_leg: Bools, capacity: list[float], counts_all: bool, most: int
 ) -> list[tuple[int, ...]]:
     """The tail, head, leg, lane and count of each step that a vehicle can reach. There are none if there are too many.
 

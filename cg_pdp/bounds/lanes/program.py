@@ -45,6 +45,8 @@ class LaneSolution(NamedTuple):
 
 
 class _Row(NamedTuple):
+    """Limits on the sum of some columns times their values."""
+
     columns: Ints
     values: Floats
     lower: float

@@ -13,6 +13,7 @@ from cg_pdp._native import Deadline
 from cg_pdp.bounds.lanes.network import LaneNetwork
 from cg_pdp.bounds.lanes.plans import Decomposition
 from cg_pdp.bounds.lanes.program import FLEET, LaneProgram, LaneSolution, Limits
+from cg_pdp.model.travel import Floats
 from cg_pdp.network.network import Column
 from cg_pdp.runtime.budget import WorkClock
 from cg_pdp.runtime.parameters import Parameters
@@ -76,7 +77,7 @@ class LaneSearch:
                 return int(columns.start + fractions[columns].argmax())
         return None
 
-    def _children(self, limits: Limits, flows: np.ndarray, column: int | None) -> list[Limits]:
+    def _children(self, limits: Limits, flows: Floats, column: int | None) -> list[Limits]:
         """A whole flow is split on a step that it need not take so often. If there is none, the search ends here."""
         if column is None:
             self._failures += 1
