@@ -32,7 +32,7 @@ class LnsBudget:
     def stretches(self, work: int) -> Iterator[tuple[float, float]]:
         """The share that is spent before each stretch of so much work, and that expected after it."""
         began, spent, done = time.monotonic(), 0, 0.0
-        while done < 1 and self.seconds > 0:
+        while done < 1 and self.seconds > 0 and self.work > 0:
             expected = done * (1 + work / spent) if spent else work / self.work
             yield done, min(1, expected)
             spent += work
