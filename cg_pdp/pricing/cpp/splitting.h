@@ -1,7 +1,7 @@
 #pragma once
 
 // Without pairs, all labels at a node have the same open requests, and thousands can lie in one list. Dominance and
-// the join then divide them by a value or a bit, as a k-d tree does (Bentley 1975), and pass over whole parts.
+// the join then divide them by a value or a bit, as a k-d tree does, and pass over whole parts.
 
 #include <algorithm>
 #include <optional>
