@@ -231,7 +231,6 @@ def separate_subset_row_cuts(
     *,
     most: int,
     most_each: int,
-    fives: bool,
     deadline: Deadline,
 ) -> list[tuple[list[int], list[int]]]:
     """The members and the memory of violated cuts on three or five requests, each request in at most `most_each`."""

@@ -171,7 +171,7 @@ def test_random_arguments_give_an_answer_or_an_error(graph):
         lambda: paths().feasible(native, small()),
         lambda: rows().by_column(paths()),
         lambda: _native.separate_subset_row_cuts(
-            native, paths(), [number(), 0.5], most=small(), most_each=small(), fives=True, deadline=FOREVER
+            native, paths(), [number(), 0.5], most=small(), most_each=small(), deadline=FOREVER
         ),
         lambda: _native.separate_capacity_cuts([native], paths(), [number(), 0.5], most=small(), deadline=FOREVER),
         lambda: _native.assignment_duals(np.array([[number(), number()], [number(), number()]]), FOREVER),

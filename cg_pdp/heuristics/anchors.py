@@ -58,7 +58,7 @@ def anchored_lns(
 def _vehicles_beside(network: Network, anchor: Column, incumbent: Routes) -> list[int]:
     """By type. Annealing does not save vehicles, so where they cost anything it gets no more than the incumbent has."""
     counts = [graph.count for graph in network.graphs]
-    if network.fleet_first or any(graph.fixed_cost for graph in network.graphs):
+    if network.vehicles_cost:
         used = Counter(route.vehicle for route in incumbent)
         counts = [used[vehicle] for vehicle in range(len(counts))]
     return [max(0, count - (vehicle == anchor.vehicle)) for vehicle, count in enumerate(counts)]

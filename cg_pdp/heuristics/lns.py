@@ -91,10 +91,9 @@ class Lns:
         The route that is removed is the shortest of so many random `draws`.
         """
         network, work = self._network, self._stretch(budget.work / 4) // 2
-        vehicles_cost = network.fleet_first or any(graph.fixed_cost for graph in network.graphs)
         attempt, attempt_began, self.smaller_fleet = None, 0.0, []
         for done, _ in budget.stretches(work):
-            may_save_vehicle = vehicles_cost and len(self.best) > max(1, fewest)
+            may_save_vehicle = network.vehicles_cost and len(self.best) > max(1, fewest)
             if deadline.expired() or not (self.score.missing or may_save_vehicle):
                 return
             if attempt != (self.score.missing, len(self.best)):

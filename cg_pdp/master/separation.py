@@ -100,7 +100,6 @@ def _subset_row_cuts(solution: Solution, parameters: Parameters, deadline: _nati
         solution.shares.tolist(),
         most=parameters.most_subset_row_cuts,
         most_each=parameters.most_cuts_per_request,
-        fives=True,
         deadline=deadline,
     )
     return [SubsetRowCut(tuple(nodes), tuple(memory)) for nodes, memory in found]

@@ -138,6 +138,11 @@ class Network:
         return tuple(dict.fromkeys(name for graph in self.graphs for name in graph.unpriced_rules))
 
     @property
+    def vehicles_cost(self) -> bool:
+        """Whether a plan gains by using fewer, apart from their driving."""
+        return self.fleet_first or any(graph.fixed_cost for graph in self.graphs)
+
+    @property
     def largest_fleet(self) -> int:
         """No plan uses more vehicles."""
         return min(self.stops.requests, sum(graph.count for graph in self.graphs))

@@ -10,12 +10,14 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from cg_pdp._native import Deadline
 from cg_pdp.bounds.arcs.model import has_arc_relaxation
 from cg_pdp.bounds.lanes.network import few_places
+from cg_pdp.model.travel import Ints
 from cg_pdp.network.network import FIRST_STOP, Network
 from cg_pdp.pricing.labelling import Arcs
 from cg_pdp.runtime.parameters import Parameters
@@ -36,7 +38,6 @@ class ArcTurns:
         self._stops = len(network.stops.request) - FIRST_STOP
         self._is_over = not has_arc_relaxation(network) or self._stops > parameters.most_arc_stops
         self._is_loose = not self._is_over and _share_in_either_order(network) >= parameters.loose_share
-        self._places = few_places(bounds.formulation.problem, network, parameters)
         self._search: ArcSearch | None = None
         self._history: list[tuple[int, float]] = []  # The work so far, and the gap, since the first root was solved.
         self._earned = 0.0
@@ -75,6 +76,10 @@ class ArcTurns:
             return None
         kept = zip(self._search.arcs_left(), searched.graphs, strict=True)
         return tuple(np.packbits(arcs & graph.arcs) for arcs, graph in kept if graph.count)
+
+    @cached_property
+    def _places(self) -> Ints | None:
+        return few_places(self._bounds.formulation.problem, self._network, self._parameters)
 
     def _step(self, deadline: Deadline) -> None:
         if self._search is None:

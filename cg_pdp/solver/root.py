@@ -29,7 +29,7 @@ def bound_before_root(run: Run, workspace: Workspace, side_work: SideWork) -> No
         bounds.raise_bound(assignment)
 
     # Where a vehicle costs something, the relaxation would save by using fractions of one.
-    fleet_matters = network.fleet_first or any(graph.fixed_cost for graph in network.graphs) or not bounds.has_plan
+    fleet_matters = network.vehicles_cost or not bounds.has_plan
     if fleet_matters and _fleet_may_shrink(bounds.cutoff) and not bounds.within(parameters.gap):
         run.statistics.enter_phase("fleet")
         # With fewest vehicles first, the incumbent's own fleet is enough to bound the cost by.

@@ -59,9 +59,7 @@ def test_every_plan_obeys_every_cut():
         used, graphs = _native.RouteSet([r[:3] for r in routes[:8]]), [graph.native for graph in network.graphs]
         shares = [rng.uniform(0.1, 0.4) for _ in range(len(used))]
         capacity_cuts = _native.separate_capacity_cuts(graphs, used, shares, most=99, deadline=FOREVER)
-        subsets = _native.separate_subset_row_cuts(
-            graphs[0], used, shares, most=99, most_each=99, fives=True, deadline=FOREVER
-        )
+        subsets = _native.separate_subset_row_cuts(graphs[0], used, shares, most=99, most_each=99, deadline=FOREVER)
         rows = Rows(network, [*(CapacityCut(*cut) for cut in capacity_cuts), *(SubsetRowCut(*cut) for cut in subsets)])
         for plan in plans(routes, set(range(5))):
             activity = rows.native.used(_native.RouteSet(plan), np.ones(len(plan)))[5:]

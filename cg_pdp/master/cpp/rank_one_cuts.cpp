@@ -38,17 +38,12 @@ constexpr std::size_t kMostPartners = 20;
 class RankOneSeparator {
  public:
   RankOneSeparator(const Graph& graph, const RouteSet& routes, const std::vector<double>& values)
-      : graph_(graph), values_(values), visits_(graph.requests), partners_(graph.requests), sums_(routes.size()) {
-    Matrix<double> shared(graph.requests, graph.requests);
-    for (int at = 0; at < routes.size(); ++at) {
-      for (const int node : routes[at]) {
-        if (!graph.is_first(node)) continue;
-        visits_[graph.request[node]].push_back(at);
-        for (const int other : routes[at]) {
-          if (graph.is_first(other)) shared[graph.request[node]][graph.request[other]] += values[at];
-        }
-      }
-    }
+      : graph_(graph),
+        values_(values),
+        incidence_(graph, routes, values),
+        partners_(graph.requests),
+        sums_(routes.size()) {
+    const Matrix<double>& shared = incidence_.shared;
     for (int a = 0; a < graph.requests; ++a) {
       for (int b = 0; b < graph.requests; ++b) {
         if (a != b && 1e-6 < shared[a][b] && shared[a][b] < 1 - 1e-6) partners_[a].push_back(b);
@@ -74,7 +69,7 @@ class RankOneSeparator {
       if (std::ranges::any_of(requests, [&](int request) { return uses[request] >= most_each; })) continue;
       std::vector<int> coefficients(sums_.size());
       for (const int request : requests) {
-        for (const int route : visits_[request]) ++coefficients[route];
+        for (const int route : incidence_.visits[request]) ++coefficients[route];
       }
       for (int& coefficient : coefficients) coefficient /= denominator;
       if (!alike.insert(std::move(coefficients)).second) continue;
@@ -89,13 +84,13 @@ class RankOneSeparator {
   // What the cut's left side gains by a request with this weight. `sums_` holds the routes' remainders.
   double gain(int request, int weight, int denominator) const {
     double sum = 0;
-    for (const int route : visits_[request]) sum += values_[route] * (sums_[route] + weight >= denominator);
+    for (const int route : incidence_.visits[request]) sum += values_[route] * (sums_[route] + weight >= denominator);
     return sum;
   }
 
   double add_member(int request, int weight, int denominator) {
     double gained = 0;
-    for (const int route : visits_[request]) {
+    for (const int route : incidence_.visits[request]) {
       sums_[route] += weight;
       if (sums_[route] >= denominator) {
         sums_[route] -= denominator;
@@ -108,7 +103,7 @@ class RankOneSeparator {
   // Taking a weight off leaves the same remainders as adding its complement.
   double remove_member(int request, int weight, int denominator) {
     double lost = -add_member(request, denominator - weight, denominator);
-    for (const int route : visits_[request]) lost += values_[route];
+    for (const int route : incidence_.visits[request]) lost += values_[route];
     return lost;
   }
 
@@ -150,7 +145,7 @@ class RankOneSeparator {
 
   const Graph& graph_;
   const std::vector<double>& values_;
-  std::vector<Nodes> visits_;    // By request: its routes.
+  const Incidence incidence_;
   std::vector<Nodes> partners_;  // By request: those with which it shares a part of its routes, nearest a half first.
   std::vector<int> sums_;        // By route: its members' weights, modulo the denominator.
   std::vector<std::tuple<double, Nodes, int>> found_;  // Each cut's rank, requests and denominator.

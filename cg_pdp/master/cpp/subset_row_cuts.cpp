@@ -22,35 +22,22 @@ class SubsetRowSeparator {
       : graph_(graph),
         routes_(routes),
         values_(values),
-        visits_(graph.requests),
-        shared_(graph.requests, graph.requests),
+        incidence_(graph, routes, values),
         partners_(graph.requests),
         counts_(routes.size()) {
-    Nodes served;
-    for (int at = 0; at < routes.size(); ++at) {
-      served.clear();
-      for (const int node : routes[at]) {
-        if (graph.is_first(node)) {
-          served.push_back(graph.request[node]);
-          visits_[graph.request[node]].push_back(at);
-        }
-      }
-      for (const int a : served) {
-        for (const int b : served) shared_[a][b] += values[at];
-      }
-    }
     // Requests that always go together add nothing to a cut.
     for (int a = 0; a < graph.requests; ++a) {
       for (int b = 0; b < graph.requests; ++b) {
-        if (a != b && shared_[a][b] > 1e-6 && visits_[a] != visits_[b]) partners_[a].push_back(b);
+        if (a != b && incidence_.shared[a][b] > 1e-6 && incidence_.visits[a] != incidence_.visits[b])
+          partners_[a].push_back(b);
       }
     }
   }
 
   // The members of each cut and its memory. No request is in more than `most_each`.
-  std::vector<std::pair<Nodes, Nodes>> find(int most, int most_each, bool fives, const Deadline& deadline) {
+  std::vector<std::pair<Nodes, Nodes>> find(int most, int most_each, const Deadline& deadline) {
     for (int a = 0; a < graph_.requests && !deadline.expired(); ++a) triples_around(a);
-    if (fives) grow_fives(deadline);
+    grow_fives(deadline);
     std::ranges::sort(found_);
     std::vector<int> uses(graph_.requests);
     std::set<Nodes> alike;  // Cuts that count the same routes are as good as one.
@@ -76,12 +63,12 @@ class SubsetRowSeparator {
   template <class Use>
   void count(const Nodes& members, Use&& use) {
     for (const int request : members) {
-      for (const int route : visits_[request]) {
+      for (const int route : incidence_.visits[request]) {
         if (++counts_[route] % 2 == 0) use(route);
       }
     }
     for (const int request : members) {
-      for (const int route : visits_[request]) counts_[route] = 0;
+      for (const int route : incidence_.visits[request]) counts_[route] = 0;
     }
   }
 
@@ -110,7 +97,9 @@ class SubsetRowSeparator {
     for (std::size_t i = 0; i < partners.size(); ++i) {
       for (std::size_t j = 0; j < i; ++j) {
         const int b = partners[j], c = partners[i];
-        if ((b < a && shared_[b][c] > 1e-6) || shared_[a][b] + shared_[a][c] + shared_[b][c] < 1 + kViolation) continue;
+        if ((b < a && incidence_.shared[b][c] > 1e-6) ||
+            incidence_.shared[a][b] + incidence_.shared[a][c] + incidence_.shared[b][c] < 1 + kViolation)
+          continue;
         triple[1] = b;
         triple[2] = c;
         const double violated_by = violation(triple);
@@ -169,8 +158,7 @@ class SubsetRowSeparator {
   const Graph& graph_;
   const RouteSet& routes_;
   const std::vector<double>& values_;
-  std::vector<Nodes> visits_;    // By request: its routes, once for each visit.
-  Matrix<double> shared_;        // By two requests: the value of the routes that serve both.
+  const Incidence incidence_;
   std::vector<Nodes> partners_;  // By request: those with which it shares some routes, but not all.
   std::vector<int> counts_;      // By route: scratch space for `count`.
   std::vector<std::pair<std::pair<double, double>, Nodes>> found_;  // Each cut's rank, and its requests.
@@ -182,11 +170,11 @@ void bind_subset_row_cuts(nb::module_& module) {
   module.def(
       "separate_subset_row_cuts",
       [](const Graph& graph, const RouteSet& routes, const std::vector<double>& values, int most, int most_each,
-         bool fives, const Deadline& deadline) {
+         const Deadline& deadline) {
         validate(graph, routes, values);
-        return SubsetRowSeparator(graph, routes, values).find(most, most_each, fives, deadline);
+        return SubsetRowSeparator(graph, routes, values).find(most, most_each, deadline);
       },
-      "graph"_a, "routes"_a, "values"_a, nb::kw_only(), "most"_a, "most_each"_a, "fives"_a, "deadline"_a,
+      "graph"_a, "routes"_a, "values"_a, nb::kw_only(), "most"_a, "most_each"_a, "deadline"_a,
       nb::call_guard<nb::gil_scoped_release>());
 }
 

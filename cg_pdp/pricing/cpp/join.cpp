@@ -55,15 +55,13 @@ void Join::fill(Rows& rows, int begin, int end) const {
   }
 }
 
-// A label's values are its time and then its state.
 std::optional<Split> Join::choose_split(std::span<const Row> rows, int& turn, SplitSample& sample) const {
   if (int(rows.size()) <= opposite_.longest_list) return std::nullopt;
   sample.clear();
   for (std::size_t at = 0; at < kSampled; ++at) {
     const Row& row = rows[at * rows.size() / kSampled];
     const Word* memory = labels_.sets(row.label) + opposite_.words;
-    const auto value = [&](int k) { return k ? labels_.state(row.label)[k - 1] : row.time; };
-    sample.add(row.cost, value, memory, memory + opposite_.words);
+    sample.add(row.cost, [&](int k) { return value_of(row, k); }, memory, memory + opposite_.words);
   }
   return sample.choose(turn, opposite_.cuts);
 }
@@ -84,10 +82,8 @@ void Join::add_box(Rows& rows, int begin, int end, int turn, SplitSample& sample
   const std::span<Row> own(rows.list.data() + begin, end - begin);
   if (const std::optional<Split> split = choose_split(own, turn, sample)) {
     const auto is_on_side_one = [&](const Row& row) {
-      if (split->kind == Split::Kind::value)
-        return (split->index ? labels_.state(row.label)[split->index - 1] : row.time) >= split->threshold;
-      return has(labels_.sets(row.label) + (split->kind == Split::Kind::memory ? 1 : 2) * opposite_.words,
-                 split->index);
+      const Word* memory = labels_.sets(row.label) + opposite_.words;
+      return split->side_of([&](int k) { return value_of(row, k); }, memory, memory + opposite_.words);
     };
     // Side 1 comes first. It has used more, and so tends to have earned more.
     const int middle = end - int(std::ranges::stable_partition(own, is_on_side_one).size());

@@ -132,6 +132,8 @@ class Join {
   };
 
   int set_words() const { return opposite_.words + opposite_.cuts.words; }
+  // The values by which rows are divided are the time and then the state.
+  double value_of(const Row& row, int k) const { return k ? labels_.state(row.label)[k - 1] : row.time; }
   void finish(Rows& rows, SplitSample& sample);
   void add_box(Rows& rows, int begin, int end, int turn, SplitSample& sample);
   std::optional<Split> choose_split(std::span<const Row> rows, int& turn, SplitSample& sample) const;

@@ -113,13 +113,12 @@ class ParetoFront {
   }
 
   static bool side_of(const Split& split, const Candidate& label) {
-    if (split.kind == Split::Kind::value) return label.keys[split.index] >= split.threshold;
-    return has(split.kind == Split::Kind::memory ? label.memory : label.cuts, split.index);
+    return split.side_of([&](int k) { return label.keys[k]; }, label.memory, label.cuts);
   }
 
   bool side_of(const Split& split, const Word* row) const {
-    if (split.kind == Split::Kind::value) return number(row[1 + words() + split.index]) >= split.threshold;
-    return has(row + 1 + (split.kind == Split::Kind::memory ? 0 : words() + keys_), split.index);
+    const Word* keys = row + 1 + words();
+    return split.side_of([&](int k) { return number(keys[k]); }, row + 1, keys + keys_);
   }
 
   // Rows that the new one dominates in all but time are dropped: it dominates whatever they still could.

@@ -18,6 +18,12 @@ struct Split {
   Kind kind;
   int index;  // Of the value, the request or the cut.
   double threshold = 0;
+
+  // `value(k)` is the label's value number `k`.
+  template <class Value>
+  bool side_of(Value&& value, const Word* memory, const Word* cuts) const {
+    return kind == Kind::value ? value(index) >= threshold : has(kind == Kind::memory ? memory : cuts, index);
+  }
 };
 
 // Some labels of a list that is to be divided. Each has a few values, an ng-memory and cuts.
