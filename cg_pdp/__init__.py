@@ -20,14 +20,18 @@ _HOMES = {
     "formats.pyvrp_bridge": ("from_pyvrp", "plan_from_pyvrp", "plan_to_pyvrp"),
     "model.errors": ("InputError",),
     "model.generator": ("generate",),
+    "model.parts": ("Break", "Location", "Profile", "Request", "Stop", "Vehicle"),
     "model.plan": ("Plan",),
-    "model.problem": ("Location", "Problem", "Request", "Stop", "Vehicle"),
-    "model.result": ("Grade", "Grading", "Progress", "Reason", "Result", "Route", "Verdict", "Violation", "Visit"),
-}
+    "model.problem": ("Problem",),
+    "model.result": (
+        "Grade", "Grading", "Progress", "Reason", "Result", "Route", "TakenBreak", "Verdict", "Violation", "Visit",
+    ),
+}  # fmt: skip
 __all__ = [
-    "Grade", "Grading", "InputError", "Location", "Plan", "Problem", "Progress", "Reason", "Request", "Result", "Route",
-    "Stop", "Vehicle", "Verdict", "Violation", "Visit", "bound", "check", "from_pyvrp", "generate", "grade",
-    "heuristic", "plan_from_pyvrp", "plan_to_pyvrp", "read", "read_plan", "road_matrices", "solve", "write",
+    "Break", "Grade", "Grading", "InputError", "Location", "Plan", "Problem", "Profile", "Progress", "Reason",
+    "Request", "Result", "Route", "Stop", "TakenBreak", "Vehicle", "Verdict", "Violation", "Visit", "bound", "check",
+    "from_pyvrp", "generate", "grade", "heuristic", "plan_from_pyvrp", "plan_to_pyvrp", "read", "read_plan",
+    "road_matrices", "solve", "write",
 ]  # fmt: skip
 
 if _TYPE_CHECKING:
@@ -38,9 +42,21 @@ if _TYPE_CHECKING:
     from cg_pdp.formats.roads.sources import road_matrices
     from cg_pdp.model.errors import InputError
     from cg_pdp.model.generator import generate
+    from cg_pdp.model.parts import Break, Location, Profile, Request, Stop, Vehicle
     from cg_pdp.model.plan import Plan
-    from cg_pdp.model.problem import Location, Problem, Request, Stop, Vehicle
-    from cg_pdp.model.result import Grade, Grading, Progress, Reason, Result, Route, Verdict, Violation, Visit
+    from cg_pdp.model.problem import Problem
+    from cg_pdp.model.result import (
+        Grade,
+        Grading,
+        Progress,
+        Reason,
+        Result,
+        Route,
+        TakenBreak,
+        Verdict,
+        Violation,
+        Visit,
+    )
 
     __version__: str
 else:

@@ -35,12 +35,12 @@ def fleet_by_work(network: Network) -> int:
     needs: list[tuple[float, float]] = []
 
     entries = network.cheapest_entries([graph.time for graph in graphs])
-    longest_shift = max(min(float(graph.latest[END]), graph.max_duration) for graph in graphs)
+    longest_shift = max(graph.longest_work for graph in graphs)
     needs.append((float(stops.sum_by_request(entries)[required].sum()), longest_shift - float(entries[END])))
 
     room = np.max([graph.capacity * graph.max_trips for graph in graphs], axis=0)
-    for kind in stops.from_depot, stops.to_depot:
-        needs += zip(stops.load[kind & required].sum(axis=0).tolist(), room.tolist(), strict=True)
+    for loads in stops.outbound, stops.inbound:
+        needs += zip(loads[required].sum(axis=0).tolist(), room.tolist(), strict=True)
 
     for totals in _common_totals(network):
         entries = network.cheapest_entries([total.use for total in totals])

@@ -86,6 +86,54 @@ def _interval(value: Any) -> tuple[float | None, float | None]:
     return opens, closes
 
 
+def _intervals(value: Any) -> tuple[tuple[float | None, float | None], ...]:
+    if value is None or (isinstance(value, tuple) and not value):  # The default, as a copy passes it on.
+        return ()
+    if not _is_list(value) or not len(value) or not all(map(_is_list, value)):
+        raise InputError(f"expected a list of one or more [earliest, latest], found {shown(value)}")
+    limit("windows", len(value))
+    windows: list[tuple[float | None, float | None]] = []
+    for index, entry in enumerate(value):
+        try:
+            opens, closes = _interval(entry)
+        except InputError as error:
+            raise InputError(str(error), f"[{index}]") from None
+        if windows and (opens is None or windows[-1][1] is None or opens < windows[-1][1]):
+            raise InputError("opens before the previous window closes: they must be in rising order", f"[{index}]")
+        windows.append((opens, closes))
+    return tuple(windows)
+
+
+def _factor(value: object) -> float:
+    number = _number(value)
+    if not 1e-6 <= number <= 1e6:
+        raise InputError(f"expected a factor between 1e-6 and 1e6, found {shown(number)}")
+    return number
+
+
+def _name(value: object) -> str:
+    return str(_identifier(value))
+
+
+class _Times(dict[str, float]):
+    """Times by name. They can be hashed, like every other part of a stop."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+def _times_by_name(value: object) -> Mapping[str, float] | None:
+    if value is not None and not isinstance(value, Mapping):
+        raise InputError(f"expected an object with a time for each group, found {shown(value)}")
+    times = _Times()
+    for name, time in (value or {}).items():
+        try:
+            times[_name(name)] = _amount(time)
+        except InputError as error:
+            raise InputError(str(error), str(name)) from None
+    return times or None
+
+
 def _shift(value: object) -> tuple[float, float | None]:
     opens, closes = _interval(value)
     return opens or 0.0, _interval((opens or 0.0, closes))[1]
@@ -162,6 +210,10 @@ TimeLimit = Annotated[float | None, PlainValidator(_upper_limit(_number))]
 AmountLimit = Annotated[float | None, PlainValidator(_upper_limit(_amount))]
 WholeLimit = Annotated[int | None, PlainValidator(_upper_limit(_whole))]
 Window = Annotated[tuple[float | None, float | None], PlainValidator(_interval)]
+Windows = Annotated[tuple[tuple[float | None, float | None], ...], PlainValidator(_intervals)]
+Factor = Annotated[float, PlainValidator(_factor)]
+Name = Annotated[str, PlainValidator(_name)]
+TimesByName = Annotated[Mapping[str, float] | None, PlainValidator(_times_by_name)]
 Shift = Annotated[tuple[float, float | None], PlainValidator(_shift)]
 Load = Annotated[float | tuple[float, ...], PlainValidator(lambda value: _amounts(value))]
 Capacity = Annotated[float | tuple[float, ...] | None, PlainValidator(_capacity)]
@@ -211,6 +263,7 @@ class Record(BaseModel):
 _EXPECTED = {
     "tuple_type": "a list",
     "model_type": "an object",
+    "dict_type": "an object",
     "bool_type": "true or false",
     "string_type": "text",
 }

@@ -15,6 +15,8 @@ _MOST = {
     "vehicles": 100_000,
     "rows in a matrix": 12_000,
     "dimensions": 100,
+    "windows": 100,  # Of one stop or break.
+    "breaks": 20,  # Of one vehicle.
 }
 
 

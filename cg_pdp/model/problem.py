@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
+from itertools import product
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
@@ -13,182 +14,11 @@ from cg_pdp.model import fields
 from cg_pdp.model.errors import Fault, InputError, listed, raise_faults, shown, suggestion
 from cg_pdp.model.limits import limit
 from cg_pdp.model.names import FORMAT_VERSION, Kind, Objective, Rounding
+from cg_pdp.model.parts import Location, Profile, Request, Stop, Vehicle, hull_of
 from cg_pdp.model.units import Clock, Units
 
-
-class Location(fields.Record):
-    """A place. It has `x` and `y`, or `lat` and `lon`, or beside a matrix neither.
-
-    Attributes
-    ----------
-    id
-        Text or an integer, unique among the locations.
-    x, y
-        Coordinates in the plane, which give straight-line distances.
-    lat, lon
-        Degrees north and east, which give great-circle kilometres.
-    """
-
-    id: fields.Id
-    x: fields.Number | None = None
-    y: fields.Number | None = None
-    lat: fields.Number | None = None
-    lon: fields.Number | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        for first, second in ("x", "y"), ("lat", "lon"):
-            if (getattr(self, first) is None) != (getattr(self, second) is None):
-                raise InputError(f"give both {first} and {second}, or neither")
-        if self.x is not None and self.lat is not None:
-            raise InputError("give x and y, or lat and lon, not both")
-        for name, most in ("lat", 90), ("lon", 180):
-            if abs(getattr(self, name) or 0) > most:
-                raise InputError(f"{shown(getattr(self, name))} is not between -{most} and {most}", name)
-        return self
-
-
-class Stop(fields.Record):
-    """One end of a request.
-
-    Attributes
-    ----------
-    location
-        The id of its location.
-    window
-        The earliest and latest start of service; `None` leaves a side open. A vehicle that is early waits.
-    service
-        How long the service takes.
-    id, description
-        Labels for other systems.
-    """
-
-    location: fields.Id
-    window: fields.Window = (None, None)
-    service: fields.Amount = 0.0
-    id: fields.Id | None = None
-    description: str | None = None
-
-
-class Request(fields.Record):
-    """A load to carry from `pickup` to `delivery`, on one trip of one vehicle.
-
-    Attributes
-    ----------
-    id
-        Text or an integer, unique among the requests.
-    pickup
-        Without one, the load is on board from the start of its trip.
-    delivery
-        Without one, the load stays on board to the end of its trip.
-    load
-        A number, or one for each dimension, such as weight and pallets.
-    release
-        Its trip does not leave the depot before this time.
-    penalty
-        The cost of leaving it out. Without one, it must be served.
-    skills
-        The vehicle must have them all.
-    """
-
-    id: fields.Id
-    pickup: Stop | None = None
-    delivery: Stop | None = None
-    load: fields.Load = 0.0
-    release: fields.Number | None = None
-    penalty: fields.Amount | None = None
-    skills: fields.Skills = ()
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.pickup is None and self.delivery is None:
-            raise InputError("a request needs a pickup, a delivery or both")
-        return self
-
-
-class Vehicle(fields.Record):
-    """A type of vehicle. A limit that is `None` is no limit.
-
-    Attributes
-    ----------
-    id
-        Text or an integer, unique among the vehicle types.
-    count
-        How many there are. One that makes no stop costs nothing.
-    capacity
-        The most that is on board at any time, in each dimension of the loads.
-    start
-        The id of its depot's location.
-    end
-        Where it finishes: by default at `start`, and with `None` at its last stop.
-    shift
-        The earliest departure and the latest finish.
-    leave_by
-        The latest departure.
-    last_stop_by
-        The latest start of any service. The drive home may come after it.
-    max_duration
-        The longest time from departure to finish.
-    max_distance
-        The longest distance of its route, over all trips.
-    max_driving
-        The most driving time on its route, without waiting and service.
-    max_stops
-        The most pickups and deliveries on its route. A reload is no stop.
-    max_trips
-        The most trips. Between two of them it is empty at `start`.
-    reload_time
-        The time that it spends there, which counts as service.
-    fixed_cost
-        Paid for each vehicle that is used.
-    distance_cost
-        The rate for each unit of distance.
-    driving_cost, waiting_cost, service_cost
-        The rates for each unit of such time.
-    skills
-        What it offers to the requests that need skills.
-    description
-        A label for other systems.
-    """
-
-    id: fields.Id
-    count: fields.Whole | None = None
-    capacity: fields.Capacity = None
-    start: fields.Id
-    end: fields.Id | None = None
-    shift: fields.Shift = (0.0, None)
-    leave_by: fields.TimeLimit = None
-    last_stop_by: fields.TimeLimit = None
-    max_duration: fields.AmountLimit = None
-    max_distance: fields.AmountLimit = None
-    max_driving: fields.AmountLimit = None
-    max_stops: fields.WholeLimit = None
-    max_trips: fields.Whole | None = 1
-    reload_time: fields.Amount = 0.0
-    fixed_cost: fields.Amount = 0.0
-    distance_cost: fields.Amount = 1.0
-    driving_cost: fields.Amount = 0.0
-    waiting_cost: fields.Amount = 0.0
-    service_cost: fields.Amount = 0.0
-    skills: fields.Skills = ()
-    description: str | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _return_to_start(cls, data: Any) -> Any:
-        if isinstance(data, Mapping) and "end" not in data and "start" in data:
-            return {**data, "end": data["start"]}
-        return data
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        for name in "leave_by", "last_stop_by":
-            time = getattr(self, name)
-            if time is not None and time < self.shift[0]:
-                raise InputError(f"{shown(time)} is before the shift starts at {shown(self.shift[0])}", name)
-        if self.max_trips == 0:
-            raise InputError("must be at least 1, or null for no limit", "max_trips")
-        return self
+# Pickles of earlier releases, and most modules, find the parts here.
+__all__ = ["Location", "Problem", "Request", "Stop", "Vehicle"]
 
 
 class MoreNotes(tuple[str, ...]):
@@ -218,6 +48,8 @@ class Problem(fields.Record):
         The places, the types of vehicle and what is to be carried.
     distance, duration
         Square matrices in the order of `locations`, with `None` for no road. `speed` turns one into the other.
+    profiles
+        Further such matrices, by the name that a vehicle gives as its `profile`.
     notes
         What reading assumed or left unused. Results repeat them, and comparisons of problems ignore them.
 
@@ -239,10 +71,13 @@ class Problem(fields.Record):
     requests: tuple[Request, ...]
     distance: fields.Matrix = None
     duration: fields.Matrix = None
+    profiles: Mapping[fields.Name, Profile] | None = None
     notes: tuple[str, ...] = ()
 
     # The vehicles whose row in a table gives no count. Whether that mattered is known only once there is a plan.
     _uncounted: frozenset[str | int] = PrivateAttr(frozenset())
+    # The user's own rule, while a call that was given one runs. Copies keep it.
+    _acceptor: Any = PrivateAttr(None)
 
     if TYPE_CHECKING:  # The parts may be dictionaries, which the fields' types do not say.
 
@@ -263,7 +98,8 @@ class Problem(fields.Record):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        raise_faults([*_repeated_ids(self), *_unknown_locations(self), *_travel(self), *_contradictions(self)])
+        checks = _repeated_ids, _unknown_locations, _profiles, _travel, _contradictions
+        raise_faults([fault for check in checks for fault in check(self)])
         return self
 
     def __eq__(self, other: object) -> bool:
@@ -274,6 +110,7 @@ class Problem(fields.Record):
         if isinstance(changes.get("notes"), MoreNotes):
             changes["notes"] = tuple(dict.fromkeys(self.notes + changes["notes"]))
         changed = Problem(**{**dict(self), **changes})
+        changed._acceptor = self._acceptor
         return with_uncounted(changed, self._uncounted)
 
     def to_dict(self) -> dict[str, Any]:
@@ -287,6 +124,8 @@ def _plain(value: Any) -> Any:
         if isinstance(value, Vehicle):
             defaults["end"] = value.start
         return {k: _plain(v) for k, v in value if isinstance(v, np.ndarray) or v != defaults[k]}
+    if isinstance(value, Mapping):
+        return {name: _plain(entry) for name, entry in value.items()}
     if isinstance(value, tuple | list | np.ndarray):
         return [_plain(entry) for entry in (value.tolist() if isinstance(value, np.ndarray) else value)]
     if isinstance(value, float):
@@ -338,14 +177,20 @@ def units_of(problem: Problem) -> Units:
 
 def clock_of(problem: Problem) -> Clock:
     """A clock whose first day is that on which the work begins."""
-    opens = (s.window[0] for r in problem.requests for s in stops_of(r).values() if s.window[0] is not None)
-    return Clock(units_of(problem), max(min(opens, default=0), min((v.shift[0] for v in problem.vehicles), default=0)))
+    opens = (hull_of(stop)[0] for request in problem.requests for stop in stops_of(request).values())
+    first = min((time for time in opens if time is not None), default=0)
+    return Clock(units_of(problem), max(first, min((v.shift[0] for v in problem.vehicles), default=0)))
 
 
 def by_great_circle(problem: Problem) -> bool:
     """Whether travel is worked out from latitudes and longitudes."""
     on_globe = bool(problem.locations) and problem.locations[0].lat is not None
-    return on_globe and problem.distance is None and problem.duration is None
+    return on_globe and _uses_coordinates(problem)
+
+
+def _uses_coordinates(problem: Problem) -> bool:
+    all_have_profiles = bool(problem.vehicles) and all(vehicle.profile is not None for vehicle in problem.vehicles)
+    return problem.distance is None and problem.duration is None and not all_have_profiles
 
 
 def _repeated_ids(problem: Problem) -> Iterator[Fault]:
@@ -379,15 +224,25 @@ def _unknown_locations(problem: Problem) -> Iterator[Fault]:
         yield Fault(f"{place} (id {shown(owner)})", f"unknown location {shown(location)}{hint}")
 
 
+def _profiles(problem: Problem) -> Iterator[Fault]:
+    known = problem.profiles or {}
+    for index, vehicle in enumerate(problem.vehicles):
+        if vehicle.profile is not None and vehicle.profile not in known:
+            hint = suggestion(vehicle.profile, known) if known else "; the problem has no profiles"
+            place = f"vehicles[{index}].profile (id {shown(vehicle.id)})"
+            yield Fault(place, f"unknown profile {shown(vehicle.profile)}{hint}")
+
+
 def _travel(problem: Problem) -> Iterator[Fault]:
     if problem.speed is not None and problem.speed < 1 / fields.LARGEST:
         yield Fault("speed", "must be greater than 0")
     size = len(problem.locations)
-    for name in "distance", "duration":
-        matrix = getattr(problem, name)
+    owners = {"": problem} | {f"profiles.{name}.": profile for name, profile in (problem.profiles or {}).items()}
+    for (place, owner), name in product(owners.items(), ("distance", "duration")):
+        matrix = getattr(owner, name)
         if matrix is not None and len(matrix) != size:
-            yield Fault(name, f"the matrix has {len(matrix)} rows, but there are {size} locations")
-    if problem.distance is not None or problem.duration is not None or not size:
+            yield Fault(place + name, f"the matrix has {len(matrix)} rows, but there are {size} locations")
+    if not _uses_coordinates(problem) or not size:
         return
     on_globe = problem.locations[0].lat is not None
     if on_globe and problem.speed is None:
@@ -406,6 +261,8 @@ def _sized(problem: Problem) -> list[tuple[str, str | int, int]]:
     """The place, owner and number of dimensions of each capacity and load. No limit and no load fit any number."""
     amounts = [(f"vehicles[{index}].capacity", v.id, v.capacity) for index, v in enumerate(problem.vehicles)]
     amounts += [(f"requests[{index}].load", r.id, r.load or None) for index, r in enumerate(problem.requests)]
+    returns = ((index, r) for index, r in enumerate(problem.requests) if r.return_load)
+    amounts += [(f"requests[{index}].return_load", r.id, r.return_load) for index, r in returns]
     return [(place, owner, len(a) if isinstance(a, tuple) else 1) for place, owner, a in amounts if a is not None]
 
 

@@ -21,7 +21,7 @@ class Visit:
     request, location
         Their ids. A reload has no request.
     arrival, start, departure
-        When the vehicle comes, starts the service, and leaves.
+        When the vehicle comes, starts the setup or else the service, and leaves.
     load
         What is on board when it leaves.
     """
@@ -33,6 +33,30 @@ class Visit:
     start: float
     departure: float
     load: float | tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TakenBreak:
+    """One of the driver's breaks, with its times. It may lie before the departure or after the finish.
+
+    Attributes
+    ----------
+    start, end
+        When it begins and is over.
+    duration
+        How long it takes.
+    after_stops
+        How many of the route's `stops` come before it.
+    id, description
+        The labels that the problem gives it.
+    """
+
+    start: float
+    end: float
+    duration: float
+    after_stops: int
+    id: str | int | None = None
+    description: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +75,8 @@ class Route:
         Over all its trips.
     stops
         In order, without the start and the end.
+    breaks
+        The vehicle's breaks, in order.
     """
 
     vehicle: str | int
@@ -59,6 +85,7 @@ class Route:
     cost: float
     distance: float
     stops: tuple[Visit, ...]
+    breaks: tuple[TakenBreak, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

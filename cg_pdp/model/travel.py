@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from cg_pdp.model.problem import Problem
+from cg_pdp.model.problem import Problem, Vehicle
 
 EARTH_RADIUS_KM = 6371.0088  # The mean radius.
 
@@ -22,18 +22,36 @@ def location_indices(problem: Problem) -> dict[str, int]:
 
 
 def is_metric(problem: Problem) -> bool:
-    """Whether travel obeys the triangle inequality by construction."""
-    return problem.distance is None and problem.duration is None and problem.rounding == "none"
+    """Whether travel obeys the triangle inequality by construction, for every vehicle."""
+    has_matrices = problem.distance is not None or problem.duration is not None or bool(problem.profiles)
+    return not has_matrices and problem.rounding == "none"
 
 
-def travel(problem: Problem, tails: NDArray[np.intp], heads: NDArray[np.intp]) -> tuple[Floats, Floats]:
-    """Distance and duration between two broadcast arrays of location indices; infinite where no road is."""
+def own_travel(problem: Problem) -> list[Vehicle]:
+    """One vehicle type for each way of travelling that the fleet has."""
+    return list({(vehicle.profile, vehicle.speed_factor): vehicle for vehicle in problem.vehicles}.values())
+
+
+def least_travel(problem: Problem, tails: Ints, heads: Ints) -> tuple[Floats, Floats]:
+    """The least distance, and the least duration, that any vehicle type has."""
+    each = [travel(problem, tails, heads, vehicle) for vehicle in own_travel(problem)]
+    if len(each) <= 1:
+        return each[0] if each else travel(problem, tails, heads)
+    return np.min([distance for distance, _ in each], axis=0), np.min([duration for _, duration in each], axis=0)
+
+
+def travel(problem: Problem, tails: Ints, heads: Ints, vehicle: Vehicle | None = None) -> tuple[Floats, Floats]:
+    """Distance and duration between two broadcast arrays of location indices; infinite where no road is.
+
+    With no vehicle they are the problem's own, which it need not have if every vehicle has a profile.
+    """
     speed = problem.speed or 1.0
-    if problem.distance is not None:
-        distance = problem.distance[tails, heads]
-        duration = distance / speed if problem.duration is None else problem.duration[tails, heads]
-    elif problem.duration is not None:
-        duration = problem.duration[tails, heads]
+    roads = problem if vehicle is None or vehicle.profile is None else (problem.profiles or {})[vehicle.profile]
+    if roads.distance is not None:
+        distance = roads.distance[tails, heads]
+        duration = distance / speed if roads.duration is None else roads.duration[tails, heads]
+    elif roads.duration is not None:
+        duration = roads.duration[tails, heads]
         distance = duration * speed
     elif problem.locations and problem.locations[0].lat is not None:
         distance = _rounded(problem, great_circle(*(_points(problem, at, "lat", "lon") for at in (tails, heads))))
@@ -42,6 +60,8 @@ def travel(problem: Problem, tails: NDArray[np.intp], heads: NDArray[np.intp]) -
         (x, y), (to_x, to_y) = (np.moveaxis(_points(problem, at, "x", "y"), -1, 0) for at in (tails, heads))
         distance = _rounded(problem, np.sqrt((x - to_x) ** 2 + (y - to_y) ** 2))
         duration = distance / speed
+    if vehicle is not None and vehicle.speed_factor != 1:
+        duration = duration / vehicle.speed_factor
     no_road = np.isinf(distance) | np.isinf(duration)
     return np.where(no_road, np.inf, distance), np.where(no_road, np.inf, duration)
 

@@ -7,7 +7,7 @@ from itertools import repeat
 
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, Vehicle
-from cg_pdp.rules.registry import rules_for
+from cg_pdp.rules.registry import all_rules
 
 
 class Fleet:
@@ -20,7 +20,7 @@ class Fleet:
         alike: dict[object, list[Vehicle]] = {}
         for vehicle in given.vehicles:
             fields = dict(vehicle) | {"count": None, "skills": frozenset(map(str, vehicle.skills))}
-            if all(rule.ignores_vehicle_ids for rule in rules_for(given, vehicle)):
+            if all(rule.ignores_vehicle_ids or not rule.applies(given, vehicle) for rule in all_rules()):
                 fields |= {"id": None, "description": None}
             alike.setdefault(tuple(fields.values()), []).append(vehicle)
         self._groups = list(alike.values())

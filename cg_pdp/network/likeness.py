@@ -18,7 +18,7 @@ def like_requests(network: Network) -> list[list[int]]:
     stops, resources = network.stops, (resource for graph in network.graphs for resource in graph.resources)
     if network.unpriced_rules or not all(rule_named(resource.rule).holds_unpaired for resource in resources):
         return []
-    by_request = [stops.paired, stops.from_depot, stops.to_depot, stops.penalty, *stops.load.T]
+    by_request = [stops.paired, stops.from_depot, stops.to_depot, stops.penalty, *stops.load.T, *stops.return_load.T]
     by_request += [values for graph in network.graphs for values in (graph.release, graph.serves)]
     for graph in network.graphs:
         by_request += [values[nodes] for values in _by_node(graph) for nodes in (stops.first, stops.last)]
@@ -51,7 +51,8 @@ def _are_alike(network: Network, one: int, other: int) -> bool:
 def _by_node(graph: Graph) -> Iterator[np.ndarray]:
     yield from (graph.opens, graph.due, graph.latest)
     for resource in graph.resources:
-        yield from resource.by_node.values()
+        for values in resource.by_node.values():
+            yield from np.atleast_2d(values.T)
 
 
 def _by_arc(graph: Graph) -> Iterator[np.ndarray]:

@@ -17,10 +17,12 @@ import numpy as np
 from cg_pdp import _native
 from cg_pdp.model.travel import Bools, Floats, Ints
 from cg_pdp.rules.contract import Resource, Rule
+from cg_pdp.rules.lateness import lateness_scale
 
 START, END, RELOAD, FIRST_STOP = 0, 1, 2, 3
 
 EPSILON = sys.float_info.epsilon
+_BY_REQUEST = "load", "return_load", "from_depot", "to_depot", "penalty"
 
 
 class Column(NamedTuple):
@@ -44,6 +46,7 @@ class Stops:
     first: Ints  # By request: its first node, which earns its dual.
     last: Ints  # By request: its last node, which is the first if it has one stop.
     load: Floats  # By request and dimension.
+    return_load: Floats  # Likewise: what a delivery from the depot takes back to it.
     from_depot: Bools  # By request: it has only a delivery.
     to_depot: Bools  # By request: it has only a pickup.
     penalty: Floats  # By request; infinite if it is required.
@@ -61,9 +64,19 @@ class Stops:
     def required(self) -> Bools:
         return np.asarray(np.isinf(self.penalty))
 
+    @property
+    def outbound(self) -> Floats:
+        """By request and dimension: what is on board from the beginning of its trip."""
+        return np.where(self.from_depot[:, None], self.load, 0.0)
+
+    @property
+    def inbound(self) -> Floats:
+        """Likewise: what stays on board to the end of its trip."""
+        return np.where(self.to_depot[:, None], self.load, self.return_load)
+
     def renumbered(self, source: Ints, request: Ints, first: Ints, last: Ints) -> Stops:
         """New requests with these nodes, each of which has the data of its `source` among the present ones."""
-        data = {name: getattr(self, name)[source] for name in ("load", "from_depot", "to_depot", "penalty")}
+        data = {name: getattr(self, name)[source] for name in _BY_REQUEST}
         return replace(self, request=request, first=first, last=last, **data)
 
     def sum_by_request(self, by_node: Floats) -> Floats:
@@ -82,12 +95,12 @@ class Graph:
     count: int  # How many vehicles a plan can use.
     rules: tuple[Rule, ...]  # Those that apply to this type.
     resources: tuple[Resource, ...]  # One for each rule that binds, and whose label state has no fields below.
-    relaxed_rules: tuple[str, ...] = ()  # What presolve has relaxed: a route here may stand for no feasible one.
+    relaxed_rules: tuple[str, ...] = ()  # A route here may stand for none that keeps these, or for a dearer one.
 
     fixed_cost: float
     waiting_cost: float
     cost: Floats  # Without the fixed cost and waiting; infinite with no road.
-    time: Floats  # From the start of service at the tail to the arrival at the head; infinite with no road.
+    time: Floats  # From the start of service at the tail to the end of the head's setup; infinite with no road.
     metric: bool  # Travel obeys the triangle inequality: no detour is faster or shorter than the direct arc.
 
     # The built-in rules' data.
@@ -101,6 +114,7 @@ class Graph:
     max_trips: int
     reload_time: float
     release: Floats  # By request.
+    break_time: float = 0.0  # So much of the time until `latest[END]` is neither driving nor service.
 
     # What every feasible route keeps. `tighten` makes these stronger, and narrows `opens` and `latest`.
     soonest: Floats  # No path between two nodes takes less time.
@@ -116,7 +130,13 @@ class Graph:
     @property
     def last_opening(self) -> float:
         """No window opens, and nothing is released, after this time."""
-        return float(max(self.opens.max(), self.release.max(initial=0)))
+        of_rules = (resource.numbers.get("last_opening", 0.0) for resource in self.resources)
+        return float(max(self.opens.max(), self.release.max(initial=0), *of_rules))
+
+    @property
+    def longest_work(self) -> float:
+        """No route drives and serves for longer."""
+        return min(float(self.latest[END]) - self.break_time, self.max_duration)
 
     @cached_property
     def native(self) -> _native.Graph:
@@ -149,8 +169,8 @@ class Network:
 
     @cached_property
     def waiting_error(self) -> float:
-        """How far rounding can move a plan's cost of waiting, which is a difference of far larger times."""
-        return 16 * EPSILON * max(graph.waiting_cost * graph.last_opening for graph in self.graphs)
+        """How far rounding can move a plan's cost of waiting and lateness: they are differences of large times."""
+        return 16 * EPSILON * max(g.waiting_cost * g.last_opening + lateness_scale(g.resources) for g in self.graphs)
 
     @property
     def natives(self) -> list[_native.Graph]:

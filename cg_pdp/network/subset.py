@@ -46,6 +46,7 @@ def _graph(whole: Graph, stops: Stops, requests: Ints, nodes: Ints) -> Graph:
         stops=stops,
         rules=(),
         resources=resources,
+        relaxed_rules=(),
         waiting_cost=0.0,
         cost=np.where(arcs, 0, math.inf),
         time=np.where(arcs, whole.soonest[between], math.inf),

@@ -39,6 +39,7 @@ class ArcTotal(Rule):
     ignores_vehicle_ids = True
     has_label_state = True
     holds_unpaired = True
+    holds_for_trips = True
     has_compact_rows = True
     ignores_departure = True
 

@@ -29,8 +29,9 @@ class Resource:
 
     rule: str  # The rule's name, which is the same in both languages' registries.
     numbers: dict[str, float] = field(default_factory=dict)
-    by_node: dict[str, Floats] = field(default_factory=dict)
+    by_node: dict[str, Floats] = field(default_factory=dict)  # A number for each node, or a row of them.
     by_arc: dict[str, Floats] = field(default_factory=dict)
+    tables: dict[str, Floats] = field(default_factory=dict)  # Rows that belong to no node.
 
 
 class Miss(NamedTuple):
@@ -109,10 +110,19 @@ class Rule(ABC):
     # Whether the label state needs only the path, and not the pairs. If not, the pairing relaxation drops it.
     holds_unpaired = False
 
+    # Whether the label state charges all that `added_cost` does. If not, that cost is the checker's to give.
+    charges_its_cost = False
+    # Whether each trip of a feasible day keeps the rule as a route of its own, and the rule adds no cost.
+    holds_for_trips = False
+
     @property
     def priced(self) -> bool:
-        """Whether pricing alone is trusted with the rule. A cost that a rule adds is always the checker's to give."""
-        return self.has_label_state and not self.adds_cost
+        """Whether pricing alone is trusted with the rule."""
+        return self.has_label_state and (self.charges_its_cost or not self.adds_cost)
+
+    def is_relaxed(self, layout: Layout) -> bool:
+        """True if for this type the label state lets some routes through, or charges too little, after all."""
+        return False
 
     def resource(self, layout: Layout) -> Resource | None:
         """The data for the label state, or `None` if no route of this type can break the rule.

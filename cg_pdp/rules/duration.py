@@ -35,6 +35,5 @@ class Duration(BuiltInRule):
 
 
 def max_duration_of(layout: Layout) -> float:
-    """The graph's limit. A duration is a difference of times, so its rounding grows with the length of the day."""
-    horizon = layout.horizon
-    return horizon.duration(layout.vehicle.max_duration) + TOLERANCE + layout.rounding * horizon.length
+    """The graph's limit."""
+    return layout.horizon.duration(layout.vehicle.max_duration) + layout.slack

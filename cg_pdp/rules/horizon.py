@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from cg_pdp.model.parts import windows_of
 from cg_pdp.model.problem import Problem, Stop, Vehicle
 
 # A limit or a shift's start is moved only if it lies this many times further off than any route can reach.
@@ -32,15 +33,16 @@ class Horizon(NamedTuple):
 
 
 def horizon_of(problem: Problem, vehicle: Vehicle, stops: Sequence[Stop], work: float) -> Horizon:
-    """`work` is the most that a route can spend on driving and service.
+    """`work` is the most that a route can spend on driving, service and breaks.
 
     A route that begins that long before the first window or limit is never late for having begun no sooner. Only the
     objective `time` charges for the wait until then.
     """
     begins = vehicle.shift[0]
-    given = [*(stop.window[0] for stop in stops), *(request.release for request in problem.requests)]
+    windows = [window for part in (*stops, *vehicle.breaks) for window in windows_of(part)]
+    given = [*(opens for opens, _ in windows), *(request.release for request in problem.requests)]
     openings = [time for time in given if time is not None and time > begins]
-    limits = [*(stop.window[1] for stop in stops), vehicle.leave_by, vehicle.last_stop_by]
+    limits = [*(closes for _, closes in windows), *(stop.due for stop in stops), vehicle.leave_by, vehicle.last_stop_by]
     first = min([*openings, *(time for time in limits if time is not None)], default=begins)
     far = openings and problem.objective != "time" and first - begins > _FAR * work
     zero = math.nextafter(first - work, -math.inf) if far else begins

@@ -9,6 +9,7 @@ import numpy as np
 
 from cg_pdp.model.errors import shown
 from cg_pdp.model.fields import TOLERANCE
+from cg_pdp.model.parts import has_return_load
 from cg_pdp.model.problem import Problem, Request, Vehicle
 from cg_pdp.model.result import Violation
 from cg_pdp.model.travel import Bools, Floats
@@ -28,7 +29,8 @@ class Load(BuiltInRule):
             return
         capacity = np.atleast_1d(route.vehicle.capacity)
         for position, load in route.loads.items():
-            unloaded = position >= 0 and route.calls[position].kind == "delivery"
+            is_delivery = position >= 0 and route.calls[position].kind == "delivery"
+            unloaded = is_delivery and (load <= route.loads[position - 1]).all()
             if not unloaded and (load > capacity + TOLERANCE).any():
                 where = f"after {route.calls[position]}" if position >= 0 else "at the depot"
                 held, limit = (", ".join(map(shown, amounts.tolist())) for amounts in (load, capacity))
@@ -40,7 +42,24 @@ class Load(BuiltInRule):
         return vehicle.capacity is not None
 
     def serves(self, layout: Layout) -> Bools:
-        return np.asarray((layout.load <= capacity_of(layout)).all(axis=1))
+        return np.asarray((np.maximum(layout.load, layout.return_load) <= capacity_of(layout)).all(axis=1))
+
+    def survives_removal(self, problem: Problem, vehicle: Vehicle, kept: Sequence[Request]) -> bool:
+        return True
+
+
+class ReturnLoad(BuiltInRule):
+    """A delivery may take a load back. `Load` counts it, so this rule only lets a method refuse it by name."""
+
+    name = "return_load"
+    ignores_departure = True
+    has_compact_rows = False
+
+    def check(self, route: UntimedRoute) -> tuple[()]:
+        return ()
+
+    def applies(self, problem: Problem, vehicle: Vehicle) -> bool:
+        return vehicle.capacity is not None and any(map(has_return_load, problem.requests))
 
     def survives_removal(self, problem: Problem, vehicle: Vehicle, kept: Sequence[Request]) -> bool:
         return True

@@ -6,23 +6,34 @@ from collections.abc import Callable, Iterator
 
 from cg_pdp.model.errors import Fault
 from cg_pdp.model.problem import Problem, Vehicle
+from cg_pdp.rules.breaks import Breaks
 from cg_pdp.rules.contract import Rule
 from cg_pdp.rules.duration import Duration
-from cg_pdp.rules.load import Backhauls, Load
+from cg_pdp.rules.lateness import Lateness
+from cg_pdp.rules.load import Backhauls, Load, ReturnLoad
 from cg_pdp.rules.max_distance import MaxDistance
 from cg_pdp.rules.max_driving import MaxDriving
+from cg_pdp.rules.max_ride import MaxRide
 from cg_pdp.rules.max_stops import MaxStops
+from cg_pdp.rules.setup import Setup
 from cg_pdp.rules.skills import Skills
 from cg_pdp.rules.time_windows import TimeWindows
 from cg_pdp.rules.trips import Trips
+from cg_pdp.rules.windows import SeveralWindows
 
 # Violations are listed in this order. Read it through the functions below, so that a test can patch this one name.
 RULES: tuple[Rule, ...] = (
     Trips(),
     Load(),
+    ReturnLoad(),
     Skills(),
     Backhauls(),
     TimeWindows(),
+    SeveralWindows(),
+    Setup(),
+    Lateness(),
+    MaxRide(),
+    Breaks(),
     Duration(),
     MaxDistance(),
     MaxDriving(),

@@ -17,7 +17,13 @@ class Call(NamedTuple):
 
     kind: Kind
     request: Request | None
-    stop: Stop
+    stop: Stop  # With the times of the vehicle's group.
+    setup: float = 0.0  # What is owed of the stop's setup: none if the vehicle was last at this location.
+
+    @property
+    def stay(self) -> float:
+        """From its start to the end of its service."""
+        return self.setup + self.stop.service
 
     def __str__(self) -> str:
         return f"the {self.kind} of request {shown(self.request.id)}" if self.request else "the reload"
@@ -38,12 +44,27 @@ class Times(NamedTuple):
     departure: float
 
 
+class BreakTime(NamedTuple):
+    """When a break starts, and how many calls come before it."""
+
+    start: float
+    after_calls: int
+
+
 class Schedule(NamedTuple):
-    """The times of a route for one departure, with nothing done later than it could be."""
+    """The times of a route for one departure, with nothing done later than it has to be."""
 
     departure: float
     calls: list[Times]
     finish: float
+    breaks: tuple[BreakTime, ...] = ()
+
+
+class Unkept(NamedTuple):
+    """What no timetable can keep, beside the windows and all that comes before it: the rides, then the breaks."""
+
+    ride: Request | None = None
+    break_number: int | None = None  # From 0.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,13 +92,15 @@ class TimedRoute(UntimedRoute):
     """
 
     origin: float
-    earliest: Schedule  # Leaving as early as possible. If a stop is late here, it is late for any departure.
-    chosen: Schedule  # Leaving so as to wait least. The result reports this one.
+    # Leaving as early as possible, with no breaks and no limits on rides. A stop that is late here always is.
+    earliest: Schedule
+    chosen: Schedule  # The cheapest, and of those the one that waits least. The result reports this one.
+    unkept: Unkept  # The chosen schedule ignores this, and what comes after it.
     # Of the leg to each call, and last of that to the finish. An open route's last leg is 0.
     leg_distances: list[float]
     leg_times: list[float]
     distance: float
     duration: float  # Of the chosen schedule: the sum of the next three.
     driving: float
-    service: float
+    service: float  # With the setups and reloads.
     waiting: float

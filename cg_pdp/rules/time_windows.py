@@ -8,16 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cg_pdp.model.fields import TOLERANCE
+from cg_pdp.model.parts import hull_of
 from cg_pdp.model.problem import Problem, Request, Vehicle
 from cg_pdp.model.result import Violation
 from cg_pdp.model.travel import Floats, is_metric
+from cg_pdp.rules.breaks import break_time, only_shorten_the_shift
 from cg_pdp.rules.built_in import BuiltInRule
 from cg_pdp.rules.contract import Miss
 from cg_pdp.rules.layout import Layout
 from cg_pdp.rules.route import TimedRoute
-
-# In a day this short, the tolerance on times is no longer negligible beside the times.
-_BRIEF_DAY = 1e5 * TOLERANCE
 
 
 class TimeWindows(BuiltInRule):
@@ -40,7 +39,8 @@ class TimeWindows(BuiltInRule):
         for call, times in zip(route.calls, schedule.calls, strict=True):
             if call.request is not None:
                 event = f"{call} starts"
-                yield from late("time_window", event, times.start, "its window closes", call.stop.window[1])
+                closes = "its last window closes" if len(call.stop.windows) > 1 else "its window closes"
+                yield from late("time_window", event, times.start, closes, hull_of(call.stop)[1])
                 yield from late("last_stop_by", event, times.start, "the driver is off duty", vehicle.last_stop_by)
         yield from late("shift", "the vehicle finishes", schedule.finish, "its shift ends", vehicle.shift[1])
 
@@ -60,7 +60,7 @@ class TimeWindows(BuiltInRule):
             yield from late("its release is at", schedule.departure, "the latest departure is", vehicle.leave_by)
         for call, times in zip(quickest.calls, schedule.calls, strict=True):
             earliest = f"for the {call.kind}, earliest"
-            yield from late(f"{earliest} arrival", times.arrival, "window closes", call.stop.window[1])
+            yield from late(f"{earliest} arrival", times.arrival, "window closes", hull_of(call.stop)[1])
             yield from late(f"{earliest} start", times.start, "driver off duty at", vehicle.last_stop_by)
         yield from late("earliest finish", schedule.finish, "shift ends", vehicle.shift[1])
 
@@ -79,18 +79,21 @@ class Windows(NamedTuple):
     free_until: float
 
 
-def windows_of(layout: Layout) -> Windows:
-    """The windows of the nodes, in the horizon's time. That of the end node closes with the shift."""
-    horizon, vehicle = layout.horizon, layout.vehicle
-    opens = np.array([horizon.opening(node.window[0]) for node in layout.nodes])
-    due = np.array([horizon.limit(node.window[1]) for node in layout.nodes])
+def hulls_of(layout: Layout) -> Windows:
+    """For each node, one window that holds all its times, in the horizon's time. The end's closes with the shift."""
+    horizon, vehicle, (least_setup, most_setup) = layout.horizon, layout.vehicle, layout.setup_range
+    hulls = [hull_of(node) for node in layout.nodes]
+    opens = np.array([horizon.opening(first) for first, _ in hulls])
+    opens += np.where(opens > 0, least_setup, 0)
+    due = np.array([horizon.limit(last) for _, last in hulls])
     due[layout.is_stop] = np.minimum(due[layout.is_stop], horizon.limit(vehicle.last_stop_by))
+    due += most_setup
+    if only_shorten_the_shift(layout):
+        due[~layout.is_stop] -= break_time(vehicle)
     latest = layout.widened(due)
     free_until = horizon.limit(vehicle.leave_by)
     leave_by = layout.widened(free_until)
-    # A stop that is late within the tolerance lets a route leave later and wait less, which dominance overlooks.
-    # Where that could matter to a bound, the vehicle aims at the widened limits.
-    if layout.rounding > 0 and horizon.length < _BRIEF_DAY:
+    if layout.is_brief:
         due, free_until = latest, leave_by
     if layout.problem.objective == "time":
         free_until = 0.0

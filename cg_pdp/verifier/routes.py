@@ -11,6 +11,7 @@ import numpy as np
 
 from cg_pdp.model.errors import shown
 from cg_pdp.model.names import Kind
+from cg_pdp.model.parts import served_by
 from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, clock_of, dimensions, stops_of
 from cg_pdp.model.result import Route, Violation
 from cg_pdp.model.travel import location_indices, travel
@@ -47,7 +48,11 @@ class RouteChecker:
     def untimed(self, vehicle: Vehicle, stops: RouteStops) -> UntimedRoute:
         """The route with its trips and loads."""
         reload = Stop(location=vehicle.start, service=vehicle.reload_time)
-        calls = [Call(kind, request, stops_of(request)[kind] if request else reload) for kind, request in stops]
+        calls, here = [], vehicle.start
+        for kind, request in stops:
+            stop = served_by(stops_of(request)[kind], vehicle) if request else reload
+            calls.append(Call(kind, request, stop, stop.setup if str(stop.location) != str(here) else 0.0))
+            here = stop.location
         trips = trips_of(calls)
         loads = loads_of(calls, trips, self._dimensions)
         return UntimedRoute(
@@ -60,7 +65,7 @@ class RouteChecker:
         if vehicle.end is not None:
             path.append(vehicle.end)
         indices = np.array([self._places[str(location)] for location in path])
-        distances, durations = travel(self._problem, indices[:-1], indices[1:])
+        distances, durations = travel(self._problem, indices[:-1], indices[1:], vehicle)
 
         if np.isinf(distances).any():
             violations = [violation for rule in all_rules() for violation in rule.check_untimed(untimed)]

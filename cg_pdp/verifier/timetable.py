@@ -7,11 +7,13 @@ from itertools import accumulate
 
 import numpy as np
 
+from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.legs import tidy
-from cg_pdp.model.problem import Request
-from cg_pdp.model.result import Route, Visit
+from cg_pdp.model.parts import Request, Stop, hull_of, windows_of
+from cg_pdp.model.result import Route, TakenBreak, Visit
 from cg_pdp.model.travel import Floats
-from cg_pdp.rules.route import Call, Schedule, TimedRoute, Times, Trip, UntimedRoute
+from cg_pdp.rules.route import Call, Schedule, TimedRoute, Times, Trip, Unkept, UntimedRoute
+from cg_pdp.verifier.schedules import cheapest_schedule, needs_search
 
 # A shift starts ages before a route's first window if the gap is both this many times the route's work and this long.
 _FAR, _AGES = 8, 1e5
@@ -36,6 +38,8 @@ def loads_of(calls: list[Call], trips: list[Trip], dimensions: int) -> dict[int,
         for position, request in enumerate(trip.requests, trip.begins + 1):
             sign = 1 if calls[position].kind == "pickup" else -1
             loads[position] = loads[position - 1] + sign * np.atleast_1d(request.load)
+            if request.return_load:
+                loads[position] += request.return_load
     return loads
 
 
@@ -46,9 +50,13 @@ def timed(route: UntimedRoute, distances: list[float], legs: list[float]) -> Tim
     # Under the objective `time`, the clock runs from the start of the shift, so leaving later gains nothing.
     from_shift_start = route.problem.objective == "time"
     chosen = earliest if from_shift_start else timetable.drive(timetable.best_departure(earliest))
+    unkept = Unkept()
+    if needs_search(route):
+        found, unkept = cheapest_schedule(route, legs, timetable.origin)
+        chosen = found or earliest
     duration = chosen.finish - (0.0 if from_shift_start else chosen.departure)
     driving = math.fsum(legs)
-    service = math.fsum(call.stop.service for call in route.calls)
+    service = math.fsum(call.stay for call in route.calls)
     waiting = duration - driving - service
     rounding_error = (len(route.calls) + 2) * math.ulp(max(abs(chosen.departure), abs(chosen.finish)))
     return TimedRoute(
@@ -56,6 +64,7 @@ def timed(route: UntimedRoute, distances: list[float], legs: list[float]) -> Tim
         origin=timetable.origin,
         earliest=earliest,
         chosen=chosen,
+        unkept=unkept,
         leg_distances=distances,
         leg_times=legs,
         distance=math.fsum(distances),
@@ -67,11 +76,15 @@ def timed(route: UntimedRoute, distances: list[float], legs: list[float]) -> Tim
 
 
 class _Timetable:
-    """Drives a route from a given departure, and chooses the departure. Its times count from `origin`."""
+    """Drives a route from a given departure, and chooses the departure. Its times count from `origin`.
+
+    That is all that a route needs unless it has several windows, lateness, ride times or breaks (`schedules.py`).
+    """
 
     def __init__(self, route: UntimedRoute, legs: list[float]) -> None:
         self._vehicle, self._legs = route.vehicle, legs
         self._stops = [call.stop for call in route.calls]
+        self._stays = [call.stay for call in route.calls]
         self.origin = self._choose_origin(route)
         self._releases = {trip.begins: self._last_release(trip.requests) for trip in route.trips}
 
@@ -83,8 +96,8 @@ class _Timetable:
         calls, now = [], departure
         for position, stop in enumerate(self._stops):
             arrival = now + self._legs[position]
-            start = max(arrival, self._opening(stop.window[0]))
-            now = max(start + stop.service, self._releases.get(position, -math.inf))
+            start = max(arrival, self._next_opening(stop, arrival))
+            now = max(start + self._stays[position], self._releases.get(position, -math.inf))
             calls.append(Times(arrival, start, now))
         return Schedule(departure, calls, now + self._legs[-1])
 
@@ -93,10 +106,10 @@ class _Timetable:
         vehicle = self._vehicle
         off_duty = self._closing(vehicle.last_stop_by)
         # These three lists have an entry for each call, and one for the finish.
-        limits = [min(self._closing(stop.window[1]), off_duty) for stop in self._stops]
+        limits = [min(self._closing(hull_of(stop)[1]), off_duty) for stop in self._stops]
         limits.append(self._closing(vehicle.shift[1]))
         starts = [*(times.start for times in earliest.calls), earliest.finish]
-        services = [0.0, *(stop.service for stop in self._stops)]
+        services = [0.0, *self._stays]
         busy = list(accumulate(leg + service for leg, service in zip(self._legs, services, strict=True)))
 
         latest = min(max(limit, start) - spent for limit, start, spent in zip(limits, starts, busy, strict=True))
@@ -106,14 +119,21 @@ class _Timetable:
     def _choose_origin(self, route: UntimedRoute) -> float:
         """The start of the shift, or the route's first window or limit if the shift starts ages before that."""
         vehicle, begins = self._vehicle, self._vehicle.shift[0]
-        given = [*(stop.window[0] for stop in self._stops), *(request.release for request in route.requests)]
+        windows = [window for part in (*self._stops, *vehicle.breaks) for window in windows_of(part)]
+        given = [*(opens for opens, _ in windows), *(request.release for request in route.requests)]
         openings = [time for time in given if time is not None and time > begins]
         if not openings or route.problem.objective == "time":
             return begins
-        limits = [*(stop.window[1] for stop in self._stops), vehicle.leave_by, vehicle.last_stop_by]
+        limits = [*(closes for _, closes in windows), vehicle.leave_by, vehicle.last_stop_by]
         first = min([*openings, *(time for time in limits if time is not None)])
-        work = sum(self._legs) + sum(stop.service for stop in self._stops)
+        work = sum(self._legs) + sum(self._stays)
         return first if first - begins > max(_FAR * work, _AGES) else begins
+
+    def _next_opening(self, stop: Stop, arrival: float) -> float:
+        """Of the first window that has not closed, or else of the last."""
+        windows = windows_of(stop)
+        still_open = (opens for opens, closes in windows if arrival <= self._closing(closes) + TOLERANCE)
+        return self._opening(next(still_open, windows[-1][0]))
 
     def _last_release(self, requests: list[Request]) -> float:
         return max((self._opening(request.release) for request in requests), default=-math.inf)
@@ -156,6 +176,17 @@ def reported(route: TimedRoute, cost: float) -> Route:
                 load=load if as_lists else load[0],
             )
         )
+    breaks = (
+        TakenBreak(
+            start=start + origin,
+            end=start + pause.duration + origin,
+            duration=pause.duration,
+            after_stops=after_calls,
+            id=pause.id,
+            description=pause.description,
+        )
+        for pause, (start, after_calls) in zip(route.vehicle.breaks, route.chosen.breaks, strict=False)
+    )
     return Route(
         vehicle=route.vehicle.id,
         departure=route.chosen.departure + origin,
@@ -163,4 +194,5 @@ def reported(route: TimedRoute, cost: float) -> Route:
         cost=cost,
         distance=route.distance,
         stops=tuple(visits),
+        breaks=tuple(breaks),
     )

@@ -12,7 +12,6 @@ import numpy as np
 
 from cg_pdp.bounds.arcs.model import ArcModel
 from cg_pdp.model.travel import Floats
-from cg_pdp.network.network import END
 
 _ROUNDING = 1e-9  # Each allowance is raised by this share of the numbers that it comes from.
 
@@ -26,7 +25,7 @@ class Ceiling:
         time = model.least_of([graph.time for graph in graphs])
         usable = np.isfinite(time)
         np.fill_diagonal(time, 0)  # A stop that is left out takes none.
-        shifts = np.array([min(graph.latest[END], graph.max_duration) if graph.count else 0 for graph in graphs])
+        shifts = np.array([graph.longest_work if graph.count else 0 for graph in graphs])
 
         options = [(0.0, _allowances(model.cost, time, 0.0, np.zeros_like(shifts)))]
         if np.isfinite(shifts).all() and (rate := _slope(model.cost, time, usable)) > 0:

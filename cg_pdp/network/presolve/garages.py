@@ -63,6 +63,7 @@ class Garages(Presolved):
             first=np.append(given.first, garages),
             last=np.append(given.last, garages),
             load=np.pad(given.load, ((0, count), (0, 0))),
+            return_load=np.pad(given.return_load, ((0, count), (0, 0))),
             from_depot=np.pad(given.from_depot, (0, count), constant_values=True),
             to_depot=np.pad(given.to_depot, (0, count)),
             penalty=np.pad(given.penalty, (0, count)),
