@@ -16,7 +16,7 @@ from cg_pdp.model.errors import Fault, InputError, plain, raise_faults, shown, s
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 
-_PASSED = "start", "end", "left out", "note"
+_PASSED = "start", "end", "break", "left out", "note"
 
 
 class _Ids:
