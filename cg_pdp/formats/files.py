@@ -7,7 +7,18 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from cg_pdp.formats import cordeau, li_lim, own_json, ropke_cordeau, sartori_buriol, solomon, solutions, tsp, vrplib
+from cg_pdp.formats import (
+    cordeau,
+    dial_a_ride,
+    li_lim,
+    own_json,
+    ropke_cordeau,
+    sartori_buriol,
+    solomon,
+    solutions,
+    tsp,
+    vrplib,
+)
 from cg_pdp.formats.disk import read_bytes
 from cg_pdp.formats.encoding import decode, using_encoding
 from cg_pdp.formats.roads.sources import Roads
@@ -33,6 +44,7 @@ _PROBLEM_FORMATS = {
     "Solomon": solomon,
     "Li & Lim": li_lim,
     "Cordeau": cordeau,
+    "dial-a-ride": dial_a_ride,
     "Ropke & Cordeau": ropke_cordeau,
     "Sartori & Buriol": sartori_buriol,
 }

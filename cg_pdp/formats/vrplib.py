@@ -44,6 +44,8 @@ _KEYS = (
 )
 _SECTIONS = "EDGE_WEIGHT DEPOT BACKHAUL VEHICLES_DEPOT VEHICLES_RELOAD_DEPOT DISPLAY_DATA"
 _TYPES = "CVRP ACVRP DCVRP OVRP HFVRP VRPTW CVRPTW PCVRPTW PDPTW VRPBTW MDVRP MDVRPTW MTVRP MTVRPTW MTVRPTWR"
+# Here the last two columns of PICKUP_AND_DELIVERY_SECTION are amounts, not partners.
+_SIMULTANEOUS = "VRPSPD", "VRPSPDTW"
 
 
 def recognises(lines: list[Line]) -> bool:
@@ -56,12 +58,12 @@ def read_problem(lines: list[Line]) -> Problem:
         " ".join([_SECTIONS, *_NODE_COLUMNS, *VEHICLE_FIELDS]),
     )
     document = Document(lines, keys=keys, sections=sections)
-    kind = document.choice("TYPE", _TYPES, "VRP")
+    kind = document.choice("TYPE", " ".join([_TYPES, *_SIMULTANEOUS]), "VRP")
     weights = document.choice("EDGE_WEIGHT_TYPE", "EUC_2D EXACT_2D EXPLICIT", "")
     explicit = weights == "EXPLICIT" or (not weights and "EDGE_WEIGHT" in document.sections)
     if not explicit and "EDGE_WEIGHT" in document.sections:
         raise document.sections["EDGE_WEIGHT"].mark.error("a matrix needs the EDGE_WEIGHT_TYPE EXPLICIT")
-    paired = kind == "PDPTW" or "PICKUP_AND_DELIVERY" in document.sections
+    paired = kind in ("PDPTW", *_SIMULTANEOUS) or "PICKUP_AND_DELIVERY" in document.sections
     for name, needed in (
         ("NODE_COORD", not explicit),
         ("PICKUP_AND_DELIVERY" if paired else "DEMAND", True),
@@ -74,6 +76,8 @@ def read_problem(lines: list[Line]) -> Problem:
             document.section(name)
 
     nodes = _nodes(document)
+    if kind == "VRPSPD":
+        _drop_placeholder_windows(document, nodes)
     locations = [node.location() for node in nodes.values()]
     first = next(iter(nodes.values()))
     depots = _named(document, "DEPOT", nodes) if "DEPOT" in document.sections else {first.number: first}
@@ -83,17 +87,18 @@ def read_problem(lines: list[Line]) -> Problem:
     # PyVRP's HFVRP instances are made from CVRP's, but their published costs are of unrounded distances.
     options = {
         "objective": "vehicles" if kind == "VRPBTW" else "cost",
-        "rounding": "nearest" if kind in ("CVRP", "OVRP") and weights == "EUC_2D" else "none",
+        "rounding": "nearest" if kind in ("CVRP", "OVRP", "VRPSPD") and weights == "EUC_2D" else "none",
     }
     # The format has no key for these two, so `convert` leaves them in the comment.
     if ours := re.search(r"cg-pdp objective=(\w+) rounding=(\w+)", document.word("COMMENT").lower()):
         options = {"objective": ours[1], "rounding": ours[2]}
+    read_requests = _exchanges if kind in _SIMULTANEOUS else _pairs if paired else _singles
     problem = Problem(
         name=document.keys["NAME"].text if "NAME" in document.keys else "",
         backhauls_last="BACKHAUL" in document.sections,
         locations=locations,
         vehicles=_vehicles(document, depots, open_routes=kind == "OVRP"),
-        requests=_pairs(document, stops) if paired else _singles(document, stops),
+        requests=read_requests(document, stops),
         distance=explicit_matrix(document, len(nodes)) if explicit else None,
         **options,
     )
@@ -188,6 +193,34 @@ def _pairs(document: Document, stops: dict[int, Node]) -> list[Request]:
         if name in document.sections:
             raise document.sections[name].mark.error(f"{name}_SECTION is not supported beside paired requests")
     return linked_requests(stops)
+
+
+def _exchanges(document: Document, stops: dict[int, Node]) -> list[Request]:
+    """Each customer gets the amount in the last column, and hands back that in the one before."""
+    if "BACKHAUL" in document.sections:
+        raise document.sections["BACKHAUL"].mark.error("BACKHAUL_SECTION is not supported beside a pickup at each stop")
+    if any(node.values["load"] for node in stops.values()):
+        note("", "the demands are not used, as in LKH: the amounts are the last two of PICKUP_AND_DELIVERY_SECTION")
+    requests = []
+    for node in stops.values():
+        for name in "pickup", "delivery":
+            if node.values[name] < 0:
+                raise node.line.error(f"the amount of a {name} must be 0 or more, found {shown(node.values[name])}")
+        loaded = Node(node.line, node.number, node.values | {"load": node.values["delivery"]})
+        requests.append(loaded.single(return_load=node.values["pickup"]))
+    return requests
+
+
+def _drop_placeholder_windows(document: Document, nodes: dict[int, Node]) -> None:
+    """A VRPSPD has no windows, so its files fill those columns with one window for all nodes."""
+    windows = {(node.values["earliest"], node.values["latest"]) for node in nodes.values()}
+    if len(windows) > 1 or "TIME_WINDOW" in document.sections:
+        note("", "the time windows hold, though the TYPE VRPSPD has none")
+        return
+    ((opens, closes),) = windows
+    note("", f"the window from {shown(opens)} to {shown(closes)} is not used, because the TYPE VRPSPD has none")
+    for node in nodes.values():
+        del node.values["earliest"], node.values["latest"]
 
 
 def _vehicles(document: Document, depots: dict[int, Node], *, open_routes: bool) -> list[Vehicle]:

@@ -18,8 +18,8 @@ def _beyond_type(document: Document, kind: str) -> Iterator[str]:
     """LKH goes by the TYPE and would not apply these. Here a section always counts."""
     for name, expected, effect in (
         ("BACKHAUL", kind == "VRPBTW", "its nodes are pickups, which follow all deliveries of their route"),
-        ("TIME_WINDOW", "TW" in kind, "its windows hold"),
-        ("PICKUP_AND_DELIVERY", kind == "PDPTW", "its nodes are pairs, and its windows hold"),
+        ("TIME_WINDOW", "TW" in kind or kind == "VRPSPD", "its windows hold"),
+        ("PICKUP_AND_DELIVERY", kind == "PDPTW" or "SPD" in kind, "its nodes are pairs, and its windows hold"),
     ):
         if name in document.sections and "TYPE" in document.keys and not expected:
             yield f"{name}_SECTION is used, though the TYPE {kind} has none: {effect}"
