@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sized
+from collections.abc import Iterable, Mapping, Sized
 from typing import Any, Self
 
 import numpy as np
@@ -298,6 +298,11 @@ class Vehicle(fields.Record):
 def windows_of(part: Stop | Break) -> tuple[Window, ...]:
     """One or more, however they were given."""
     return part.windows or (part.window,)
+
+
+def all_windows(stops: Iterable[Stop], vehicle: Vehicle) -> list[Window]:
+    """Those of the stops, and of the vehicle's breaks."""
+    return [window for windows in (*map(windows_of, stops), *map(windows_of, vehicle.breaks)) for window in windows]
 
 
 def hull_of(part: Stop | Break) -> Window:

@@ -76,10 +76,8 @@ def only_shorten_the_shift(layout: Layout) -> bool:
     # A break begins once it may and the service in hand is over.
     longest_stay, free = float((layout.service + layout.setup_range[1]).max()), 0.0
     for pause, windows in zip(vehicle.breaks, _usable_windows(layout), strict=True):
-        starts = (
-            max(free, opens) + longest_stay for opens, closes in windows if max(free, opens) + longest_stay <= closes
-        )
-        free = next(starts, math.inf) + pause.duration
+        starts = ((max(free, opens) + longest_stay, closes) for opens, closes in windows)
+        free = next((start for start, closes in starts if start <= closes), math.inf) + pause.duration
     return free < math.inf
 
 

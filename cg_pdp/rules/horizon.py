@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cg_pdp.model.parts import windows_of
+from cg_pdp.model.parts import all_windows
 from cg_pdp.model.problem import Problem, Stop, Vehicle
 
 # A limit or a shift's start is moved only if it lies this many times further off than any route can reach.
@@ -39,7 +39,7 @@ def horizon_of(problem: Problem, vehicle: Vehicle, stops: Sequence[Stop], work: 
     objective `time` charges for the wait until then.
     """
     begins = vehicle.shift[0]
-    windows = [window for part in (*stops, *vehicle.breaks) for window in windows_of(part)]
+    windows = all_windows(stops, vehicle)
     given = [*(opens for opens, _ in windows), *(request.release for request in problem.requests)]
     openings = [time for time in given if time is not None and time > begins]
     limits = [*(closes for _, closes in windows), *(stop.due for stop in stops), vehicle.leave_by, vehicle.last_stop_by]

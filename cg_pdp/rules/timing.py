@@ -47,7 +47,7 @@ def all_stops(problem: Problem) -> Iterator[Stop]:
 
 
 def window_table(layout: Layout, windows: Sequence[Sequence[tuple[float, float]]]) -> Floats:
-    """A row for each list of windows, as `windows.h` reads it: each one's opening, its end, and that with the tolerance.
+    """A row for each list of windows, as `windows.h` reads it: each one's opening, its end, and its widened end.
 
     Short rows are filled with windows that never open.
     """

@@ -9,7 +9,7 @@ import numpy as np
 
 from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.legs import tidy
-from cg_pdp.model.parts import Request, Stop, hull_of, windows_of
+from cg_pdp.model.parts import Request, Stop, all_windows, hull_of, windows_of
 from cg_pdp.model.result import Route, TakenBreak, Visit
 from cg_pdp.model.travel import Floats
 from cg_pdp.rules.route import Call, Schedule, TimedRoute, Times, Trip, Unkept, UntimedRoute
@@ -119,7 +119,7 @@ class _Timetable:
     def _choose_origin(self, route: UntimedRoute) -> float:
         """The start of the shift, or the route's first window or limit if the shift starts ages before that."""
         vehicle, begins = self._vehicle, self._vehicle.shift[0]
-        windows = [window for part in (*self._stops, *vehicle.breaks) for window in windows_of(part)]
+        windows = all_windows(self._stops, vehicle)
         given = [*(opens for opens, _ in windows), *(request.release for request in route.requests)]
         openings = [time for time in given if time is not None and time > begins]
         if not openings or route.problem.objective == "time":

@@ -118,6 +118,7 @@ class Warehouses(Presolved):
             first=requests + FIRST_STOP,
             last=requests + FIRST_STOP,
             load=given.load[requests % count] * is_delivery[:, None],
+            return_load=np.zeros((len(requests), given.load.shape[1])),
             from_depot=np.ones(len(requests), dtype=bool),
             to_depot=np.zeros(len(requests), dtype=bool),
             penalty=np.where(is_delivery, given.penalty[requests % count], 0.0),
