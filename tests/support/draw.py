@@ -4,7 +4,8 @@ import random
 from copy import deepcopy
 from itertools import islice
 
-from tests.support.brute_force import all_routes, totals
+from tests.support.brute_force import all_routes, optimum, totals
+from tests.support.working_rules import RULES, TIMED_RULES, stops_of, with_rules
 
 
 def draw_problem(seed, requests=None, usual_width=40, limits=()):
@@ -58,6 +59,53 @@ def draw_loose_problem(seed, stops=7):
     for vehicle in problem["vehicles"]:
         vehicle |= {"max_trips": 1, "shift": [vehicle["shift"][0], rng.choice([None, 110, 160, 230])]}
     return problem | {"requests": requests}
+
+
+def draw_working_problem(seed, requests=None, rules=None, base=None):
+    """A problem with the named working rules, or else a random mix of them.
+
+    They are added to `base`, or else to a problem with windows, a loose one, one with reloads or one with no windows.
+    """
+    rng = random.Random(f"working rules {seed}")
+    if rules is None:
+        rules = {*rng.sample(RULES, rng.choice([0, 1, 1, 2, 4])), *rng.sample(TIMED_RULES, rng.choice([0, 1, 1, 2, 3]))}
+        rules = rules or {rng.choice(RULES)}
+    kind, problem = rng.choice(["windows", "windows", "windows", "reloads", "loose", "no windows"]), deepcopy(base)
+    while problem is None or not (base or _suits(rng, problem, rules)):
+        problem = _draw_base(rng, kind, requests or rng.choice([2, 3, 3, 4, 4]))
+    if rng.random() < 0.4:  # On a line, times are whole and ties are common.
+        problem["locations"] = [place | {"y": 0} for place in problem["locations"]]
+    problem = with_rules(problem, rng, rules)
+    if base is None and rng.random() < 0.15:
+        _draw_limits(rng, problem, ["max_distance", "max_driving", "max_stops"])
+    return problem
+
+
+def _suits(rng, problem, rules):
+    """A rule shows little on a day that is impossible without it, so few such days are kept."""
+    has_pair = any({"pickup", "delivery"} <= request.keys() for request in problem["requests"])
+    return (has_pair or "max_ride" not in rules) and (rng.random() < 0.1 or optimum(problem) is not None)
+
+
+def _draw_base(rng, kind, requests):
+    seed = rng.randrange(10**9)
+    if kind in ("loose", "no windows"):
+        problem = draw_loose_problem(seed, stops=requests + 1)
+    else:
+        problem = draw_problem(seed, requests, usual_width=rng.choice([25, 40, 60]))
+    if kind == "no windows":
+        for stop in stops_of(problem).values():
+            stop["window"] = None
+        for request in problem["requests"]:
+            request.pop("release", None)
+    if kind == "reloads":
+        for vehicle in problem["vehicles"]:
+            vehicle |= {"max_trips": rng.choice([2, 2, None]), "reload_time": rng.choice([0, 5]), "count": 1}
+            vehicle.pop("leave_by", None)
+        for request in problem["requests"]:
+            opens = ((request.get("pickup") or request["delivery"])["window"] or [60])[0]
+            request["release"] = max(0, opens - rng.choice([0, 10, 25, 200]))
+    return problem
 
 
 def _draw_limits(rng, problem, names):

@@ -2,7 +2,8 @@
 
 import random
 
-from tests.support.draw import draw_loose_problem, draw_problem
+from tests.support.draw import draw_loose_problem, draw_problem, draw_working_problem
+from tests.support.working_rules import RULES
 
 
 def draw_full_loads(seed):
@@ -71,7 +72,8 @@ def draw_lanes(seed, requests=4):
     """Many requests between few places, on roads that may lack the triangle inequality. Some just miss being alike."""
     rng = random.Random(seed)
     problem = draw_loose_problem(seed, stops=2 * requests)
-    places = rng.sample([place["id"] for place in problem["locations"]], rng.choice([2, 3]))
+    places = [place["id"] for place in problem["locations"]]
+    places = rng.sample(places, min(len(places), rng.choice([2, 3])))
     del problem["requests"][requests:]
     for request in problem["requests"]:
         request.pop("penalty", None)
@@ -88,3 +90,11 @@ DRAWS = {
     "garages": draw_garages,
     "stops at one place": draw_shared_places,
 }
+
+
+def draw_working_structure(seed):
+    """One of the structures in turn, with a working rule or two that may spoil it."""
+    rng, draws = random.Random(seed), [*DRAWS.values(), draw_lanes]
+    base = draws[seed % len(draws)](rng.randrange(10**9))
+    del base["requests"][3 if seed % len(draws) in (1, 4) else 4 :]  # Wide windows give pairs many orders.
+    return draw_working_problem(seed, rules=rng.sample(RULES, rng.choice([1, 1, 2])), base=base)
