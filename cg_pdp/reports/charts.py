@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cg_pdp.model.legs import Leg
+from cg_pdp.model.legs import Leg, Pause
+from cg_pdp.model.parts import OPEN
 from cg_pdp.model.units import SECONDS, short
-from cg_pdp.reports.day import Day, Tour
+from cg_pdp.reports.day import Day
+from cg_pdp.reports.details import max_ride
 from cg_pdp.reports.sketch import round_below
+from cg_pdp.reports.tour import Span, Tour
 
 _MINUTES = 1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440
 _LANES = 4
 _MOST_TICKS = 6
+_REACH = 8  # A break that is more lengths of the day than this away from it would crush the axis.
 
 Ticks = list[tuple[float, str]]
 
@@ -25,12 +30,26 @@ def _ticks(low: float, high: float, step: float | None = None) -> list[float]:
     return [number * step for number in range(math.ceil(low / step), math.floor(high / step) + 1)][: 2 * _MOST_TICKS]
 
 
+class Rides(NamedTuple):
+    """The SVG paths of a route's rides and of their limits. Each lane is one unit high."""
+
+    used: str
+    allowed: str
+    lanes: int
+
+
 class Timeline:
     """The time axis that all routes share, and each route's bars along it."""
 
     def __init__(self, day: Day) -> None:
         low = min((tour.route.departure for tour in day.tours), default=0.0)
         high = max((tour.route.finish for tour in day.tours), default=0.0)
+        reach = _REACH * (high - low)
+        breaks = [
+            b for tour in day.tours for b in tour.route.breaks if low - reach <= b.end and b.start <= high + reach
+        ]
+        low, high = min([low, *(b.start for b in breaks)]), max([high, *(b.end for b in breaks)])
+        self._has_rules = bool(day.rules)
         margin = max(0.03 * (high - low), 1e-9 * abs(high)) or 1.0
         self._low, self._length = low - margin, high - low + 2 * margin
         units, step = day.clock.units, None
@@ -48,30 +67,68 @@ class Timeline:
     def at(self, time: float) -> float:
         return round(min(100, max(0, 100 * (time - self._low) / self._length)), 2)
 
-    def bars(self, spans: Iterable[tuple[float, float]], top: float, height: float, least: float = 0) -> str:
+    def bars(self, spans: Iterable[Span], top: float, height: float, least: float = 0) -> str:
         ends = ((self.at(one), self.at(other)) for one, other in spans if other > one or least)
         return "".join(f"M{one} {top}H{max(other, round(one + least, 2))}v{height}H{one}z" for one, other in ends)
 
-    def window(self, leg: Leg) -> list[tuple[float, float]]:
-        opens, closes = leg.window
-        sides = -math.inf if opens is None else opens, math.inf if closes is None else closes
-        return [] if leg.window == (None, None) else [sides]
-
     def shapes(self, tour: Tour) -> dict[str, str]:
-        legs = tour.legs
-        stays = [leg for leg in legs if leg.kind not in ("start", "end")]
-        windows = ""
-        for lane, leg in enumerate(leg for leg in stays if self.window(leg)):
-            top = 4 + 7 * (lane % _LANES)
-            windows += self.bars(self.window(leg), top, 3.5, 0.2)
-            windows += self.bars([(leg.start, leg.start)], top, 32 - top, 0.12)  # The line down to its service.
+        """SVG paths by their class. The working rules have one only where they apply."""
+        spans, stays = tour.spans, tour.stays
+        if not self._has_rules:  # No totals are shown, so a reload is drawn as one stay, with its wait for a release.
+            spans = spans | {
+                "waiting": [(leg.arrival, leg.start) for leg in stays],
+                "service": [(leg.start, leg.departure) for leg in stays],
+            }
+        windows, late, due = self._windows(tour)
+        free = [(pause.taken.start, pause.taken.end) for pause in tour.pauses if pause.is_free]
+        of_rules = {
+            "setup": self.bars(spans["setup"], 32, 32),
+            "break": self.bars(spans["breaks"], 36, 24, 0.2),
+            "free": self.bars(free, 36, 24, 0.2),
+            "late": late,
+            "due": due,
+        }
         return {
             "window": windows,
-            "drive": self.bars(((leg.arrival - leg.driving, leg.arrival) for leg in legs), 40, 16),
-            "wait": self.bars(((leg.arrival, leg.start) for leg in legs), 40, 16),
-            "serve": self.bars(((leg.start, leg.departure) for leg in stays), 32, 32, 0.2),
+            "drive": self.bars(spans["driving"], 40, 16),
+            "wait": self.bars(spans["waiting"], 40, 16),
+            "serve": self.bars(spans["service"], 32, 32, 0.2),
             "load": self._loads(tour),
+            **{name: shape for name, shape in of_rules.items() if shape},
         }
+
+    def _windows(self, tour: Tour) -> tuple[str, str, str]:
+        """The paths of the windows, the lateness and the due times. Those of one stop share a lane."""
+        windows = late = due = ""
+        timed = (s for s in tour.steps if s.window != OPEN or (isinstance(s, Leg) and s.due is not None))
+        for lane, step in enumerate(timed):
+            top, start = 4 + 7 * (lane % _LANES), step.taken.start if isinstance(step, Pause) else step.start
+            sides = [
+                (-math.inf if opens is None else opens, math.inf if closes is None else closes)
+                for opens, closes in step.windows
+                if (opens, closes) != OPEN
+            ]
+            windows += self.bars(sides, top, 3.5, 0.2)
+            windows += self.bars(((one[1], other[0]) for one, other in pairwise(sides)), top + 1.5, 0.5)
+            windows += self.bars([(start, start)], top, 32 - top, 0.12)  # The line down to its start.
+            if isinstance(step, Leg) and step.due is not None:
+                late += self.bars([(step.due, step.due + step.lateness)], top, 3.5)
+                due += self.bars([(step.due, step.due)], top - 4, 11.5, 0.35)
+        return windows, late, due
+
+    def rides(self, tour: Tour) -> Rides | None:
+        """Each ride with a limit goes in the first lane that is free until its limit."""
+        limited = [
+            (leg.start - (leg.ride or 0.0), leg.start, most) for leg in tour.legs if (most := max_ride(leg)) is not None
+        ]
+        taken_until: list[float] = []
+        used = allowed = ""
+        for begins, ends, most in sorted(limited):
+            lane = next((at for at, until in enumerate(taken_until) if until < self.at(begins) - 0.5), len(taken_until))
+            taken_until[lane : lane + 1] = [self.at(max(ends, begins + most))]
+            used += self.bars([(begins, ends)], lane + 0.25, 0.5, 0.2)
+            allowed += self.bars([(begins, begins + most)], lane + 0.25, 0.5, 0.2)
+        return Rides(used, allowed, len(taken_until)) if limited else None
 
     def _loads(self, tour: Tour) -> str:
         """The fullest dimension, as a share of the capacity or else of the route's peak."""

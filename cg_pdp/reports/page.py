@@ -12,10 +12,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from cg_pdp.model.errors import counted, plain
+from cg_pdp.model.legs import Pause
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Result
-from cg_pdp.model.units import short
-from cg_pdp.reports import charts, words
+from cg_pdp.reports import charts, details, words
 from cg_pdp.reports.day import Day
 from cg_pdp.reports.picture import plot_lines
 from cg_pdp.reports.sketch import WIDTH, Sketch
@@ -34,9 +34,10 @@ def _templates() -> Environment:
     environment.filters |= {
         "amount": words.amount,
         "counted": counted,
-        "loads": lambda load: " / ".join(map(short, load)),
+        "loads": details.loads,
     }
-    environment.globals["width"] = WIDTH
+    environment.tests["pause"] = lambda step: isinstance(step, Pause)
+    environment.globals |= {"width": WIDTH, "details": details}
     return environment
 
 

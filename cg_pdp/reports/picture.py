@@ -7,11 +7,13 @@ import textwrap
 
 from PIL import Image, ImageDraw, ImageFont
 
+from cg_pdp.model.errors import plain
 from cg_pdp.reports.day import Day
 from cg_pdp.reports.sketch import WIDTH, Point, Sketch
 
 _FINE = 4  # It is drawn this large and halved, because Pillow does not smooth lines.
-_INK, _RED = "#1c2530", "#b3262e"
+_MOST_NAMED = 20
+_INK, _RED, _BREAK = "#1c2530", "#b3262e", "#a9dcc4"
 
 
 def png(day: Day) -> bytes:
@@ -32,10 +34,15 @@ def png(day: Day) -> bytes:
         if arrow := path.arrow(sketch.radius):
             draw.polygon(list(map(fine, arrow)), path.tour.colour)
     for path in sketch.paths:
+        for _, middle in path.breaks:
+            draw.polygon(list(map(fine, sketch.diamond(middle))), _BREAK, path.tour.colour, _FINE)
+    for path in sketch.paths:
         for leg, point in zip(path.tour.legs, path.points, strict=True):
             if leg.request and point:
                 fill = "white" if leg.kind == "pickup" else path.tour.colour
                 draw.ellipse(box(point, sketch.radius), fill, path.tour.colour, stroke)
+                if leg.lateness:
+                    draw.ellipse(box(point, sketch.radius + 5), None, _RED, 2 * _FINE)
     for _, point in sketch.left_out:
         (left, top), (right, bottom) = box(point, 5)
         for diagonal in (left, top, right, bottom), (left, bottom, right, top):
@@ -59,8 +66,15 @@ def png(day: Day) -> bytes:
 def plot_lines(day: Day, sketch: Sketch) -> list[str]:
     """The words under a map that stands alone."""
     marks = "Square: depot. Ring: pickup. Dot: delivery." + (" Cross: left out." if sketch.left_out else "")
+    marks += " Diamond: break." * sketch.has_breaks + " Red circle: late." * sketch.has_lateness
+    rules = day.details.of_plan(day.tours)
+    if "priority" in day.rules and (names := day.left_out_names):
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        rules.append(f"Left out: {', '.join(names[:_MOST_NAMED])}{more}.")
     return [
         ". ".join(f"{name} {value}" for name, value in day.figures) + ".",
+        *(f"{line}." for line in day.sums()),
+        plain(" ".join(rules)),
         day.verdict,
         day.units,
         f"{marks} {sketch.caption}",

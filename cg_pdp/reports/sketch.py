@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cg_pdp.model.legs import Pause
 from cg_pdp.model.problem import Location, stops_of
-from cg_pdp.model.travel import EARTH_RADIUS_KM, Floats, location_indices, travel
-from cg_pdp.reports.day import Day, Tour
+from cg_pdp.model.travel import EARTH_RADIUS_KM, Floats, least_travel, location_indices
+from cg_pdp.reports.day import Day
+from cg_pdp.reports.tour import Tour
 
 Point = tuple[float, float]
 WIDTH, _TALLEST, _FLATTEST, _MARGIN = 800, 760, 300, 36
@@ -27,6 +29,18 @@ class Path(NamedTuple):
     @property
     def line(self) -> list[Point]:
         return [point for point in self.points if point]
+
+    @property
+    def breaks(self) -> list[tuple[Pause, Point]]:
+        """Those between the departure and the finish. One that splits a drive is as far along its line."""
+        found = []
+        for pause in self.tour.pauses:
+            last, coming, share = self.tour.place_of(pause)
+            one, other = self.points[last], self.points[coming]
+            if one and other and not pause.is_free:
+                x, y = (round(near + share * (far - near), 1) for near, far in zip(one, other, strict=True))
+                found.append((pause, (x, y)))
+        return found
 
     def arrow(self, size: float) -> list[Point]:
         """A head on the first leg that is long enough, to show which way round the route goes."""
@@ -59,20 +73,30 @@ class Sketch:
         self.left_out = [(r.id, self._at[str(stop.location)]) for r in left for stop in stops_of(r).values()]
         self._labels = [point for _, point in self.depots]
         self.paths = [self._path(tour) for tour in day.tours]
+        self.has_breaks = any(path.breaks for path in self.paths)
+        self.has_lateness = any(leg.lateness for tour in day.tours for leg in tour.legs)
         self.crowded = len(self.paths) > _MOST_LABELS
         self.ruler = None
         if unit is not None and scale:
             length = round_below(WIDTH / 5 / scale)
             self.ruler = length * scale, f"{length:g} {unit}".strip()
 
+    def diamond(self, centre: Point) -> list[Point]:
+        """The mark of a break. It is larger than that of a stop or depot, which may lie on it."""
+        size = 2 * self.radius + 3
+        return [
+            (round(centre[0] + x, 1), round(centre[1] + y, 1))
+            for x, y in ((size, 0), (0, size), (-size, 0), (0, -size))
+        ]
+
     def _path(self, tour: Tour) -> Path:
         """The route's number goes on its longest leg that has room, and away from the depot, where all routes meet."""
         path = Path(tour, [self._at.get(str(leg.location.id)) for leg in tour.legs], None)
-        line = path.line
+        line, breaks = path.line, [point for _, point in path.breaks]
         legs = sorted(pairwise(line), key=lambda leg: (line[0] in leg, -math.dist(*leg)))
         for one, other in legs[:8]:
             middle = round((one[0] + other[0]) / 2, 1), round((one[1] + other[1]) / 2, 1)
-            if all(math.dist(middle, taken) > _LABEL_ROOM for taken in self._labels[:_MOST_LABELS]):
+            if all(math.dist(middle, taken) > _LABEL_ROOM for taken in self._labels[:_MOST_LABELS] + breaks):
                 self._labels.append(middle)
                 return path._replace(label=middle)
         return path
@@ -91,11 +115,9 @@ def _coordinates(day: Day, used: list[Location], stops: set[str]) -> tuple[dict[
         known = [place for place in used if getattr(place, axes[0]) is not None]
         if stops <= {str(place.id) for place in known} and known:
             points = np.array([[getattr(place, axis) for axis in axes] for place in known])
-            unit = (
-                ""
-                if day.problem.distance is not None or day.problem.duration is not None
-                else day.clock.units.distance or ""
-            )
+            problem = day.problem
+            has_matrices = problem.distance is not None or problem.duration is not None or problem.profiles
+            unit = "" if has_matrices else day.clock.units.distance or ""
             if axes[0] == "lon":
                 points[:, 0] = _eastings(points[:, 0])
                 points *= np.array([math.cos(math.radians(points[:, 1].mean())), 1]) * math.radians(EARTH_RADIUS_KM)
@@ -119,7 +141,7 @@ def _from_travel(day: Day, used: list[Location]) -> dict[str, Floats]:
     places = np.array([index[str(place.id)] for place in used])
     marks = np.unique(np.linspace(0, len(used) - 1, 100).astype(int))
     rows, columns = places[marks][:, None], places[None, :]
-    times = np.minimum(travel(day.problem, rows, columns)[1], travel(day.problem, columns, rows)[1])
+    times = np.minimum(least_travel(day.problem, rows, columns)[1], least_travel(day.problem, columns, rows)[1])
     squares = np.where(np.isfinite(times), times, 1.5 * times[np.isfinite(times)].max(initial=1)) ** 2
     squares[np.arange(len(marks)), marks] = 0
     squares -= squares[:, marks].mean(axis=1, keepdims=True)

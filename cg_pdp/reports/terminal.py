@@ -14,10 +14,11 @@ from rich.table import Table
 from rich.text import Text
 
 from cg_pdp.model.errors import counted, plain
-from cg_pdp.model.problem import Problem, clock_of
-from cg_pdp.model.result import Grading, Result, Route, Verdict, Visit
-from cg_pdp.reports import words
-from cg_pdp.reports.limits import limits_used
+from cg_pdp.model.problem import Problem
+from cg_pdp.model.result import Grading, Result, Verdict
+from cg_pdp.reports import details, words
+from cg_pdp.reports.day import Day
+from cg_pdp.reports.tour import Tour
 from cg_pdp.reports.words import amount, percent
 
 _STOPPED = {
@@ -33,7 +34,6 @@ _LIMITED = {
     "size": "The problem was planned in parts, because it is too large to take whole in this time.",
 }
 _COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "red"}
-_SIGNS = {"pickup": "+", "delivery": "-"}
 _MOST_FAULTS = 10
 
 
@@ -46,7 +46,7 @@ def show_result(console: Console, result: Result, problem: Problem) -> None:
         rows = [(request, amount(price + 0.0)) for request, price in result.duals.items()]
         console.print(_table(("Request", ">Dual price"), rows))
     elif result.routes:
-        _show_routes(console, result.routes, problem)
+        _show_routes(console, Day(problem, result))
     if (start := result.stats.get("start")) and not start["feasible"]:
         _show_faults(console, "The start is not feasible, so only its sound part was used", start["violations"])
     _show_status(console, result, problem)
@@ -101,14 +101,15 @@ def _show_faults(console: Console, title: str, violations: Sequence[dict[str, st
 
 
 def _show_status(console: Console, result: Result, problem: Problem) -> None:
+    by_priority = "priority" in details.rules_used(problem)
     lines = [f"  {words.reason(reason)}" for reason in result.reasons]
     if result.status == "infeasible":
         if any(vehicle.count != 0 for vehicle in problem.vehicles):
             lines.append("solve --partial plans as many requests as possible.")
     elif result.gap is not None:
-        lines.insert(0, words.verdict(result))
-    if result.unserved and not result.reasons:
-        lines.append(f"Left out: {', '.join(map(str, result.unserved))}")
+        lines.insert(0, words.verdict(result, by_priority=by_priority))
+    if result.unserved and (by_priority or not result.reasons):
+        lines.append(f"Left out: {', '.join(words.left_out(problem, result.unserved))}")
     if result.lower_bound is not None:
         gap = "" if result.gap is None else f", gap {percent(result.gap)}"
         fleet = counted(result.vehicles_lower_bound or 0, "vehicle")
@@ -131,11 +132,11 @@ def _show_status(console: Console, result: Result, problem: Problem) -> None:
 
 def show_verdict(console: Console, verdict: Verdict, problem: Problem) -> None:
     if verdict.feasible and verdict.routes:
-        _show_routes(console, verdict.routes, problem)
+        _show_routes(console, Day(problem, verdict))
     cost = "no cost" if verdict.cost is None else f"cost {amount(verdict.cost)}"
     lines = [f"  {violation.rule}: {violation.message}" for violation in verdict.violations]
     if verdict.feasible and verdict.unserved:
-        lines.append(f"Left out: {', '.join(map(str, verdict.unserved))}")
+        lines.append(f"Left out: {', '.join(words.left_out(problem, verdict.unserved))}")
     if verdict.units:
         lines.append(words.units(problem))
     word, colour = ("feasible", "green") if verdict.feasible else ("not feasible", "red")
@@ -156,23 +157,27 @@ def _show_note(console: Console, note: str) -> None:
     console.print(Text.assemble(("note:", "bold yellow"), f" {plain(note)}"), soft_wrap=True)
 
 
-def _call(visit: Visit) -> str:
-    return "reload" if visit.kind == "reload" else f"{_SIGNS[visit.kind]}{visit.request}"
+def _stops(tour: Tour) -> str:
+    stops = " ".join(details.calls(tour))
+    return f"{stops} ({tour.limits})" if tour.limits else stops
 
 
-def _stops(route: Route, limits: str) -> str:
-    stops = " ".join(map(_call, route.stops))
-    return f"{stops} ({limits})" if limits else stops
-
-
-def _show_routes(console: Console, routes: Sequence[Route], problem: Problem) -> None:
-    clock = clock_of(problem)
-    time = clock.at if clock.units.clock else amount
+def _show_routes(console: Console, day: Day) -> None:
+    time = day.clock.at if day.clock.units.clock else amount
     rows = [
-        (number, r.vehicle, time(r.departure), time(r.finish), amount(r.cost), _stops(r, limits))
-        for number, (r, limits) in enumerate(zip(routes, limits_used(problem, routes), strict=True), 1)
+        (t.number, t.vehicle.id, time(t.route.departure), time(t.route.finish), amount(t.route.cost), _stops(t))
+        for t in day.tours
     ]
     console.print(_table((">#", "Vehicle", ">Leaves", ">Ends", ">Cost", "Stops (+ pickup, - delivery)"), rows))
+    if not day.rules:
+        return
+    for tour in day.tours:
+        if said := day.details.of_route(tour):
+            console.print(f"Route {tour.number}")
+            for line in said:
+                console.print(f"  {plain(line)}", soft_wrap=True)
+    for line in *day.sums(), "":
+        console.print(line, soft_wrap=True)
 
 
 def _table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:

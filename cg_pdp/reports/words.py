@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 from cg_pdp.model.errors import counted
 from cg_pdp.model.problem import Problem, by_great_circle, clock_of
 from cg_pdp.model.result import Reason, Result, Verdict
+from cg_pdp.model.units import short
 
 MEASURES = {"cost": "Cost", "vehicles": "Cost", "distance": "Distance", "time": "Driving and waiting"}
 _BETTER = {"cost": "cheaper", "vehicles": "cheaper", "distance": "shorter", "time": "quicker"}
@@ -33,8 +35,19 @@ def reason(given: Reason) -> str:
     return given.message
 
 
+def left_out(problem: Problem, names: Iterable[str | int]) -> list[str]:
+    """Each id, with its priority if the problem has any."""
+    priorities = {request.id: request.priority for request in problem.requests}
+    has_priorities = any(priorities.values())
+    return [f"{name} (priority {short(priorities[name])})" if has_priorities else str(name) for name in names]
+
+
 def distance_is_time(problem: Problem) -> bool:
-    return problem.duration is not None and problem.distance is None and problem.speed is None
+    """Whether every vehicle's roads have only times."""
+    profiles = problem.profiles or {}
+    roads = [problem if vehicle.profile is None else profiles[vehicle.profile] for vehicle in problem.vehicles]
+    only_times = all(each.duration is not None and each.distance is None for each in roads or [problem])
+    return only_times and problem.speed is None
 
 
 def units(problem: Problem) -> str:
@@ -47,13 +60,18 @@ def units(problem: Problem) -> str:
         date = f" on {clock.date}" if clock.date else ""
         zone = f" ({given.zone})" if given.zone else ""
         time = f"Times are clock times{date}{zone}"
+    factors = " before speed factors" if any(vehicle.speed_factor != 1 for vehicle in problem.vehicles) else ""
     if distance_is_time(problem):
-        return f"{time}; distance is counted as {given.time or 'time'} of driving."
-    how = f", in straight lines at {problem.speed:g} km/h" if by_great_circle(problem) else ""
+        return f"{time}; distance is counted as {given.time or 'time'} of driving{factors}."
+    how = ""
+    if by_great_circle(problem):
+        how = f", in straight lines at {problem.speed:g} km/h{factors}"
+        if any(vehicle.profile is not None for vehicle in problem.vehicles):
+            how += ", except under a profile"
     return f"{time}; distances are in {given.distance or 'the units of the problem'}{how}."
 
 
-def verdict(outcome: Result | Verdict) -> str:
+def verdict(outcome: Result | Verdict, *, by_priority: bool = False) -> str:
     if isinstance(outcome, Verdict):
         broken = f"This plan breaks {counted(len(outcome.violations), 'rule')}."
         return (
@@ -64,11 +82,12 @@ def verdict(outcome: Result | Verdict) -> str:
         return "No plan can serve all the requests." if proved else "No plan was found, though one may exist."
     better, which, count = _BETTER[outcome.objective], "plan", ""
     if "most_served" in outcome.stats and outcome.unserved:
-        which = "plan that serves as many"
+        which = f"plan that serves as {'much' if by_priority else 'many'}"
+        ranked = ", by priority and then by number" if by_priority else ""
         count = (
-            "No plan serves more of the required requests. "
+            f"No plan serves more of the required requests{ranked}. "
             if outcome.stats["most_served"]
-            else "A plan that serves more may exist. "
+            else f"A plan that serves more may exist{ranked}. "
         )
     if outcome.gap is None:
         return "This plan keeps every rule. Whether a better one exists was not examined."
