@@ -9,7 +9,7 @@ import numpy as np
 from cg_pdp import _native
 from cg_pdp.bounds.entries import sum_at_least
 from cg_pdp.model.problem import Problem, stops_of
-from cg_pdp.model.travel import location_indices, travel
+from cg_pdp.model.travel import least_travel, location_indices
 from cg_pdp.network.build import rates_of
 
 _ARCS_AT_ONCE = 1_000_000
@@ -22,7 +22,7 @@ def nearest_bound(problem: Problem, deadline: _native.Deadline) -> tuple[float, 
     distance_rate, driving_rate, service_rate, fixed = (min(getattr(v, name) for v in fleet) for name in names)
     stops = [stop for request in problem.requests for stop in stops_of(request).values()]
     owners = np.array([at for at, request in enumerate(problem.requests) for _ in stops_of(request)], dtype=np.intp)
-    service = np.array([stop.service for stop in stops])
+    service = np.array([min([stop.service, *(stop.service_by_group or {}).values()]) for stop in stops])
     places = np.array([index[str(place)] for place in (*(s.location for s in stops), *(v.start for v in fleet))])
 
     costs = np.zeros(len(problem.requests))
@@ -31,7 +31,7 @@ def nearest_bound(problem: Problem, deadline: _native.Deadline) -> tuple[float, 
         if deadline.expired():
             break
         heads = np.arange(first, min(first + step, len(stops)))
-        distance, duration = travel(problem, places[None, :], places[heads, None])  # A row for each head.
+        distance, duration = least_travel(problem, places[None, :], places[heads, None])  # A row for each head.
         distance[heads - first, heads] = duration[heads - first, heads] = np.inf  # No stop is reached from itself.
         shortest, quickest = (np.nan_to_num(matrix.min(axis=1), posinf=0) for matrix in (distance, duration))
         entering = distance_rate * shortest + driving_rate * quickest

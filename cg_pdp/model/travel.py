@@ -40,6 +40,12 @@ def least_travel(problem: Problem, tails: Ints, heads: Ints) -> tuple[Floats, Fl
     return np.min([distance for distance, _ in each], axis=0), np.min([duration for _, duration in each], axis=0)
 
 
+def are_points(problem: Problem, places: Ints) -> Bools:
+    """For each of these locations: whether no vehicle needs distance or time from one stop there to the next."""
+    each = [values for vehicle in own_travel(problem) for values in travel(problem, places, places, vehicle)]
+    return np.asarray(~np.any(each, axis=0))
+
+
 def travel(problem: Problem, tails: Ints, heads: Ints, vehicle: Vehicle | None = None) -> tuple[Floats, Floats]:
     """Distance and duration between two broadcast arrays of location indices; infinite where no road is.
 

@@ -13,10 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cg_pdp.model.parts import Stop, windows_of
 from cg_pdp.model.problem import Problem, stops_of
 from cg_pdp.model.travel import Floats, travel
 from cg_pdp.network.build import rates_of
 from cg_pdp.network.costs import common_step
+from cg_pdp.rules.breaks import break_time
 from cg_pdp.rules.registry import rules_for
 
 _WORTHWHILE = 4  # A base is replaced only by one that is this many times smaller.
@@ -99,9 +101,11 @@ def most_running_cost(problem: Problem) -> float:
     if not stops:
         return 0.0
     distance, duration = longest_leg(problem)
-    trips, service = len(problem.requests), math.fsum(stop.service for stop in stops)
-    openings = [*(stop.window[0] for stop in stops), *(request.release for request in problem.requests)]
-    closings = [stop.window[1] for stop in stops]
+    trips, service = len(problem.requests), math.fsum(map(_longest_stay, stops))
+    windows = [window for stop in stops for window in windows_of(stop)]
+    windows += [window for vehicle in problem.vehicles for pause in vehicle.breaks for window in windows_of(pause)]
+    openings = [*(opens for opens, _ in windows), *(request.release for request in problem.requests)]
+    closings = [closes for _, closes in windows]
     last = max((time for time in openings if time is not None), default=-math.inf)
     first = min((time for time in closings if time is not None), default=math.inf)
 
@@ -110,20 +114,32 @@ def most_running_cost(problem: Problem) -> float:
         # A vehicle that is free to leave late waits only once some limit has forced it out.
         limits = (time for time in (vehicle.leave_by, vehicle.last_stop_by, vehicle.shift[1]) if time is not None)
         forced = min([first, *limits]) - (len(stops) + trips) * (duration + vehicle.reload_time) - service
+        forced -= break_time(vehicle)
         leaves = vehicle.shift[0] if problem.objective == "time" else max(vehicle.shift[0], forced)
-        waiting = max(0.0, last - leaves)
+        waiting = max(0.0, last - leaves) + break_time(vehicle)
         each_leg = max(each_leg, vehicle.distance_cost * distance + vehicle.driving_cost * duration)
         each_trip = max(each_trip, vehicle.waiting_cost * waiting + vehicle.service_cost * vehicle.reload_time)
         each_service = max(each_service, vehicle.service_cost)
     return (len(stops) + trips) * each_leg + trips * each_trip + service * each_service
 
 
+def _longest_stay(stop: Stop) -> float:
+    services, setups = ((by_group or {}).values() for by_group in (stop.service_by_group, stop.setup_by_group))
+    return max([stop.service, *services]) + max([stop.setup, *setups])
+
+
 def longest_leg(problem: Problem) -> tuple[float, float]:
-    """No leg has a greater distance, or a greater duration."""
-    speed = problem.speed or 1.0
+    """No leg of any vehicle has a greater distance, or a greater duration."""
+    by_profile = {name: _longest_leg(problem, name) for name in {vehicle.profile for vehicle in problem.vehicles}}
+    legs = [(by_profile[v.profile][0], by_profile[v.profile][1] / v.speed_factor) for v in problem.vehicles]
+    return max((distance for distance, _ in legs), default=0.0), max((duration for _, duration in legs), default=0.0)
+
+
+def _longest_leg(problem: Problem, profile: str | None) -> tuple[float, float]:
+    speed, roads = problem.speed or 1.0, problem if profile is None else (problem.profiles or {})[profile]
     distance, duration = (
         None if matrix is None else float(matrix.max(where=np.isfinite(matrix), initial=0))
-        for matrix in (problem.distance, problem.duration)
+        for matrix in (roads.distance, roads.duration)
     )
     if distance is not None:
         return distance, distance / speed if duration is None else duration

@@ -65,6 +65,10 @@ class Stops:
         return np.asarray(np.isinf(self.penalty))
 
     @property
+    def has_returns(self) -> bool:
+        return bool(self.return_load.any())
+
+    @property
     def outbound(self) -> Floats:
         """By request and dimension: what is on board from the beginning of its trip."""
         return np.where(self.from_depot[:, None], self.load, 0.0)

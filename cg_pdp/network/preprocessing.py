@@ -1,7 +1,7 @@
 """Narrow the windows, and remove the requests and arcs that no feasible route has (Dumas, Desrosiers and Soumis 1991).
 
-The tests know time, load and the limits on totals. Any other rule can only forbid more routes, so it does no harm to
-ignore it. Every test goes by shortest paths, since without the triangle inequality a detour can be faster or shorter.
+The tests know time, load, rides and the limits on totals. Any other rule can only forbid more routes, so it does no
+harm to ignore it. Every test goes by shortest paths, since on a road matrix a detour can be faster or shorter.
 
 Two requests are tested in all orders of their stops. In those, `p` and `d` are the first and last node of one request,
 and `q` and `e` of the other. A request with one stop has `p == d`.
@@ -10,7 +10,7 @@ and `q` and `e` of the other. A request with one stop has `p == d`.
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from cg_pdp import _native
 from cg_pdp.model.travel import Bools, Floats, Ints
 from cg_pdp.network.network import END, FIRST_STOP, RELOAD, START, Graph
 from cg_pdp.network.totals import totals_of
+from cg_pdp.rules.max_ride import longest_rides
 
 # Sums taken in another order differ in their last digits. Times and totals shrink by this share, so that such a
 # difference never removes a feasible route.
@@ -73,7 +74,10 @@ def _shortest_paths(values: Floats, metric: bool, deadline: _native.Deadline) ->
 
 
 def _with_narrower_windows(graph: Graph) -> Graph:
-    """A stop closes in time to reach the end, a pickup in time for its delivery, and none opens before its release."""
+    """A stop closes in time to reach the end, a pickup in time for its delivery, and none opens before its release.
+
+    A limit on a ride keeps its two stops near each other in time.
+    """
     first, last, soonest = graph.stops.first, graph.stops.last, graph.soonest
     latest = graph.latest.copy()
     latest[FIRST_STOP:] = np.minimum(latest, _before(latest[END], soonest[:, END]))[FIRST_STOP:]
@@ -82,6 +86,14 @@ def _with_narrower_windows(graph: Graph) -> Graph:
     released = (graph.release > 0) & np.isfinite(soonest[START, first])
     arrival = (graph.release + soonest[START, first]) * (1 - _ROUNDING)
     opens[first] = np.maximum(opens[first], np.where(released, arrival, 0))
+    if (rides := longest_rides(graph.resources)) is not None:
+        limited = np.isfinite(rides[first]) & np.isfinite(soonest[first, last])
+        pickups, deliveries = first[limited], last[limited]
+        ride = rides[pickups] * (1 + _ROUNDING)
+        latest[deliveries] = np.minimum(latest[deliveries], latest[pickups] * (1 + _ROUNDING) + ride)
+        opens[pickups] = np.maximum(opens[pickups], opens[deliveries] * (1 - _ROUNDING) - ride)
+        direct = soonest[pickups, deliveries]
+        opens[deliveries] = np.maximum(opens[deliveries], (opens[pickups] + direct) * (1 - _ROUNDING))
     return replace(graph, opens=opens, latest=latest)
 
 
@@ -91,7 +103,7 @@ def _servable_requests(graph: Graph, earliest: Floats) -> Bools:
     serves &= _in_time(earliest[last], graph.latest[last])
     serves &= soonest[START, first] + soonest[first, last] + soonest[last, END] <= graph.max_duration
     serves &= (graph.release <= graph.leave_by) | (graph.max_trips > 1)
-    return serves & _within_totals(graph, (first, last))
+    return serves & _within_totals(graph, (first, last)) & _within_rides(graph, (first, last))
 
 
 def _usable_arcs(graph: Graph, earliest: Floats) -> Bools:
@@ -120,7 +132,7 @@ def _usable_arcs(graph: Graph, earliest: Floats) -> Bools:
 
 def _fits(graph: Graph, earliest: Floats, order: tuple[Ints, ...], direct: int | None = None) -> Bools:
     """Whether windows and totals allow the nodes in this order, with leg number `direct` driven as one arc."""
-    time, fits = earliest[order[0]], _within_totals(graph, order, direct)
+    time, fits = earliest[order[0]], _within_totals(graph, order, direct) & _within_rides(graph, order, direct)
     for leg, (tail, head) in enumerate(pairwise(order)):
         drive = graph.time[tail, head] * (1 - _ROUNDING) if leg == direct else graph.soonest[tail, head]
         time = np.maximum(time + drive, earliest[head])
@@ -132,6 +144,21 @@ def _within_totals(graph: Graph, order: tuple[Ints, ...], direct: int | None = N
     within = np.array(True)
     for total in totals_of(graph):
         within = within & (total.least_through(order, direct) * (1 - _ROUNDING) <= total.limit)
+    return within
+
+
+def _within_rides(graph: Graph, order: tuple[Ints, ...], direct: int | None = None) -> Bools:
+    within, longest = np.array(True), longest_rides(graph.resources)
+    if longest is None:
+        return within
+    request = graph.stops.request
+    legs = [
+        graph.time[tail, head] * (1 - _ROUNDING) if leg == direct else graph.soonest[tail, head]
+        for leg, (tail, head) in enumerate(pairwise(order))
+    ]
+    for begins, ends in combinations(range(len(order)), 2):
+        is_ride = request[order[begins]] == request[order[ends]]
+        within = within & ~(is_ride & (sum(legs[begins:ends]) > longest[order[begins]]))
     return within
 
 

@@ -66,7 +66,7 @@ def with_binding_clock(graph: Graph) -> Graph:
 def is_symmetric(graph: Graph) -> bool:
     """Whether backward labelling would make the very labels that forward labelling does, under symmetric duals."""
     totals = totals_of(graph)
-    loads_fit = (graph.stops.load.sum(axis=0) <= graph.capacity).all()
+    loads_fit = (np.maximum(graph.stops.load, graph.stops.return_load).sum(axis=0) <= graph.capacity).all()
     if not (_is_plain(graph) and loads_fit and _windows_follow_from_shift(graph) and graph.last_opening == 0):
         return False
     flip = np.arange(len(graph.arcs))
@@ -118,9 +118,10 @@ def _most_work(graph: Graph) -> float:
 def _load_clocks(graph: Graph) -> list[_Clock]:
     """Half of a stop's load counts on the arc into it and half on the arc out, which reads the same both ways."""
     stops, clocks = graph.stops, []
-    kinds = int(stops.from_depot.any()) + int(stops.to_depot.any())
-    for dimension in np.flatnonzero(stops.load.sum(axis=0) > kinds * graph.capacity):
-        half = np.append(np.zeros(FIRST_STOP), stops.load[stops.request[FIRST_STOP:], dimension] / 2)
+    kinds = int(stops.from_depot.any()) + int(stops.to_depot.any() or stops.has_returns)
+    load = stops.load + stops.return_load
+    for dimension in np.flatnonzero(load.sum(axis=0) > kinds * graph.capacity):
+        half = np.append(np.zeros(FIRST_STOP), load[stops.request[FIRST_STOP:], dimension] / 2)
         use = half[:, None] + half
         capacity = graph.capacity.copy()
         if kinds == 1:  # With both deliveries and pickups, the sum of their loads only bounds what the capacity allows.

@@ -128,7 +128,7 @@ def _load(graph: Graph, label: Label, request: int) -> Label | None:
     if stops.from_depot[request]:  # It was on board at every stop so far.
         if trip.returning:
             return None
-        trip = trip._replace(peak=trip.peak + stops.load[request])
+        trip = trip._replace(peak=trip.peak + stops.load[request], kept=trip.kept + stops.return_load[request])
     elif stops.to_depot[request]:
         trip = trip._replace(kept=trip.kept + stops.load[request], returning=stops.backhauls_last)
     else:

@@ -18,7 +18,7 @@
 //
 // Time windows, load, trips and duration have the same label state, but no virtual functions:
 // network/cpp/resources.h combines them at compile time. Every further rule derives from `FurtherRule`, and has a line
-// in registry.h.
+// in registry.h. The exception is a rule that moves the clock, which becomes a part of timetable.h.
 
 #include <map>
 #include <memory>
@@ -49,11 +49,13 @@ struct ResourceOptions {
 struct RuleData {
   std::string rule;
   std::map<std::string, double> numbers;
-  std::map<std::string, std::vector<double>> by_node;
+  std::map<std::string, std::vector<double>> by_node, rows_by_node, tables;
   std::map<std::string, Matrix<double>> by_arc;
 
   double number(const std::string& name) const { return find(numbers, name); }
   const std::vector<double>& node_values(const std::string& name) const { return find(by_node, name); }
+  const std::vector<double>& node_rows(const std::string& name) const { return find(rows_by_node, name); }
+  const std::vector<double>& table(const std::string& name) const { return find(tables, name); }
   const Matrix<double>& arc_values(const std::string& name) const { return find(by_arc, name); }
 
  private:
@@ -79,7 +81,7 @@ class FurtherRule {
   virtual void start(double* state) const = 0;
   // Writes the state at the step's head, or returns false if no route may go on this way. A pickup comes before its
   // delivery, but the ng-route relaxation may serve a request more than once. The step's time may be read, but only
-  // time_windows.h and trips.h move it. It is the earliest for the stops so far: a release may yet hold the trip up.
+  // the compiled rules move it. It is the earliest for the stops so far: a release may yet hold the trip up.
   virtual bool extend(Step& step, const double* from, double* to) const = 0;
   // Writes `key_count()` values for dominance, of which less is better. Take two labels at one node with the same open
   // requests. If one is no later and has no greater key, the rule must allow it every way on that it allows the other,

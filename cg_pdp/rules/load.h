@@ -17,6 +17,9 @@ inline void mirror_load(const Graph& graph, Graph& mirrored) {
   mirrored.capacity = graph.capacity;
   mirrored.from_depot = graph.to_depot;
   mirrored.to_depot = graph.from_depot;
+  mirrored.outbound = graph.inbound;
+  mirrored.inbound = graph.outbound;
+  mirrored.has_returns = graph.has_returns;
   mirrored.backhauls_last = graph.backhauls_last;
 }
 
@@ -52,7 +55,7 @@ class PairedLoad {
 };
 
 // The load where some requests have only one stop. A delivery from the depot was on board all along, so it raises the
-// trip's peak; a pickup for the depot is kept to the trip's end.
+// trip's peak; a pickup for the depot is kept to the trip's end, and so is a return load.
 //
 // With backhauls last, the state begins with a flag: whether the trip has made a pickup for the depot. Three numbers
 // follow for each dimension in which the capacity can be reached.
@@ -60,12 +63,13 @@ class Cargo {
  public:
   Cargo(const Graph& graph, const ResourceOptions& options)
       : graph_(graph),
-        brings_(any(graph.from_depot)),
-        keeps_(any(graph.to_depot)),
-        ordered_(graph.backhauls_last && brings_ && keeps_) {
+        brings_(any(graph.from_depot) || graph.has_returns),
+        keeps_(any(graph.to_depot) || graph.has_returns),
+        ordered_(graph.backhauls_last && any(graph.from_depot) && any(graph.to_depot)) {
     for (int k = 0; k < graph.dimensions; ++k) {
       double total = 0;
-      for (int request = 0; request < graph.requests; ++request) total += graph.load[request][k];
+      for (int request = 0; request < graph.requests; ++request)
+        total += std::max({graph.load[request][k], graph.outbound[request][k], graph.inbound[request][k]});
       if (!options.relax_cargo && total > graph.capacity[k]) binding_.push_back(k);
     }
   }
@@ -86,8 +90,8 @@ class Cargo {
     bool returning = false;
     if (ordered_) {
       if (brought && *from > 0) return false;
-      returning = *from > 0 || kept;
-      *to = returning;
+      *to = *from > 0 || kept;
+      returning = *to > 0 && !graph_.has_returns;
       ++from;
       ++to;
     }
@@ -95,8 +99,8 @@ class Cargo {
       const double load = graph_.load[request][k];
       const double change = graph_.is_first(step.head) ? load : -load;
       to[kPaired] = from[kPaired] + (brought || kept ? 0 : change);
-      to[kKept] = from[kKept] + (kept ? load : 0);
-      to[kPeak] = brought ? from[kPeak] + load : std::max(from[kPeak], to[kPaired] + to[kKept]);
+      to[kKept] = from[kKept] + graph_.inbound[request][k];
+      to[kPeak] = std::max(from[kPeak] + graph_.outbound[request][k], to[kPaired] + to[kKept]);
       if (to[kPeak] > graph_.capacity[k]) return false;
       if (returning) to[kPeak] = graph_.capacity[k];  // It cannot matter any more, so labels should tie on it.
       from += kPerDimension;

@@ -44,16 +44,16 @@ inline bool fill_load_segments(const Graph& g, std::span<const int> nodes, std::
     for (int place = size - 1; place >= 0; --place) {
       const int request = g.request[nodes[place]];
       at(place).load = brought;
-      brought = request < 0 ? 0 : brought + (g.from_depot[request] ? g.load[request][k] : 0);
+      brought = request < 0 ? 0 : brought + g.outbound[request][k];
     }
     double paired = 0, kept = 0, peak = 0;
     for (int place = 0; place < size; ++place) {
       const int node = nodes[place], request = g.request[node];
       if (request < 0) {
         paired = kept = peak = 0;
-      } else if (g.to_depot[request]) {
-        kept += g.load[request][k];
-      } else if (!g.from_depot[request]) {
+      } else if (g.to_depot[request] || g.from_depot[request]) {
+        kept += g.inbound[request][k];
+      } else {
         paired += node == g.first[request] ? g.load[request][k] : -g.load[request][k];
       }
       const double load = at(place).load + paired + kept;

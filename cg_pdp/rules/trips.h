@@ -11,13 +11,14 @@ namespace cgpdp {
 
 // The state is the number of trips, the time under way on the present one, and how late that could have left the
 // depot. A release holds up the stops already made on the trip, so it acts as a window that opens that much driving
-// later. Skipping a delivery is harmless wherever it is for the time windows.
+// later. Skipping a delivery is harmless wherever it is for the time windows. Under timing rules, timetable.h
+// has the releases.
 class Trips {
  public:
   Trips(const Graph& graph, const ResourceOptions&)
       : graph_(graph),
         counted_(1 < graph.max_trips && graph.max_trips < graph.requests),
-        has_releases_(graph.releases.size() > 1) {}
+        has_releases_(graph.releases.size() > 1 && !graph.timing) {}
 
   static bool needed(const Graph& graph) { return Trips(graph, {}).key_count() > 0; }
 

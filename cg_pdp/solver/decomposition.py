@@ -16,7 +16,7 @@ from cg_pdp.heuristics.tbta import construct
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, stops_of
 from cg_pdp.model.result import Reason
-from cg_pdp.model.travel import Ints, location_indices, travel
+from cg_pdp.model.travel import Ints, least_travel, location_indices
 from cg_pdp.network.build import build_network
 from cg_pdp.network.network import FIRST_STOP, RELOAD, Column
 from cg_pdp.network.preprocessing import tighten
@@ -155,7 +155,7 @@ class _PlanInParts:
 
     def _near(self, request: int) -> Ints:
         """All requests, the nearest to this one first."""
-        apart = sum(travel(self._problem, ends[[request]], ends)[1] for ends in self._ends)
+        apart = sum(least_travel(self._problem, ends[[request]], ends)[1] for ends in self._ends)
         return np.argsort(np.where(np.arange(len(self._route_of)) == request, -1, apart), kind="stable")
 
     def _place(self, routes: Sequence[Column]) -> None:

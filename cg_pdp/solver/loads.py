@@ -13,6 +13,7 @@ from cg_pdp import _native
 from cg_pdp.bounds.knapsack import most_packed
 from cg_pdp.heuristics.packing import OUTSIDE, pack
 from cg_pdp.model.fields import TOLERANCE
+from cg_pdp.model.parts import hull_of
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, Request, dimensions, stops_of
 from cg_pdp.model.travel import Bools, Ints
@@ -112,7 +113,7 @@ class Loads:
 
 
 def _due(request: Request, kind: str) -> float:
-    due = stops_of(request)[kind].window[1]
+    due = hull_of(stops_of(request)[kind])[1]
     return math.inf if due is None else due
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -75,14 +76,18 @@ class Inspection:
         skilled = [at for at in self._types if needs <= set(map(str, vehicles[at].skills))]
         if not skilled:
             return f"no vehicle has all its skills ({', '.join(map(shown, request.skills))})"
-        roomy = [at for at in skilled if (self._network.stops.load[index] <= graphs[at].capacity).all()]
+        load, returned = self._network.stops.load[index], self._network.stops.return_load[index]
+        roomy = [at for at in skilled if (np.maximum(load, returned) <= graphs[at].capacity).all()]
         if not roomy:
             sizes = sorted(
                 {tuple(np.atleast_1d(vehicles[at].capacity or 0.0).tolist()) for at in skilled}, reverse=True
             )
             largest = sizes[:1] if len(sizes[0]) == 1 else sizes[:_MOST_TYPES]
             which = "a vehicle with its skills" if needs else "a vehicle"
-            return f"its load is {_amounts(request.load)}, and {which} holds {' or '.join(map(_amounts, largest))}"
+            loads = f"its load is {_amounts(request.load)}"
+            if returned.any():
+                loads += f", its return_load {_amounts(request.return_load)}"
+            return f"{loads}, and {which} holds {' or '.join(map(_amounts, largest))}"
 
         misses = {at: next(self._misses(index, at)) for at in roomy}
         causes: dict[str, Vehicle] = {}  # Each with the type that comes nearest.
@@ -110,7 +115,11 @@ class Inspection:
             yield Miss(math.inf, f"no road leads from its last stop to {end}")
 
         # The graph's times include the service at the tail, which the checker adds by itself.
-        legs = np.maximum(0, quickest - [0.0, *(call.stop.service for call in route.calls)])
+        # They also include the head's setup, of which a detour by its place may save some.
+        legs = quickest - [0.0, *(call.stop.service for call in route.calls)]
+        setups = np.clip(legs[:-1], 0, [call.setup for call in route.calls]).tolist()
+        route = replace(route, calls=[c._replace(setup=setup) for c, setup in zip(route.calls, setups, strict=True)])
+        legs = np.maximum(0, legs - [*setups, 0.0])
         at_best = timed(route, [0.0] * len(legs), legs.tolist())
         for rule in graph.rules:
             yield from rule.misses(at_best)
@@ -162,8 +171,8 @@ def too_heavy(problem: Problem, network: Network) -> Reason | None:
     types = [at for at, graph in enumerate(network.graphs) if graph.count]
     trips = np.array([network.graphs[at].count * network.graphs[at].max_trips for at in types])
     room = trips @ np.array([network.graphs[at].capacity for at in types])
-    for kind, way in (stops.from_depot, "from"), (stops.to_depot, "to"):
-        for dimension, loads in enumerate((stops.load * (kind & stops.required)[:, None]).T):
+    for carried, way in (stops.outbound, "from"), (stops.inbound, "to"):
+        for dimension, loads in enumerate((carried * stops.required[:, None]).T):
             heaviest_first = np.argsort(-loads, kind="stable")
             fitting = int(np.searchsorted(loads[heaviest_first].cumsum(), room[dimension], "right"))
             if fitting == len(loads):

@@ -18,7 +18,8 @@ from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.problem import Problem, Vehicle
 from cg_pdp.network.build import rates_of
 from cg_pdp.network.network import RELOAD, Network
-from cg_pdp.network.totals import has_only_totals
+from cg_pdp.rules.breaks import break_time
+from cg_pdp.rules.registry import rule_named
 from cg_pdp.runtime.budget import share_of
 from cg_pdp.runtime.stopping import Stopped
 from cg_pdp.solver.days import days_of
@@ -58,8 +59,8 @@ def _holds(problem: Problem, network: Network) -> bool:
     """Whether there are days, each trip of which is a feasible route alone, and whose trips cost no more."""
     returns = all(vehicle.max_trips == 1 or str(vehicle.end) == str(vehicle.start) for vehicle in problem.vehicles)
     has_trips = any(graph.max_trips > 1 for graph in network.graphs)
-    only_sums = all(map(has_only_totals, network.graphs)) and not network.unpriced_rules and problem.objective != "time"
-    return has_trips and returns and only_sums
+    rules_hold = all(rule_named(resource.rule).holds_for_trips for g in network.graphs for resource in g.resources)
+    return has_trips and returns and rules_hold and not network.unpriced_rules and problem.objective != "time"
 
 
 def _trip(vehicle: Vehicle, **rates: float) -> Vehicle:
@@ -79,7 +80,7 @@ def _fleet_by_working_time(run: Run, search: _Search) -> int:
     """The least time of all trips has to fit into the shifts. Each trip counts a reload, and so does each shift."""
     problem = run.problem
     longest_day = max(_longest_day(vehicle) + vehicle.reload_time for vehicle in problem.vehicles)
-    if math.isinf(longest_day):
+    if not 0 < longest_day < math.inf:
         return 0
     rates = {"distance_cost": 0.0, "driving_cost": 1.0, "waiting_cost": 0.0, "service_cost": 1.0}
     timed = _as_trips(problem, [_trip(v, fixed_cost=v.reload_time, **rates) for v in problem.vehicles])
@@ -91,7 +92,7 @@ def _fleet_by_working_time(run: Run, search: _Search) -> int:
 
 def _longest_day(vehicle: Vehicle) -> float:
     begins, ends = vehicle.shift
-    shift = math.inf if ends is None else ends - begins + 4 * math.ulp(ends)
+    shift = math.inf if ends is None else ends - begins - break_time(vehicle) + 4 * math.ulp(ends)
     return min(shift, math.inf if vehicle.max_duration is None else vehicle.max_duration) + TOLERANCE
 
 

@@ -16,6 +16,7 @@ from cg_pdp.network.cutoff import Cutoff, Incumbent
 from cg_pdp.network.fleet import Fleet
 from cg_pdp.network.network import Column, Network
 from cg_pdp.network.numbering import Numbering
+from cg_pdp.rules.timing import all_stops
 from cg_pdp.verifier.checker import check_plan
 from cg_pdp.verifier.routes import RouteChecker
 
@@ -48,6 +49,7 @@ class Formulation:
         self._fixed_costs = {v.id: rates_of(given, v).fixed_cost for v in self._with_reduced_charges.vehicles}
         # Waiting is a difference of times, so its cost is only as accurate as their tolerance.
         rate = max((rates_of(given, vehicle).waiting_cost for vehicle in self.problem.vehicles), default=0)
+        rate += math.fsum(stop.late_cost or 0.0 for stop in all_stops(given))  # So is lateness.
         self._waiting_tolerance = rate * TOLERANCE * len(given.requests)
         self._route_costs: dict[tuple[int, tuple[int, ...]], float] = {}
 

@@ -11,7 +11,8 @@ namespace cgpdp {
 //
 //   1. its cost on arcs, the windows and the load;
 //   2. with `kDurations`, the duration segments, for releases, the duration and the cost of waiting;
-//   3. with `kFurtherRules`, those rules' segments, and then a walk along the whole route if some rule gives none.
+//   3. with `kFurtherRules`, those rules' segments and the timing rules' times, and then a walk along the whole route
+//      if those do not tell all.
 //
 // All but that walk take constant time. A request's two stops are called pickup and delivery here; with one stop, both
 // are that stop.
@@ -31,7 +32,7 @@ class RouteEvaluator::InsertionScan {
         pickup_legs_(evaluator.legs_[pickup_]),
         delivery_legs_(evaluator.legs_[delivery_]),
         end_(route.end_position()),
-        base_cost_(route.empty() ? g_.fixed_cost : route.cost - route.extra_cost),
+        base_cost_(route.empty() ? g_.fixed_cost : route.cost - (keeps_extra_cost(g_) ? 0 : route.extra_cost)),
         most_load_(g_.capacity[0] - g_.load[request][0]),
         cost_to_beat_(filter.cost_below) {}
 
@@ -62,6 +63,11 @@ class RouteEvaluator::InsertionScan {
 
  private:
   using Reload = Insertion::Reload;
+
+  // Without waiting, all of that is lateness, which a detour does not lessen.
+  static bool keeps_extra_cost(const Graph& graph) {
+    return kFurtherRules && graph.timing && graph.timing->has_lateness() && graph.waiting_cost == 0;
+  }
 
   // The request's stops side by side after this position, with or without a new reload next to them.
   void try_side_by_side(int place, Reload reload) {
@@ -166,9 +172,17 @@ class RouteEvaluator::InsertionScan {
     SegmentTester& segments = evaluator_.segments_;
     ++work_;
     if (segments.active() && !segments.allows(route_, request_, where)) return kInfinity;
-    if (!segments.needs_evaluator()) return where.cost;
-    work_ += end_;
-    return evaluator_.cost(evaluator_.spliced(route_, request_, where));
+    if (!evaluator_.timing_ && !evaluator_.needs_walk_) return where.cost;
+
+    const std::span<const int> stops = evaluator_.spliced(route_, request_, where);
+    if (evaluator_.timing_) {
+      const auto changed = stops.subspan(where.first, stops.size() - (end_ - 1) + (where.last - where.first));
+      work_ += evaluator_.walk_work(int(changed.size()) + 1);
+      if (!evaluator_.timing_->allows(route_, where.first, changed, route_, where.last + 1)) return kInfinity;
+    }
+    if (!evaluator_.needs_walk_) return where.cost;
+    work_ += evaluator_.walk_work(end_);
+    return evaluator_.cost(stops);
   }
 
   // Without `kDurations`, a prefix is only its time.
@@ -215,8 +229,15 @@ class RouteEvaluator::InsertionScan {
       if (reload == Reload::before) peak -= segment.kept;
       if (reload == Reload::after) peak -= segment.to_deliver();
       if (!fits(peak, k)) return false;
+      if (g_.has_returns && g_.from_depot[request_] && !has_room_for_return(segment, reload, k)) return false;
     }
     return true;
+  }
+
+  bool has_room_for_return(const LoadSegment& segment, Reload reload, int dimension) const {
+    const double peak = reload == Reload::after ? segment.kept : segment.peak_after;
+    const double unloaded = reload == Reload::before ? segment.kept : 0;
+    return peak - unloaded + g_.inbound[request_][dimension] <= g_.capacity[dimension];
   }
 
   RouteEvaluator& evaluator_;

@@ -40,6 +40,7 @@ struct Route {
   std::vector<LoadSegment> loads;           // By position and dimension.
   std::vector<DurationSegments> durations;  // By position.
   std::vector<double> rule_segments;        // Of the further rules; SegmentTester lays them out.
+  std::vector<double> times;                // Under timing rules; TimingTester lays them out.
 
   bool empty() const { return nodes.size() <= 2; }
   bool feasible() const { return cost < kInfinity; }

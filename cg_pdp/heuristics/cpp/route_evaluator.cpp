@@ -42,10 +42,12 @@ RouteEvaluator::RouteEvaluator(const Graph& graph, int type)
       type_(type),
       has_durations_(needs_duration_segments(graph)),
       has_loads_(needs_load_segments(graph)),
-      has_further_rules_(!graph.rules.empty()),
+      has_further_rules_(!graph.rules.empty() || graph.timing),
       walk_(make_evaluator(graph)),
       segments_(graph),
       visits_(graph.nodes) {
+  if (graph.timing) timing_.emplace(graph);
+  needs_walk_ = segments_.needs_evaluator() || (timing_ && timing_->needs_evaluator());
   for (int node = kFirstStop; node < graph.nodes; ++node) {
     const int request = graph.request[node];
     const double load = graph.load[request][0];
@@ -158,10 +160,11 @@ double RouteEvaluator::fill_durations(Route& route) const {
 
 // Gives an otherwise feasible route the further rules' segments, and its cost under those rules.
 void RouteEvaluator::apply_further_rules(Route& route) {
-  if (segments_.active() && !segments_.fill(route)) {
+  if (timing_) work_ += walk_work(int(route.nodes.size()));
+  if ((segments_.active() && !segments_.fill(route)) || (timing_ && !timing_->fill(route))) {
     route.cost = kInfinity;
-  } else if (segments_.needs_evaluator()) {
-    work_ += route.nodes.size();
+  } else if (needs_walk_) {
+    work_ += walk_work(int(route.nodes.size()));
     const double cost = walk_(route.stops());
     route.extra_cost += cost - route.cost;
     route.cost = cost;

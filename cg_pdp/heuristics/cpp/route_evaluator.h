@@ -4,11 +4,13 @@
 // keeps every rule that has label state.
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "heuristics/cpp/route.h"
 #include "heuristics/cpp/segment_tester.h"
+#include "heuristics/cpp/timing_tester.h"
 #include "network/cpp/evaluator.h"
 #include "network/cpp/graph.h"
 
@@ -61,6 +63,8 @@ class RouteEvaluator {
   // segments. They can be wrong where the types differ or a pair is on board, so the new route has the last word.
   double link_cost(const Route& head, int cut, const Route& tail, int after) const;
   bool rules_allow_link(const Route& head, int cut, const Route& tail, int after) {
+    const bool has_times = timing_ && tail.type == type_ && (cut > 0 || after + 1 < tail.end_position());
+    if (has_times && !timing_->allows(head, cut, {}, tail, after + 1)) return false;
     return !segments_.active() || segments_.allows_link(head, cut, tail, after);
   }
 
@@ -78,6 +82,8 @@ class RouteEvaluator {
   template <bool kDurations, bool kFurtherRules>
   class InsertionScan;
 
+  // A step of the timetable takes as long as a few positions of a scan.
+  int walk_work(int steps) const { return timing_ ? 3 * steps : steps; }
   bool fill_loads(Route& route) const;
   double fill_durations(Route& route) const;
   void apply_further_rules(Route& route);
@@ -91,6 +97,8 @@ class RouteEvaluator {
   bool has_durations_, has_loads_, has_further_rules_;  // Which segments its routes need.
   Evaluator walk_;
   SegmentTester segments_;
+  std::optional<TimingTester> timing_;
+  bool needs_walk_;              // Only a walk along the whole route knows whether it is feasible, and its cost.
   std::vector<Visit> visits_;    // By node.
   std::vector<Detour> detours_;  // By position, during a scan.
   std::vector<int> scratch_;

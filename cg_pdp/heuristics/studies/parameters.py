@@ -14,6 +14,7 @@ from cg_pdp.model.problem import Problem
 from cg_pdp.rules.contract import Rule
 from cg_pdp.rules.duration import Duration
 from cg_pdp.rules.registry import unsupported_rules
+from cg_pdp.rules.timing import TimingRule
 
 
 def _within(least: float, most: float) -> AfterValidator:
@@ -108,8 +109,8 @@ def refuse_unsupported(method: str, problem: Problem) -> None:
 
 
 def _keeps(method: str, rule: Rule) -> bool:
-    """The route evaluator keeps every rule that has label state. Dijkstra's labels have no duration."""
-    return rule.has_label_state and not (method == "dijkstra-cg" and isinstance(rule, Duration))
+    """The route evaluator keeps every rule that has label state. Dijkstra's labels have only the earliest time."""
+    return rule.has_label_state and not (method == "dijkstra-cg" and isinstance(rule, Duration | TimingRule))
 
 
 def _lacking_features(method: str, problem: Problem) -> Iterator[tuple[str, str, list[bool]]]:

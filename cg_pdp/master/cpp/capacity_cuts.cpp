@@ -60,8 +60,8 @@ int entries_for_load(const std::vector<const Graph*>& graphs, const Nodes& stops
     for (const Graph* type : graphs) room = std::max(room, type->capacity[k]);
     for (const int node : stops) {
       const int request = graph.request[node];
-      brought += graph.from_depot[request] * graph.load[request][k];
-      kept += graph.to_depot[request] * graph.load[request][k];
+      brought += graph.outbound[request][k];
+      kept += graph.inbound[request][k];
     }
     needed = std::max(needed, int(std::ceil(std::min(std::max(brought, kept) / room - 1e-9, 1e9))));
   }

@@ -13,6 +13,7 @@
 
 #include "network/cpp/graph.h"
 #include "rules/registry.h"
+#include "rules/timing.h"
 #include "runtime/cpp/deadline.h"
 
 namespace nb = nanobind;
@@ -60,8 +61,14 @@ RuleData read_resource(nb::handle resource, int nodes) {
     require(is_number(number), "resources");
     data.numbers[nb::cast<std::string>(name)] = number;
   }
-  for (const auto [name, values] : nb::cast<nb::dict>(resource.attr("by_node")))
-    data.by_node[nb::cast<std::string>(name)] = read_values(values, nodes);
+  const auto size_of = [](nb::handle values) { return nb::cast<std::size_t>(values.attr("size")); };
+  for (const auto [name, values] : nb::cast<nb::dict>(resource.attr("by_node"))) {
+    const bool has_rows = nb::cast<int>(values.attr("ndim")) > 1;
+    require(int(nb::len(values)) == nodes, "resources");
+    (has_rows ? data.rows_by_node : data.by_node)[nb::cast<std::string>(name)] = read_values(values, size_of(values));
+  }
+  for (const auto [name, values] : nb::cast<nb::dict>(resource.attr("tables")))
+    data.tables[nb::cast<std::string>(name)] = read_values(values, size_of(values));
   for (const auto [name, values] : nb::cast<nb::dict>(resource.attr("by_arc"))) {
     Matrix<double>& matrix = data.by_arc[nb::cast<std::string>(name)];
     matrix.columns = nodes;
@@ -81,6 +88,9 @@ Graph read_graph(nb::handle source) {
   g.first = read_vector<std::int64_t, int>(stops, "first", g.requests);
   g.last = read_vector<std::int64_t, int>(stops, "last", g.requests);
   g.load = read_matrix<double>(stops, "load", g.requests, g.dimensions);
+  g.outbound = read_matrix<double>(stops, "outbound", g.requests, g.dimensions);
+  g.inbound = read_matrix<double>(stops, "inbound", g.requests, g.dimensions);
+  g.has_returns = nb::cast<bool>(stops.attr("has_returns"));
   g.from_depot = read_vector<bool, std::uint8_t>(stops, "from_depot", g.requests);
   g.to_depot = read_vector<bool, std::uint8_t>(stops, "to_depot", g.requests);
   g.penalty = read_vector<double>(stops, "penalty", g.requests);
@@ -119,7 +129,8 @@ Graph read_graph(nb::handle source) {
   }
   // A NaN would break the sorts, and a negative time would let a path go round for ever.
   const auto not_negative = [](double value) { return value >= 0; };
-  for (const auto* values : {&g.time.cells, &g.cost.cells, &g.load.cells, &g.capacity, &g.penalty, &g.release})
+  for (const auto* values :
+       {&g.time.cells, &g.cost.cells, &g.load.cells, &g.inbound.cells, &g.capacity, &g.penalty, &g.release})
     require(std::ranges::all_of(*values, not_negative), "amounts");
   for (const auto* values : {&g.soonest.cells, &g.opens, &g.due, &g.latest})
     require(std::ranges::all_of(*values, is_number), "times");
@@ -130,8 +141,18 @@ Graph read_graph(nb::handle source) {
   releases.insert(0);
   g.releases.assign(releases.begin(), releases.end());
   g.last_opening = std::max(g.releases.back(), std::ranges::max(g.opens));
-  for (const nb::handle resource : nb::cast<nb::tuple>(source.attr("resources")))
-    g.rules.push_back(make_rule(g, read_resource(resource, g.nodes)));
+  Timing timing;
+  bool has_timing = false;
+  for (const nb::handle resource : nb::cast<nb::tuple>(source.attr("resources"))) {
+    const RuleData data = read_resource(resource, g.nodes);
+    if (timing.add(g, data)) {
+      has_timing = true;
+    } else {
+      g.rules.push_back(make_rule(g, data));
+    }
+  }
+  g.last_opening = std::max(g.last_opening, timing.last_opening);
+  if (has_timing) g.timing = std::make_shared<Timing>(std::move(timing));
   return g;
 }
 

@@ -67,6 +67,7 @@ class Lazy {
 };
 
 class FurtherRule;
+struct Timing;
 
 // network.py explains the fields. The defaults set no limit.
 struct Graph {
@@ -88,6 +89,9 @@ struct Graph {
   Matrix<double> load;
   std::vector<double> capacity;
   std::vector<std::uint8_t> from_depot, to_depot;
+  // By request and dimension: what is on board from the trip's beginning, and what stays on board to its end.
+  Matrix<double> outbound, inbound;
+  bool has_returns = false;  // Some request has both.
   bool backhauls_last = false;
 
   // rules/trips.h
@@ -99,6 +103,9 @@ struct Graph {
   // rules/duration.h
   double waiting_cost = 0, free_until = kInfinity, max_duration = kInfinity;
 
+  // The timing rules (rules/timing.h), from `Graph.resources`; null if there are none.
+  std::shared_ptr<const Timing> timing;
+
   // The further rules, from `Graph.resources`. The classic problems have none.
   std::vector<std::shared_ptr<const FurtherRule>> rules;
 
@@ -108,6 +115,7 @@ struct Graph {
   bool has_stops_of(const Graph& other) const {
     return request == other.request && first == other.first && dimensions == other.dimensions;
   }
+  bool may_drive(int tail, int head) const { return arcs[tail][head] && (head < kFirstStop || serves[request[head]]); }
   bool is_first(int node) const { return node >= kFirstStop && first[request[node]] == node; }
   bool is_pickup(int node) const { return is_first(node) && last[request[node]] != node; }
   bool is_delivery(int node) const { return node >= kFirstStop && !is_first(node); }

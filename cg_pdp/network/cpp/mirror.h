@@ -12,7 +12,7 @@ namespace cgpdp {
 // Whether the mirror's routes are exactly the graph's. Otherwise it is a relaxation: it has more, and some cost less.
 inline bool mirrors_exactly(const Graph& graph) {
   return time_windows::mirrors_exactly(graph) && Trips::mirrors_exactly(graph) && !Duration::needed(graph) &&
-         std::ranges::all_of(graph.rules, [](const auto& rule) { return rule->has_mirror(); });
+         !graph.timing && std::ranges::all_of(graph.rules, [](const auto& rule) { return rule->has_mirror(); });
 }
 
 // It starts from a graph without limits, and each rule adds its own mirror. So a rule that gives none is dropped.

@@ -15,6 +15,7 @@
 #include "rules/duration.h"
 #include "rules/load.h"
 #include "rules/time_windows.h"
+#include "rules/timetable.h"
 #include "rules/trips.h"
 
 namespace cgpdp {
@@ -84,6 +85,7 @@ template <class... Parts>
 class Resources : Parts... {
  public:
   static constexpr int kParts = sizeof...(Parts);
+  static constexpr bool kHasSeveralWays = false;
 
   Resources(const Graph& graph, const ResourceOptions& options)
       : Parts(graph, options)..., graph_(graph), further_(graph, options) {}
@@ -107,7 +109,20 @@ class Resources : Parts... {
   // Takes `step` with the time and cost at its tail, and leaves it with those at its head. False if a rule forbids it.
   [[gnu::always_inline]] bool extend(Step& step, const double* from, double* to) const {
     if (!time_windows::extend(graph_, step)) return false;
-    if (!extend_parts<Parts...>(step, from + further_.size(), to + further_.size())) return false;
+    return extend_compiled(step, from, to) && extend_further(step, from, to);
+  }
+
+  // Calls `use(step)` for each way to drive the arc, with the state in `to`. Here there is at most one.
+  template <class Use>
+  [[gnu::always_inline]] void each_way(Step step, const double* from, double* to, Use&& use) const {
+    if (extend(step, from, to)) use(step);
+  }
+
+  [[gnu::always_inline]] bool extend_compiled(Step& step, const double* from, double* to) const {
+    return extend_parts<Parts...>(step, from + further_.size(), to + further_.size());
+  }
+
+  [[gnu::always_inline]] bool extend_further(Step& step, const double* from, double* to) const {
     if (further_.empty()) return true;
     const double added = further_.extend(step.tail, step.head, step.time, from, to);
     step.cost += added;
@@ -148,6 +163,51 @@ class Resources : Parts... {
   FurtherRules further_;
 };
 
+// The same under timing rules. The timetable's state and keys come last.
+template <class Load>
+class TimedResources {
+ public:
+  static constexpr int kParts = 3;
+  static constexpr bool kHasSeveralWays = true;
+
+  TimedResources(const Graph& graph, const ResourceOptions& options)
+      : others_(graph, options),
+        timetable_(graph, options),
+        first_number_(others_.size()),
+        first_key_(others_.key_count()) {}
+
+  int size() const { return first_number_ + timetable_.size(); }
+  int key_count() const { return first_key_ + timetable_.key_count(); }
+  int cost_key() const { return timetable_.first_key_has_cost() ? first_key_ : -1; }
+
+  void start(double* state) const {
+    others_.start(state);
+    timetable_.start(state + first_number_);
+  }
+
+  template <class Use>
+  void each_way(Step step, const double* from, double* to, Use&& use) const {
+    if (!others_.extend_compiled(step, from, to)) return;
+    timetable_.each_way(step, from + first_number_, to + first_number_, [&](Step way) {
+      if (others_.extend_further(way, from, to)) use(way);
+    });
+  }
+
+  void keys(double cost, const double* state, double* out) const {
+    others_.keys(cost, state, out);
+    timetable_.keys(cost, state + first_number_, out + first_key_);
+  }
+
+  bool can_deliver(const double* state, int node, std::span<const int> open) const {
+    return timetable_.can_deliver(state + first_number_, node) && others_.can_deliver(state, node, open);
+  }
+
+ private:
+  Resources<Load, Trips> others_;
+  Timetable timetable_;
+  int first_number_, first_key_;
+};
+
 // Calls `use.template operator()<R>()` with the smallest `Resources` R that the graph needs.
 template <class Use>
 auto with_resources(const Graph& graph, Use&& use) {
@@ -157,6 +217,7 @@ auto with_resources(const Graph& graph, Use&& use) {
     return use.template operator()<Resources<Parts...>>();
   };
   const auto add_trips = [&]<class Load>() {
+    if (graph.timing) return use.template operator()<TimedResources<Load>>();
     if (Trips::needed(graph)) return add_duration.template operator()<Load, Trips>();
     return add_duration.template operator()<Load>();
   };

@@ -11,11 +11,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from cg_pdp.model.parts import hull_of
 from cg_pdp.model.problem import Problem, stops_of
-from cg_pdp.model.travel import Bools, location_indices, travel
+from cg_pdp.model.travel import Bools, are_points, location_indices
 from cg_pdp.network.likeness import like_requests
 from cg_pdp.network.network import FIRST_STOP, Column, Network
-from cg_pdp.network.presolve.presolved import Path, Presolved
+from cg_pdp.network.presolve.presolved import Path, Presolved, has_plain_stops
 from cg_pdp.network.totals import knows_only_places
 
 
@@ -28,20 +29,20 @@ def needless_arcs(problem: Problem, network: Network) -> Bools:
     places = np.array([index[str(stop.location)] for stop in given])
     if len(set(places.tolist())) == len(places) or network.unpriced_rules:
         return needless
-    if not all(map(knows_only_places, network.graphs)):
+    if not (all(map(knows_only_places, network.graphs)) and has_plain_stops(problem)):
         return needless
 
     request, service = stops.request[FIRST_STOP:], np.array([stop.service for stop in given])
     loads = (np.arange(FIRST_STOP, size) == stops.first[request]) & ~stops.from_depot[request]
-    opens = np.array([-np.inf if stop.window[0] is None else stop.window[0] for stop in given])
-    closes = np.array([np.inf if stop.window[1] is None else stop.window[1] for stop in given])
+    opens = np.array([-np.inf if first is None else first for first, _ in map(hull_of, given)])
+    closes = np.array([np.inf if last is None else last for _, last in map(hull_of, given)])
     first_alike = np.arange(stops.requests)
     for members in like_requests(network):
         first_alike[members] = members[0]
     rank = np.argsort(np.lexsort((request, first_alike[request], service, loads, closes, opens)))
 
     # The head is to come first. The tail then starts later by the head's service, and has to bear that.
-    is_together = (places[:, None] == places) & ~np.any(travel(problem, places, places), axis=0)
+    is_together = (places[:, None] == places) & are_points(problem, places)
     swaps = is_together & (rank < rank[:, None]) & (request[:, None] != request) & (loads <= loads[:, None])
     swaps &= opens <= opens[:, None]
     for graph in network.graphs:

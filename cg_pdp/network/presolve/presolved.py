@@ -6,10 +6,19 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
+from cg_pdp.model.parts import has_return_load
+from cg_pdp.model.problem import Problem
 from cg_pdp.network.duals import Nodes
 from cg_pdp.network.network import Column, Network
+from cg_pdp.rules.timing import all_stops
 
 Path = tuple[int, Nodes]  # A vehicle type, and the nodes of its route.
+
+
+def has_plain_stops(problem: Problem) -> bool:
+    """Whether each stop takes the same time on every route, and either loads or unloads."""
+    varies = any(stop.setup or stop.service_by_group or stop.setup_by_group for stop in all_stops(problem))
+    return not varies and not any(map(has_return_load, problem.requests))
 
 
 class TooManyExpansions(Exception):

@@ -16,13 +16,14 @@ from dataclasses import replace
 import numpy as np
 
 from cg_pdp._native import Deadline
+from cg_pdp.model.parts import hull_of
 from cg_pdp.model.problem import Problem, Request
-from cg_pdp.model.travel import Floats, Ints, location_indices, travel
+from cg_pdp.model.travel import Floats, Ints, are_points, location_indices
 from cg_pdp.network.build import rates_of
 from cg_pdp.network.network import END, EPSILON, FIRST_STOP, START, Column, Graph, Network, Stops
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.network.presolve.loading import Order, loadings
-from cg_pdp.network.presolve.presolved import Path, Presolved
+from cg_pdp.network.presolve.presolved import Path, Presolved, has_plain_stops
 from cg_pdp.network.totals import knows_only_places, totals_of
 from cg_pdp.rules.contract import Resource
 
@@ -38,14 +39,14 @@ def find_warehouses(problem: Problem, network: Network, least_orders: int) -> li
         if request.delivery is None or not _pickup_never_closes(problem, request):
             return []
         if request.pickup is not None:
-            by_place.setdefault((str(request.pickup.location), request.pickup.window[0]), []).append(index)
+            by_place.setdefault((str(request.pickup.location), hull_of(request.pickup)[0]), []).append(index)
     orders = list(by_place.values())
     if not 0 < len(orders) <= _MOST_WAREHOUSES or max(map(len, orders)) < least_orders:
         return []
     if network.unpriced_rules or (1 + len(orders)) * len(problem.requests) > _MOST_NODES:
         return []
     places = np.array([location_indices(problem)[location] for location, _ in by_place])
-    if any(values.any() for values in travel(problem, places, places)):  # Two pickups there are some way apart.
+    if not (are_points(problem, places).all() and has_plain_stops(problem)):
         return []
     quickest = _quickest(problem, orders)
     pickups, services = network.stops.first[quickest], _services(problem)[quickest]
@@ -57,11 +58,11 @@ def find_warehouses(problem: Problem, network: Network, least_orders: int) -> li
 
 def _pickup_never_closes(problem: Problem, request: Request) -> bool:
     """That is, no sooner than its delivery or every shift does."""
-    if request.pickup is None or request.delivery is None or request.pickup.window[1] is None:
+    if request.pickup is None or request.delivery is None or (closes := hull_of(request.pickup)[1]) is None:
         return True
     shifts_end = max(math.inf if vehicle.shift[1] is None else vehicle.shift[1] for vehicle in problem.vehicles)
-    delivery_closes = math.inf if request.delivery.window[1] is None else request.delivery.window[1]
-    return request.pickup.window[1] >= min(shifts_end, delivery_closes)
+    delivery_closes = hull_of(request.delivery)[1]
+    return closes >= min(shifts_end, math.inf if delivery_closes is None else delivery_closes)
 
 
 def _allows_visits(graph: Graph, pickups: Ints, services: Floats, service_rate: float) -> bool:

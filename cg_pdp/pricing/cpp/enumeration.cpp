@@ -185,8 +185,13 @@ class Enumerator {
   }
 
   void extend_to(int index, const Label& label, const HalfRoute& half, int head) {
-    Step step{label.node, head, label.time, 0};  // Its cost becomes what the resources add.
-    if (!resources_.extend(step, parent_state_.data(), child_state_.data())) return;
+    resources_.each_way({label.node, head, label.time, 0}, parent_state_.data(), child_state_.data(),
+                        [&](const Step& step) { test_child(index, label, half, step); });
+  }
+
+  // The step's cost is what the resources have added.
+  void test_child(int index, const Label& label, const HalfRoute& half, const Step& step) {
+    const int head = step.head;
     if (step.time > side_.until && head != kEnd) return;
     double reduced = label.cost + direction_.reduced[label.node][head] + step.cost;
     const bool within_gap =

@@ -248,10 +248,10 @@ class Labeller {
   }
 
   void finish(int index, const Label& label) {
-    Step step = step_to(label, kEnd);
-    if (!resources_.extend(step, parent_state_.data(), child_state_.data())) return;
-    result_.routes.offer(step.cost, index);
-    if (pass_.used_arcs && step.cost < pass_.gap) (*pass_.used_arcs)[label.node][kEnd] = true;
+    resources_.each_way(step_to(label, kEnd), parent_state_.data(), child_state_.data(), [&](const Step& step) {
+      result_.routes.offer(step.cost, index);
+      if (pass_.used_arcs && step.cost < pass_.gap) (*pass_.used_arcs)[label.node][kEnd] = true;
+    });
   }
 
   // Most extensions fail on time alone, so these tests are kept apart from the costly ones.
@@ -274,7 +274,17 @@ class Labeller {
       const double offset = opened ? opened * direction_.beam_offset[request] : 0;
       if (outside_beam(head, parent_rank_ - label.cost + step.cost + offset)) return;
     }
-    if (!resources_.extend(step, parent_state_.data(), child_state_.data())) return;
+    if constexpr (Used::kHasSeveralWays) {
+      resources_.each_way(step, parent_state_.data(), child_state_.data(),
+                          [&](Step way) { test_child(index, label, way, request, opened); });
+    } else if (resources_.extend(step, parent_state_.data(), child_state_.data())) {
+      test_child(index, label, step, request, opened);
+    }
+  }
+
+  // The resources have taken the step, and written the child's state.
+  [[gnu::always_inline]] void test_child(int index, const Label& label, Step& step, int request, int opened) {
+    const int head = step.head;
     if (step.time > pass_.until || step.time <= labelled_until_) return;
     const int bucket = direction_.bucket(head, step.time);
     if (pass_.completion_bounds) {

@@ -270,7 +270,8 @@ void Pricer::add_route(const Path& path, RouteSet& routes) const {
   bool unpaired = false;
   if (is_unpaired()) {
     const double true_cost = in_order(whole_, path) ? evaluate_whole_(path) : kInfinity;
-    const bool dropped_rules = graph.rules.size() < whole_.rules.size();
+    const bool dropped_rules =
+        graph.rules.size() < whole_.rules.size() || (whole_.timing && whole_.timing->rides.slots() > 0);
     unpaired = true_cost == kInfinity || (dropped_rules && true_cost > cost);
   }
   routes.push(vehicle, path, cost, unpaired);

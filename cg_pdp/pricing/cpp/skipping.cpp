@@ -51,9 +51,10 @@ bool Skipping::analyse(const Deadline& deadline) {
   return true;
 }
 
-// Of the compiled rules only time can object: load.h, trips.h and duration.h say why.
+// Of the compiled rules only time and the timing rules can object: load.h, trips.h and duration.h say why.
 bool Skipping::is_harmless(int tail, int delivery, int head) const {
   const auto agrees = [&](const auto& rule) { return rule->skipping_is_harmless(tail, delivery, head); };
+  if (graph_.timing && !graph_.timing->skipping_is_harmless(graph_, tail, delivery, head)) return false;
   return time_windows::skipping_is_harmless(graph_, tail, delivery, head) && std::ranges::all_of(graph_.rules, agrees);
 }
 

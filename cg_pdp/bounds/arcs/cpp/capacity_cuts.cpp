@@ -17,10 +17,15 @@ std::vector<Flow> loads_of(const Vertices& vertices, int dimension) {
   std::vector<Flow> loads;
   for (int request = 0; request < graph.requests; ++request) {
     const int first = vertices.vertex(graph.first[request]), last = vertices.vertex(graph.last[request]);
-    if (!vertices.required[first] || !(graph.load[request][dimension] > 0)) continue;
-    const double share = graph.load[request][dimension] / room * (1 - 1e-12);
-    loads.push_back({graph.from_depot[request] ? 0 : first, graph.to_depot[request] ? 0 : last, share});
-    total += share;
+    if (!vertices.required[first]) continue;
+    const auto carry = [&](int from, int to, double load) {
+      if (!(load > 0)) return;
+      loads.push_back({from, to, load / room * (1 - 1e-12)});
+      total += loads.back().value;
+    };
+    carry(0, first, graph.outbound[request][dimension]);
+    carry(first, 0, graph.inbound[request][dimension]);
+    if (first != last) carry(first, last, graph.load[request][dimension]);
   }
   return total > 1 ? loads : std::vector<Flow>{};
 }

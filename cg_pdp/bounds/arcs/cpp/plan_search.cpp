@@ -8,6 +8,7 @@
 #include "bounds/arcs/cpp/plan_search.h"
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <utility>
 
@@ -22,9 +23,12 @@ using Set = std::array<Word, kMostSearchedVertices / 64>;
 struct AnyResources {
   virtual ~AnyResources() = default;
   virtual void start(double* state) const = 0;
-  virtual bool extend(Step& step, const double* from, double* to) const = 0;
+  virtual bool extend(Step& step, const double* from, double* to) const = 0;  // Unless it `has_several_ways`.
+  virtual void each_way(const Step& step, const double* from, double* to,
+                        const std::function<void(const Step&)>& use) const = 0;
   virtual void keys(double cost, const double* state, double* out) const = 0;
   int size = 0, key_count = 0;
+  bool has_several_ways = false;
 };
 
 template <class Used>
@@ -32,9 +36,17 @@ struct ResourcesOf final : AnyResources {
   explicit ResourcesOf(const Graph& graph) : used(graph, {}) {
     size = used.size();
     key_count = used.key_count();
+    has_several_ways = Used::kHasSeveralWays;
   }
   void start(double* state) const override { used.start(state); }
-  bool extend(Step& step, const double* from, double* to) const override { return used.extend(step, from, to); }
+  bool extend(Step& step, const double* from, double* to) const override {
+    if constexpr (!Used::kHasSeveralWays) return used.extend(step, from, to);
+    return false;
+  }
+  void each_way(const Step& step, const double* from, double* to,
+                const std::function<void(const Step&)>& use) const override {
+    used.each_way(step, from, to, use);
+  }
   void keys(double cost, const double* state, double* out) const override { used.keys(cost, state, out); }
   Used used;
 };
@@ -137,7 +149,7 @@ class PlanSearch {
       state_size_ = std::max(state_size_, resources_.back()->size);
       keys_.resize(std::max<int>(keys_.size(), resources_.back()->key_count));
       time_matters_ |= std::ranges::min(graph->latest) < kInfinity || Duration::needed(*graph) ||
-                       Trips::needed(*graph) || !graph->rules.empty();
+                       Trips::needed(*graph) || !graph->rules.empty() || graph->timing;
     }
     for (const int pickup : vertices.pickups) {
       add(pickups_.data(), pickup);
@@ -290,12 +302,17 @@ class PlanSearch {
     return question_.twins[stop] < 0 || !has(label.left.data(), question_.twins[stop]);
   }
 
-  // Moves the step along the arc. False if the type lacks the arc, or a rule forbids it.
-  bool drive(int type, Step& step, const double* state) {
+  // Calls `use(step)` for each way in which the type can drive the arc, with the state in `child_state_`.
+  template <class Use>
+  void drive(int type, Step step, const double* state, Use&& use) {
     const Graph& graph = *vertices_.graphs[type];
-    if (!graph.arcs[step.tail][step.head]) return false;
+    if (!graph.may_drive(step.tail, step.head)) return;
     step.cost += graph.cost[step.tail][step.head];
-    return resources_[type]->extend(step, state, child_state_.data());
+    if (resources_[type]->has_several_ways) {
+      resources_[type]->each_way(step, state, child_state_.data(), std::ref(use));
+    } else if (resources_[type]->extend(step, state, child_state_.data())) {
+      use(step);
+    }
   }
 
   // The stops of the requests that have been begun, in a label of the next layer.
@@ -312,24 +329,26 @@ class PlanSearch {
     if (vertices_.depots == 1 &&
         stops_begun(label.left) * question_.most_vehicles > label.vehicles * (vertices_.size - 1))
       return;
-    const Graph& graph = *vertices_.graphs[link.type];
-    Step step{link.opens_route ? kStart : vertices_.node(label.link.stop), vertices_.node(link.stop), label.time,
-              label.cost};
-    if (!graph.serves[graph.request[step.head]] || !drive(link.type, step, state)) return;
-    label.cost = step.cost;
+    const int tail = link.opens_route ? kStart : vertices_.node(label.link.stop);
     label.reduced += reduced;
-    label.time = time_matters_ ? step.time : 0;
     label.link = link;
-    keep(label);
+    drive(link.type, {tail, vertices_.node(link.stop), label.time, label.cost}, state, [&](const Step& step) {
+      label.cost = step.cost;
+      label.time = time_matters_ ? step.time : 0;
+      keep(label);
+    });
   }
 
   void end_route(PlanLabel label, const double* state, int index, double room) {
     const auto is_open = [&](int pickup) {
       return !has(label.left.data(), pickup) && has(label.left.data(), vertices_.partner[pickup]);
     };
-    Step step{vertices_.node(label.link.stop), kEnd, label.time, label.cost};
-    if (std::ranges::any_of(vertices_.pickups, is_open) || !drive(label.link.type, step, state)) return;
-    label.cost = step.cost;
+    if (std::ranges::any_of(vertices_.pickups, is_open)) return;
+    double cost = kInfinity;
+    drive(label.link.type, {vertices_.node(label.link.stop), kEnd, label.time, label.cost}, state,
+          [&](const Step& step) { cost = std::min(cost, step.cost); });
+    if (cost == kInfinity) return;
+    label.cost = cost;
     label.reduced += reduced_[label.link.stop][label.link.type];
     end_plan(label, depth(), index);
     begin_routes(label, index, room);
