@@ -83,7 +83,7 @@ def _route_rules(day: Day, tour: Tour) -> dict[str, Any]:
     return {
         **tour.vehicle.model_dump(include=own),
         **{f"time_{name}": time for name, time in time_parts(tour).items()},
-        **{f"cost_{name}": cost for name, cost in cost_parts(tour, day.outcome.objective).items()},
+        **{f"cost_{name}".replace(" ", "_"): cost for name, cost in cost_parts(tour, day.outcome.objective).items()},
     }
 
 

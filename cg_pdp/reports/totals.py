@@ -21,25 +21,22 @@ def time_parts(tour: Tour) -> Parts:
 def cost_parts(tour: Tour, objective: Objective) -> Parts:
     """They add up to the route's cost. Setup is charged as service, and breaks as waiting."""
     vehicle, route, times = tour.vehicle, tour.route, time_parts(tour)
-    waiting = times["waiting"] + times["breaks"]
     if objective == "distance":
         parts = {"distance": route.distance}
     elif objective == "time":  # Its clock runs from the start of the shift.
-        parts = {"driving": times["driving"], "waiting": waiting + (route.departure - vehicle.shift[0])}
+        parts = {name: times[name] for name in ("driving", "waiting", "breaks")}
+        parts["before leaving"] = route.departure - vehicle.shift[0]
     else:
-        parts = {
-            "fixed": vehicle.fixed_cost,
-            "distance": vehicle.distance_cost * route.distance,
-            "driving": vehicle.driving_cost * times["driving"],
-            "service": vehicle.service_cost * (times["setup"] + times["service"]),
-            "waiting": vehicle.waiting_cost * waiting,
-        }
+        rates = {"driving": vehicle.driving_cost}
+        rates |= dict.fromkeys(("setup", "service"), vehicle.service_cost)
+        rates |= dict.fromkeys(("waiting", "breaks"), vehicle.waiting_cost)
+        parts = {"fixed": vehicle.fixed_cost, "distance": vehicle.distance_cost * route.distance}
+        parts |= {name: rate * times[name] for name, rate in rates.items()}
     parts["lateness"] = math.fsum(leg.lateness_cost for leg in tour.legs)
-    # A rule of the user's own may add a cost.
     known = math.fsum(parts.values())
-    return (
-        parts if math.isclose(known, route.cost, rel_tol=1e-7, abs_tol=1e-4) else parts | {"other": route.cost - known}
-    )
+    if not math.isclose(known, route.cost, rel_tol=1e-7, abs_tol=1e-4):  # A further rule may add a cost.
+        parts["other"] = route.cost - known
+    return parts
 
 
 def summed(each: Iterable[Parts]) -> Parts:

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import cg_pdp
+from tests.reports.working_day import working_day
 from tests.support.data import ROOT, hostile_problem
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -43,3 +44,16 @@ def test_the_report_works_offline(tmp_path, hostile):
         assert set(opacities()) == {1}
         assert all(table.is_visible() for table in page.locator("article table").all())
     assert events == [path.as_uri()]
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+def test_the_working_rules_are_visible_on_a_phone(tmp_path):
+    problem, checked = working_day()
+    cg_pdp.write(path := tmp_path / "report.html", checked, problem)
+    with sync_playwright() as driver, driver.chromium.launch(executable_path=CHROMIUM) as browser:
+        page = browser.new_page(offline=True, viewport={"width": 360, "height": 700})
+        page.goto(path.as_uri())
+        page.click("article button")
+        for name in "break", "free", "setup", "due", "late", "ride", "pause", "overdue":
+            assert page.is_visible(f"article .{name}"), name
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360

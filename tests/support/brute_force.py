@@ -80,6 +80,16 @@ def all_routes(problem, vehicle):
     return grow([], set(), set())
 
 
+def all_orders(problem, vehicle, most_stops):
+    """Every order of so many stops or fewer that keeps pairs whole, with its cost, or None if it is no route."""
+    ends = [{kind: {"location": 0} for kind in ("pickup", "delivery") if kind in r} for r in problem["requests"]]
+    free = {"objective": "cost", "locations": [{"id": 0}], "distance": [[0]]}
+    free["requests"] = [request | {"load": 0} for request in ends]
+    anyone = {"start": 0, "shift": [0, None], "max_trips": vehicle.get("max_trips", 1), "max_stops": most_stops}
+    costs = {tuple(calls): cost for calls, cost in all_routes(problem, vehicle)}
+    return [(calls, costs.get(tuple(calls))) for calls, _ in all_routes(free, anyone)]
+
+
 def totals(problem, vehicle, calls):
     """A feasible route's totals, under the names of their limits."""
     driver = _Driver(problem, vehicle)
