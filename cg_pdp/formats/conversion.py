@@ -12,13 +12,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cg_pdp.formats import cordeau, li_lim, solomon, vrplib, vrplib_writer
+from cg_pdp.formats import cordeau, dial_a_ride, li_lim, solomon, vrplib, vrplib_writer
 from cg_pdp.formats.listing import Listing, kind_of
 from cg_pdp.formats.route_limits import BY_FIELD
 from cg_pdp.formats.support import Effects, Loss, Support, place_of
 from cg_pdp.formats.text import Line, lines_of
 from cg_pdp.model.errors import InputError
-from cg_pdp.model.problem import Problem, Vehicle, dimensions
+from cg_pdp.model.parts import has_return_load
+from cg_pdp.model.problem import Problem, Vehicle, dimensions, stops_of
+from cg_pdp.model.travel import Floats
 
 
 class _Format(NamedTuple):
@@ -35,17 +37,19 @@ def _support(name: str, *, vehicle: tuple[str, ...] = (), request: tuple[str, ..
     """What all benchmark formats hold, and these further fields. Travel is compared leg by leg after writing."""
     return Support(
         f"the {name} format",
-        problem=("objective", "backhauls_last", "speed", "rounding", "distance", "duration"),
+        problem=("objective", "backhauls_last", "speed", "rounding", "distance", "duration", "profiles"),
         location=("x", "y", "lat", "lon"),
-        vehicle=("count", "capacity", "shift", *vehicle),
+        vehicle=("count", "capacity", "shift", "profile", *vehicle),
         request=("load", *request),
-        stop=("id", "window", "service"),
+        stop=("id", "window", "windows", "service"),
     )
 
 
 _FORMATS = {
     "vrplib": _Format(
-        _support("VRPLIB", vehicle=("end", *vrplib.VEHICLE_FIELDS.values()), request=("release", "penalty")),
+        _support(
+            "VRPLIB", vehicle=("end", *vrplib.VEHICLE_FIELDS.values()), request=("release", "penalty", "return_load")
+        ),
         vrplib_writer.write_problem,
         vrplib.read_problem,
         [{"pair"}, {"delivery", "pickup"}],
@@ -56,12 +60,21 @@ _FORMATS = {
     "cordeau": _Format(
         _support("Cordeau", vehicle=("max_duration",)), cordeau.write_problem, cordeau.read_problem, [{"delivery"}]
     ),
+    "dial-a-ride": _Format(
+        _support("dial-a-ride", vehicle=("max_duration",), request=("max_ride",)),
+        dial_a_ride.write_problem,
+        dial_a_ride.read_problem,
+        [{"pair"}],
+    ),
 }
 _KINDS = {"pair": "a pickup and a delivery", "pickup": "only a pickup", "delivery": "only a delivery"}
 
 
 def text_format(problem: Problem) -> str:
     """The format that a `.txt` file of this problem would usually be in."""
+    effects = Effects(problem)
+    if not all(effects.is_idle(request, "max_ride") for request in problem.requests):
+        return "dial-a-ride"
     if any(request.pickup for request in problem.requests):
         return "li-lim"
     return "cordeau" if len(problem.vehicles) > 1 or any(v.max_duration for v in problem.vehicles) else "solomon"
@@ -88,6 +101,7 @@ def _wrong_shape(problem: Problem, target: _Format) -> Iterator[Loss]:
         yield Loss("vehicles", "a problem with no vehicles")
     several_dimensions = dimensions(problem) > 1
     kinds: set[str] = set()
+    has_pickups = any(request.pickup for request in problem.requests)
     for index, request in enumerate(problem.requests):
         place, kind = place_of("requests", index, request.id), kind_of(request)
         if any(kinds | {kind} <= mix for mix in target.mixes):
@@ -97,6 +111,11 @@ def _wrong_shape(problem: Problem, target: _Format) -> Iterator[Loss]:
             yield Loss(place, f"a request with {_KINDS[kind]}{beside}")
         if several_dimensions and (kind == "pair" or not target.has_dimensions):
             yield Loss(place, "a load in several dimensions")
+        if has_return_load(request) and "return_load" in target.support.request and (several_dimensions or has_pickups):
+            yield Loss(place, f"a return_load {'in several dimensions' if several_dimensions else 'beside pickups'}")
+        for name, stop in stops_of(request).items():
+            if len(stop.windows) > 1:
+                yield Loss(f"{place}, {name}", "several windows")
 
 
 def _changed_options(original: Listing, read_back: Listing) -> Iterator[Loss]:
@@ -110,6 +129,7 @@ def _changed_options(original: Listing, read_back: Listing) -> Iterator[Loss]:
 
 def _changed_requests(original: Listing, read_back: Listing) -> Iterator[Loss]:
     indices = {request.id: index for index, request in enumerate(original.problem.requests)}
+    effects = Effects(original.problem)
     for stop, copy in zip(original.stops, read_back.stops, strict=True):
         if stop.request is None or copy.request is None:
             continue
@@ -117,6 +137,10 @@ def _changed_requests(original: Listing, read_back: Listing) -> Iterator[Loss]:
         releases = [begins if r.release is None else max(r.release, begins) for r in (stop.request, copy.request)]
         values: dict[str, list[Any]] = {"penalty": [stop.request.penalty, copy.request.penalty], "release": releases}
         values |= {name: [getattr(stop, name), getattr(copy, name)] for name in ("window", "service", "load")}
+        longest = min(effects.longest_ride(stop.request), original.out_of_reach("max_ride"))
+        rides = stop.request.max_ride, copy.request.max_ride
+        values["max_ride"] = [longest if ride is None else min(ride, longest) for ride in rides]
+        values["return_load"] = [original.returned(stop), read_back.returned(copy)]
         for name, (value, kept) in values.items():
             if value != kept:
                 yield Loss(place_of("requests", indices[stop.request.id], stop.request.id), f"this {name}")
@@ -144,7 +168,7 @@ def _comparable(listing: Listing, vehicle: Vehicle) -> dict[str, Any]:
     fields = {
         name: field.default if effects.is_idle(vehicle, name) else getattr(vehicle, name)
         for name, field in Vehicle.model_fields.items()
-        if name not in ("id", "count", "start", "description")
+        if name not in ("id", "count", "start", "profile", "description")
     }
     fields |= {name: listing.out_of_reach(name) for name in BY_FIELD if fields[name] is None}
     opens, closes = listing.depot(vehicle).window
@@ -159,22 +183,34 @@ def _comparable(listing: Listing, vehicle: Vehicle) -> dict[str, Any]:
 
 def _changed_travel(original: Listing, read_back: Listing) -> Iterator[Loss]:
     pairs = _vehicle_pairs(original, read_back)
-    nodes = [*(original.depot(vehicle) for vehicle, _ in pairs), *original.stops]
-    copies = [*(read_back.depot(copy) for _, copy in pairs), *read_back.stops]
-    before, after = original.travel([n.place for n in nodes]), read_back.travel([n.place for n in copies])
-    for name, matrix, kept in zip(("distance", "duration"), before, after, strict=True):
-        legs = ~np.eye(len(matrix), dtype=bool)
-        if not np.allclose(matrix[legs], kept[legs], rtol=1e-12, atol=0):
-            yield Loss(name, _why_travel_changed(original.problem, name, bool(np.isinf(matrix).any())))
+    places = [node.place for node in (*(original.depot(vehicle) for vehicle, _ in pairs), *original.stops)]
+    copies = [node.place for node in (*(read_back.depot(copy) for _, copy in pairs), *read_back.stops)]
+    problem, first, before = original.problem, original.fleet[0], original.travel(places)
+    for other in {v.profile: v for v in original.fleet if v.profile != first.profile}.values():
+        if not all(map(_same_legs, before, original.travel(places, other))):
+            vehicle = first if other.profile is None else other
+            place = place_of("vehicles", problem.vehicles.index(vehicle), vehicle.id)
+            yield Loss(place, "a profile that differs from another vehicle's roads")
+            return
+    for name, matrix, kept in zip(("distance", "duration"), before, read_back.travel(copies), strict=True):
+        if not _same_legs(matrix, kept):
+            place = name if first.profile is None else f"profiles.{first.profile}"
+            yield Loss(place, _why_travel_changed(original, name, bool(np.isinf(matrix).any())))
             return
 
 
-def _why_travel_changed(problem: Problem, name: str, missing_roads: bool) -> str:
+def _same_legs(one: Floats, other: Floats) -> bool:
+    legs = ~np.eye(len(one), dtype=bool)
+    return np.allclose(one[legs], other[legs], rtol=1e-12, atol=0)
+
+
+def _why_travel_changed(listing: Listing, name: str, missing_roads: bool) -> str:
+    problem = listing.problem
     if missing_roads:
         return "a missing road"
     if name == "duration":
         return "a duration or speed that makes time differ from distance"
-    if problem.distance is not None or problem.duration is not None:
+    if problem.distance is not None or problem.duration is not None or listing.fleet[0].profile is not None:
         return "a matrix"
     if problem.locations[0].lat is not None:
         return "lat and lon"

@@ -11,10 +11,11 @@ from collections.abc import Iterator
 from cg_pdp.formats import ropke_cordeau
 from cg_pdp.formats.listing import Listing
 from cg_pdp.formats.nodes import Node, pair
+from cg_pdp.formats.support import Effects
 from cg_pdp.formats.text import Line, row
 from cg_pdp.model.errors import InputError, at_place, shown
 from cg_pdp.model.notes import note
-from cg_pdp.model.problem import Problem, Request, Vehicle
+from cg_pdp.model.problem import Problem, Vehicle
 
 _HEADER = "vehicles stops duration capacity ride_time"
 
@@ -29,11 +30,13 @@ def recognises(lines: list[Line]) -> bool:
         return False
     rows = list(_sound_rows(lines[1:]))
     day = rows[0]["latest"] - rows[0]["earliest"] if rows else 0
-    if any(0 < header[name] < day for name in ("duration", "ride_time")):
+    if 0 < header["ride_time"] < day and header["ride_time"] != header["duration"]:
         return True
     # The first half of a file of Ropke and Cordeau has as many rows, but only pickups among them.
     loads = [values["load"] for values in rows if 0 < values["id"] <= header["stops"]]
-    return len(lines) - 1 <= header["stops"] + 2 and len(loads) > 1 and (min(loads) < 0 or not any(loads))
+    spare_rows = len(lines) - 1 - header["stops"]
+    has_deliveries = min(loads, default=0) < 0 or (spare_rows == 2 and not any(loads))
+    return len(loads) > 1 and spare_rows <= 2 and has_deliveries
 
 
 def _sound_rows(lines: list[Line]) -> Iterator[dict[str, float]]:
@@ -58,7 +61,7 @@ def read_problem(lines: list[Line]) -> Problem:
         if not header[name]:
             note(top.place, f"a {name} of 0 is taken to mean no limit")
 
-    opens, _ = depot.shift()
+    opens, leave_by = depot.shift()
     closes = _closing_time(depot, closing[0]) if closing else _end_of_day(depot, stops, header["duration"])
     count = top.whole(header["vehicles"], "vehicles")
     with at_place(top.place):
@@ -68,9 +71,10 @@ def read_problem(lines: list[Line]) -> Problem:
             capacity=header["capacity"],
             start="0",
             shift=(opens, closes),
+            leave_by=leave_by if leave_by is not None and leave_by < closes else None,
             max_duration=header["duration"] or None,
         )
-        requests = [Request(**dict(request) | {"max_ride": header["ride_time"] or None}) for request in requests]
+    requests = [request.model_copy(update={"max_ride": header["ride_time"] or None}) for request in requests]
     return Problem(locations=[node.location() for node in (depot, *stops)], vehicles=[vehicle], requests=requests)
 
 
@@ -89,30 +93,35 @@ def _requests(top: Line, count: int, nodes: list[Node]) -> int:
     return size
 
 
-def _closing_time(depot: Node, closing: Node) -> float | None:
-    opens, closes = closing.shift()
+def _closing_time(depot: Node, closing: Node) -> float:
+    opens, closes = closing.shift()[0], closing.values["latest"]
     if any(closing.values[axis] != depot.values[axis] for axis in "xy"):
         raise closing.line.error(f"the last line must repeat the depot of {depot.line.place}")
     if opens > depot.values["earliest"]:
         raise closing.line.error(f"an earliest return to the depot ({shown(opens)}) is not supported")
-    if closing.values["latest"] > depot.values["latest"] or closing.values["latest"] < depot.values["earliest"]:
-        raise closing.line.error(f"the day must end within the depot's window on {depot.line.place}")
+    if closes < depot.values["earliest"]:
+        raise closing.line.error(f"the day ends at {shown(closes)}, before the depot of {depot.line.place} opens")
     return closes
 
 
 def _end_of_day(depot: Node, stops: list[Node], duration: float) -> float:
-    """Without a closing row. In Cordeau's sets the day is one route long; in Cordeau and Laporte's it is longer."""
-    closes, one_route = depot.values["latest"], depot.values["earliest"] + duration
-    if not duration or one_route >= closes:
+    """Without a closing row. The optima of Cordeau's sets a and b are for a day that is one route long.
+
+    Their depot is at the origin, and their windows lie within that day. Cordeau and Laporte's sets differ in both.
+    """
+    x, y, opens, closes = (depot.values[name] for name in ("x", "y", "earliest", "latest"))
+    if not duration or opens + duration >= closes:
         return closes
-    ends = [end for stop in stops if (end := stop.values["latest"]) < closes]
-    is_short = max([*ends, *(stop.values["earliest"] for stop in stops)], default=0) <= one_route
-    if ends and is_short:
-        end, reason = one_route, "after one longest route, as in Cordeau's sets a and b"
+    narrow_ends = [end for stop in stops if (end := stop.values["latest"]) < closes]
+    last = max([*narrow_ends, *(stop.values["earliest"] for stop in stops)], default=opens)
+    if x == y == 0 and narrow_ends and last <= opens + duration:
+        end, reason = opens + duration, "after the longest route, as in Cordeau's sets a and b"
     else:
         end, reason = closes, "when the depot closes"
-    remedy = f"a last line {row(len(stops) + 1, depot.values['x'], depot.values['y'], 0, 0, 0)} END gives another"
-    note("", f"there is no closing depot, so the day ends at {shown(end)}, {reason}; {remedy}")
+    closing = row(len(stops) + 1, x, y, 0, 0, opens, end)
+    note(
+        "", f"there is no closing depot, so the day ends at {shown(end)}, {reason}, as if the last line were {closing}"
+    )
     return end
 
 
@@ -122,7 +131,8 @@ def write_problem(listing: Listing) -> list[str]:
     deliveries = [listing.stops[listing.partners(pickup, 0)[1]] for pickup in pickups]
     day = listing.out_of_reach("max_duration")
     duration = day if vehicle.max_duration is None else vehicle.max_duration
-    rides = [request.max_ride for request in listing.problem.requests if request.max_ride is not None]
+    effects = Effects(listing.problem)
+    rides = [r.max_ride for r in listing.problem.requests if r.max_ride and not effects.is_idle(r, "max_ride")]
     header = row(
         len(listing.fleet), len(listing.stops), duration, listing.capacity(vehicle)[0], min(rides, default=day)
     )

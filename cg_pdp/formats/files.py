@@ -106,11 +106,7 @@ def read(
             raise InputError("this is a plan, not a problem")
         else:
             problem = Problem(**roads.added_to(data))
-        has_only_times = problem.duration is not None and problem.distance is None and problem.speed is None
-        if has_only_times and limits_distance(problem):
-            note("", "there are only travel times, so the limit on distance is in units of driving time")
-        if rounding is not None and problem.distance is not None:
-            note("", f"the rounding {shown(rounding)} is not used, because every distance is already fixed")
+        _note_travel(problem, rounding)
         changes: dict[str, Any] = {
             "name": problem.name or Path(path).stem,
             "objective": objective,
@@ -118,6 +114,19 @@ def read(
         }
         changes["notes"] = tuple(dict.fromkeys([*problem.notes, *notes]))
         return problem.replace(**{key: value for key, value in changes.items() if value is not None})
+
+
+def _note_travel(problem: Problem, rounding: Rounding | None) -> None:
+    """Note the limits and options that the vehicles' matrices give another meaning, or none."""
+    profiles = problem.profiles or {}
+    roads = {v.profile: problem if v.profile is None else profiles[v.profile] for v in problem.vehicles}
+    roads = roads or {None: problem}
+    only_times = {name for name, each in roads.items() if each.distance is None and each.duration is not None}
+    timed = problem.model_copy(update={"vehicles": [v for v in problem.vehicles if v.profile in only_times]})
+    if problem.speed is None and limits_distance(timed):
+        note("", "there are only travel times, so the limit on distance is in units of driving time")
+    if rounding is not None and all(each.distance is not None or name in only_times for name, each in roads.items()):
+        note("", f"the rounding {shown(rounding)} is not used, because every distance is already fixed")
 
 
 def _content(path: _Path, *, likely_a_table: bool = False) -> list[Sheet] | str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from cg_pdp.formats import numbering
 from cg_pdp.formats.route_limits import BY_FIELD
+from cg_pdp.model.parts import hull_of
 from cg_pdp.model.problem import Problem, Request, Vehicle, dimensions, stops_of
 from cg_pdp.model.travel import Floats, location_indices, travel
 
@@ -40,7 +41,8 @@ class Listing:
         """`like` gives the numbers that stand for no limit, so that two listings can be compared."""
         self.problem, self.fleet = problem, numbering.fleet(problem)
         self._places, self._size = location_indices(problem), dimensions(problem)
-        self._total = sum((np.array(r.load) for r in problem.requests), start=np.zeros(self._size))
+        loads = (np.maximum(request.load, request.return_load) for request in problem.requests)
+        self._total = sum(loads, start=np.zeros(self._size))
         self.day: tuple[float, float] = like.day if like else self._day()
 
         numbers = numbering.stop_numbers(problem)
@@ -61,7 +63,7 @@ class Listing:
         stops = [stop for request in problem.requests for stop in stops_of(request).values()]
         opens = [
             *(v.shift[0] for v in self.fleet),
-            *(s.window[0] or 0 for s in stops),
+            *(hull_of(s)[0] or 0 for s in stops),
             *(r.release or 0 for r in problem.requests),
         ]
         legs = self.travel(list(range(len(problem.locations))))[1]
@@ -79,7 +81,7 @@ class Listing:
     def _stop(self, kind: str, request: Request) -> Entry:
         stop = stops_of(request)[kind]
         load = np.full(self._size, -1 if kind == "delivery" and request.pickup else 1) * request.load
-        return self._entry(stop.location, stop.window)._replace(
+        return self._entry(stop.location, hull_of(stop))._replace(
             service=stop.service, load=load.tolist(), kind=kind, request=request
         )
 
@@ -103,6 +105,11 @@ class Listing:
             return 0, first + self._order["delivery", entry.request]
         return first + self._order["pickup", entry.request], 0
 
-    def travel(self, places: list[int]) -> tuple[Floats, Floats]:
+    def returned(self, entry: Entry) -> float:
+        """Its return load, in the first dimension."""
+        return float(np.ravel(entry.request.return_load)[0]) if entry.request else 0.0
+
+    def travel(self, places: list[int], vehicle: Vehicle | None = None) -> tuple[Floats, Floats]:
+        """By default as the first vehicle finds it. A file has one set of roads, and the problem may have no own."""
         indices = np.array(places, dtype=np.intp)
-        return travel(self.problem, indices[:, None], indices[None, :])
+        return travel(self.problem, indices[:, None], indices[None, :], vehicle or self.fleet[0])

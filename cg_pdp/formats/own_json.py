@@ -15,6 +15,7 @@ from cg_pdp.model.limits import limit
 from cg_pdp.model.names import FORMAT_VERSION
 from cg_pdp.model.plan import Plan
 
+_LONG_LISTS = "stops", "steps", "distance", "duration", "distances", "durations", "costs"
 _OTHER_BYTES = bytes(set(range(256)) - set(b'"[]{}'))
 # What comes along when JSON is copied from a page or an editor: lines of comment above it, and a Markdown fence.
 _ABOVE = re.compile(r"(?:\s*+(?://|```)[^\n]*+)*+")
@@ -78,13 +79,24 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return data
 
 
+def _is_long(value: dict[str, Any]) -> bool:
+    """Whether the object is a route, or holds a matrix at any depth."""
+    return any(
+        _is_long(entry) if isinstance(entry, dict) else key in _LONG_LISTS and isinstance(entry, list | tuple)
+        for key, entry in value.items()
+    )
+
+
 def dumps(data: dict[str, Any], *, ascii_only: bool = False) -> str:
     """JSON with one location, request, matrix row or stop to a line."""
 
     def layout(value: Any, indent: str) -> str:
         inner = indent + "  "
-        if isinstance(value, dict) and (not indent or {"stops", "steps", "car", "durations"} & value.keys()):
-            entries = [f"{inner}{json.dumps(key)}: {layout(entry, inner)}" for key, entry in value.items()]
+        if isinstance(value, dict) and (not indent or _is_long(value)):
+            entries = [
+                f"{inner}{json.dumps(key, ensure_ascii=ascii_only)}: {layout(entry, inner)}"
+                for key, entry in value.items()
+            ]
             return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
         if isinstance(value, list) and value and isinstance(value[0], dict | list):
             return "[\n" + ",\n".join(inner + layout(entry, inner) for entry in value) + f"\n{indent}]"

@@ -5,41 +5,34 @@ PyVRP is optional, so it is imported only inside the functions that are given it
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from cg_pdp.formats.pyvrp_support import NO_LIMIT, refuse_unsupported, shift_of
 from cg_pdp.formats.route_limits import BY_PYVRP_NAME
-from cg_pdp.model.errors import Fault, InputError, raise_faults, shown
+from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Result
+from cg_pdp.verifier.checker import check_plan
 
-# PyVRP writes a missing road, and anything that has no limit, as this number or more.
-_OPEN = 1 << 44
 
-# The attributes of PyVRP's classes that the bridge reads. Any other is refused unless it is at PyVRP's default, so that
-# a feature of a later PyVRP is never dropped in silence.
-_TIMED = "location", "service_duration", "tw_early", "tw_late"
-_SUPPORTED = {
-    "Location": ("name", "x", "y"),
-    "Depot": ("name", *_TIMED),
-    "Client": ("name", *_TIMED, "delivery", "pickup", "release_time", "required", "prize"),
-    "Shipment": ("name", "pickup", "delivery", "amount", "required", "prize"),
-    "ShipmentStep": _TIMED,
-    "VehicleType": (
-        *("name", "num_available", "capacity", "start_depot", "end_depot", "profile"),
-        *("tw_early", "tw_late", "start_late", "shift_duration", "max_overtime", "max_duration"),
-        *("reload_depots", "max_reloads", "max_trips"),
-        *("fixed_cost", "unit_distance_cost", "unit_duration_cost", "unit_overtime_cost"),
-        *BY_PYVRP_NAME,
-    ),
-}
+class _Task(NamedTuple):
+    """What becomes one request: a shipment, a client, or a group of clients that are one stop's windows."""
+
+    name: str
+    number: str  # Its id if the names do not serve.
+    clients: list[int]
+    shipment: int | None = None
 
 
 def from_pyvrp(data: Any) -> Problem:
     """The problem of a PyVRP `ProblemData` or `Model`, in the same units. A plan costs the same in both.
+
+    A group of clients that differ only in their windows becomes one request. PyVRP always counts the prizes of all its
+    clients but one as lost, so its costs are higher by their sum, which a note gives.
 
     Raises
     ------
@@ -47,8 +40,7 @@ def from_pyvrp(data: Any) -> Problem:
         With each feature that it uses and our model lacks.
     """
     data = _data(data)
-    raise_faults([*_unsupported_values(data), *_unsupported_attributes(data)])
-    profile = data.vehicle_type(0).profile
+    refuse_unsupported(data)
     locations = [{"id": at, "x": place.x, "y": place.y} for at, place in enumerate(data.locations())]
     # Loading comes before every trip, so it is part of each drive from the depot, which gets a location of its own.
     places, loading, depots = list(range(len(locations))), [0] * len(locations), []
@@ -58,19 +50,20 @@ def from_pyvrp(data: Any) -> Problem:
             locations.append(locations[depot.location] | {"id": depots[-1]})
             places.append(depot.location)
             loading.append(depot.service_duration)
-    distance = data.distance_matrix(profile)[np.ix_(places, places)]
-    duration = data.duration_matrix(profile)[np.ix_(places, places)]
-    road = (distance < _OPEN) & (duration < _OPEN)
-    tasks = [*map(_client, data.clients()), *map(_shipment, data.shipments())]
+    profiles = {str(kind.profile): _roads(data, kind.profile, places, loading) for kind in data.vehicle_types()}
+    first, *others = profiles.values()
+    is_shared = all(np.array_equal(first[name], other[name]) for other in others for name in first)
+    tasks = _tasks(data)
+    lost = sum(data.client(at).prize for task in tasks.values() for at in task.clients[1:])
     return Problem(
         locations=locations,
-        distance=np.where(road, distance, np.inf),
-        duration=np.where(road, duration + np.array(loading, dtype=float)[:, None], np.inf),
+        **first if is_shared else {"profiles": profiles},
         vehicles=[
-            {"id": name} | _vehicle(data, kind, depots)
+            {"id": name, "profile": None if is_shared else str(kind.profile)} | _vehicle(data, kind, depots)
             for name, kind in zip(_vehicle_ids(data), data.vehicle_types(), strict=True)
         ],
-        requests=[{"id": name} | task for name, task in zip(_request_ids(data), tasks, strict=True)],
+        requests=[{"id": name} | _request(data, task) for name, task in tasks.items()],
+        notes=[f"PyVRP's costs are {lost} higher, for the prizes of its groups' other clients"] if lost else [],
     )
 
 
@@ -79,35 +72,37 @@ def plan_from_pyvrp(solution: Any, data: Any) -> Plan:
     data, solution = _data(data), getattr(solution, "best", solution)
     if not hasattr(solution, "num_routes"):
         raise TypeError(f"expected PyVRP's Solution or Result, not {type(solution).__name__}")
-    requests, vehicles = _request_ids(data), _vehicle_ids(data)
+    tasks, vehicles = _tasks(data), _vehicle_ids(data)
+    of_client = {at: name for name, task in tasks.items() for at in task.clients}
+    of_shipment = {task.shipment: name for name, task in tasks.items()}
 
     def stop(activity: Any) -> dict[str, Any]:
         if activity.is_depot():
             return {"kind": "reload"}
         if activity.is_client():
-            return {"kind": _kind(data.client(activity.idx)), "request": requests[activity.idx]}
+            return {"kind": _kind(data.client(activity.idx)), "request": of_client[activity.idx]}
         kind = "pickup" if activity.is_pickup() else "delivery"
-        return {"kind": kind, "request": requests[data.num_clients + activity.idx]}
+        return {"kind": kind, "request": of_shipment[activity.idx]}
 
     try:
         routes = [
             {"vehicle": vehicles[route.vehicle_type()], "stops": _without_empty_trips([*map(stop, route)])}
             for route in solution.routes()
         ]
-    except IndexError:
+    except LookupError:
         raise InputError("it belongs to another problem", "solution") from None
     return Plan(routes=routes)
 
 
 def plan_to_pyvrp(plan: Plan | Result, data: Any) -> Any:
-    """A plan for `from_pyvrp(data)` as a PyVRP `Solution`."""
+    """A plan for `from_pyvrp(data)` as a PyVRP `Solution`. Of a group, it visits the client whose window it uses."""
     data = _data(data)
     from pyvrp import Activity, ActivityType, Route, Solution
 
-    requests = {name: at for at, name in enumerate(_request_ids(data))}
+    tasks = _tasks(data)
     vehicles = {name: at for at, name in enumerate(_vehicle_ids(data))}
 
-    def index(known: dict[str, int], name: object, what: str) -> int:
+    def find(known: dict[str, Any], name: object, what: str) -> Any:
         if str(name) not in known:
             raise InputError(f"the data has no {what} {shown(name)}", "plan")
         return known[str(name)]
@@ -115,13 +110,26 @@ def plan_to_pyvrp(plan: Plan | Result, data: Any) -> Any:
     def activity(stop: Any, vehicle: int) -> Activity:
         if stop.kind == "reload":
             return Activity(ActivityType.DEPOT, data.vehicle_type(vehicle).start_depot)
-        if (at := index(requests, stop.request, "request")) < data.num_clients:
-            return Activity(ActivityType.CLIENT, at)
-        return Activity(ActivityType.PICKUP if stop.kind == "pickup" else ActivityType.DELIVERY, at - data.num_clients)
+        task = find(tasks, stop.request, "request")
+        if task.shipment is None:
+            return Activity(ActivityType.CLIENT, _client_at(data, task, starts.get(str(stop.request), 0)))
+        return Activity(ActivityType.PICKUP if stop.kind == "pickup" else ActivityType.DELIVERY, task.shipment)
 
-    typed = [(route, index(vehicles, route.vehicle, "vehicle type")) for route in plan.routes if route.stops]
+    typed = [(route, find(vehicles, route.vehicle, "vehicle type")) for route in plan.routes if route.stops]
+    starts = _starts(plan, data) if data.num_groups else {}
     routes = [Route(data, [activity(stop, vehicle) for stop in route.stops], vehicle) for route, vehicle in typed]
     return Solution(data, routes)
+
+
+def _starts(plan: Plan | Result, data: Any) -> dict[str, float]:
+    """When each client's service starts in the plan's cheapest timetable, by the request's id."""
+    verdict = check_plan(from_pyvrp(data), Plan(**plan.to_dict()))
+    return {str(visit.request): visit.start for route in verdict.routes for visit in route.stops if visit.request}
+
+
+def _client_at(data: Any, task: _Task, start: float) -> int:
+    """The client whose window holds this time, or in a plan that is late, the nearest."""
+    return min(task.clients, key=lambda at: max(data.client(at).tw_early - start, start - data.client(at).tw_late))
 
 
 def _data(given: Any) -> Any:
@@ -139,9 +147,18 @@ def _ids(named: Sequence[Any], numbered: list[str]) -> list[str]:
     return names if len(set(names)) == len(names) else numbered
 
 
-def _request_ids(data: Any) -> list[str]:
-    numbered = [*(f"C{at}" for at in range(data.num_clients)), *(f"S{at}" for at in range(data.num_shipments))]
-    return _ids([*data.clients(), *data.shipments()], numbered)
+def _tasks(data: Any) -> dict[str, _Task]:
+    """By the request's id. A group stands in the place of its first client."""
+    tasks = []
+    for at, client in enumerate(data.clients()):
+        if client.group is None:
+            tasks.append(_Task(client.name, f"C{at}", [at]))
+        elif at == (group := data.group(client.group)).clients[0]:
+            names = {data.client(member).name for member in group.clients}
+            name = group.name or (client.name if len(names) == 1 else "")
+            tasks.append(_Task(name, f"G{client.group}", list(group.clients)))
+    tasks += [_Task(shipment.name, f"S{at}", [], at) for at, shipment in enumerate(data.shipments())]
+    return dict(zip(_ids(tasks, [task.number for task in tasks]), tasks, strict=True))
 
 
 def _vehicle_ids(data: Any) -> list[str]:
@@ -158,27 +175,48 @@ def _without_empty_trips(stops: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _limit(value: int) -> int | None:
-    return value if value < _OPEN else None
+    return value if value < NO_LIMIT else None
 
 
-def _stop(step: Any) -> dict[str, Any]:
+def _roads(data: Any, profile: int, places: list[int], loading: list[int]) -> dict[str, Any]:
+    distance = data.distance_matrix(profile)[np.ix_(places, places)]
+    duration = data.duration_matrix(profile)[np.ix_(places, places)]
+    road = (distance < NO_LIMIT) & (duration < NO_LIMIT)
     return {
-        "location": step.location,
-        "window": [step.tw_early, _limit(step.tw_late)],
-        "service": step.service_duration,
+        "distance": np.where(road, distance, np.inf),
+        "duration": np.where(road, duration + np.array(loading, dtype=float)[:, None], np.inf),
     }
 
 
+def _stop(*steps: Any) -> dict[str, Any]:
+    """The stop of one step, or of several that differ only in their windows. Those that overlap become one."""
+    spans: list[list[int]] = []
+    for opens, closes in sorted((step.tw_early, step.tw_late) for step in steps):
+        if spans and opens <= spans[-1][1]:
+            spans[-1][1] = max(spans[-1][1], closes)
+        else:
+            spans.append([opens, closes])
+    windows = [[opens, _limit(closes)] for opens, closes in spans]
+    times = {"windows": windows} if len(windows) > 1 else {"window": windows[0]}
+    return {"location": steps[0].location, "service": steps[0].service_duration, **times}
+
+
 def _kind(client: Any) -> str:
-    return "pickup" if any(client.pickup) else "delivery"
+    return "pickup" if any(client.pickup) and not any(client.delivery) else "delivery"
 
 
-def _client(client: Any) -> dict[str, Any]:
+def _request(data: Any, task: _Task) -> dict[str, Any]:
+    if task.shipment is not None:
+        return _shipment(data.shipment(task.shipment))
+    client, *others = map(data.client, task.clients)
+    kind = _kind(client)
+    required = client.required if client.group is None else data.group(client.group).required
     return {
-        _kind(client): _stop(client),
-        "load": getattr(client, _kind(client)) or 0,
+        kind: _stop(client, *others),
+        "load": getattr(client, kind) or 0,
+        "return_load": client.pickup if kind == "delivery" and any(client.pickup) else 0,
         "release": client.release_time or None,
-        "penalty": None if client.required else client.prize,
+        "penalty": None if required else client.prize,
     }
 
 
@@ -191,19 +229,14 @@ def _shipment(shipment: Any) -> dict[str, Any]:
     }
 
 
-def _shift(data: Any, kind: Any) -> tuple[int, int]:
-    """The vehicle type's own hours, cut to those of its depots."""
-    begins = max(kind.tw_early, data.depot(kind.start_depot).tw_early)
-    ends = min(kind.tw_late, data.depot(kind.end_depot).tw_late)
-    return begins, ends
-
-
 def _vehicle(data: Any, kind: Any, depots: list[Any]) -> dict[str, Any]:
-    begins, ends = _shift(data, kind)
+    begins, ends = shift_of(data, kind)
     leave_by = min(kind.start_late, data.depot(kind.start_depot).tw_late)
+    # The initial load stays on board for the vehicle's only trip.
+    room = [_limit(most) and most - load for most, load in zip(kind.capacity, kind.initial_load, strict=True)]
     return {
         "count": kind.num_available,
-        "capacity": [*map(_limit, kind.capacity)] or None,
+        "capacity": room or None,
         "start": depots[kind.start_depot],
         "end": depots[kind.end_depot],
         "shift": [begins, _limit(ends)],
@@ -215,56 +248,3 @@ def _vehicle(data: Any, kind: Any, depots: list[Any]) -> dict[str, Any]:
         "distance_cost": kind.unit_distance_cost,
         **dict.fromkeys(("driving_cost", "waiting_cost", "service_cost"), kind.unit_duration_cost),
     }
-
-
-def _unsupported_attributes(data: Any) -> Iterator[Fault]:
-    """The attributes that the bridge does not read and that are not at PyVRP's defaults."""
-    from pyvrp import Client, Depot, Location, Shipment, VehicleType
-
-    shipments, plain_shipment = data.shipments(), Shipment(0, 0)
-    groups: list[tuple[str, Sequence[Any], Any]] = [
-        ("locations[{}]", data.locations(), Location(0, 0)),
-        ("depots[{}]", data.depots(), Depot(0)),
-        ("clients[{}]", data.clients(), Client(0)),
-        ("shipments[{}]", shipments, plain_shipment),
-        ("shipments[{}].pickup", [each.pickup for each in shipments], plain_shipment.pickup),
-        ("shipments[{}].delivery", [each.delivery for each in shipments], plain_shipment.delivery),
-        ("vehicle_types[{}]", data.vehicle_types(), VehicleType(capacity=[0] * data.num_load_dimensions)),
-    ]
-    for place, entries, default in groups:
-        kind = type(default)
-        attributes = [name for name in dir(kind) if isinstance(getattr(kind, name), property)]
-        for name in (name for name in attributes if name not in _SUPPORTED[kind.__name__]):
-            for at, entry in enumerate(entries):
-                if getattr(entry, name) != getattr(default, name):
-                    yield Fault(place.format(at), f"not supported: {name}")
-
-
-def _unsupported_values(data: Any) -> Iterator[Fault]:
-    """The uses of supported attributes that our model cannot express."""
-    if data.num_groups:
-        yield Fault("groups", "not supported: client groups")
-    for at, client in enumerate(data.clients()):
-        if any(client.pickup) and any(client.delivery):
-            yield Fault(f"clients[{at}]", "not supported: a pickup and a delivery in one visit")
-    for at, kind in enumerate(data.vehicle_types()):
-        for feature in _unsupported_in_vehicle(data, kind):
-            yield Fault(f"vehicle_types[{at}]", f"not supported: {feature}")
-
-
-def _unsupported_in_vehicle(data: Any, kind: Any) -> Iterator[str]:
-    first = data.vehicle_type(0).profile
-    matrices = data.distance_matrix, data.duration_matrix
-    if kind.profile != first and not all(np.array_equal(matrix(kind.profile), matrix(first)) for matrix in matrices):
-        yield "a profile with other matrices"
-    if kind.max_overtime and kind.unit_overtime_cost:
-        yield "unit_overtime_cost"
-    begins, ends = _shift(data, kind)
-    reloads = kind.reload_depots if kind.max_reloads else []
-    if set(reloads) - {kind.start_depot}:
-        yield "reload_depots other than the start depot"
-    if reloads and data.depot(kind.start_depot).tw_late < ends:
-        yield "a reload depot that closes before the shift ends"
-    duration_matters = kind.unit_duration_cost or kind.max_duration < _OPEN
-    if duration_matters and data.depot(kind.end_depot).tw_early > begins:
-        yield "an end depot that opens after the shift starts"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cg_pdp.formats.nodes import Node, pair, read_nodes
 from cg_pdp.formats.text import Line, starts_with_number
-from cg_pdp.model.errors import at_place
+from cg_pdp.model.errors import at_place, shown
 from cg_pdp.model.problem import Problem, Vehicle
 
 COLUMNS = "id x y service load earliest latest"
@@ -25,7 +25,7 @@ def numbered_nodes(lines: list[Line]) -> list[Node]:
 
 
 def read_problem(lines: list[Line]) -> Problem:
-    # The first number is the optimal fleet size, which the solver must not see. Limits that bind make it dial-a-ride.
+    # The first number is the optimal fleet size, which the solver must not see.
     header = lines[0].fields("vehicles requests duration capacity ride_time")
     size = lines[0].whole(header["requests"], "requests")
     nodes = numbered_nodes(lines[1:])
@@ -39,6 +39,12 @@ def read_problem(lines: list[Line]) -> Problem:
         start.values["y"],
     ):
         raise end.line.error(f"the last line must repeat the depot of {start.line.place}; is the file cut off?")
+
+    # The authors set these two to the length of the day. A ride time of its own would have made it dial-a-ride.
+    horizon = start.values["latest"] - start.values["earliest"]
+    for name in "duration", "ride_time":
+        if 0 < header[name] < horizon:
+            raise lines[0].error(f"a limit on {name} ({shown(header[name])}) is not supported in this format")
 
     shift = start.shift()
     with at_place(lines[0].place):

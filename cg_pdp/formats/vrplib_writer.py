@@ -9,6 +9,7 @@ import numpy as np
 from cg_pdp.formats.listing import Listing, kind_of
 from cg_pdp.formats.text import one_line, row
 from cg_pdp.formats.vrplib import VEHICLE_FIELDS
+from cg_pdp.model.parts import OPEN, has_return_load, hull_of
 from cg_pdp.model.problem import Vehicle, stops_of
 
 
@@ -16,7 +17,8 @@ def write_problem(listing: Listing) -> list[str]:
     problem, nodes = listing.problem, [*listing.depots, *listing.stops]
     kind = _type(listing)
     plane = all(problem.locations[node.place].x is not None for node in nodes)
-    explicit = not plane or problem.distance is not None or problem.duration is not None
+    has_matrix = problem.distance is not None or problem.duration is not None or listing.fleet[0].profile is not None
+    explicit = has_matrix or not plane
     keys = {
         "NAME": one_line(problem.name),
         "COMMENT": f"cg-pdp objective={problem.objective} rounding={problem.rounding}",
@@ -40,14 +42,18 @@ def write_problem(listing: Listing) -> list[str]:
         first = len(listing.depots) + 1
         table("PICKUP_AND_DELIVERY", ((n.load[0], *n.window, n.service, *listing.partners(n, first)) for n in nodes))
     else:
-        table("DEMAND", (node.load for node in nodes))
-        if "TW" in kind:
-            table("TIME_WINDOW", (node.window for node in nodes))
-        for name, values in {
-            "SERVICE_TIME": [node.service for node in nodes],
+        by_node = {
             "RELEASE_TIME": [(node.request and node.request.release) or 0 for node in nodes],
             "PRIZE": [(node.request and node.request.penalty) or 0 for node in nodes],
-        }.items():
+        }
+        if "SPD" in kind:
+            table("PICKUP_AND_DELIVERY", ((0, *n.window, n.service, listing.returned(n), n.load[0]) for n in nodes))
+        else:
+            table("DEMAND", (node.load for node in nodes))
+            if "TW" in kind:
+                table("TIME_WINDOW", (node.window for node in nodes))
+            by_node = {"SERVICE_TIME": [node.service for node in nodes]} | by_node
+        for name, values in by_node.items():
             if any(values):
                 table(name, zip(values))
     if kind == "VRPBTW":
@@ -75,10 +81,12 @@ def _type(listing: Listing) -> str:
     kinds = set(map(kind_of, problem.requests))
     if kinds & {"pair", "pickup"}:
         return "PDPTW" if "pair" in kinds else "VRPBTW"
+    timed = any(hull_of(stop) != OPEN for request in problem.requests for stop in stops_of(request).values())
+    timed |= any(vehicle.shift != (0, None) for vehicle in listing.fleet)
+    if any(map(has_return_load, problem.requests)):
+        return "VRPSPDTW" if timed else "VRPSPD"
     if all(vehicle.end is None for vehicle in listing.fleet):
         return "OVRP"
-    timed = any(stop.window != (None, None) for request in problem.requests for stop in stops_of(request).values())
-    timed |= any(vehicle.shift != (0, None) for vehicle in listing.fleet)
     if any(vehicle.max_trips != 1 for vehicle in listing.fleet):
         return "MTVRPTW" if timed else "MTVRP"
     if len(listing.depots) > 1:

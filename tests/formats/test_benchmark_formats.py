@@ -4,6 +4,7 @@ import pytest
 
 import cg_pdp
 from tests.support.data import CORDEAU, SHARED, VRPLIB, needs_shared
+from tests.support.rule_samples import VRPSPD
 
 
 def with_matrix(layout, numbers):
@@ -86,6 +87,10 @@ def test_a_key_or_section_is_used_or_noted(saved, text, cost, remark):
         (with_keys("SERVICE_TIME : 5 7"), "line 3: SERVICE_TIME must be a finite number"),
         (with_keys("SERVICE_TIME : 5", PAIR.replace("99 0 0 3", "99 4 0 3")), "service is 4 here"),
         (with_section("VEHICLES_DEPOT_SECTION\n1 1 2", with_keys("VEHICLES : 1")), "needs 2 numbers, found 3"),
+        (VRPSPD.replace("8 2", "-8 2"), "line 14: the amount of a pickup must be 0 or more, found -8"),
+        (VRPSPD.replace("15 0 0 0", "15 0 0 4"), "line 13: a depot's delivery must be 0"),
+        (with_section("BACKHAUL_SECTION\n3 -1", VRPSPD), "BACKHAUL_SECTION is not supported"),
+        (VRPLIB.replace("CVRP", "VRPSPD"), "PICKUP_AND_DELIVERY_SECTION is missing"),
         (with_keys("CAPACTY : 5"), "did you mean 'CAPACITY'"),
         (with_keys("BATTERY_RANGE : 5"), "is not a supported key or section$"),
     ],
@@ -144,3 +149,27 @@ def test_the_shared_samples():
         int(request.id) for request in original.requests
     ]
     assert [r.delivery.window for r in renumbered.requests] == [r.delivery.window for r in original.requests]
+
+
+def test_vrpspd_gives_the_pickup_and_then_the_delivery(saved):
+    problem = cg_pdp.read(saved(VRPSPD))
+    assert [(r.id, r.load, r.return_load) for r in problem.requests] == [("2", 2, 8), ("3", 7, 1)]
+    assert (problem.vehicles[0].count, problem.vehicles[0].shift) == (1, (0, None))
+    assert cg_pdp.check(problem, saved("TOUR_SECTION\n1 3 2 -1", "long.tour")).cost == 60
+    assert not cg_pdp.check(problem, saved("Route #1: 1 2", "short.sol")).feasible
+
+
+@pytest.mark.parametrize(
+    ("text", "window", "remark"),
+    [
+        (VRPSPD, (None, None), "the window from 0 to 15 is not used"),
+        (VRPSPD.replace("VRPSPD", "VRPSPDTW"), (0, 15), None),
+        (VRPSPD.replace("1 0 0 15", "1 0 0 99"), (0, 15), "the time windows hold"),
+        (VRPSPD.replace("VRPSPD", "VRPSPDTW").replace("2 0 0 15", "2 5 0 15"), (0, 15), "the demands are not used"),
+    ],
+    ids=["placeholders", "with windows", "windows that differ", "demands"],
+)
+def test_the_other_columns_of_vrpspd_are_used_or_noted(saved, text, window, remark):
+    problem = cg_pdp.read(saved(text))
+    assert (problem.requests[0].delivery.window, problem.requests[0].load) == (window, 2)
+    assert [remark in note for note in problem.notes] == [True] * bool(remark)

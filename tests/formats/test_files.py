@@ -6,6 +6,7 @@ import pytest
 
 import cg_pdp
 from tests.support.data import CORDEAU, LI_LIM, ROPKE_CORDEAU, SARTORI_BURIOL, SOLOMON, VRPLIB, line_problem, plan_of
+from tests.support.rule_samples import DIAL_A_RIDE, VRPSPD
 
 OUR_JSON = json.dumps(line_problem(), indent=1)
 SAMPLES = {
@@ -16,6 +17,8 @@ SAMPLES = {
     "solomon": SOLOMON,
     "cordeau": CORDEAU,
     "vrplib": VRPLIB,
+    "dial-a-ride": DIAL_A_RIDE,
+    "vrpspd": VRPSPD,
 }
 
 
@@ -25,6 +28,7 @@ SAMPLES = {
         (LI_LIM, "vehicles", 2, 60),
         (ROPKE_CORDEAU, "cost", None, 10060),
         (SARTORI_BURIOL, "vehicles", None, 63),
+        (DIAL_A_RIDE, "cost", 2, 100),
         (SOLOMON, "cost", 2, 60),
         (CORDEAU, "cost", 1, 80),
     ],
@@ -86,7 +90,8 @@ WHOLE = {
     "li-lim": "200 0 0 0$",
     "solomon": "(200 0|100 1)$",
     "cordeau": r"\n4( \d+){8}$",
-    "vrplib": r"DEPOT_SECTION\n1(\n-1)?$",
+    **dict.fromkeys(("vrplib", "vrpspd"), r"DEPOT_SECTION\n1(\n-1)?$"),
+    "dial-a-ride": r"\n[45]( \S+){6}$",
 }
 
 
@@ -110,7 +115,7 @@ def test_a_file_cut_anywhere_is_refused(saved, name):
         (LI_LIM.replace("1 10 0", "1 nan 0"), "line 3: x must be a finite number"),
         (LI_LIM.replace("2 20 0", "1 20 0"), "line 4: the id 1 is repeated"),
         (LI_LIM.replace("30 0 -6", "30 0 -5"), "line 6: delivery 4 has load -5"),
-        (ROPKE_CORDEAU.replace("10 200\n", "10 30\n"), "line 1: a limit on ride_time"),
+        (ROPKE_CORDEAU.replace("200 10 200\n", "90 10 90\n"), "line 1: a limit on duration"),
         (SARTORI_BURIOL.replace("33 20", "33"), "line 18: a row of the matrix needs 5 numbers"),
         (SARTORI_BURIOL.replace("33 20", "-3 20"), "line 18: a row of the matrix has the negative entry"),
         (SARTORI_BURIOL.replace("CAPACITY", "CAPACTY"), "line 6: unknown key 'CAPACTY'; did you mean 'CAPACITY'?"),
@@ -123,7 +128,7 @@ def test_a_file_cut_anywhere_is_refused(saved, name):
         (SOLOMON.replace("6 0 100 1\n2", "6 0 100\n2"), "line 10: expected 7 numbers"),
         (CORDEAU.replace("6 1 2 2", "5 1 2 2"), "line 1: type 5 (PVRPTW) is not supported"),
         (CORDEAU.replace("20 0 1 6 1", "20 0 1 6 3"), "line 5: 3 visits to one customer"),
-        (VRPLIB.replace("CVRP", "VRPSPD"), "line 2: the TYPE 'VRPSPD' is not supported"),
+        (VRPLIB.replace("CVRP", "PDPTWL"), "line 2: the TYPE 'PDPTWL' is not supported"),
         (VRPLIB.replace("EUC_2D", "GEO"), "line 4: the EDGE_WEIGHT_TYPE 'GEO' is not supported"),
         (VRPLIB.replace("CAPACITY", "BATTERY_RANGE"), "line 5: 'BATTERY_RANGE' is not a supported"),
         (VRPLIB.replace("CVRP", "VRPTW"), "TIME_WINDOW_SECTION is missing"),

@@ -2,12 +2,12 @@ import json
 import re
 
 import pytest
-import vroom
 
 import cg_pdp
 from cg_pdp.network.fleet import Fleet
 from cg_pdp.solver.checkpoint import fingerprint
 from tests.support.data import ROOT, SHARED, edited, line_problem, needs_shared
+from tests.support.vroom_requests import vroom_solves
 
 
 def sample():
@@ -25,10 +25,6 @@ def sample():
         "shipments": [{"amount": [2], "pickup": {"id": 1, **step}, "delivery": {"id": 8, "location_index": 2}}],
         "matrices": {"car": {"durations": seconds, "distances": [[10 * entry for entry in row] for row in seconds]}},
     }
-
-
-def vroom_solves(path):
-    return vroom.Input.from_json(path).solve(exploration_level=5, nb_threads=1).to_dict()
 
 
 @pytest.mark.parametrize(
@@ -72,23 +68,30 @@ def test_vroom_solves_a_problem_that_we_wrote(tmp_path, name):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        ("vehicles.0.breaks", [{"id": 1}], r"vehicles\[0\] \(id 5\): VROOM's 'breaks' is not supported"),
+        ("vehicles.0.breaks", [{"id": 1, "max_load": [3]}], r"\(id 5\), breaks\[0\]: VROOM's 'max_load' is not supp"),
+        ("vehicles.0.breaks", [{"id": 1}, {"id": 1}], r"breaks\[1\]: the id 1 is repeated"),
+        ("vehicles.0.breaks", [{"id": 1, "service": -5}], r"breaks\[0\], service: must not be negative"),
+        ("vehicles.0.breaks", [{"id": 1, "duration": 5}], "unknown key 'duration'; did you mean 'service'"),
+        ("vehicles.0.breaks", {"id": 1}, "breaks: expected a list"),
+        ("vehicles.1.breaks", [{"id": 1, "service": 901}], "breaks: they cannot all be taken within"),
         ("vehicles.0.max_tasks", 2.5, "max_stops: expected a whole number"),
         ("vehicles.0.max_distance", -1, r"\(id 5\), max_distance: expected a number, 0 or more, found -1"),
         ("vehicles.0.max_travel_time", "900", "max_travel_time: expected a number"),
         ("vehicles.0.steps", [{"type": "start", "service_at": 5}], "'steps' is not supported"),
-        ("jobs.0.service_per_type", {"": 5}, "'service_per_type' is not supported"),
-        ("vehicles.0.speed_factor", 0.5, "'speed_factor' is not supported"),
-        ("vehicles.0.profile", "bike", "several profiles"),
-        ("jobs.0.priority", 7, "'priority' is not supported"),
-        ("jobs.0.pickup", [1], "both a delivery and a pickup"),
-        ("jobs.0.time_windows", [[0, 1], [5, 9]], "several time_windows"),
+        ("jobs.0.service_per_type", {"": 5}, "service_per_type: a type needs a name"),
+        ("jobs.0.setup_per_type", [5], "setup_per_type: expected an object"),
+        ("vehicles.0.speed_factor", 6, "speed_factor: expected at most 5, found 6"),
+        ("vehicles.0.speed_factor", 0, "speed_factor: expected a factor"),
+        ("vehicles.0.profile", "bike", "the vehicles' profile 'bike' is not among these: 'car'"),
+        ("jobs.0.priority", "high", "priority: expected a number"),
+        ("jobs.0.pickup", [1, 1], "return_load .*: has 2 dimensions"),
+        ("jobs.0.time_windows", [[0, 1], [9, 5]], "time_windows: ends at 5, before it starts at 9"),
         ("jobs.0.location_index", 4, "expected a row of the matrix, 0 to 3"),
         ("jobs.1.id", 1, "the id 1 is repeated"),
-        ("shipments.0.pickup.setup", 60, "'setup' is not supported"),
+        ("shipments.0.pickup.setup", -60, "pickup, setup: must not be negative"),
     ],
 )
-def test_what_the_model_lacks_is_refused_by_name(saved, path, value, message):
+def test_what_cannot_be_read_is_refused_by_name(saved, path, value, message):
     with pytest.raises(cg_pdp.InputError, match=message):
         cg_pdp.read(saved(json.dumps(edited(sample(), path, value))))
 
@@ -102,6 +105,7 @@ def test_what_the_model_lacks_is_refused_by_name(saved, path, value, message):
         ("vehicles.0.max_distance", 10**6),
         ("vehicles.0.steps", [{"type": "start"}, {"type": "end"}]),
         ("vehicles.0.speed_factor", 1.0),
+        ("vehicles.0.type", "van"),
         ("shipments.0.pickup.service_per_type", {"": 36, "bike": 5}),
         ("jobs.0.setup_per_type", {"bike": 5}),
         ("shipments.0.pickup.id", 1.0),
@@ -112,16 +116,10 @@ def test_a_value_that_affects_no_plan_is_read(saved, path, value):
     assert (problem, problem.notes) == (cg_pdp.read(saved(json.dumps(sample()))), ())
 
 
-def test_one_priority_for_all_is_read(saved):
-    data = sample()
-    for task in *data["jobs"], *data["shipments"]:
-        task["priority"] = 10
-    assert cg_pdp.read(saved(json.dumps(data))).notes == (
-        "every task has the priority 10, which therefore is not used",
-    )
-
-
-@pytest.mark.parametrize(("path", "value"), [("jobs.0.priority", 7), ("vehicles.0.steps", [{"type": "job", "id": 1}])])
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [("vehicles.0.breaks", [{"id": 1, "max_load": [0]}]), ("vehicles.0.steps", [{"type": "job", "id": 1}])],
+)
 def test_a_hint_names_no_flag_that_would_not_help(saved, path, value):
     with pytest.raises(cg_pdp.InputError, match="is not supported; remove it") as caught:
         cg_pdp.read(saved(json.dumps(edited(sample(), path, value))))
@@ -172,7 +170,8 @@ def test_a_real_key_that_is_overruled_gets_a_note(saved, path, value, remark):
         ("vehicles.0.time_windows", "'time_window'"),
         ("vehicles.0.capacities", "'capacity'"),
         ("vehicles.0.max_task", "'max_tasks'"),
-        ("vehicles.0.break", "'breaks'? That is not supported"),
+        ("vehicles.0.break", "'breaks'"),
+        ("vehicles.0.step", "'steps'? That is not supported"),
         ("vehicles.0.per_km", "'per_km' in the vehicle's costs"),
         ("vehicles.0.costs.perKm", "'per_km'"),
         ("matrices.car.cost", "'costs'"),

@@ -8,7 +8,7 @@ import zipfile
 from contextlib import suppress
 
 import cg_pdp
-from tests.support import data, sheets
+from tests.support import data, rule_samples, sheets
 
 _WORDS = [
     *["", "0", "-1", "1", "2", "7", "0.5", "1e15", "1e16", "1e308", "1e999", "-0", "nan", "inf", "9" * 30, "9" * 5000],
@@ -63,8 +63,11 @@ class Samples:
         tour = b"NAME : tiny\nTYPE : TOUR\nDIMENSION : 4\nTOUR_SECTION\n1\n2\n4\n3\n-1\nEOF\n"
         self.all = {name.lower(): (getattr(data, name).encode(), ".txt", cg_pdp.read) for name in texts} | {
             "tsp on the globe": (data.TSP.replace("EUC_2D", "GEO").encode(), ".tsp", cg_pdp.read),
+            "dial-a-ride": (rule_samples.DIAL_A_RIDE.encode(), ".txt", cg_pdp.read),
+            "vrpspd": (rule_samples.VRPSPD.encode(), ".vrpspd", cg_pdp.read),
             "json": (self._written(mixed, ".json"), ".json", cg_pdp.read),
             "json with a matrix": (self._written(roads, ".json"), ".json", cg_pdp.read),
+            "json with working rules": (self._written(rule_samples.working_day(), ".json"), ".json", cg_pdp.read),
             "vroom": (self._written(roads, ".vroom.json"), ".json", cg_pdp.read),
             "vrplib with a matrix": (self._written(roads, ".vrp"), ".vrp", cg_pdp.read),
             "orders": (orders.read_bytes(), ".csv", lambda path: cg_pdp.read(path, fleet=fleet, speed=30)),

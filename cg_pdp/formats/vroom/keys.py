@@ -6,12 +6,14 @@ like a real one misspelled or misplaced is refused, since the plan would lack wh
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
 from cg_pdp.formats.spelling import near_miss
+from cg_pdp.model import fields
 from cg_pdp.model.errors import Fault, InputError, listed, raise_faults, shown
 from cg_pdp.model.notes import note
 
@@ -25,6 +27,7 @@ _KEYS = {
         "shipment steps": _STEP,
         "vehicles": "id profile description start start_index end end_index capacity costs skills type time_window "
         "breaks speed_factor steps max_tasks max_travel_time max_distance",
+        "breaks": "id description service time_windows max_load",
         "costs": "fixed per_hour per_task_hour per_km",
         "matrices": "durations distances costs",
         "options": "g c t x l",  # Those of vroom-express, which concern the run and not the problem.
@@ -37,19 +40,41 @@ _MISPLACED = {
     "vehicles": ("fixed per_hour per_task_hour per_km", "in the vehicle's costs"),
 }
 _LACKING = {
-    *("setup", "setup_per_type", "service_per_type", "priority"),
-    *("breaks", "speed_factor", "steps"),
+    "steps": "remove it to have the routes planned afresh",
+    "max_load": "remove it to allow the break at any load",
 }
 _LABELS = "id", "description", "type"
-_ADVICE = {
-    "priority": "; remove it, since every task is required here",
-    "steps": "; remove it to have the routes planned afresh",
-}
 _MOST_NAMED = 20
 
 
+class _Identified(fields.Record):
+    """Validates an id, with the model's own messages."""
+
+    id: fields.Id
+
+
 def unsupported(key: str) -> str:
-    return f"VROOM's {key!r} is not supported{_ADVICE.get(key, '')}"
+    return f"VROOM's {key!r} is not supported; {_LACKING[key]}"
+
+
+def needed(given: dict[str, Any], key: str) -> Any:
+    if key not in given:
+        raise InputError(f"the key {key!r} is missing")
+    return given[key]
+
+
+def id_of(given: dict[str, Any], taken: set[str]) -> str | int:
+    """It is added to those that are `taken`."""
+    name = _Identified(id=needed(given, "id")).id
+    if str(name) in taken:
+        raise InputError(f"the id {shown(name)} is repeated")
+    taken.add(str(name))
+    return name
+
+
+def description_of(given: dict[str, Any]) -> str | None:
+    text = given.get("description", "")
+    return (text if isinstance(text, str) else json.dumps(text, ensure_ascii=False)) or None
 
 
 class Keys:
@@ -93,6 +118,8 @@ def _meant(key: str, kind: str) -> tuple[str | None, bool]:
     """The real key that this one resembles, and whether by a slip. `service_time` for `service` is no slip."""
     if meant := near_miss(key, _KEYS[kind]):
         return meant, True
+    if kind == "breaks" and key.lower() == "duration":
+        return "service", False
     timed = re.fullmatch(r"(service|setup)[_ -]?(time|duration|seconds)", key.lower())
     return timed[1] if timed and timed[1] in _KEYS[kind] else None, False
 

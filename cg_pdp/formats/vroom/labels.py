@@ -45,6 +45,22 @@ def vehicles(problem: Problem, largest: int = LARGEST_ID) -> dict[int, Vehicle]:
     return dict(zip(own if own and len(set(own)) == len(own) else count(1), fleet, strict=False))
 
 
+def breaks(vehicle: Vehicle) -> list[dict[str, object]]:
+    """The id of each break, and its description if it has one."""
+    own = integers((pause.id for pause in vehicle.breaks), LARGEST_ID)
+    numbers = own if own and len(set(own)) == len(own) else count(1)
+    return [
+        {"id": number, **described(pause.description, number if pause.id is None else pause.id, number)}
+        for pause, number in zip(vehicle.breaks, numbers, strict=False)
+    ]
+
+
+def described(description: str | None, own: object, number: int) -> dict[str, str]:
+    """Where a position stands for the id and there is no description, the id is not lost."""
+    text = description or (str(own) if str(own) != str(number) else None)
+    return {"description": text} if text else {}
+
+
 def has_long_ids(problem: Problem) -> bool:
     """Whether earlier releases gave its tasks or vehicles other labels."""
     former = steps(problem, FORMER_LARGEST_ID), vehicles(problem, FORMER_LARGEST_ID)

@@ -13,6 +13,7 @@ from cg_pdp.model.problem import Problem, stops_of
 _FORMER_SUMMARY = {
     *("cost", "setup", "service", "duration", "waiting_time", "priority", "routes", "unassigned", "violations")
 }
+_NO_TASKS = "start", "end", "break"  # A plan has no times, and the checker places the breaks.
 
 
 class _Mention(NamedTuple):
@@ -43,7 +44,7 @@ def read_plan(data: dict[str, Any], problem: Problem) -> Plan:
         raise InputError(f"VROOM reported an error: {shown(data.get('error'))}")
     given = _objects(data, "routes", "")
     steps = [_objects(route, "steps", f"routes[{at}].") for at, route in enumerate(given)]
-    tasks = [[(at, _task(s)) for at, s in enumerate(row) if s.get("type") not in ("start", "end")] for row in steps]
+    tasks = [[(at, _task(s)) for at, s in enumerate(row) if s.get("type") not in _NO_TASKS] for row in steps]
     vehicles = [_Mention(("vehicle", _text(route.get("vehicle"))), route.get("description")) for route in given]
     named = _labels_in_use(problem, [*vehicles, *(task for row in tasks for _, task in row)], data.get("summary"))
 
