@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
 from pathlib import Path
+from typing import Any
 
 import cg_pdp
 
@@ -90,6 +91,16 @@ def _multi_trip(data: Path) -> Iterator[Instance]:
         yield Instance(row["instance"], path, int(row["cost_times_10"]) / 10, 4, rounding="tenths")
 
 
+def _dial_a_ride(data: Path) -> Iterator[Instance]:
+    for row in _rows(folder := data / "dial_a_ride"):
+        yield Instance(row["instance"], folder / f"{row['instance']}.txt", float(row["optimum"]), 2)
+
+
+def _vrpspd(data: Path) -> Iterator[Instance]:
+    for row in _rows(folder := data / "vrpspd"):
+        yield Instance(row["instance"], folder / f"{row['instance']}.vrpspd", float(row["best_known"]), 4)
+
+
 def _cvrp(families: str) -> Callable[[Path], Iterator[Instance]]:
     def instances(data: Path) -> Iterator[Instance]:
         for row in _rows(folder := data / "cvrp"):
@@ -123,10 +134,14 @@ _DAYS = {
     "truckloads": (40, 100),
     "warehouses": (20, 40),
 }
+_SMALL_DAYS = [(kind, small) for kind, (small, _) in _DAYS.items()]
 _DAY_SETS = {
     "days": [(kind, size) for kind, sizes in _DAYS.items() for size in sizes],
-    "small-days": [(kind, small) for kind, (small, _) in _DAYS.items()],
+    "small-days": _SMALL_DAYS,
+    "small-days-breaks": _SMALL_DAYS,
 }
+# What a set adds to every vehicle of its instances.
+_VEHICLE_RULES = {"small-days-breaks": {"breaks": [{"duration": 30, "window": [180, 270]}], "max_distance": 260}}
 
 
 def _days(days: list[tuple[str, int]]) -> Callable[[Path], Iterator[Instance]]:
@@ -139,9 +154,24 @@ def _days(days: list[tuple[str, int]]) -> Callable[[Path], Iterator[Instance]]:
     return instances
 
 
-def _generated_days(days: list[tuple[str, int]], seeds: list[int]) -> Iterator[Instance]:
-    """Their files last as long as this process."""
+def _scratch_folder() -> Path:
+    """It lasts as long as this process."""
     atexit.register(shutil.rmtree, folder := Path(tempfile.mkdtemp()))
+    return folder
+
+
+def _with_rules(instances: list[Instance], rules: dict[str, Any]) -> Iterator[Instance]:
+    """The best-known plans are for the days without these rules, so they no longer count."""
+    folder = _scratch_folder()
+    for instance in instances:
+        problem = instance.read()
+        vehicles = [dict(vehicle) | rules for vehicle in problem.vehicles]
+        cg_pdp.write(path := folder / f"{instance.name}.json", problem.replace(vehicles=vehicles))
+        yield replace(instance, path=path, cost=math.inf)
+
+
+def _generated_days(days: list[tuple[str, int]], seeds: list[int]) -> Iterator[Instance]:
+    folder = _scratch_folder()
     for kind, size in days:
         for seed in seeds:
             problem = cg_pdp.generate(size, variant=kind, seed=seed)
@@ -195,6 +225,8 @@ SETS: dict[str, Callable[[Path], Iterator[Instance]]] = {
     "solomon": _solomon,
     "cordeau": _cordeau,
     "multi-trip": _multi_trip,
+    "dial-a-ride": _dial_a_ride,
+    "vrpspd": _vrpspd,
     "cvrp": _cvrp("ABEP"),
     "cvrp-x": _cvrp("X"),
     "tsp": _tsp(large=False),
@@ -216,11 +248,11 @@ def add_options(parser: argparse.ArgumentParser, time_limit: float) -> None:
 
 def chosen(parser: argparse.ArgumentParser, args: argparse.Namespace, name: str) -> list[Instance]:
     if args.generated and name not in _DAY_SETS:
-        parser.error(f"--generated goes with the sets {' and '.join(_DAY_SETS)}")
+        parser.error(f"--generated goes with the sets {', '.join(_DAY_SETS)}")
     if not args.generated and not args.data.is_dir():
         parser.error(f"{args.data} is not a folder; docs/benchmarks.md says what --data needs")
     found = _generated_days(_DAY_SETS[name], args.generated) if args.generated else SETS[name](args.data)
     instances = [each for each in found if any(fnmatch(each.name, pattern) for pattern in args.names)]
     if not instances:
         parser.error("no instance has such a name")
-    return instances
+    return list(_with_rules(instances, _VEHICLE_RULES[name])) if name in _VEHICLE_RULES else instances

@@ -1,9 +1,10 @@
+import json
 import subprocess
 import sys
 
 import pytest
 
-from tests.support.data import LI_LIM, ROOT, VRPLIB
+from tests.support.data import LI_LIM, ROOT, VRPLIB, line_problem
 
 
 def run(folder, cost, *options, name="run.py"):
@@ -53,6 +54,21 @@ def test_a_plan_below_the_optimum_of_a_set_fleet_is_no_fault(tmp_path):
     done = script("run.py", "cvrp", "--data", tmp_path)
     assert done.returncode == 0
     assert "below the optimum for 1 routes\n1 of 1 proved" in done.stdout
+
+
+def test_a_set_adds_its_rules_to_every_vehicle_and_drops_the_best_known(tmp_path):
+    (days := tmp_path / "days").mkdir()
+    (tmp_path / "data").mkdir()
+    kinds = "half-days-40 meals-40 one-courier-12 parcels-15 reloads-25 round-trip-30 shuttles-20 technicians-30"
+    names = [*kinds.split(), "truckloads-40", "warehouses-20"]
+    (days / "reference.csv").write_text("instance,best_known\n" + "".join(f"{name},60\n" for name in names))
+    # The break falls between the departure and the finish, and so costs 30.
+    (days / "meals-40.json").write_text(
+        json.dumps(line_problem(shift=[170, 400], leave_by=170, waiting_cost=1, speed_factor=0.5))
+    )
+    done = script("run.py", "small-days-breaks", "meals-40", "--data", tmp_path / "data")
+    assert done.returncode == 0
+    assert done.stdout.splitlines()[1].split()[:4] == ["meals-40", "optimal", "1", "90.00"]
 
 
 def test_generated_days_need_no_files(tmp_path):
