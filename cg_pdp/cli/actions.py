@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shlex
 import sys
 import time
@@ -31,16 +32,29 @@ _Answer = TypeVar("_Answer", Result, Grading)
 _LEAST_READING = 2.0  # Seconds. Under a very short limit, an ordinary file is still read.
 
 
+def _by_profile(given: list[Path] | None) -> dict[str | None, Path]:
+    """Each is FILE or PROFILE=FILE, and the last for a profile counts. A file's own name may have = in it too."""
+    found: dict[str | None, Path] = {}
+    for path in given or ():
+        profile, _, file = str(path).partition("=")
+        is_file = os.path.exists(path)  # noqa: PTH110 (`Path.exists` raises where the reader gives a message.)
+        is_named = bool(profile and file) and Path(profile).name == profile and not is_file
+        found[profile if is_named else None] = Path(file) if is_named else path
+    return found
+
+
 def _read(source: Source, target: Target, kind: type | None, *plans: Path | None) -> Problem:
     """Read the problem, and test that every output can be written. `kind` is the class of the command's answer."""
     if (unpaired := next((pair for pair in source.columns or () if "=" not in pair), None)) is not None:
         raise InputError(f"expected HEADER=FIELD, found {shown(unpaired)}", "--column")
     columns = [tuple(pair.rsplit("=", 1)) for pair in source.columns or ()]
-    options: dict[str, Any] = vars(source) | {"columns": columns}
+    roads = {"matrix": _by_profile(source.matrix), "distances": _by_profile(source.distances)}
+    options: dict[str, Any] = vars(source) | roads | {"columns": columns}
     shows_notes = kind in (Result, Verdict, Grading) and not target.json and sys.stdout.isatty() and sys.stderr.isatty()
     with logging_notes_only_on_error() if shows_notes else nullcontext():
         problem = files.read(**options)
-    inputs = [path for path in (*vars(source).values(), *plans) if isinstance(path, Path) and path.exists()]
+    matrices = [path for paths in roads.values() for path in paths.values()]
+    inputs = [path for path in (*vars(source).values(), *matrices, *plans) if isinstance(path, Path) and path.exists()]
     for path in target.paths or ():
         _output.check_output(path, kind, problem)
         if path.exists() and any(path.samefile(given) for given in inputs):

@@ -48,10 +48,11 @@ class Source:
         Argument(metavar="PROBLEM", readable=False, help="The problem; its format is recognised from the content."),
     ]
     fleet: Annotated[Path | None, file_option("The table of vehicles, beside a table of orders.")] = None
-    matrix: Annotated[Path | None, file_option("Travel times: a labelled matrix, or a road engine's saved table.")] = (
-        None
-    )
-    distances: Annotated[Path | None, file_option("Distances, in the same forms.")] = None
+    matrix: Annotated[
+        list[Path] | None,
+        file_option("Travel times: a labelled matrix, or a road engine's saved table. PROFILE=FILE may be repeated."),
+    ] = None
+    distances: Annotated[list[Path] | None, file_option("Distances, in the same forms.")] = None
     speed: Speed = None
     columns: Columns = None
     encoding: Encoding = None

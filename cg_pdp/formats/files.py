@@ -58,7 +58,7 @@ def read(
     rounding: Rounding | None = None,
     fleet: _Path | None = None,
     matrix: Any = None,
-    distances: _Path | None = None,
+    distances: _Path | dict[str | None, _Path] | None = None,
     speed: float | None = None,
     columns: Mapping[str, str | None] | Iterable[tuple[str, str | None]] | None = None,
     encoding: str | None = None,
@@ -73,7 +73,8 @@ def read(
         The table of vehicles, beside a table of orders.
     matrix, distances
         Travel times and distances: a labelled matrix, or a saved table of OSRM, openrouteservice or Valhalla.
-        `matrix` may also be a NetworkX road graph.
+        `matrix` may also be a NetworkX road graph. A dictionary gives one for each of the vehicles' profiles,
+        and under `None` the one for vehicles that have none.
     speed
         In km/h.
     columns
@@ -86,7 +87,7 @@ def read(
     InputError
         With the file, the place and the cause.
     """
-    roads, choices = Roads(matrix, distances, speed), Choices.of(columns)
+    roads, choices = Roads.of(matrix, distances, speed), Choices.of(columns)
     with using_encoding(encoding), in_file(path), collecting_notes() as notes:
         content = _content(path, likely_a_table=fleet is not None or bool(choices))
         if isinstance(content, list):

@@ -12,6 +12,7 @@ import numpy as np
 
 from cg_pdp.formats.pyvrp_support import NO_LIMIT, refuse_unsupported, shift_of
 from cg_pdp.formats.route_limits import BY_PYVRP_NAME
+from cg_pdp.formats.windows import window_fields
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
@@ -190,14 +191,7 @@ def _roads(data: Any, profile: int, places: list[int], loading: list[int]) -> di
 
 def _stop(*steps: Any) -> dict[str, Any]:
     """The stop of one step, or of several that differ only in their windows. Those that overlap become one."""
-    spans: list[list[int]] = []
-    for opens, closes in sorted((step.tw_early, step.tw_late) for step in steps):
-        if spans and opens <= spans[-1][1]:
-            spans[-1][1] = max(spans[-1][1], closes)
-        else:
-            spans.append([opens, closes])
-    windows = [[opens, _limit(closes)] for opens, closes in spans]
-    times = {"windows": windows} if len(windows) > 1 else {"window": windows[0]}
+    times = window_fields((step.tw_early, _limit(step.tw_late)) for step in steps)
     return {"location": steps[0].location, "service": steps[0].service_duration, **times}
 
 

@@ -83,7 +83,7 @@ def test_an_offset_from_utc_is_no_range(day, opens, closes, window):
         ({"delivery_earliest": ["22:00-06:00"]}, "may be a range, or a time with its offset"),
         ({"delivery_earliest": ["09:00-09:30"], "delivery_latest": ["12:00"]}, "may be a range"),
         ({"release": ["09:00-09:30"]}, "may be a range"),
-        ({"Window": ["9-12, 14-17"]}, "has several windows"),
+        ({"Window": ["after 9:00, before 11:00"]}, "may be one window or several"),
         ({"Window": ["slot A"]}, "column D (Window): expected a range"),
     ],
 )

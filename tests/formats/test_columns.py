@@ -207,7 +207,7 @@ def test_loading_and_unloading(day):
 
 
 def test_further_minutes_are_not_passed_over(ways_out):
-    problems = ways_out(OWN_PLACES | {"Service": [5, 5], "Parking (min)": [9, 9]})
+    problems = ways_out(OWN_PLACES | {"Service": [5, 5], "Paperwork (min)": [9, 9]})
     assert [problem.requests[0].delivery.service for problem in problems] == [9, 5]
 
 
@@ -392,7 +392,7 @@ def test_skills_and_equipment(day):
 
 def test_costs_and_rules_of_a_dispatchers_fleet(day):
     more = {"Cost per mile": ["$3.218688"], "Day rate": ["$1,200.50"], "Hourly rate": [30], "Max hours": [7.5]}
-    problem = day(fleet=OWN_VAN | more | {"Lunch": [30]})
+    problem = day(fleet=OWN_VAN | more | {"Max weekly driving": [30]})
     (van,) = problem.vehicles
     assert (van.distance_cost, van.fixed_cost, van.waiting_cost, van.max_duration) == (
         pytest.approx(2),
@@ -400,7 +400,7 @@ def test_costs_and_rules_of_a_dispatchers_fleet(day):
         0.5,
         450,
     )
-    assert "'Lunch' looks like a rule that cannot be planned" in said(problem)
+    assert "'Max weekly driving' looks like a rule that cannot be planned" in said(problem)
 
 
 def test_a_sheet_in_another_language_is_read_as_told(day, refusal):

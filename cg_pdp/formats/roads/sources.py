@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from cg_pdp.formats.tables.separated import separated
 from cg_pdp.formats.tables.sheets import Sheet, text_of
 from cg_pdp.formats.tables.workbooks import is_workbook, workbook
 from cg_pdp.model import fields
-from cg_pdp.model.errors import InputError, in_file, shown
+from cg_pdp.model.errors import InputError, in_file, shown, suggestion
 from cg_pdp.model.limits import limit
 from cg_pdp.model.notes import collecting_notes, note
 from cg_pdp.model.problem import Location, MoreNotes
@@ -63,6 +63,13 @@ def road_matrices(
     return found | ({"notes": MoreNotes(notes)} if notes else {})
 
 
+class Sources(NamedTuple):
+    """Those of one profile."""
+
+    matrix: Any = None
+    distances: Any = None
+
+
 @dataclass(frozen=True)
 class Roads:
     """The sources of travel that the user gave."""
@@ -72,6 +79,8 @@ class Roads:
     speed: float | None = None  # In km/h.
     nodes: Mapping[Any, Hashable] = field(default_factory=dict)
     speed_is_default: bool = False  # It is the problem's own, for straight lines, and yields to a reply's times.
+    profiles: Mapping[str, Sources] = field(default_factory=dict)
+    needs_own: bool = True  # Whether some vehicle has no profile, and so takes the problem's own roads.
     # By path. A large matrix takes seconds to parse, and its labels are wanted before its values.
     _parsed: dict[str, list[Sheet] | str] = field(default_factory=dict, init=False, compare=False, repr=False)
 
@@ -79,13 +88,37 @@ class Roads:
         if self.speed is not None and not (isinstance(self.speed, Real) and 1e-6 <= self.speed <= 1e9):
             raise InputError(f"expected km/h above 0, found {shown(self.speed)}", "speed")
 
+    @classmethod
+    def of(cls, matrix: Any, distances: Any, speed: float | None) -> Roads:
+        """`matrix` and `distances` may each be a dictionary by profile, with `None` for the problem's own."""
+        times, lengths = ({**each} if isinstance(each, dict) else {None: each} for each in (matrix, distances))
+        own = times.pop(None, None), lengths.pop(None, None)
+        profiles = {str(name): Sources(times.get(name), lengths.get(name)) for name in times | lengths}
+        return cls(*own, speed, profiles=profiles)
+
     @property
     def has_matrix(self) -> bool:
+        """Whether matrices give all travel, so that no coordinates are needed."""
+        return self._has_own or (bool(self.profiles) and not self.needs_own)
+
+    @property
+    def _has_own(self) -> bool:
         return self.matrix is not None or self.distances is not None
+
+    def for_fleet(self, profiles: Iterable[object]) -> Roads:
+        """For vehicles that have these profiles, or `None`. Each profile that was given must be among them."""
+        used = {None if name is None else str(name) for name in profiles}
+        for name in (name for name in self.profiles if name not in used):
+            source = next(each for each in self.profiles[name] if each is not None)
+            _refuse(source, f"no vehicle has the profile {shown(name)}{suggestion(name, filter(None, used))}")
+        roads = replace(self, needs_own=not used <= self.profiles.keys())
+        roads._parsed.update(self._parsed)
+        return roads
 
     def labels(self) -> list[str]:
         """Those of the rows of a labelled matrix, which show what the user calls the places."""
-        source = self.matrix if self.matrix is not None else self.distances
+        sources = self.matrix, self.distances, *(each for pair in self.profiles.values() for each in pair)
+        source = next((each for each in sources if each is not None), None)
         sheets = [source] if isinstance(source, Sheet) else []
         if isinstance(source, str | os.PathLike) and Path(source).is_file():
             with suppress(InputError):  # It is reported when the matrix is read.
@@ -95,35 +128,56 @@ class Roads:
 
     def added_to(self, data: dict[str, Any]) -> dict[str, Any]:
         """A problem's JSON form, with this travel in place of its own."""
-        if not self.has_matrix and self.speed is None:
+        if not self._has_own and not self.profiles and self.speed is None:
             return data
         given = _Listed(**{key: data[key] for key in ("locations", "units") if key in data})
         own = {key for key in ("duration", "distance") if data.get(key) is not None}
         on_globe = not own and any(location.lat is not None for location in given.locations)
         roads = self if self.speed or not on_globe else replace(self, speed=data.get("speed"), speed_is_default=True)
         order = [str(location.id) for location in given.locations]
-        return data | roads.fields(given.locations, given.units or Units(), order, own)
+        kept = data["profiles"] if isinstance(data.get("profiles"), Mapping) else {}
+        if self.profiles:
+            vehicles = data["vehicles"] if isinstance(data.get("vehicles"), list | tuple) else ()
+            named = [v.get("profile") if isinstance(v, Mapping) else getattr(v, "profile", None) for v in vehicles]
+            roads = replace(roads.for_fleet(named), needs_own=None in named)
+        found = roads.fields(given.locations, given.units or Units(), order, own)
+        return data | found | ({"profiles": {**kept, **found["profiles"]}} if self.profiles else {})
 
     def fields(
         self, locations: Sequence[Location], units: Units, order: Sequence[str] | None, own: Collection[str] = ()
     ) -> dict[str, Any]:
         """`order` is that of a matrix with no labels. `own` names the matrices that the problem has already."""
-        limit("rows in a matrix", len(locations) * self.has_matrix)
+        limit("rows in a matrix", len(locations) * (self._has_own or bool(self.profiles)))
         matrices = self._matrices(locations, order, "duration" in own)
+        by_profile = {
+            name: replace(self, matrix=matrix, distances=distances)._matrices(locations, order, False)
+            for name, (matrix, distances) in self.profiles.items()
+        }
         measures = {*matrices, *own}
-        by_globe = not measures and any(location.lat is not None for location in locations)
-        if self.speed is None and (by_globe or (measures == {"distance"} and matrices)):
+        by_globe = not measures and self.needs_own and any(location.lat is not None for location in locations)
+        lacks_times = (measures == {"distance"} and matrices) or any("duration" not in m for m in by_profile.values())
+        if self.speed is None and (by_globe or lacks_times):
             what = "lat and lon" if by_globe else "distances"
             raise InputError(f"{what} need a speed or travel times: give --speed KMH or --matrix FILE")
+        read = {measure for each in (matrices, *by_profile.values()) for measure in each}
         stated = {
-            "time": units.time or ("minutes" if self.speed or "duration" in matrices else None),
-            "distance": units.distance or ("km" if self.speed or "distance" in matrices else None),
+            "time": units.time or ("minutes" if self.speed or "duration" in read else None),
+            "distance": units.distance or ("km" if self.speed or "distance" in read else None),
         }
         units = units.model_copy(update=stated)
         found: dict[str, Any] = {measure: matrix.converted(units) for measure, matrix in matrices.items()}
         if self.speed is not None:
             per_hour = METRES[units.distance or "km"] / 1000 * 3600 / SECONDS[units.time or "minutes"]
             found["speed"] = self.speed if by_globe else self.speed / per_hour
+        for name, each in by_profile.items():
+            roads = {measure: matrix.converted(units) for measure, matrix in each.items()}
+            found.setdefault("profiles", {})[name] = roads
+            if by_globe and self.speed is not None:  # The problem's speed is then in km/h, not for each unit of time.
+                if "distance" not in roads:
+                    roads["distance"] = roads["duration"] * self.speed / per_hour
+                roads.setdefault("duration", roads["distance"] * per_hour / self.speed)
+            elif self.speed is None and "distance" not in roads and "distance" in {*read, *own}:
+                note("", f"the profile {shown(name)} has only times, so a minute of it counts as a unit of distance")
         return found | ({} if units == Units() else {"units": units})
 
     def _matrices(

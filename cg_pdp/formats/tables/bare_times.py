@@ -41,7 +41,7 @@ def settle_bare_numbers(cells: TimeCells, fleet: Table, orders: Table) -> None:
             note(table.sheet.label, f"bare numbers, such as {example}, are taken as minutes after midnight")
 
 
-def _without_colon(text: str) -> Stamp | None:
+def without_colon(text: str) -> Stamp | None:
     if not re.fullmatch(r"0|[0-2]?\d[0-5]\d", text, re.ASCII) or int(text) > 2400:
         return None
     return Stamp(int(text) // 100 * 60 + int(text) % 100)
@@ -66,9 +66,9 @@ def _read_as_clock_times(cells: TimeCells, table: Table, other: Table) -> None:
         return
     # One stray hour among clock times is more likely a slip.
     is_stray = table.header.plain and any(row.table is table for row, _ in cells.stamps)
-    for reader in (_without_colon,) if is_stray else (_without_colon, _in_hours(texts, not table.sheet.separator)):
+    for reader in (without_colon,) if is_stray else (without_colon, _in_hours(texts, not table.sheet.separator)):
         stamps = {key: stamp for key, text in zip(keys, texts, strict=True) if (stamp := reader(text))}
-        if len(stamps) == len(keys) and _are_clock_times(cells, stamps, other, in_hours=reader is not _without_colon):
+        if len(stamps) == len(keys) and _are_clock_times(cells, stamps, other, in_hours=reader is not without_colon):
             key = next(key for key in keys if cells.numbers[key])
             hours, minutes = divmod(round(stamps[key].minutes or 0), 60)
             example = f"{cells.texts[key]} in row {key[0].number} is {hours}:{minutes:02}"
@@ -128,5 +128,5 @@ def _look_like_clock_times(cells: TimeCells) -> bool:
     """As 800 and 1730 do, which as minutes would run into the next day."""
     texts = [cells.texts[key] for key, time in cells.numbers.items() if time]
     return (
-        all(map(_without_colon, texts)) and max(cells.numbers.values(), default=0) > DAY and min(map(int, texts)) >= 300
+        all(map(without_colon, texts)) and max(cells.numbers.values(), default=0) > DAY and min(map(int, texts)) >= 300
     )

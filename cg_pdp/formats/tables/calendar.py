@@ -11,12 +11,14 @@ from cg_pdp.formats.tables.sheets import text_of
 from cg_pdp.formats.tables.stamps import DAY, Stamp
 from cg_pdp.formats.tables.table import Row, Table
 from cg_pdp.formats.tables.time_cells import CLOSES, Key, TimeCells
-from cg_pdp.model.errors import shown
+from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.notes import note
+from cg_pdp.model.parts import OPEN, Window
 from cg_pdp.model.units import Clock, Units
 
 # A window that ends before it starts passes midnight, unless that makes it so long that a slip is likelier.
 _LONGEST_NIGHT = 16 * 60
+_SHIFT = "shift_start", "shift_end"
 
 
 class Calendar:
@@ -25,7 +27,8 @@ class Calendar:
     def __init__(self, fleet: Table, orders: Table) -> None:
         cells = TimeCells([fleet, orders])
         settle_bare_numbers(cells, fleet, orders)
-        self._times = cells.numbers
+        self._times, self._further = cells.numbers, cells.further
+        self._bare = set(cells.numbers)
         self._undated: set[Key] = set()  # Clock times, which may belong to the next day.
         self._either_half = {key for key, stamp in cells.stamps.items() if stamp.either_half}
         self._begins, self._ends = math.inf, -math.inf  # Of all shifts.
@@ -51,9 +54,35 @@ class Calendar:
         self._night, self._open_ended = self._ends > DAY, self._open_ended or end is None
         return {"shift": (start, end), "leave_by": leave_by, "last_stop_by": last_stop_by}
 
-    def window(self, row: Row, prefix: str, after: float | None = None) -> tuple[float | None, float | None]:
-        """`after` is when the request's pickup opens."""
-        keys = (row, f"{prefix}earliest"), (row, f"{prefix}latest")
+    def windows(self, row: Row, prefix: str, after: float | None = None) -> list[Window]:
+        """Those in the fields with this prefix. `after` is when the request's pickup opens."""
+        prefixes = prefix, *self._further.get((row, prefix), ())
+        found = (self._window(((row, f"{each}earliest"), (row, f"{each}latest")), after) for each in prefixes)
+        return [window for window in found if window != OPEN]
+
+    def deadline(self, row: Row, name: str, after: float | None = None) -> float | None:
+        return self._window(((row, ""), (row, name)), after)[1]
+
+    def is_on_the_clock(self, row: Row) -> bool:
+        """Whether a vehicle's times are clock times, or may be since the tables have no others."""
+        has_bare_shift = any((row, name) in self._bare and self._times[row, name] for name in _SHIFT)
+        return not has_bare_shift and (self.units.clock or not self._times)
+
+    def moment(self, stamp: Stamp) -> float:
+        """A time that is read after the others. With no date, it is on the first day."""
+        if not self._times:
+            self.units = Units(time="minutes", clock=True)
+        if stamp.offset is not None or stamp.minutes is None:
+            raise InputError("expected a time such as 12:30 or 2026-03-02 12:30")
+        if not stamp.dated:
+            return stamp.minutes
+        if self.units.date is None:
+            raise InputError("it has a date, and the shifts and windows have none")
+        first = dt.date.fromisoformat(self.units.date)
+        days = ((day - first).days for day in (stamp.day_first, stamp.month_first) if day)
+        return min(days, key=abs) * DAY + stamp.minutes
+
+    def _window(self, keys: tuple[Key, Key], after: float | None) -> Window:
         opens, closes = self._in_the_working_half(keys)
         if opens is not None and closes is not None and closes < opens:
             passes = keys[1] in self._undated and (self._night or self._open_ended)

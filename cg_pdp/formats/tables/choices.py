@@ -16,9 +16,10 @@ _FIELDS = {
     "orders": (
         *columns.ORDERS,
         *columns.STOPS,
+        *columns.ORDER_RULES,
         *(side + name for side in ("", "pickup_", "delivery_") for name in _OF_A_STOP),
     ),
-    "fleet": (*columns.FLEET, "shift", "hourly_cost", "start_coordinates", "end_coordinates"),
+    "fleet": (*columns.FLEET, *columns.FLEET_RULES, "shift", "hourly_cost", "start_coordinates", "end_coordinates"),
     "locations": (*columns.LOCATIONS, "coordinates"),
 }
 _OPTION = "--column"

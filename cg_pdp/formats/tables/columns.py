@@ -26,6 +26,17 @@ FLEET = (
 LOCATIONS = "id", *POINT
 PLAN = "route", "vehicle", "kind", "request"
 
+# The working rules. Their names do not show which row is a header, and a column is given one only if its cells agree.
+FURTHER = "second_", "third_"
+FURTHER_WINDOWS = tuple(which + name for which in FURTHER for name in ("earliest", "latest", "window"))
+BY_GROUP = "service_by_group", "setup_by_group"
+STOP_RULES = *FURTHER_WINDOWS, "closed", "setup", *BY_GROUP, "due", "late_cost"
+REQUEST_RULES = "return_load", "max_ride", "priority"
+ORDER_RULES = *REQUEST_RULES, *(side + name for side in ("", "pickup_", "delivery_") for name in STOP_RULES)
+BREAKS = tuple(f"{which}break" for which in ("", *FURTHER))
+BREAK_PARTS = "", "_earliest", "_latest", "_between", "_start", "_end"
+FLEET_RULES = *(slot + part for slot in BREAKS for part in BREAK_PARTS), "profile", "speed_factor", "group"
+
 _SAME = {ORDERS: SPELLINGS["orders"], STOPS: SPELLINGS["stops"], FLEET: SPELLINGS["fleet"], PLAN: SPELLINGS["plan"]}
 WIDEST = 200  # Of a row's cells, so many show whether it is a header.
 
@@ -42,6 +53,7 @@ def split(title: str) -> tuple[str, str]:
 @lru_cache
 def _spellings(names: tuple[str, ...]) -> dict[str, str]:
     spelled = {name: name for name in names} | _SAME.get(names, {})
+    spelled |= {f"{name}s": name for name in names if name.endswith(("break", "window"))}
     for other, ending in SPELLINGS["endings"].items():
         spelled |= {n.removesuffix(ending) + other: n for n in names if n.rpartition("_")[2] == ending}
     return {spelling.replace("_", ""): name for spelling, name in spelled.items()}
@@ -52,7 +64,7 @@ def name_of(title: object, names: tuple[str, ...]) -> str | None:
     if not isinstance(title, str):
         return None
     name = split(title)[0]
-    if name.partition("_")[0] in {"load", "capacity"}.intersection(names):
+    if any(f"{name}_".startswith(f"{amount}_") for amount in {"load", "return_load", "capacity"}.intersection(names)):
         return name
     return _spellings(names).get(name.replace("_", ""))
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from cg_pdp.formats.tables.numbers import degrees, is_number, span, tidy, with_unit, without_currency
-from cg_pdp.formats.tables.ranges import as_clock, is_any_time, range_of
+from cg_pdp.formats.tables.ranges import as_clock, is_any_time, range_of, ranges_of
 from cg_pdp.formats.tables.sheets import Broken, Cell, text_of
 from cg_pdp.formats.tables.stamps import Stamp, stamp_if_any
 from cg_pdp.formats.tables.vocabulary import CELLS, MINUTES, UNITS, Unit, title_of
@@ -132,7 +132,7 @@ class Contents:
         """Of any two numbers or times. Single times may stand among them."""
 
         def is_range(cell: Cell) -> bool:  # 9:00-05:00 is a time with its offset from UTC, unless it rises.
-            found = range_of(cell)
+            found = next(iter(ranges_of(cell)), None)
             if found and clock_time(cell) and isinstance(found.opens, Stamp) and isinstance(found.closes, Stamp):
                 return (found.opens.minutes or 0) < (found.closes.minutes or 0) < 1440 or not found.opens.dated
             return found is not None
@@ -142,13 +142,17 @@ class Contents:
     @cached_property
     def clock_ranges(self) -> bool:
         def is_of_the_clock(cell: Cell) -> bool:
-            if (found := range_of(cell)) is None or found.has_clock:
+            if (found := next(iter(ranges_of(cell)), None)) is None or found.has_clock:
                 return found is not None
             ends = [end for end in as_clock(found) if end is not None]
             hours = all(isinstance(end, Stamp) and (end.minutes or 0) >= 60 for end in ends)
             return hours or all(re.fullmatch(r"([01]\d|2[0-4])[0-5][05]", str(end)) for end in ends)
 
         return self.ranges and self._mostly(is_of_the_clock)
+
+    @property
+    def some_clock_ranges(self) -> bool:
+        return any(Contents([cell]).clock_ranges for cell in set(self._sample))
 
     @cached_property
     def dates(self) -> bool:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 from cg_pdp.formats.support import RATES
+from cg_pdp.formats.tables.breaks import read_breaks
 from cg_pdp.formats.tables.calendar import Calendar
-from cg_pdp.formats.tables.columns import POINT
+from cg_pdp.formats.tables.columns import BY_GROUP, POINT
 from cg_pdp.formats.tables.contents import kind_in
 from cg_pdp.formats.tables.header import Column
 from cg_pdp.formats.tables.limit_columns import read_limits
@@ -17,8 +18,11 @@ from cg_pdp.formats.tables.loads import Dimension
 from cg_pdp.formats.tables.numbers import with_unit, without_currency
 from cg_pdp.formats.tables.order_guesses import SIDES
 from cg_pdp.formats.tables.places import Places
+from cg_pdp.formats.tables.profiles import profile_of, speed_factor
+from cg_pdp.formats.tables.rule_cells import max_ride, priority
 from cg_pdp.formats.tables.sheets import Cell, text_of
 from cg_pdp.formats.tables.skills import MARKED, skills_in
+from cg_pdp.formats.tables.stop_times import group_times, stop_times
 from cg_pdp.formats.tables.table import Row, Table, not_negative
 from cg_pdp.formats.tables.vocabulary import CELLS, UNITS, folded
 from cg_pdp.model.errors import InputError, shown, suggestion
@@ -26,6 +30,7 @@ from cg_pdp.model.notes import note
 from cg_pdp.model.units import METRES
 
 _Fields = dict[str, Any]
+_FILLED_DOWN = "setup", "late_cost", "closed", *BY_GROUP
 
 
 def kind_of(row: Row, others: tuple[str, ...] = ()) -> str | None:
@@ -62,6 +67,8 @@ class Entries:
     places: Places
     calendar: Calendar
     dimensions: list[Dimension]
+    profiles: Collection[str] = ()  # Those that have a matrix.
+    groups: dict[str, str] = field(default_factory=dict)  # The fleet's, by their folded names. `vehicles` fills it.
 
     def vehicles(self, table: Table, *, one_each: bool, depots: list[Row]) -> Iterator[_Fields]:
         """With `one_each`, a row that has no count is one vehicle. `depots` are those listed among the orders."""
@@ -79,6 +86,8 @@ class Entries:
             row = rows[0]
             fields: _Fields = {"id": name, "start": depot or self._place(row, "start_"), "skills": _skills(row)}
             fields |= self.calendar.shift(row) | _rates(row) | read_limits(row)
+            fields |= {"breaks": read_breaks(row, self.calendar, fields["shift"]), "group": self._group(row)}
+            fields |= {"profile": profile_of(row, self.profiles), "speed_factor": speed_factor(row)}
             limits = {"count": row.whole, "max_trips": row.whole, "max_duration": row.minutes}
             fields |= {key: read(key) for key, read in limits.items() if not row.is_unlimited(key)}
             if fields.get("max_trips") == 0:
@@ -105,7 +114,8 @@ class Entries:
                 kinds = [kind for kind in SIDES if _has_stop(row, f"{kind}_")]
                 if not kinds and not table.missed:
                     row.fault(None, f"the order {shown(name)} has neither a pickup nor a delivery")
-                yield {"id": name, **self._request(row), **self._stops({kind: (row, f"{kind}_") for kind in kinds})}
+                stops = self._stops({kind: (row, f"{kind}_") for kind in kinds})
+                yield {"id": name, **self._request(row, kinds), **stops}
 
     def stops(self, table: Table) -> Iterator[_Fields]:
         """The requests of a table with a row for each stop. An order's own fields may be in either row, or in both."""
@@ -114,23 +124,41 @@ class Entries:
         for name, rows in _by_id(table).items():
             fields: _Fields = {}
             found: dict[str, tuple[Row, str]] = {}
-            for row in rows:
-                if (kind := kind_of(row)) in found:
+            kinds = [kind_of(row) for row in rows]
+            for row, kind in zip(rows, kinds, strict=True):
+                if kind in found:
                     row.fault("kind", f"{shown(name)} has a {kind} already, in row {found[kind or ''][0].number}")
                     continue
                 found[kind or f"row {row.number}"] = row, ""
-                for key, value in self._request(row, unloads=kind == "delivery").items():
+                for key, value in self._request(row, kinds, unloads=kind == "delivery").items():
                     if fields.setdefault(key, value) != value:
-                        column = self.dimensions[0].loads[0].field if key == "load" else key
+                        column = next(each for each in row.table.at if each.startswith(key))
                         row.fault(column, f"the {key} differs from that of the same order in row {rows[0].number}")
             yield {"id": name, **fields, **self._stops(dict(sorted(found.items(), reverse=True)))}
 
-    def _request(self, row: Row, unloads: bool = False) -> _Fields:
+    def _request(self, row: Row, kinds: Collection[str | None], unloads: bool = False) -> _Fields:
+        """`kinds` are those of its stops."""
         amounts = [[_amount(row, column, each, unloads) for column in each.loads] for each in self.dimensions]
         is_given = any(amount is not None for parts in amounts for amount in parts)
         load = _bare([sum(amount or 0.0 for amount in parts) for parts in amounts]) if is_given else None
         fields = {"load": load, "release": self.calendar.release(row), "penalty": row.amount("penalty")}
-        return _given(fields | {"skills": tuple(sorted(_skills(row))) or None})
+        fields |= {"return_load": self._return_load(row, kinds), "priority": priority(row)}
+        return _given(fields | {"max_ride": max_ride(row, kinds), "skills": tuple(sorted(_skills(row))) or None})
+
+    def _return_load(self, row: Row, kinds: Collection[str | None]) -> Any:
+        given = {d.returned: d for d in self.dimensions if d.returned and not row.says_nothing(d.returned.field)}
+        amounts = {column: amount for column, each in given.items() if (amount := _amount(row, column, each))}
+        if amounts and "pickup" in kinds:
+            for column in amounts:
+                row.fault(column.field, "a return load is only for an order with a delivery and no pickup")
+            return None
+        return (
+            _bare([amounts.get(d.returned, 0.0) if d.returned else 0.0 for d in self.dimensions]) if amounts else None
+        )
+
+    def _group(self, row: Row) -> str | None:
+        name = row.text("group")
+        return self.groups.setdefault(folded(name), name) if name else None
 
     @staticmethod
     def _capacity(row: Row, dimension: Dimension) -> float | None:
@@ -140,13 +168,8 @@ class Entries:
     def _stops(self, cells: dict[str, tuple[Row, str]]) -> _Fields:
         stops, after = {}, None
         for kind, (row, prefix) in cells.items():
-            window = self.calendar.window(row, prefix, after)
-            service, after = row.minutes(f"{prefix}service") or 0.0, window[0]
-            if window[1] is not None and f"{prefix}finish_by" in row.table.at:
-                window = window[0], window[1] - service
-                if window[0] is not None and window[1] < window[0]:
-                    row.fault(f"{prefix}finish_by", "the service cannot be finished by then")
-            stops[kind] = {"location": self._place(row, prefix), "window": window, "service": service}
+            times, after = stop_times(row, prefix, self.calendar, after)
+            stops[kind] = {"location": self._place(row, prefix), **times, **group_times(row, prefix, self.groups)}
         return stops
 
     def _place(self, row: Row, prefix: str) -> str | None:
@@ -159,7 +182,7 @@ class Entries:
 
 def _has_stop(row: Row, prefix: str) -> bool:
     """Whether the row has this stop. A service time of 0 does not count, since it is often filled down a column."""
-    cells = {name: row[name] for name in row.table.at if name.startswith(prefix)}
+    cells = {name: row[name] for name in row.table.at if name.startswith(prefix) and not name.endswith(_FILLED_DOWN)}
     service = row.table.columns.get(f"{prefix}service")
     if service and (text_of(row[service.field]) == "0" or list(row.table.at.values()).count(service.at) > 1):
         del cells[service.field]  # Or one column is that of both sides.

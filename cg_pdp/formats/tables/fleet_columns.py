@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cg_pdp.formats.tables import columns
+from cg_pdp.formats.tables.break_columns import recognise_breaks
 from cg_pdp.formats.tables.header import Column, Header, header_of
 from cg_pdp.formats.tables.limit_columns import recognise_limits
 from cg_pdp.formats.tables.load_columns import release_other_loads
@@ -45,6 +46,7 @@ def recognise_fleet(header: Header) -> None:
     header.place_own_names(columns.FLEET)
     release_other_loads(header, "capacity")
     recognise_limits(header)
+    recognise_breaks(header)
     for column in (column for column in header.columns if column.how == "own" and column.field.endswith("location")):
         if _holds_times(column, header) or (column.holds.coordinates and not header.plain):
             column.release()

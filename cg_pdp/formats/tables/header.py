@@ -13,7 +13,7 @@ from typing import Literal
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.contents import Contents
 from cg_pdp.formats.tables.sheets import HEAD, Cell, Sheet, letter, text_of
-from cg_pdp.formats.tables.vocabulary import CELLS, HEADERS, LIMITS, UNITS, Title, folded, title_of
+from cg_pdp.formats.tables.vocabulary import CELLS, HEADERS, LIMITS, RULES, UNITS, Title, folded, title_of
 from cg_pdp.model.errors import Fault, shown
 
 Rows = list[tuple[int, list[Cell]]]
@@ -23,7 +23,7 @@ _TELLING = [
     for meaning in HEADERS
     if not meaning.startswith(("other", "unsure"))
     and "sheet" not in meaning
-    and meaning not in ("fillers", "labels", *LIMITS)
+    and meaning not in ("fillers", "labels", *LIMITS, *RULES)
 ]
 _MOST_JUDGED = 500  # Columns. Any beyond are listed as not used.
 _GROUPS = (
@@ -52,6 +52,9 @@ class Column:
     - `carried`: the user said not to use it.
     - `asked`: it is in doubt, and a fault asks the user about it.
     - `rule`: it states a rule that cannot be planned, so it is not used and gets a note.
+
+    A cell of a `lenient` column that cannot be read gets a note in place of a fault. `remark` is the note on a column
+    that stays unused.
     """
 
     at: int
@@ -60,6 +63,8 @@ class Column:
     field: str = ""
     unit: str = ""
     how: Literal["", "own", "given", "recognised", "carried", "asked", "rule"] = ""
+    lenient: bool = False
+    remark: str = ""
 
     @cached_property
     def words(self) -> Title:
@@ -74,7 +79,7 @@ class Column:
 
     def copy_as(self, name: str) -> Column:
         """For a column that holds two fields, such as one service time for both stops."""
-        return Column(self.at, self.title, self.by_row, name, self.unit, self.how)
+        return Column(self.at, self.title, self.by_row, name, self.unit, self.how, self.lenient)
 
     @property
     def name(self) -> str:
@@ -179,6 +184,29 @@ class Header:
 
     def recognise(self, column: Column, name: str, unit: str = "") -> None:
         column.field, column.unit, column.how = name, unit, "recognised"
+
+    def claim(self, column: Column, names: Sequence[str], unit: str = "") -> None:
+        """Place a column of a working rule, in each of these fields.
+
+        Sheets have such columns for people too, in free words. So only the exact name in a plain table binds each cell.
+        """
+        is_own = columns.name_of(column.title, tuple(names)) is not None
+        column.field, column.how = names[0], "own" if is_own else "recognised"
+        column.unit = unit or (columns.split(column.title)[1] if is_own else "")
+        column.lenient = not (self.plain and column.title.partition(" (")[0] in names)
+        self.columns += [column.copy_as(name) for name in names[1:]]
+
+    def claim_too(self, column: Column | None, name: str) -> None:
+        """Likewise for a column that may have a field already, as the vehicles' type may be their id."""
+        if column and column.how:
+            self.columns.append(column := column.copy_as(""))
+        if column:
+            self.claim(column, [name])
+
+    def undecided(self) -> list[Column]:
+        """The free columns, and the empty ones that have a header."""
+        empty = (each for each in self.columns if not each.how and not each.by_row and each.title[:1] != "#")
+        return sorted([*self.free(), *islice(empty, _MOST_JUDGED)], key=lambda column: column.at)
 
     def mark_as_rule(self, column: Column) -> None:
         column.how = "rule"

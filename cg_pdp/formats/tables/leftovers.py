@@ -46,7 +46,11 @@ def note_columns(table: Table) -> None:
     if unused:
         note(label, f"columns that are not used: {listed((column.name for column in unused), 30)}")
     for column in (column for column in unused if column.by_row):
-        if column.how == "rule" or column.words.has("rules"):
+        if column.remark:
+            note(label, f"{column.name} {column.remark}")
+        elif meant := _misspelled_rule(header, column):
+            note(label, f"{column.name} is not used; did you mean {meant!r}?")
+        elif column.how == "rule" or column.words.has("rules"):
             note(label, f"{column.name} looks like a rule that cannot be planned, so the plan may break it")
         elif column.words.has("status") and (rows := _withdrawn(column)):
             note(label, f"{column.name} marks {listed(rows)}, but every row is planned; delete a row to leave it out")
@@ -56,6 +60,20 @@ def note_columns(table: Table) -> None:
             note(label, f"{column.name} is not taken as a limit; {header.flag(column, limit)} would make it one")
     if carried := [column.name for column in header.columns if column.how == "carried"]:
         note(label, f"columns that are not used, as --column says: {listed(carried, 30)}")
+
+
+def _misspelled_rule(header: Header, column: Column) -> str | None:
+    names = {"orders": columns.ORDER_RULES, "fleet": columns.FLEET_RULES}.get(header.role, ())
+    if not header.plain or column.title.startswith("#") or columns.name_of(column.title, names):
+        return None
+    return columns.near_miss(column.title, names, names)
+
+
+def note_passed_over(table: Table) -> None:
+    """Once the rows are read."""
+    for column, causes in table.passed_over.items():
+        rows = f"row{'s' * (len(causes) > 1)} {listed(map(str, sorted(causes)))}"
+        note(table.sheet.label, f"{column.name} is not used in {rows}, so the plan may break it: {causes[min(causes)]}")
 
 
 def _withdrawn(column: Column) -> list[str]:

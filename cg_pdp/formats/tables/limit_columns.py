@@ -81,7 +81,7 @@ def ask_about_meanings(header: Header, travel: Mapping[str, Any], requests: Sequ
 
 def _ask_about_distance(header: Header, column: Column, travel: Mapping[str, Any]) -> None:
     in_header = bool(_stated_unit(column))
-    in_cells = [with_unit(cell)[1] in DISTANCES for cell in column.holds.cells if not _is_no_limit(cell)]
+    in_cells = [with_unit(cell)[1] in DISTANCES for cell in column.holds.cells if not is_no_limit(cell)]
     is_recognised = column.how == "recognised"
     if "units" in travel and travel["units"].distance:
         if is_recognised and not in_header and not all(in_cells):
@@ -149,7 +149,7 @@ def _with_likely_unit(column: Column, limit: RouteLimit) -> str:
     return f"{limit.field} ({unit})" if unit else limit.field
 
 
-def _is_no_limit(cell: Cell) -> bool:
+def is_no_limit(cell: Cell) -> bool:
     """`unlimited`, `any` or a dash. `24h` also means any time in a window, but here it is a length of time."""
     text = text_of(cell).lower()
     return text in CELLS["unlimited"] or (is_any_time(cell) and not text[0].isdigit())
@@ -157,7 +157,7 @@ def _is_no_limit(cell: Cell) -> bool:
 
 def _read_limit(row: Row, limit: RouteLimit) -> float | None:
     column, numbers = row.table.columns[limit.field], row.table.numbers
-    if row[limit.field] == "" or _is_no_limit(row[limit.field]):
+    if row[limit.field] == "" or is_no_limit(row[limit.field]):
         return None
     unit = _stated_unit(column)
     value: float | None

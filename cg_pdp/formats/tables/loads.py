@@ -20,6 +20,7 @@ class Dimension:
 
     loads: list[Column]
     capacity: Column | None
+    returned: Column | None = None
 
     def __post_init__(self) -> None:
         self.units: dict[Column, Unit | None] = {c: judge.unit_of(c) for c in (self.capacity, *self.loads) if c}

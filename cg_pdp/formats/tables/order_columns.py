@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
 
 from cg_pdp.formats.tables import columns
 from cg_pdp.formats.tables.header import Column, Header, header_of
+from cg_pdp.formats.tables.layout import PLACES, Layout, parts_of
 from cg_pdp.formats.tables.load_columns import may_be_load, release_other_loads
 from cg_pdp.formats.tables.order_guesses import SIDES, guess_of
 from cg_pdp.formats.tables.recognition import (
@@ -19,45 +19,13 @@ from cg_pdp.formats.tables.recognition import (
     place_best,
     times_left_over,
 )
+from cg_pdp.formats.tables.rule_columns import recognise_order_rules
 from cg_pdp.formats.tables.sheets import Sheet, text_of
 from cg_pdp.formats.tables.vocabulary import folded
 from cg_pdp.model.notes import note
 
-_PLACES = "location", *COORDINATES
-_OF_A_STOP = *_PLACES, *TIMES, "service"
+_OF_A_STOP = *PLACES, *TIMES, "service", *columns.STOP_RULES
 _OPENINGS = "earliest", "window", "appointment"
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What a row of the orders stands for.
-
-    It is an order with a stop on each of the `sides`, which are `pickup` and `delivery`. With no sides, it is one stop,
-    and the column `kind` says which.
-    """
-
-    sides: tuple[str, ...]
-
-    @property
-    def by_stop(self) -> bool:
-        return not self.sides
-
-    @property
-    def prefixes(self) -> list[str]:
-        return [f"{side}_" for side in self.sides] or [""]
-
-    def fields(self, side: str, name: str, column: Column) -> list[str]:
-        """The fields for a column of this `side` and `name`. There are none if its side is in doubt."""
-        if self.by_stop:
-            return [name]
-        if side:
-            return [f"{side}_{name}"] if side in self.sides else []
-        if len(self.sides) == 2 and name == "service" and (work := column.words.last("loading", "unloading")):
-            return ["pickup_service" if work == "loading" else "delivery_service"]
-        if len(self.sides) == 1 or name == "service":
-            return [prefix + name for prefix in self.prefixes]
-        is_deadline = name in ("latest", "finish_by") and column.words.words not in (("to",), ("end",), ("close",))
-        return [f"delivery_{name}"] if name in _PLACES or is_deadline else []
 
 
 def plain_orders(sheet: Sheet) -> int | None:
@@ -65,14 +33,14 @@ def plain_orders(sheet: Sheet) -> int | None:
     names, top = _own_layout(sheet)
     header = Header(sheet, top, [])
     header.place_own_names(names)
-    places = [column for column in header.columns if _parts(column.field)[1] in _PLACES]
+    places = [column for column in header.columns if parts_of(column.field)[1] in PLACES]
     if not places or not header.has("id") or (names is columns.STOPS and not header.has("kind")):
         return None
     short = [column for column in places if len(column.words.words) == 1]  # "Delivery" may hold a window.
     if any(column.holds.clock_times or column.holds.clock_ranges for column in short):
         return None
-    sides = {_parts(column.field)[0] for column in places}
-    placed = {_parts(column.field)[0] for column in places if not column.field.endswith("location")}
+    sides = {parts_of(column.field)[0] for column in places}
+    placed = {parts_of(column.field)[0] for column in places if not column.field.endswith("location")}
     for guess in filter(None, map(guess_of, header.free())):
         is_new_side = guess.side not in ("", *sides) and names is columns.ORDERS
         if guess.name in COORDINATES and (is_new_side or placed != sides or (not guess.side and sides == {"pickup"})):
@@ -98,8 +66,9 @@ def recognise_orders(header: Header, known_places: Collection[str], has_matrix: 
     layout = _layout(header, guesses, known_places)
     for column in list(header.columns):
         _fit_to_layout(header, column, layout)
+    recognise_order_rules(header, layout, guesses)
     # The author of a plain table that has windows meant its other times as extras.
-    may_ask = not header.plain or not any(_parts(each.field)[1] in TIMES and each.by_row for each in header.columns)
+    may_ask = not header.plain or not any(parts_of(each.field)[1] in TIMES and each.by_row for each in header.columns)
     doubtful = _place_guesses(header, guesses, layout, known_places)
     if may_ask:
         for guess in doubtful:
@@ -118,12 +87,6 @@ def _own_layout(sheet: Sheet) -> tuple[tuple[str, ...], int]:
     return (columns.STOPS, top_of_stops) if as_stops > as_orders else (columns.ORDERS, top)
 
 
-def _parts(field: str) -> tuple[str, str]:
-    """Its side, if it has one, and the rest."""
-    side, _, rest = field.partition("_")
-    return (side, rest) if side in SIDES else ("", field)
-
-
 def _strangers(column: Column, known_places: Collection[str]) -> int:
     """How many of the column's cells name no known place."""
     return sum(folded(text_of(cell)) not in known_places for cell in column.holds.cells)
@@ -134,8 +97,8 @@ def _release_misfits(header: Header, *, names_are_enough: bool) -> None:
     repeats = Counter(column.field for column in header.columns)
     with_coordinates = [column for column in header.columns if coordinate_guess(column)]
     for column in (column for column in header.columns if column.how == "own"):
-        name, holds = _parts(column.field)[1], column.holds
-        only_names = all(_parts(each.field)[1] == "location" for each in with_coordinates)
+        name, holds = parts_of(column.field)[1], column.holds
+        only_names = all(parts_of(each.field)[1] == "location" for each in with_coordinates)
         if name == "location" and holds.coordinates and only_names and not names_are_enough:
             column.field = column.field.replace("location", "coordinates")
         elif name == "service" and holds.words and not holds.lengths_of_time and (holds.cells[1:] or not header.plain):
@@ -156,13 +119,13 @@ def _inherit_sides(header: Header, guesses: list[Guess]) -> None:
     by_column, side = {guess.column: guess for guess in guesses}, ""
     for column in header.columns:
         guess = by_column.get(column)
-        side = (guess.side if guess else _parts(column.field)[0]) or side
+        side = (guess.side if guess else parts_of(column.field)[0]) or side
         if guess and not guess.side and repeats[folded(column.title)] == 2:
             guess.side = side
 
 
 def _layout(header: Header, guesses: list[Guess], known_places: Collection[str]) -> Layout:
-    placed = [_parts(column.field) for column in header.columns if column.field]
+    placed = [parts_of(column.field) for column in header.columns if column.field]
     guessed = [] if header.plain else [(guess.side, guess.name) for guess in guesses]
     with_coordinates = {side for side, name in (*placed, *guessed) if name in COORDINATES}
     sides = with_coordinates | {side for side, name in placed if name == "location"}
@@ -188,7 +151,7 @@ def _layout(header: Header, guesses: list[Guess], known_places: Collection[str])
 
 def _fit_to_layout(header: Header, column: Column, layout: Layout) -> None:
     """A column that has its field already, but perhaps with no side."""
-    side, name = _parts(column.field)
+    side, name = parts_of(column.field)
     if name not in _OF_A_STOP or (side and not layout.by_stop):
         return
     fields = layout.fields(side, name, column)
@@ -207,7 +170,7 @@ def _place_guesses(header: Header, guesses: list[Guess], layout: Layout, known_p
     doubtful = []
     for guess in (guess for guess in guesses if not guess.column.how and guess.name != "kind"):
         guess = _as_ready(guess, header, guesses, layout) if guess.name == "ready" else guess
-        if header.plain and guess.name in ("release", *_PLACES):
+        if header.plain and guess.name in ("release", *PLACES):
             continue
         fields = [guess.name] if guess.name == "release" else layout.fields(guess.side, guess.name, guess.column)
         if guess.name in ("time", "ready") or (not fields and guess.name in TIMES):
@@ -228,7 +191,7 @@ def _as_ready(guess: Guess, header: Header, guesses: list[Guess], layout: Layout
     words = guess.column.words
     if "pickup" in layout.sides:
         return Guess(guess.column, "earliest", guess.rank, "pickup")
-    names = [*(each.name for each in guesses), *(_parts(column.field)[1] for column in header.columns)]
+    names = [*(each.name for each in guesses), *(parts_of(column.field)[1] for column in header.columns)]
     has_opening = any(name in _OPENINGS for name in names)
     if not layout.by_stop and (has_opening or words.has("release", "depot")):
         return Guess(guess.column, "release", guess.rank)

@@ -120,6 +120,7 @@ def times_left_over(header: Header, opens: str, closes: str, both: str) -> None:
     if header.has(both, f"{prefix}appointment") or header.missed & {opens, closes, both}:
         return
     first, last = header.find(opens), header.find(closes) or header.find(f"{prefix}finish_by")
+    last = last or header.find(f"{prefix}due")
     first, last = (column if column and column.by_row else None for column in (first, last))
     if first and last:
         return

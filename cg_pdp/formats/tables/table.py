@@ -20,10 +20,10 @@ from cg_pdp.model.errors import InputError, listed, shown
 from cg_pdp.model.notes import note
 
 _Value = TypeVar("_Value")
-_WORDS = "id", "kind", "skills", "location"
+_WORDS = "id", "kind", "skills", "location", "profile", "group", "priority"
 _PLACES = "location", *columns.POINT, "coordinates"
 # Merged over several rows, each of these may be every row's or their sum.
-_SUMS = "load", "penalty", "count"
+_SUMS = "load", "return_load", "penalty", "count"
 
 
 class Table:
@@ -32,6 +32,7 @@ class Table:
     def __init__(self, header: Header) -> None:
         self.header, self.sheet, self.faults, self.missed = header, header.sheet, header.faults, header.missed
         self.columns: dict[str, Column] = {}
+        self.passed_over: dict[Column, dict[int, str]] = {}  # Why cells of lenient columns are not used, by row.
         for column in (column for column in header.columns if column.field):
             if column.field in self.columns:
                 self.fault(column.field, f"{column.field} is given twice: column {letter(column.at)} has it too")
@@ -45,6 +46,9 @@ class Table:
     def fault(self, name: str | None, cause: str, row: int | None = None) -> None:
         at, title = None, ""
         if column := self.columns.get(name or ""):
+            if column.lenient and row:
+                self.passed_over.setdefault(column, {}).setdefault(row, cause)
+                return
             at, title = column.at, column.field if column.how == "own" else " ".join(column.title.split())
         self.faults.append(self.sheet.fault(cause, row or self.header.number, at, title))
 
@@ -157,6 +161,13 @@ class Row:
         except InputError as error:
             self.fault(name, str(error))
             return None
+
+    def is_passed_over(self, name: str) -> bool:
+        return name in self.table.columns and self.number in self.table.passed_over.get(self.table.columns[name], ())
+
+    def says_nothing(self, name: str) -> bool:
+        """Whether the cell is empty, or has such as `none` or a dash."""
+        return text_of(self[name]).lower() in ("", *CELLS["nothing"])
 
     def is_unlimited(self, name: str) -> bool:
         return text_of(self[name]).lower() in CELLS["unlimited"]

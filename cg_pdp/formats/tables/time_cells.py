@@ -1,12 +1,13 @@
-"""Parsing the cells that hold times. A cell with a range fills both fields of its window."""
+"""Parsing the cells that hold times. A cell with ranges fills both fields of each of its windows."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
 
+from cg_pdp.formats.tables.columns import FURTHER
 from cg_pdp.formats.tables.numbers import described, tidy
-from cg_pdp.formats.tables.ranges import Range, as_clock, hour_of, is_any_time, range_of
+from cg_pdp.formats.tables.ranges import Range, as_clock, as_clocks, hour_of, is_any_time, range_of, ranges_of
 from cg_pdp.formats.tables.sheets import Broken, Cell, text_of
 from cg_pdp.formats.tables.stamps import DAY, Stamp, stamp_if_any, stamp_of
 from cg_pdp.formats.tables.table import Row, Table
@@ -15,9 +16,11 @@ from cg_pdp.model.errors import InputError, listed, shown
 from cg_pdp.model.notes import note
 
 Key = tuple[Row, str]
-OPENS, CLOSES = ("earliest", "release", "shift_start"), ("latest", "shift_end", "leave_by", "last_stop_by")
+OPENS, CLOSES = ("earliest", "release", "shift_start"), ("latest", "shift_end", "leave_by", "last_stop_by", "due")
 
-_PAIRS = [(f"{side}earliest", f"{side}latest", f"{side}window") for side in ("", "pickup_", "delivery_")]
+_SIDES = "", "pickup_", "delivery_"
+_PAIRS = [(f"{p}earliest", f"{p}latest", f"{p}window") for side in _SIDES for p in (side, *(side + w for w in FURTHER))]
+_PAIRS += [(f"{side}closed_earliest", f"{side}closed_latest", f"{side}closed") for side in _SIDES]
 _PAIRS.append(("shift_start", "shift_end", "shift"))
 _WEST_OF_UTC = {*range(-660, 1, 60), -150, -210, -570}
 _SURELY_AN_OFFSET = re.compile(r"\dt\d|:\d\d:\d\d(\.\d+)? ?-\d\d(:?\d\d)?$|(z|utc|gmt)-")
@@ -27,18 +30,19 @@ class TimeCells:
     """The times in all tables, by row and field.
 
     `stamps` has the clock times and dates. `numbers` has the bare numbers, taken as minutes, and `texts` has those as
-    they were typed.
+    they were typed. `further` has the prefixes of the fields of a cell's other ranges, by those of its first.
     """
 
     def __init__(self, tables: list[Table]) -> None:
         self.stamps: dict[Key, Stamp] = {}
         self.numbers: dict[Key, float] = {}
         self.texts: dict[Key, str] = {}
+        self.further: dict[Key, list[str]] = {}
         self._has_offsets = _has_offsets(tables)
         for table in tables:
             for opens, closes, both in _PAIRS:
                 self._read_pair(table, opens, closes, both)
-            for name in "release", "leave_by", "last_stop_by":
+            for name in "release", "leave_by", "last_stop_by", *(f"{side}due" for side in _SIDES):
                 for row in table.rows if name in table.at else ():
                     self._read_single(row, name)
             _note_vague_times(table)
@@ -73,30 +77,42 @@ class TimeCells:
 
     def _is_range(self, cell: Cell) -> bool:
         """A cell such as 09:00-05:00 may be a time with its offset from UTC instead."""
-        found = range_of(cell)
-        return found is not None and (not _zoned(cell) or (_rises(found) and not self._is_zoned(cell)))
+        found = ranges_of(cell)
+        return bool(found) and (not _zoned(cell) or (_rises(found[0]) and not self._is_zoned(cell)))
 
     def _is_zoned(self, cell: Cell) -> bool:
         return self._has_offsets or _is_surely_zoned(cell)
 
     def _read_ranges(self, cells: list[Key], opens: str, closes: str, *, single_is_exact: bool) -> None:
-        ranges = {(row, name): range_of(row[name]) for row, name in cells if _has_time(row, name)}
-        bare = [end for found in ranges.values() if found for end in found if isinstance(end, str)]
-        in_hours = all(map(hour_of, bare))
+        ranges = {(row, name): ranges_of(row[name]) for row, name in cells if _has_time(row, name)}
+        bare = [end for found in ranges.values() for each in found for end in each if isinstance(end, str)]
+        in_hours = all(map(hour_of, bare)) and all(MINUTES.get(row.table.unit(name), 60) >= 60 for row, name in cells)
         for (row, name), found in ranges.items():
-            if found is None and single_is_exact:
+            if not found and single_is_exact:
                 row.parts |= {opens: row[name], closes: row[name]}
                 self._read_single(row, opens)
                 self._read_single(row, closes)
-            elif found is None:
+            elif not found:
                 row.fault(name, _no_range(row, name))
             else:
-                row.parts |= dict.fromkeys((opens, closes), row[name])
-                for end, each in zip(as_clock(found) if in_hours else found, (opens, closes), strict=True):
-                    if isinstance(end, Stamp):
-                        self.stamps[row, each] = end
-                    elif end is not None:
-                        self._read_number(row, each, end)
+                has_clock = all(each.has_clock for each in found)
+                first, *others = as_clocks(found) if in_hours or has_clock else found
+                if others and opens == "shift_start":  # The gaps of a split shift are read as breaks.
+                    first, others = Range(first.opens, others[-1].closes), []
+                prefix = opens.removesuffix("earliest")
+                self.further[row, prefix] = [f"{prefix}{number}_" for number in range(2, len(others) + 2)]
+                for further, each in zip(self.further[row, prefix], others, strict=True):
+                    self._read_range(row, name, each, (f"{further}earliest", f"{further}latest"))
+                self._read_range(row, name, first, (opens, closes))
+
+    def _read_range(self, row: Row, source: str, found: Range, names: tuple[str, str]) -> None:
+        row.table.derive(source, names)
+        row.parts |= dict.fromkeys(names, row[source])
+        for end, name in zip(found, names, strict=True):
+            if isinstance(end, Stamp):
+                self.stamps[row, name] = end
+            elif end is not None:
+                self._read_number(row, name, end)
 
     def _read_single(self, row: Row, name: str) -> None:
         if not _has_time(row, name):
@@ -131,17 +147,19 @@ class TimeCells:
 
 
 def _has_time(row: Row, name: str) -> bool:
+    if name.endswith("closed") and row.says_nothing(name):
+        return False
     return row[name] != "" and not row.is_unlimited(name) and not is_any_time(row[name])
 
 
 def _no_range(row: Row, name: str) -> str:
     cell, header = row[name], row.table.header
     if isinstance(cell, str) and len(parts := re.split(r"[,;&]| or | and ", cell)) > 1 and all(map(range_of, parts)):
-        return f"{shown(cell)} has several windows, and only one can be planned"
+        return f"{shown(cell)} may be one window or several; write each with its start and its end, or in rising order"
     cause = f"expected a range such as 9:00-11:00, 'by 11:00' or 'after 9:00', found {described(cell)}"
-    if isinstance(cell, Broken):
-        return cause
     column = row.table.columns[name]
+    if isinstance(cell, Broken) or name.endswith("closed"):
+        return cause
     exact = f"{header.flag(column, name.replace('window', 'appointment'))} takes one time as exact, and "
     return f"{cause}; {exact * name.endswith('window')}{header.flag(column)} leaves the column out"
 

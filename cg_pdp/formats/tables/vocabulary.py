@@ -33,8 +33,9 @@ def _group(name: str) -> dict[str, tuple[str, ...]]:
 
 _DATA = tomllib.loads((files("cg_pdp.formats.tables") / "vocabulary.toml").read_text(encoding="utf-8"))
 SPELLINGS: dict[str, dict[str, str]] = _DATA["spellings"]
-SHEETS, EQUIPMENT, CELLS, LIMITS = map(_group, ("sheets", "equipment", "cells", "limits"))
-HEADERS = _group("headers") | LIMITS
+SHEETS, EQUIPMENT, CELLS, LIMITS, RULES = map(_group, ("sheets", "equipment", "cells", "limits", "working_rules"))
+HEADERS = _group("headers") | LIMITS | RULES
+PRIORITIES = {word: float(weight) for weight, words in _group("priorities").items() for word in words}
 DISTANCES = {word: unit for unit, words in _group("distances").items() for word in words}
 MINUTES = {word: int(seconds) / 60 for seconds, text in _DATA["seconds"].items() for word in _phrases(text)}
 UNITS = {
@@ -44,6 +45,7 @@ UNITS = {
     for word in _phrases(entry["words"])
 }
 _LONGEST_PHRASE = 3
+_NUMBERED = re.compile(rf"(?<![a-z])({'|'.join(RULES['numbered'])})([123])(?!\d)")
 
 
 def folded(text: str) -> str:
@@ -78,6 +80,10 @@ class Title:
         used = {word for m in meanings for phrase in HEADERS[m] if phrase in self.phrases for word in phrase.split()}
         return tuple(word for word in self.words if word not in used)
 
+    def has_only(self, *meanings: str) -> bool:
+        """Whether its other words are fillers and units of time."""
+        return all(word in MINUTES for word in self.without(*meanings, "fillers"))
+
     @property
     def unit(self) -> Unit | None:
         """The unit of a load. A weight or a volume comes before a count, as in `Pallet weight (kg)`."""
@@ -88,8 +94,10 @@ class Title:
 
     @property
     def time_unit(self) -> str:
-        # The s of "driver's" is no second.
-        units = [word for word in self.words if word in MINUTES and (word != "s" or word == self.words[-1])]
+        # The s of "driver's" is no second, and neither is that of "Second break".
+        units = [
+            word for word in self.words if word in MINUTES and (word not in ("s", "second") or word == self.words[-1])
+        ]
         return units[-1] if units else ""
 
 
@@ -97,6 +105,7 @@ class Title:
 def title_of(text: str) -> Title:
     text = unicodedata.normalize("NFKC", text[:200]).replace("#", " no ")
     text = re.sub(r"(?i)\bh{1,2}:mm(:ss)?\b", " ", text)  # It says how times are written, and names no unit.
-    words = tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()))
+    text = _NUMBERED.sub(r"\1 \2", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
+    words = tuple(re.findall(r"[^\W_]+", text))
     runs = ((at, size) for at in range(len(words)) for size in range(1, min(_LONGEST_PHRASE, at + 1) + 1))
     return Title(words, {" ".join(words[at + 1 - size : at + 1]): at for at, size in runs})

@@ -16,7 +16,7 @@ _WIDEST = 45
 _LINE = 70  # Letters in the width of the narrowest table.
 _MOST_WRAPPED = 60  # Rows. Each merge is compared with all before it.
 _MOST_FROZEN = 11  # Rows. More would leave no room to scroll.
-_TEXT_COLUMNS = "id", "request", "location"
+_TEXT_COLUMNS = "id", "request", "location", "window"
 
 
 def inert(text: str) -> str:
@@ -75,7 +75,7 @@ def workbook_bytes(pages: Iterable[tuple[str, Rows, Rows]]) -> bytes:
         for at, title in enumerate(table[0] if table else ()):
             column = sheet.column_dimensions[letter(at)]
             column.width = min(_WIDEST, 3 + max(len(str(row[at] or "")) for row in table if at < len(row)))
-            if title.endswith(_TEXT_COLUMNS):  # So that 007 stays as it is typed.
+            if title.endswith(_TEXT_COLUMNS):  # So that 007 and 9-12 stay as they are typed.
                 column.number_format = "@"
         if table:
             sheet.print_title_rows = f"{top}:{top}"

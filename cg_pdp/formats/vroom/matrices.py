@@ -55,7 +55,8 @@ def _name(vehicle: dict[str, Any]) -> str:
 class Matrices:
     """Those of the profiles that the fleet has. `size` is their number of rows, or `None` if the input has none."""
 
-    def __init__(self, data: dict[str, Any], fleet: list[dict[str, Any]], keys: Keys) -> None:
+    def __init__(self, data: dict[str, Any], fleet: list[dict[str, Any]], keys: Keys, roads: Roads) -> None:
+        self._roads = roads.for_fleet(map(_name, fleet))
         given = data.get("matrices") or ({DEFAULT_PROFILE: {"durations": data["matrix"]}} if "matrix" in data else {})
         if not isinstance(given, dict):
             raise InputError(f"expected an object, found {shown(given)}", "matrices")
@@ -80,16 +81,17 @@ class Matrices:
 
     def name_of(self, vehicle: dict[str, Any]) -> str | None:
         """Its profile in the problem. Matrices that all vehicles share are the problem's own."""
-        return _name(vehicle) if self._differ else None
+        return _name(vehicle) if self._differ or _name(vehicle) in self._roads.profiles else None
 
-    def travel(self, places: dict[str | int, Location], roads: Roads, units: Units) -> dict[str, Any]:
+    def travel(self, places: dict[str | int, Location], units: Units) -> dict[str, Any]:
         """The problem's locations, roads and units. `places` are those whose coordinates the input gives."""
+        roads = self._roads
         if self.size is None:
             found = _from_coordinates(list(places.values()), roads, units)
-            if len(self._names) > 1:
-                note("", f"there are no matrices, so the profiles {listed(list(map(shown, self._names)))} travel alike")
+            if len(alike := [shown(name) for name in self._names if name not in roads.profiles]) > 1:
+                note("", f"there are no matrices, so the profiles {listed(alike)} travel alike")
             return found
-        if roads.has_matrix or roads.speed:
+        if roads.has_matrix or roads.profiles or roads.speed:
             raise InputError("this file has its own matrices, so it takes no other matrix or speed")
         if all(each.distances is not None and not each.has_costs_as_distances for each in self._profiles.values()):
             units = units.model_copy(update={"distance": "m"})
@@ -149,4 +151,5 @@ def _from_coordinates(locations: list[Location], roads: Roads, units: Units) -> 
         points = np.array([(place.lat, place.lon) for place in locations], dtype=float).reshape(-1, 2)
         kilometres = great_circle(points[:, None], points[None, :])
         travel |= {"distance": np.rint(1000 * kilometres), "duration": np.rint(3600 * kilometres / travel.pop("speed"))}
-    return travel | ({} if "distance" in travel or roads.speed else {"units": units})
+    is_measured = any("distance" in each for each in (travel, *travel.get("profiles", {}).values()))
+    return travel | ({} if is_measured or roads.speed else {"units": units})

@@ -9,7 +9,7 @@ import numpy as np
 
 from cg_pdp.formats.vroom import labels, priorities
 from cg_pdp.formats.vroom.matrices import ANYWHERE
-from cg_pdp.formats.vroom.times import ends_of
+from cg_pdp.formats.windows import ends_of
 from cg_pdp.model.errors import InputError
 from cg_pdp.model.legs import Leg, legs_of
 from cg_pdp.model.parts import OPEN, windows_of

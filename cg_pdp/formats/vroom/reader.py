@@ -16,6 +16,7 @@ from cg_pdp.formats.vroom.keys import description_of, id_of, needed
 from cg_pdp.formats.vroom.limits import LARGEST, Placed, with_limits
 from cg_pdp.formats.vroom.matrices import ANYWHERE, Matrices, add_anywhere
 from cg_pdp.formats.vroom.vehicles import breaks_of, cost_fields, refuse_steps
+from cg_pdp.formats.windows import earliest_starts
 from cg_pdp.model.errors import Fault, InputError, at_place, faults_of, raise_faults, shown
 from cg_pdp.model.limits import limit
 from cg_pdp.model.notes import note
@@ -33,7 +34,7 @@ def recognises(data: dict[str, Any]) -> bool:
 
 
 def read_problem(data: dict[str, Any], roads: Roads) -> Problem:
-    return _Reader(data).problem(roads)
+    return _Reader(data, roads).problem()
 
 
 def _objects(entries: Any) -> list[dict[str, Any]]:
@@ -66,7 +67,7 @@ def _without_idle_groups(vehicles: list[Vehicle], stops: list[Stop]) -> list[Veh
 class _Reader:
     """Reads one input. It goes on after a fault in a vehicle or a task, and raises all faults together."""
 
-    def __init__(self, data: dict[str, Any]) -> None:
+    def __init__(self, data: dict[str, Any], roads: Roads) -> None:
         self._keys = keys.Keys()
         self._data = self._keys.vetted(data, "input")
         self._faults: list[Fault] = []
@@ -76,10 +77,10 @@ class _Reader:
         steps = [each.get(kind) for each in _objects(self._data.get("shipments")) for kind in ("pickup", "delivery")]
         self._is_timed = _is_timed(fleet, _objects(self._data.get("jobs")) + _objects(steps))
         self._types = set(map(_type, fleet))
-        self._matrices = Matrices(self._data, fleet, self._keys)
+        self._matrices = Matrices(self._data, fleet, self._keys, roads)
         self._size = self._matrices.size
 
-    def problem(self, roads: Roads) -> Problem:
+    def problem(self) -> Problem:
         with self._at("options"):
             if self._keys.vetted(self._data.get("options", {}), "options").get("c"):
                 raise InputError(
@@ -101,11 +102,11 @@ class _Reader:
                         raise_faults(keys.misplaced(entry, key, [given.get("pickup"), given.get("delivery")]))
                     requests.append(read(given))
         raise_faults(self._faults)
-        problem = with_limits(self._assembled(vehicles, requests, roads), fleet, self._matrices)
+        problem = with_limits(self._assembled(vehicles, requests), fleet, self._matrices)
         self._keys.note_own()
         return problem
 
-    def _assembled(self, vehicles: list[Vehicle], requests: list[Request], roads: Roads) -> Problem:
+    def _assembled(self, vehicles: list[Vehicle], requests: list[Request]) -> Problem:
         stops = [stop for request in requests for stop in stops_of(request).values()]
         opens = [vehicle.shift[0] for vehicle in vehicles]
         opens += [hull_of(stop)[0] or 0 for stop in stops]
@@ -113,7 +114,7 @@ class _Reader:
         units = Units(time="seconds")
         if max(opens, default=0) > _TIMESTAMP:
             units = Units(time="seconds", clock=True, date="1970-01-01", zone="UTC")
-        travel = self._matrices.travel(self._places, roads, units)
+        travel = self._matrices.travel(self._places, units)
         for vehicle in vehicles:
             own = travel if vehicle.profile is None else travel["profiles"][vehicle.profile]
             if vehicle.distance_cost and "distance" not in own:
@@ -182,7 +183,7 @@ class _Reader:
             description=description_of(given),
             **cost_fields(given, breaks, self._matrices.of(given), self._keys, is_timed=self._is_timed),
         )
-        if times.earliest_starts(breaks, vehicle.shift) is None:
+        if earliest_starts(breaks, vehicle.shift) is None:
             raise InputError("they cannot all be taken within the vehicle's time_window", "breaks")
         return vehicle
 
@@ -196,7 +197,7 @@ class _Reader:
             setup=given.get("setup", 0),
             id=label,
             description=description_of(given),
-            **times.window_fields(given),
+            **times.time_windows(given),
             **times.group_fields(given, self._types),
         )
 

@@ -1,14 +1,15 @@
-"""VROOM's windows, breaks, times for each type of vehicle and speed factors, as the model's fields."""
+"""VROOM's windows, times for each type of vehicle and speed factors, as the model's fields."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection
 from typing import Any
 
+from cg_pdp.formats.windows import window_fields
 from cg_pdp.model import fields
 from cg_pdp.model.errors import InputError, shown
-from cg_pdp.model.parts import OPEN, Break, Window, windows_of
+from cg_pdp.model.parts import OPEN
 
 FASTEST = 5  # VROOM's largest speed factor.
 
@@ -22,45 +23,12 @@ class _Given(fields.Record):
     setup_per_type: fields.TimesByName = None
 
 
-def window_fields(given: dict[str, Any]) -> dict[str, Any]:
+def time_windows(given: dict[str, Any]) -> dict[str, Any]:
     """The `window` or `windows` of a task or a break, whose `time_windows` may come in any order."""
     entries = given.get("time_windows", [])
     if not isinstance(entries, list) or not all(isinstance(entry, list) for entry in entries):
         raise InputError(f"expected a list of [start, end], found {shown(entries)}", "time_windows")
-    windows = merged(ends_of(_Given(time_windows=entry).time_windows) for entry in entries)
-    return {"windows": windows} if len(windows) > 1 else {"window": windows[0] if windows else OPEN}
-
-
-def ends_of(window: Window) -> tuple[float, float]:
-    opens, closes = window
-    return -math.inf if opens is None else opens, math.inf if closes is None else closes
-
-
-def merged(windows: Iterable[Sequence[float]]) -> list[list[float]]:
-    """In rising order. Those that touch or overlap become one."""
-    apart: list[list[float]] = []
-    for opens, closes in sorted(map(tuple, windows)):
-        if apart and opens <= apart[-1][1]:
-            apart[-1][1] = max(apart[-1][1], closes)
-        else:
-            apart.append([opens, closes])
-    return apart
-
-
-def first_window(pause: Break) -> tuple[float, float]:
-    """VROOM takes a vehicle's breaks in the order of these, however they are listed."""
-    opens, closes = ends_of(windows_of(pause)[0])
-    return max(opens, 0), closes
-
-
-def earliest_starts(breaks: Iterable[Break], shift: tuple[float, float | None]) -> list[float] | None:
-    """Of breaks that are taken in this order with nothing between them. `None` if they do not fit the shift."""
-    (free, shift_end), starts = ends_of(shift), []
-    for pause in breaks:
-        opens = next((opens for opens, closes in map(ends_of, windows_of(pause)) if free <= closes), math.inf)
-        starts.append(max(free, opens))
-        free = starts[-1] + pause.duration
-    return starts if free <= shift_end and free < math.inf else None
+    return window_fields(_Given(time_windows=entry).time_windows for entry in entries)
 
 
 def group_fields(task: dict[str, Any], types: Collection[str]) -> dict[str, Any]:

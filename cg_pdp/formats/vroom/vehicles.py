@@ -8,6 +8,7 @@ from typing import Any
 from cg_pdp.formats.vroom import times
 from cg_pdp.formats.vroom.keys import Keys, description_of, id_of, unsupported
 from cg_pdp.formats.vroom.matrices import Profile
+from cg_pdp.formats.windows import first_window
 from cg_pdp.model import fields
 from cg_pdp.model.errors import InputError, at_place, shown
 from cg_pdp.model.limits import limit
@@ -50,8 +51,8 @@ def breaks_of(vehicle: dict[str, Any], keys: Keys) -> list[Break]:
                 raise InputError(unsupported("max_load"))
             labels: dict[str, Any] = {"id": id_of(given, ids), "description": description_of(given)}
             duration = _Pause(service=given.get("service", 0)).service
-            breaks.append(Break(duration=duration, **times.window_fields(given), **labels))
-    return sorted(breaks, key=times.first_window)
+            breaks.append(Break(duration=duration, **times.time_windows(given), **labels))
+    return sorted(breaks, key=first_window)  # VROOM's order, however they are listed.
 
 
 def _holds_capacity(most: Any, capacity: Any) -> bool:

@@ -19,7 +19,7 @@ from cg_pdp.formats.vroom import labels, priorities
 from cg_pdp.formats.vroom.limits import LARGEST
 from cg_pdp.formats.vroom.matrices import ANYWHERE, DEFAULT_PROFILE
 from cg_pdp.formats.vroom.profiles import Profiles
-from cg_pdp.formats.vroom.times import earliest_starts, ends_of, first_window, merged
+from cg_pdp.formats.windows import earliest_starts, ends_of, first_window, merged
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.limits import limit
 from cg_pdp.model.notes import note
