@@ -13,7 +13,8 @@ from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.names import HeuristicMethod, Objective, SolveMethod
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem
-from cg_pdp.model.result import Grade, Grading, Progress, Result, Verdict
+from cg_pdp.model.result import Grade, Grading, Progress, Result, Route, Verdict
+from cg_pdp.verifier.acceptor import Acceptor
 from cg_pdp.verifier.checker import check_plan
 
 if TYPE_CHECKING:
@@ -22,7 +23,13 @@ if TYPE_CHECKING:
 
 _LEAST_MEMORY = 200e6  # In bytes. Python and the libraries take half of this.
 
+_NOT_WITH_ACCEPT = {
+    "checkpoint": "its bounds would rest on a function that a later run cannot compare with its own; use start",
+    "cluster": "the function is called only in this process",
+}
+
 _Callback = Callable[[Progress], object]
+_Accept = Callable[[Route], object]
 _AnyPlan = Plan | Result | Mapping[str, Any] | str | os.PathLike[str]
 
 
@@ -31,6 +38,7 @@ def solve(
     *,
     start: _AnyPlan | None = None,
     partial: bool = False,
+    accept: _Accept | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     cluster: str | None = None,
     method: SolveMethod = "branch-and-price",
@@ -51,7 +59,11 @@ def solve(
     start
         A plan to begin from, as `check` takes it. What it lacks or breaks is repaired, and listed in `stats["start"]`.
     partial
-        Serve as many of the required requests as possible. `reasons` says why each of the others is left out.
+        Serve the largest sum of priorities, and then as many of the required requests as possible. `reasons` says why
+        each of the others is left out.
+    accept
+        A rule of your own: only routes for which this function is true are used. It is given a `Route`, and must always
+        give the same answer for it. An exception in it ends the run, and is raised here.
     checkpoint
         A file that the run is saved to at intervals and at the end. If it exists, the run goes on from it.
     cluster
@@ -76,30 +88,37 @@ def solve(
     _check_method(method, SolveMethod)
     began, problem = time.monotonic(), _with_objective(problem, objective)
     starts = [] if start is None else [_as_plan(start, problem)]
-    verdicts = [check_plan(problem, plan, partial=partial).to_dict() for plan in starts]
+    acceptor = Acceptor(problem, accept)
     for name, value in ("checkpoint", checkpoint), ("cluster", cluster), ("partial", partial):
         if value and method == "compact":
             raise InputError("cannot be combined with the method compact", name)
         if value and partial and name != "partial":
             raise InputError("cannot be combined with partial", name)
+        if value and accept is not None and name in _NOT_WITH_ACCEPT:
+            raise InputError(f"cannot be combined with accept: {_NOT_WITH_ACCEPT[name]}", name)
     driver = _driver(began, time_limit, threads, seed, memory_limit, progress, gap)
     # The solver is loaded only here, so that reading and checking do not wait for SCIP.
     from cg_pdp.solver import tasks
 
-    if method == "compact":
-        result = tasks.solve_by_compact_model(problem, driver, starts)
-    elif partial:
-        result = tasks.solve_most_requests(problem, driver, starts)
-    else:
-        result = tasks.solve(problem, driver, starts, Path(checkpoint) if checkpoint else None, cluster)
-    for verdict in verdicts:
-        result.stats["start"] = {key: verdict[key] for key in ("feasible", "cost", "vehicles", "violations")}
-    return result
+    def job(problem: Problem) -> Result:
+        verdicts = [check_plan(problem, plan, partial=partial).to_dict() for plan in starts]
+        if method == "compact":
+            result = tasks.solve_by_compact_model(problem, driver, starts)
+        elif partial:
+            result = tasks.solve_most_requests(problem, driver, starts)
+        else:
+            result = tasks.solve(problem, driver, starts, Path(checkpoint) if checkpoint else None, cluster)
+        for verdict in verdicts:
+            result.stats["start"] = {key: verdict[key] for key in ("feasible", "cost", "vehicles", "violations")}
+        return result
+
+    return acceptor.carry_out(job, driver.interrupt)
 
 
 def bound(
     problem: Problem,
     *,
+    accept: _Accept | None = None,
     time_limit: float | None = 60,
     objective: Objective | None = None,
     threads: int | None = None,
@@ -112,7 +131,7 @@ def bound(
     driver = _driver(began, time_limit, threads, seed, memory_limit, progress)
     from cg_pdp.solver import tasks
 
-    return tasks.bound(problem, driver)
+    return Acceptor(problem, accept).carry_out(lambda judged: tasks.bound(judged, driver), driver.interrupt)
 
 
 def heuristic(
@@ -120,6 +139,7 @@ def heuristic(
     *,
     method: HeuristicMethod = "lns",
     parameters: Mapping[str, Any] | None = None,
+    accept: _Accept | None = None,
     time_limit: float | None = 60,
     objective: Objective | None = None,
     threads: int | None = None,
@@ -141,25 +161,35 @@ def heuristic(
     from cg_pdp.heuristics.studies.parameters import parameters_of, refuse_unsupported
 
     given = parameters_of(method, parameters)
-    refuse_unsupported(method, problem)
+    acceptor = Acceptor(problem, accept)
+    refuse_unsupported(method, acceptor.problem)
     driver = _driver(began, time_limit, threads, seed, memory_limit, progress)
     from cg_pdp.solver import tasks
 
-    return tasks.heuristic(problem, driver, method, given)
+    return acceptor.carry_out(lambda judged: tasks.heuristic(judged, driver, method, given), driver.interrupt)
 
 
-def check(problem: Problem, plan: _AnyPlan, *, objective: Objective | None = None, partial: bool = False) -> Verdict:
+def check(
+    problem: Problem,
+    plan: _AnyPlan,
+    *,
+    objective: Objective | None = None,
+    partial: bool = False,
+    accept: _Accept | None = None,
+) -> Verdict:
     """Cost a plan and list the rules that it breaks. The plan may be a result, its JSON form or a file.
 
-    A `partial` plan may leave required requests out.
+    A `partial` plan may leave required requests out. `accept` is as in `solve`.
     """
     problem = _with_objective(problem, objective)
-    return check_plan(problem, _as_plan(plan, problem), partial=partial)
+    read = _as_plan(plan, problem)
+    return Acceptor(problem, accept).carry_out(lambda judged: check_plan(judged, read, partial=partial))
 
 
 def grade(
     problem: Problem,
     *plans: _AnyPlan | Iterable[_AnyPlan],
+    accept: _Accept | None = None,
     time_limit: float | None = 60,
     gap: float = 0,
     objective: Objective | None = None,
@@ -179,11 +209,12 @@ def grade(
     if not given:
         raise InputError("expected at least one plan", "plans")
     starts = [_as_plan(plan, problem) for plan in given]
-    verdicts = [check_plan(problem, plan) for plan in starts]
+    acceptor = Acceptor(problem, accept)
+    verdicts = acceptor.carry_out(lambda judged: [check_plan(judged, plan) for plan in starts])
     driver = _driver(began, time_limit, threads, seed, memory_limit, progress, gap)
     from cg_pdp.solver import tasks
 
-    result = tasks.solve(problem, driver, starts)
+    result = acceptor.carry_out(lambda judged: tasks.solve(judged, driver, starts), driver.interrupt)
     names = [os.fspath(p) if isinstance(p, str | os.PathLike) else f"plan {n}" for n, p in enumerate(given, 1)]
     return Grading(
         plans=tuple(_graded(problem, result, *each) for each in zip(names, verdicts, strict=True)), result=result

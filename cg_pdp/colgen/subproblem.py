@@ -72,7 +72,7 @@ class Subproblem:
             priced = self.labelling.price(query.duals.by_type(), query.beam, -noise, budget.deadline, labels)
         if query.beam == EXACT and priced.ending == Ending.finished:
             self.exact_labels = priced.largest_pass
-        if self.pool is not None:
+        if self.pool is not None and self.labelling.network.refuses is None:  # Too many for the user's function.
             self.pool.add(priced.routes)
         self.clock.advance(priced.work)
         self.statistics.count(columns=len(priced.routes), labels=priced.labels)

@@ -12,12 +12,15 @@ from typing import Any
 import numpy as np
 
 from cg_pdp import _native
+from cg_pdp.heuristics.accepted_plan import accepted_part
+from cg_pdp.heuristics.accepting_lns import AcceptingLns
 from cg_pdp.heuristics.parts import Part, split, whole
 from cg_pdp.heuristics.plans import Routes, Score, mean_arc, routes_of, score
 from cg_pdp.network.network import Column, Network, columns_of
 from cg_pdp.runtime.parameters import DEFAULTS, Parameters
 
 Each = Callable[..., Iterator[Any]]  # A `map` that may run its calls at once.
+_Kernel = _native.Lns | AcceptingLns
 
 RESTART_TEMPERATURE = 10.0  # In mean arc costs. Little of a plan outlasts it.
 
@@ -54,7 +57,11 @@ class Lns:
         self._network, self._each, self._parameters, self._after_stretch = network, each, parameters, after_stretch
         self._random = np.random.default_rng(seed % 2**64)
         seeds = self._random.integers(2**63, size=threads).tolist()
-        self._kernels: list[_native.Lns] = list(each(partial(_native.Lns, network.natives, network.fleet_first), seeds))
+        self._kernels: list[_Kernel]
+        if network.refuses is None:
+            self._kernels = list(each(partial(_native.Lns, network.natives, network.fleet_first), seeds))
+        else:  # Python gains nothing by a second thread.
+            self._kernels = [AcceptingLns(network, parameters, seeds[0])]
         self.best: list[Column] = []
         self.score = score(network, [])
         self.smaller_fleet: list[Column] = []  # A plan of `minimise_fleet` that saves a vehicle, but costs more so far.
@@ -62,6 +69,7 @@ class Lns:
 
     def offer(self, plan: Routes) -> bool:
         """Make this the best plan if it is better."""
+        plan = accepted_part(self._network, plan)
         its_score = score(self._network, plan)
         is_better = its_score < self.score and math.isfinite(its_score.cost)
         if is_better:
@@ -159,7 +167,7 @@ class Lns:
         return max(100, int(min(self._parameters.lns_exchange_work * self._network.stops.requests, work)))
 
 
-def _anneal(kernel: _native.Lns, parts: list[Part], **options: Any) -> tuple[list[Column], list[Column]]:
+def _anneal(kernel: _Kernel, parts: list[Part], **options: Any) -> tuple[list[Column], list[Column]]:
     """The routes that the parts end with, and their best ones."""
     ends = [kernel.anneal(routes_of(part.routes), part.left_out, part.counts, **options) for part in parts]
     return columns_of(r for last, _ in ends for r in last), columns_of(r for _, best in ends for r in best)

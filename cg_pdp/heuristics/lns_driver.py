@@ -118,7 +118,10 @@ class LnsDriver:
         routes.extend(RouteSet(lns.best))
         if self._suggested_routes:
             suggested = self._suggested_routes.pop()
-            routes.extend(suggested.take(np.flatnonzero(network.feasible(suggested))))
+            chosen = np.flatnonzero(network.feasible(suggested))
+            if network.refuses is not None:
+                chosen = chosen[-parameters.accept_suggested_routes :]
+            routes.extend(network.accepted(suggested.take(chosen)))
         fleet = len(lns.best) if network.fleet_first else network.largest_fleet
         if plan := best_plan(network, routes, fleet, lns.score.cost * (1 - 1e-7), parameters.lns_columns, deadline):
             lns.offer(plan)

@@ -105,6 +105,8 @@ class Scheduler:
         parameters = self._parameters
         if now < parameters.anchor_delay_work or cost_is_proved or not 1 < cutoff.vehicles <= parameters.anchor_routes:
             return None
+        if self._network.refuses is not None:  # Python is too slow to plan all requests afresh.
+            return None
         if not (anchors := self.anchors.take(parameters.anchors_per_run)):
             return None
         work = 2 * self._first_lns_work
@@ -138,6 +140,7 @@ class Scheduler:
     def _run_now(self, method: _Method, routes: Routes, cutoff: Cutoff, deadline: Deadline) -> list[Routes]:
         """One run on each thread that is free."""
         threads = max(1, self._parameters.threads - (self._beside is not None) - self._background_is_running())
+        threads = threads if self._network.refuses is None else 1  # Such runs are in Python.
         jobs = [self._job(method, routes, cutoff, deadline) for _ in range(threads)]
         return self._results([self._executor.submit(job) for job in jobs])
 

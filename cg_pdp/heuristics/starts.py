@@ -28,7 +28,7 @@ def sound_routes(problem: Problem, network: Network, plan: Plan) -> list[Column]
         for node in numbering.nodes(route.stops):
             if node == RELOAD or not (node in served or node in nodes):
                 nodes.append(node)
-        column = _feasible_part(network, vehicle, nodes)
+        column = feasible_part(network, vehicle, nodes)
         if column.nodes:
             routes.append(column)
             used[vehicle] += 1
@@ -36,22 +36,22 @@ def sound_routes(problem: Problem, network: Network, plan: Plan) -> list[Column]
     return routes
 
 
-def _feasible_part(network: Network, vehicle: int, nodes: list[int]) -> Column:
+def feasible_part(network: Network, vehicle: int, nodes: list[int]) -> Column:
     """The whole route if it is feasible, or else each request in turn that leaves it so."""
-    column = network.column(vehicle, _without_empty_trips(nodes))
-    if column.cost < math.inf:
+    column = network.column(vehicle, without_empty_trips(nodes))
+    if column.cost < math.inf and network.accepts(column):
         return column
     requests = network.stops.request[nodes].tolist()
     column, kept = Column(vehicle, (), 0.0), {-1}
     for request in dict.fromkeys(requests):
         some = (node for node, own in zip(nodes, requests, strict=True) if own == request or own in kept)
-        longer = network.column(vehicle, _without_empty_trips(some))
-        if longer.cost < math.inf:
+        longer = network.column(vehicle, without_empty_trips(some))
+        if longer.cost < math.inf and network.accepts(longer):
             column = longer
             kept.add(request)
     return column
 
 
-def _without_empty_trips(nodes: Iterable[int]) -> list[int]:
+def without_empty_trips(nodes: Iterable[int]) -> list[int]:
     trips = [list(trip) for reload, trip in groupby(nodes, lambda node: node == RELOAD) if not reload]
     return [node for trip in trips for node in (RELOAD, *trip)][1:]

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from cg_pdp import _native
+from cg_pdp.heuristics.accepting_lns import repaired
 from cg_pdp.heuristics.plans import routes_of
 from cg_pdp.network.network import Column, Network, columns_of
 
@@ -43,6 +44,8 @@ def run_tbta(
         deadline=deadline,
         **own,
     )
+    if network.refuses is not None:
+        return repaired(network, columns_of(best), seed % 2**64, deadline), []
     return columns_of(best), columns_of(seen)
 
 

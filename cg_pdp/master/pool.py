@@ -19,7 +19,7 @@ class Pool:
         self._routes = _native.RouteSet()
 
     def add(self, routes: _native.RouteSet) -> None:
-        self._routes.extend(routes)
+        self._routes.extend(self._network.accepted(routes))
         if (size := len(self._routes)) > _MOST_ROUTES:
             self._routes = self._routes.take(np.arange(size - _MOST_ROUTES // 2, size))
 

@@ -76,8 +76,8 @@ class Problem(fields.Record):
 
     # The vehicles whose row in a table gives no count. Whether that mattered is known only once there is a plan.
     _uncounted: frozenset[str | int] = PrivateAttr(frozenset())
-    # The user's own rule, while a call that was given one runs. Copies keep it.
-    _acceptor: Any = PrivateAttr(None)
+    # Only the solver's copies have one: it asks the user's function `accept` (`rules/accept.py`).
+    _judge: Any = PrivateAttr(None)
 
     if TYPE_CHECKING:  # The parts may be dictionaries, which the fields' types do not say.
 
@@ -110,7 +110,7 @@ class Problem(fields.Record):
         if isinstance(changes.get("notes"), MoreNotes):
             changes["notes"] = tuple(dict.fromkeys(self.notes + changes["notes"]))
         changed = Problem(**{**dict(self), **changes})
-        changed._acceptor = self._acceptor
+        changed._judge = getattr(self, "_judge", None)  # A pickle of an earlier release has none.
         return with_uncounted(changed, self._uncounted)
 
     def to_dict(self) -> dict[str, Any]:
@@ -137,6 +137,15 @@ def with_uncounted(problem: Problem, ids: Iterable[str | int]) -> Problem:
     """The problem, marked to say that these vehicles are unlimited only because no count was given."""
     problem._uncounted = frozenset(ids).intersection(v.id for v in problem.vehicles if v.count is None)
     return problem
+
+
+def with_judge(problem: Problem, judge: object) -> Problem:
+    """A copy under the rule `accept`, or with `None` one without it. Copies of the copy keep the rule."""
+    if judge is getattr(problem, "_judge", None):
+        return problem
+    copy = problem.model_copy()
+    copy._judge = judge
+    return copy
 
 
 def with_counts_noted(problem: Problem) -> Problem:

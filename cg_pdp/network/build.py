@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from cg_pdp.model.parts import served_by
 from cg_pdp.model.problem import Problem, Stop, Vehicle, dimensions, stops_of
 from cg_pdp.model.travel import Bools, is_metric, location_indices, travel
-from cg_pdp.network.network import END, EPSILON, FIRST_STOP, RELOAD, START, Graph, Network, Stops
+from cg_pdp.network.network import END, EPSILON, FIRST_STOP, RELOAD, START, Column, Graph, Network, Stops
 from cg_pdp.network.numbering import Numbering
+from cg_pdp.rules.accept import judge_of
 from cg_pdp.rules.breaks import break_time, only_shorten_the_shift
 from cg_pdp.rules.duration import max_duration_of
 from cg_pdp.rules.horizon import horizon_of
@@ -29,7 +31,14 @@ def build_network(problem: Problem, *, relaxed: bool = True) -> Network:
     """
     stops = _stops(problem)
     graphs = tuple(_graph(_layout(problem, stops, vehicle, relaxed), stops) for vehicle in problem.vehicles)
-    return Network(stops, graphs, fleet_first=problem.objective == "vehicles")
+    return Network(stops, graphs, fleet_first=problem.objective == "vehicles", refuses=_refusal(problem))
+
+
+def _refusal(problem: Problem) -> Callable[[Column], bool] | None:
+    if (judge := judge_of(problem)) is None:
+        return None
+    numbering = Numbering(problem)
+    return lambda route: judge.refuses(problem.vehicles[route.vehicle], numbering.stops(route.nodes))
 
 
 def rates_of(problem: Problem, vehicle: Vehicle) -> Vehicle:

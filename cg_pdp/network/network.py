@@ -7,7 +7,7 @@ Node 0 is the start, 1 the end and 2 a reload; the stops follow (`numbering.py`)
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -132,6 +132,11 @@ class Graph:
         return (*(rule.name for rule in self.rules if not rule.priced), *self.relaxed_rules)
 
     @property
+    def is_dummy(self) -> bool:
+        """Whether its routes stand for leaving requests out (`dummy.py`). Some rules apply to every real vehicle."""
+        return not self.rules
+
+    @property
     def last_opening(self) -> float:
         """No window opens, and nothing is released, after this time."""
         of_rules = (resource.numbers.get("last_opening", 0.0) for resource in self.resources)
@@ -155,6 +160,8 @@ class Network:
     stops: Stops
     graphs: tuple[Graph, ...]
     fleet_first: bool  # Fewer vehicles beat any cost.
+    # For the heuristics: whether the user's function `accept` refuses a route, if there is such a function.
+    refuses: Callable[[Column], bool] | None = None
 
     @cached_property
     def unpriced_rules(self) -> tuple[str, ...]:
@@ -187,6 +194,17 @@ class Network:
     def feasible(self, routes: _native.RouteSet) -> Bools:
         """Which are routes of this network, and not just paths of a relaxation."""
         return np.asarray(np.any([routes.feasible(graph.native, v) for v, graph in enumerate(self.graphs)], axis=0))
+
+    def accepts(self, route: Column) -> bool:
+        """Whether the user's function, if any, agrees."""
+        return self.refuses is None or self.graphs[route.vehicle].is_dummy or not self.refuses(route)
+
+    def accepted(self, routes: _native.RouteSet) -> _native.RouteSet:
+        """Under the user's function, only the true routes that it accepts. Asking is slow, so they should be few."""
+        if self.refuses is None:
+            return routes
+        true_routes = columns_of(routes.take(np.flatnonzero(self.feasible(routes))).tolist())
+        return _native.RouteSet([route for route in true_routes if self.accepts(route)])
 
     def cheapest_entries(self, values: Sequence[Floats]) -> Floats:
         """For each node, the least value of any type's arc into it. `values` has a matrix for each graph."""

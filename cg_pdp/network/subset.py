@@ -29,7 +29,7 @@ def part_of(network: Network, requests: Sequence[int], deadline: _native.Deadlin
     nodes = np.arange(len(request))
     nodes[first], nodes[last] = whole.first[chosen], whole.last[chosen]
     graphs = tuple(tighten(_graph(graph, stops, chosen, nodes), deadline) for graph in network.graphs)
-    return replace(network, stops=stops, graphs=graphs), nodes
+    return replace(network, stops=stops, graphs=graphs, refuses=None), nodes
 
 
 def _graph(whole: Graph, stops: Stops, requests: Ints, nodes: Ints) -> Graph:

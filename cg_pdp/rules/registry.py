@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 
 from cg_pdp.model.errors import Fault
 from cg_pdp.model.problem import Problem, Vehicle
+from cg_pdp.rules.accept import Accept
 from cg_pdp.rules.breaks import Breaks
 from cg_pdp.rules.contract import Rule
 from cg_pdp.rules.duration import Duration
@@ -38,6 +39,7 @@ RULES: tuple[Rule, ...] = (
     MaxDistance(),
     MaxDriving(),
     MaxStops(),
+    Accept(),
 )
 
 

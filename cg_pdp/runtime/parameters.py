@@ -74,6 +74,15 @@ class Parameters:
     lns_work_per_column: int = 1000  # Set partitioning sees one route for this much work on each of the plan's routes.
     lns_columns: int = 1000  # SCIP gets the best this many of them.
 
+    # --- The LNS under the user's function `accept`, which runs in Python.
+    accept_question_work: int = 400  # Asking about a route counts as this much work,
+    accept_route_work: int = 8  # and trying a request on a route as this much.
+    accept_ruin: int = 10  # The most requests that one ruin removes.
+    accept_cooling: float = 0.3  # It makes few changes, so it works at this share of the kernel's temperatures.
+    accept_positions: int = 60  # If a route's cheapest position is refused, so many others are tested,
+    accept_retries: int = 8  # and at most so many are asked about.
+    accept_suggested_routes: int = 200  # Of the master's columns, set partitioning asks about the newest so many.
+
     # --- Diving, and the integer program over the pool (the restricted master heuristic).
     diving: bool = True
     dive_step: float = 0.15  # Each step fixes at least this share of the routes,
@@ -165,6 +174,11 @@ class Parameters:
     core_routes: int = 10_000  # Of a far longer list, heuristic rounds inspect only this many.
     enumeration_gap_share: float = 0.7  # One that failed is tried again with this share of its gap,
     enumeration_work_growth: int = 3  # or after this many times the work.
+
+    # --- Enumeration under the user's function `accept`.
+    accept_listing_labels: int = 200_000
+    accept_listing_sets: int = 30_000  # Of requests. The function is asked at least once about each.
+    accept_listing_share: float = 0.5  # Of the time that is left, for one try.
 
     # --- Branching.
     branching_candidates: int = 12  # For strong branching on the restricted master.

@@ -54,6 +54,9 @@ class Driver:
         if running := self._running:
             running.deadline.interrupt()
 
+    def interrupt(self) -> None:
+        self.stop("interrupt")
+
     def watch(self, job: Callable[[], Result], on_tick: Callable[[], object] = bool) -> Result:
         """Do the job, which calls `run`, on another thread. No thread outlives this call, however it ends."""
         with ThreadPoolExecutor(1) as worker:

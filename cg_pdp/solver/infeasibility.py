@@ -19,6 +19,7 @@ from cg_pdp.network.costs import dearest_plan
 from cg_pdp.network.fleet import Fleet
 from cg_pdp.network.network import Network
 from cg_pdp.network.preprocessing import tighten
+from cg_pdp.rules.accept import judge_of
 from cg_pdp.solver.branch_and_price import branch_and_price
 from cg_pdp.solver.driver import Driver
 from cg_pdp.solver.looser_limits import looser_limits
@@ -68,13 +69,15 @@ class Explainer:
     def more_vehicles(self) -> str:
         """The end of a sentence that says which fleet serves every required request, if a plan for it is found."""
         rules = [rule for graph in self.network.graphs if graph.count for rule in graph.rules]
-        if not all(rule.ignores_vehicle_ids for rule in rules):  # The added vehicles get ids of their own.
-            return ""
         self._begin()
         problem = self._only(self._required, others=not self._independent)
         types = [vehicle for vehicle in problem.vehicles if vehicle.count != 0]
+        # Beside vehicles of several types, the added ones need ids of their own.
+        if len(types) > 1 and not all(rule.ignores_vehicle_ids for rule in rules):
+            return ""
+        ids = range(len(types)) if len(types) > 1 else [vehicle.id for vehicle in types]
         price = {"count": None, "fixed_cost": dearest_plan(self.network) + 1}
-        fleet = [vehicle.model_copy(update={"id": at, **price}) for at, vehicle in enumerate(types)]
+        fleet = [vehicle.model_copy(update={"id": ids[at], **price}) for at, vehicle in enumerate(types)]
         if len(types) > 1:  # Then it matters which vehicles are there already.
             fleet += [v.model_copy(update={"id": f"own {at}", "fixed_cost": 0.0}) for at, v in enumerate(types)]
         # Under `time` a vehicle leaves when its shift starts. If that matters to a rule, the objective has to stay.
@@ -82,7 +85,7 @@ class Explainer:
         problem = problem.model_copy(update={"vehicles": tuple(fleet), "objective": "time" if keep else "cost"})
         result = self._driver.run(branch_and_price, problem, (self._ends - time.monotonic()) / 2, 0.01, _PHASE)
         used = Counter(route.vehicle for route in result.routes)
-        needed = [(v, used[at] + used[f"own {at}"]) for at, v in enumerate(types)]
+        needed = [(v, used[ids[at]] + used[f"own {at}"]) for at, v in enumerate(types)]
         lacking = [(v, n - v.count) for v, n in needed if v.count is not None and n > v.count]
         added = [f"{more} more of {called('vehicle type', v.id)}" for v, more in lacking]
         size = counted(len(result.routes), "vehicle")
@@ -90,6 +93,8 @@ class Explainer:
 
     def higher_limits(self, requests: Collection[int]) -> str:
         """The end of a sentence that says with which limits the fleet serves these required requests, if any."""
+        if judge_of(self._problem) is not None:  # The user's function is not asked about routes beyond the limits.
+            return ""
         self._begin()
         changes = looser_limits(self._only(requests, others=not self._independent), self._ask)
         return f"; the present fleet would serve {self._all(requests)} with {changes}" if changes else ""

@@ -12,7 +12,7 @@ from pathlib import Path
 from cg_pdp.master.compact import refuse_rules_without_rows
 from cg_pdp.model.fields import Record
 from cg_pdp.model.plan import Plan
-from cg_pdp.model.problem import Problem, notes_on
+from cg_pdp.model.problem import Problem, notes_on, with_judge
 from cg_pdp.model.result import Result
 from cg_pdp.network.fleet import Fleet
 from cg_pdp.solver import decomposition
@@ -115,4 +115,4 @@ def _network_is_affordable(problem: Problem, driver: Driver) -> bool:
 def _finished(result: Result, problem: Problem, driver: Driver) -> Result:
     result.stats["seconds"] = round(time.monotonic() - driver.began, 4)
     result = replace(result, notes=notes_on(problem, (route.vehicle for route in result.routes)))
-    return result._with_problem(problem)
+    return result._with_problem(with_judge(problem, None))

@@ -40,7 +40,7 @@ def _price_cut_and_branch(state: NodeState, workspace: Workspace, budget: Budget
     state.solve_relaxation(budget)
     while not state.is_finished:
         # 1. Cut off the routes that break a rule which pricing ignores.
-        if _add_infeasible_path_cuts(state, workspace):
+        if _enumerate_accepted_routes(state, workspace, budget) or _add_infeasible_path_cuts(state, workspace):
             state.solve_relaxation(budget)
             continue
         # 2. Look for plans, and use the gap for reduced-cost arc fixing and route enumeration.
@@ -66,11 +66,27 @@ def _price_cut_and_branch(state: NodeState, workspace: Workspace, budget: Budget
     return state.result_without_branching()
 
 
+def _enumerate_accepted_routes(state: NodeState, workspace: Workspace, budget: Budget) -> bool:
+    """Whether the node has just been restricted to the routes that the user's function accepts."""
+    accepted, node = workspace.accepted_routes, state.node
+    if accepted is None or node.enumerated is not None:
+        return False
+    accepted.at_root(workspace.reducer.margin(node, state.estimate.bound, state.cutoff), state.cutoff.cost)
+    routes = accepted.routes(state.cutoff.cost, budget.deadline)
+    if routes is not None:
+        state.change_node(enumerated=routes)
+        workspace.subproblem.restrict(node.arcs, routes)
+        workspace.generation.purge()
+    return routes is not None
+
+
 def _add_infeasible_path_cuts(state: NodeState, workspace: Workspace) -> bool:
     if not workspace.network.unpriced_rules:
         return False
     with workspace.statistics.timing("cuts"):
         cuts = infeasible_path_cuts(state.solution, workspace.translation.route_cost)
+    if workspace.network.refuses is not None:  # The pool then gets only the routes that have been asked about.
+        workspace.pool.add(state.solution.routes)
     state.change_node(path_cuts=state.node.path_cuts + cuts)
     return bool(cuts)
 

@@ -17,6 +17,7 @@ from cg_pdp.pricing.labelling import Labelling
 from cg_pdp.runtime.budget import WorkClock
 from cg_pdp.runtime.parameters import Parameters
 from cg_pdp.runtime.statistics import Statistics
+from cg_pdp.tree.accepted_routes import AcceptedRoutes
 from cg_pdp.tree.formulation import Formulation
 from cg_pdp.tree.node import Node
 from cg_pdp.tree.reduction import Reducer
@@ -56,6 +57,7 @@ class Workspace:
         self.fleet_bound = FleetBound(self.relaxation, self.translation.plan)
         self.heuristics = MasterHeuristics(self.generation, own_scheduler)
         self.reducer = Reducer(self.relaxation)
+        self.accepted_routes = None if network.refuses is None else AcceptedRoutes(formulation, self.subproblem)
 
     def prepare_for(self, node: Node) -> None:
         """Restrict pricing to the node's routes, and start the master from its parent's solution."""

@@ -11,6 +11,7 @@ from pydantic import AfterValidator
 from cg_pdp.model.errors import Fault, InputError, at_place, raise_faults, shown
 from cg_pdp.model.fields import Amount, Record, Whole
 from cg_pdp.model.problem import Problem
+from cg_pdp.rules.accept import Accept
 from cg_pdp.rules.contract import Rule
 from cg_pdp.rules.duration import Duration
 from cg_pdp.rules.registry import unsupported_rules
@@ -80,7 +81,7 @@ _PARAMETERS: dict[str, type[Record]] = {
 }
 
 
-_STUDIES = "eacs", "tphts", "hh", "dijkstra-cg"  # `lns` and `tbta` take any problem.
+_STUDIES = "eacs", "tphts", "hh", "dijkstra-cg"  # `lns` and `tbta` take every field.
 
 
 def parameters_of(method: str, given: Mapping[str, Any] | None) -> Record:
@@ -97,6 +98,8 @@ def parameters_of(method: str, given: Mapping[str, Any] | None) -> Record:
 
 def refuse_unsupported(method: str, problem: Problem) -> None:
     """Raise an `InputError` that names each feature and rule that the method lacks, at the first place that uses it."""
+    if method == "tbta":  # It keeps every rule that the kernel knows.
+        raise_faults(unsupported_rules(problem, method, lambda rule: not isinstance(rule, Accept), "lns"))
     if method not in _STUDIES:
         return
     faults = [
