@@ -58,6 +58,8 @@ def bound_by_trips(run: Run, network: Network, scheduler: Scheduler, search: _Se
 def _holds(problem: Problem, network: Network) -> bool:
     """Whether there are days, each trip of which is a feasible route alone, and whose trips cost no more."""
     returns = all(vehicle.max_trips == 1 or str(vehicle.end) == str(vehicle.start) for vehicle in problem.vehicles)
+    if any(graph.is_dummy for graph in network.graphs):  # As a type of the trips' problem, it would have to drive.
+        return False
     has_trips = any(graph.max_trips > 1 for graph in network.graphs)
     rules_hold = all(rule_named(resource.rule).holds_for_trips for g in network.graphs for resource in g.resources)
     return has_trips and returns and rules_hold and not network.unpriced_rules and problem.objective != "time"
