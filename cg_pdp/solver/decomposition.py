@@ -96,6 +96,7 @@ class _PlanInParts:
         part_nodes = math.sqrt(run.parameters.part_arcs / len(problem.vehicles))
         self._size = max(20, int(part_nodes * len(stops) / len(self._owners)))  # The requests of a part.
         self._required = np.array([request.penalty is None for request in problem.requests])
+        self._wanted = self._required | [request.priority > 0 for request in problem.requests]
         self._routes: dict[int, Column] = {}
         self._route_of = np.full(len(stops), -1)  # By request: the key of its route.
         self._next_key = 0
@@ -127,7 +128,7 @@ class _PlanInParts:
         while failures < 5 + 3 * len(self._route_of) // self._size and not run.deadline.expired():
             if run.bounds.within(run.parameters.gap):
                 return
-            missing = np.flatnonzero((self._route_of < 0) & self._required)
+            missing = np.flatnonzero((self._route_of < 0) & self._wanted)
             centre = self._random.choice(missing if len(missing) and failures % 2 == 0 else len(self._route_of))
             improved = self._plan(*self._part_around(int(centre)), run.parameters.part_work)
             failures = 0 if improved else failures + 1

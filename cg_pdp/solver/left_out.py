@@ -29,6 +29,7 @@ class LeftOut:
         self._problem, self._network, self._result, self._fleet_is_full = problem, network, result, fleet_is_full
         self._index = {request.id: at for at, request in enumerate(problem.requests)}
         self._required = sum(request.penalty is None for request in problem.requests)
+        self._has_priorities = any(request.priority for request in problem.requests)
         self.served = self._required - len(missing_requests(problem, result))  # Of the required requests.
 
     def reasons(self, unservable: dict[int, Reason], remedy: str = "") -> tuple[Reason, ...]:
@@ -40,6 +41,8 @@ class LeftOut:
         penalty = self._problem.requests[index].penalty
         if penalty is None:
             cause = self._cause(index) + remedy
+        elif self._problem.requests[index].priority:
+            cause = self._cause(index)
         else:
             which = "no plan" if self._result.status == "optimal" else "no plan that was found"
             cause = f"it is optional, and {which} is better for serving it than for paying {short(penalty)}"
@@ -49,12 +52,17 @@ class LeftOut:
         result, only_in_exchange = self._result, "it could be served only in place of another request"
         if result.stats["most_served"] and not result.routes:
             return "no route can include it"
-        if self._fleet_is_full:
+        if result.stats["most_served"] and self._has_priorities:
+            own = short(self._problem.requests[request].priority)
+            only_in_exchange += f", and no plan with it (priority {own}) serves a larger sum of priorities"
+        if self._fleet_is_full and self._problem.requests[request].penalty is None:
             room = f"the fleet has room for no more than {self.served} of the {self._required} required requests"
             return f"{room}, so {only_in_exchange}"
         if result.stats["most_served"]:
             used = counted(result.vehicles or 0, "vehicle")
             return f"with {used} in use, {only_in_exchange}{self._conflicts(request)}"
+        if request in self._insertable and self._network.unpriced_rules:
+            return "no place was found for it"
         if request in self._insertable:
             return "the run ended before it was placed"
         return f"no route of this plan has the time or the room for it{self._conflicts(request)}"

@@ -53,7 +53,7 @@ def prepare_network(
 
 def presolve_with_plan(run: Run, network: Network) -> Presolved | None:
     """Not without an incumbent: the reasons why there is no plan are read off the original network."""
-    if not run.bounds.has_plan:
+    if not run.bounds.has_plan or not run.bounds.formulation.allows_presolve:
         return None
     with run.statistics.timing("network"):
         return presolve(run.problem, network, run.parameters, run.deadline)

@@ -48,7 +48,7 @@ class Inspection:
             graph = self._network.graphs[at]
             if not graph.serves[request] or math.isinf(self._network.column(at, self._nodes(request)).cost):
                 continue
-            if not graph.unpriced_rules or not self._violations_alone(request, at):
+            if graph.is_dummy or not graph.unpriced_rules or not self._violations_alone(request, at):
                 return True
         return False
 

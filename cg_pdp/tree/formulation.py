@@ -40,6 +40,8 @@ class Formulation:
     It is a function of the `given` problem alone, so that workers and resumed runs have the same one.
     """
 
+    allows_presolve = True
+
     def __init__(self, given: Problem, *, reduce_charges: bool = True) -> None:
         self.given, self.fleet = given, Fleet(given)
         self.charges = Charges(self.fleet.problem, reduce=reduce_charges)
