@@ -78,6 +78,15 @@ def test_a_second_window_in_columns_of_its_own(day, places, titles):
     assert (hours(problem), hours(problem, 1)) == (TWO, TWO[1:])
 
 
+def test_unused_opening_hours_get_a_note(day):
+    problem = day(
+        OWN_PLACES | {"Opening hours": ["8-10, 14-16"] * 2, "Slot": ["9-15"] * 2, "Alt slot": ["ring", "16-17"]}
+    )
+    assert (hours(problem), hours(problem, 1)) == ([(9, 15)], [(9, 15), (16, 17)])
+    assert "'Opening hours' holds times that the plan may break" in said(problem)
+    assert "'Alt slot' is not used in row 2" in said(problem)
+
+
 def test_the_pm_of_a_closing_time_makes_no_second_window(day):
     assert hours(day(OWN_PLACES | {"Opens AM": ["8:00"] * 2, "Closes PM": ["16:00"] * 2})) == [(8, 16)]
 
@@ -106,6 +115,11 @@ def test_setup(day, columns, service, setup):
     assert (stop.service, stop.setup) == (service, setup)
 
 
+@pytest.mark.parametrize("title", ["setup", "Delivery Setup"])
+def test_setup_is_no_service_in_a_plain_table(day, title):
+    assert each(day(PLACES | {title: [4, ""]}), "setup") == [4, 0]
+
+
 @BOTH
 def test_a_due_time_is_the_latest_unless_lateness_has_a_cost(day, places):
     due = places | {"Due": ["10:00", "11:00"]}
@@ -128,6 +142,8 @@ def test_a_longest_ride_is_for_pairs(day, title, cell):
     ("title", "cells", "priorities", "remark"),
     [
         ("Priority", ["High", "low"], [10, 0], "'High' counts 10, 'low' counts 0"),
+        ("Urgency", ["1 - High", "3 - Low"], [10, 0], "'1 - High' counts 10"),
+        ("Priority mail no", [12, 34], [0, 0], "not used: 'Priority mail no'"),
         ("priority", ["Urgent", ""], [100, 1], "and an empty cell 1"),
         ("Priority", ["P1", "P3"], [3, 1], "'P1' counts 3"),
         ("Priority (1 = highest)", [1, 3], [3, 1], "'1' counts 3"),
@@ -160,6 +176,7 @@ def test_ranks_by_option(day):
             {"capacity_a": [9], "capacity_b": [9]},
             (3, 0),
         ),
+        ({"Weight": [5, 5], "Empty weight": [3, 0], "Kegs": [1, 1]}, {"Max kegs": [9]}, 0),
         ({"Empty kegs": [3, 0]}, {"Max kegs": [9]}, 0),
     ],
 )

@@ -37,7 +37,8 @@ def read_breaks(row: Row, calendar: Calendar, shift: _Shift) -> tuple[Break, ...
                 by_column[filled[0]] = reader.breaks(slot, filled)
             except InputError as error:
                 row.fault(filled[0], str(error))
-    if gaps := reader.gaps():
+    typed = {(pause.duration, pause.window) for found in by_column.values() for pause in found}
+    if gaps := [gap for gap in reader.gaps() if (gap.duration, gap.window) not in typed]:
         by_column["shift_start"] = gaps
     breaks = [pause for found in by_column.values() for pause in found]
     if len(by_column) > 1 or earliest_starts(breaks, shift) is None:

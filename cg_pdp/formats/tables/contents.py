@@ -150,6 +150,11 @@ class Contents:
 
         return self.ranges and self._mostly(is_of_the_clock)
 
+    @cached_property
+    def several_ranges(self) -> bool:
+        """In more than half of the cells."""
+        return 2 * sum(len(ranges_of(cell)) > 1 for cell in self._sample) > len(self._sample)
+
     @property
     def some_clock_ranges(self) -> bool:
         return any(Contents([cell]).clock_ranges for cell in set(self._sample))

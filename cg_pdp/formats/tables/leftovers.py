@@ -52,6 +52,9 @@ def note_columns(table: Table) -> None:
             note(label, f"{column.name} is not used; did you mean {meant!r}?")
         elif column.how == "rule" or column.words.has("rules"):
             note(label, f"{column.name} looks like a rule that cannot be planned, so the plan may break it")
+        elif column.holds.several_ranges and column.holds.clock_ranges:
+            way = header.flag(column, "shift" if header.role == "fleet" else "window")
+            note(label, f"{column.name} holds times that the plan may break; {way} would use them in place of others")
         elif column.words.has("status") and (rows := _withdrawn(column)):
             note(label, f"{column.name} marks {listed(rows)}, but every row is planned; delete a row to leave it out")
         elif header.role == "fleet" and (rate := rate_in(column)):

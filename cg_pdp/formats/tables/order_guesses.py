@@ -60,7 +60,8 @@ def _time_guess(column: Column) -> Guess | None:
     if holds.ranges and (is_plain or (holds.clock_ranges and (name or only_of_time or words.has("window")))):
         # Single times among the ranges, as in "Deliver by", keep the header's meaning.
         has_single_times = name in ("earliest", "latest") and holds.some_single_times
-        return Guess(column, name if has_single_times else "window", min(rank, 1))
+        # Opening hours with a closing at midday yield to an order's own window.
+        return Guess(column, name if has_single_times else "window", 3 if holds.several_ranges else min(rank, 1))
     in_numbers = (
         holds.numbers
         and (is_plain or only_of_time or holds.times_without_colons)

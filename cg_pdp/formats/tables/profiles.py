@@ -21,6 +21,7 @@ _SHEET_NAMES = [
     re.compile(rf"(?P<profile>.+?)[ _-]+(?P<measure>{_MEASURES})", re.IGNORECASE),
 ]
 _SLOWEST, _FASTEST = 1e-6, 1e6
+_SURELY_NO_FACTOR = 10
 
 
 def set_apart(sheets: list[Sheet]) -> tuple[list[Sheet], list[Sheet]]:
@@ -72,6 +73,8 @@ def recognise_travel(fleet: Header, profiles: Collection[str]) -> None:
         is_factor = words.has("speed_factor") and words.has_only("speed_factor")
         if is_factor and not fleet.has("speed_factor"):
             fleet.claim(column, ["speed_factor"])
+        elif words.has("speed") and not words.has("at_most") and column.holds.numbers:
+            column.remark = "is not used; a column speed_factor makes a vehicle slower or faster than the others"
         elif columns.name_of(column.title, ("profile",)) and not fleet.has("profile"):
             if profiles or is_empty:
                 fleet.claim(column, ["profile"])
@@ -104,6 +107,8 @@ def speed_factor(row: Row) -> float | None:
         factor /= 100 if is_share or "%" in row.table.columns["speed_factor"].title else 1
         if not _SLOWEST <= factor <= _FASTEST:
             raise InputError(f"expected a factor above 0, such as 0.8 for a slower vehicle, found {shown(factor)}")
+        if factor > _SURELY_NO_FACTOR and row.table.columns["speed_factor"].lenient:
+            raise InputError(f"{shown(factor)} may be a speed or per cent; write a factor such as 0.8, or 80%")
         return factor
 
     return None if row["speed_factor"] in CELLS["dash"] else row.read("speed_factor", read)

@@ -124,7 +124,9 @@ def times_left_over(header: Header, opens: str, closes: str, both: str) -> None:
     first, last = (column if column and column.by_row else None for column in (first, last))
     if first and last:
         return
-    unknown = [column for column in header.free() if not column.words.has("other_time")]
+    unknown = [
+        column for column in header.free() if not column.words.has("other_time") and not column.holds.several_ranges
+    ]
     if not first and not last and (ranged := next((each for each in unknown if each.holds.clock_ranges), None)):
         header.ask([ranged], f"holds ranges of times, which may be the {what}", [(ranged, both)])
         return

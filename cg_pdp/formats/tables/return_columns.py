@@ -28,7 +28,8 @@ def _is_returned(column: Column) -> bool:
     if not column.by_row:
         return columns.name_of(column.title, (_FIELD,)) is not None
     is_other = words.has("other_load", "row_number", "order_id", "money", "max_trips") or words.time_unit
-    return words.has("returned") and column.holds.amounts and not is_other
+    is_tare = "empty" in words.words and words.has("weight")
+    return words.has("returned") and not is_tare and column.holds.amounts and not is_other
 
 
 def match_returns(header: Header, found: list[Column], dimensions: list[Dimension]) -> None:

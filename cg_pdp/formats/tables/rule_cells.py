@@ -56,7 +56,8 @@ def priority(row: Row) -> float | None:
 
 
 def _word(cell: Cell) -> str:
-    return folded(text_of(cell)).removesuffix(" priority")
+    """Such as the `high` of `1 - High` or `High priority`."""
+    return re.sub(r"^p?\d\W+(?=[a-z])", "", folded(text_of(cell))).removesuffix(" priority")
 
 
 def _cells(column: Column) -> list[Cell]:

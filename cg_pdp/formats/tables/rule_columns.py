@@ -11,6 +11,7 @@ from cg_pdp.formats.tables.layout import Layout, parts_of
 from cg_pdp.formats.tables.order_guesses import SIDES
 from cg_pdp.formats.tables.recognition import Guess
 from cg_pdp.formats.tables.rule_cells import has_priorities
+from cg_pdp.formats.tables.vocabulary import PRIORITIES
 
 _ENDS = {"earliest": {"earliest"}, "latest": {"latest"}, "window": {"earliest", "latest"}}
 _LONGEST_IN_HOURS = 4  # No ride is limited to so few minutes.
@@ -62,6 +63,7 @@ class _Rules:
         side, name = parts_of(columns.name_of(column.title, columns.ORDER_RULES) or "")
         is_sure = name in (*columns.FURTHER_WINDOWS, *columns.BY_GROUP)
         is_spelled_out = "_" in column.title and name in ("setup", "closed", "max_ride")
+        is_spelled_out |= name == "setup" and self._header.plain and column.holds.lengths_of_time
         if name and not name.startswith("return_load") and (is_sure or is_spelled_out or not column.by_row):
             self._claim(column, name, side=side)
 
@@ -69,6 +71,7 @@ class _Rules:
         """Such as `From 2` and `To 2`, or `Afternoon hours`, beside the columns of a first window."""
         timed = [guess for guess in self._guesses if guess.name in _ENDS and not guess.column.how]
         firsts = {(g.side, end) for g in timed if not g.column.words.has("second", "third") for end in _ENDS[g.name]}
+        firsts |= {(guess.side, "latest") for guess in self._guesses if guess.name == "finish_by"}
         placed = (parts_of(column.field) for column in self._header.columns)
         firsts |= {(side, end) for side, name in placed for end in _ENDS.get(name, ())}
         for which in columns.FURTHER:
@@ -79,12 +82,7 @@ class _Rules:
                 has_first = {end for other, end in firsts if other == side or len(self._layout.sides) < 2}
                 if ends == ["earliest", "latest"] and len(has_first) == 2:
                     for guess in group:
-                        self._claim_window(guess, which)
-
-    def _claim_window(self, guess: Guess, which: str) -> None:
-        """A window that cannot be read is a fault, as the first one is."""
-        self._claim(guess.column, which + guess.name, guess.unit, guess.side)
-        guess.column.lenient = False
+                        self._claim(guess.column, which + guess.name, guess.unit, side)
 
     def lateness(self) -> None:
         """`Due` is the end of the window, unless a column prices lateness."""
@@ -110,7 +108,8 @@ class _Rules:
 
     def priority(self, column: Column) -> None:
         words = column.words
-        if not words.has("priority") or words.has("money") or self._header.has("priority"):
+        others = set(words.without("priority", "priority_fillers", "fillers", *SIDES)) - PRIORITIES.keys()
+        if not words.has("priority") or others or self._header.has("priority"):
             return
         if has_priorities(column):
             self._claim(column, "priority", "1 first" if words.has("first_is_highest") else "")

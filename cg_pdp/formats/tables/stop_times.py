@@ -26,10 +26,13 @@ def stop_times(row: Row, prefix: str, calendar: Calendar, after: float | None) -
     """The stop's fields, and when it first opens. `after` is when the order's pickup does."""
     service = row.minutes(f"{prefix}service") or 0.0
     setup = 0.0 if row.says_nothing(f"{prefix}setup") else row.minutes(f"{prefix}setup") or 0.0
-    windows = [window for which in ("", *FURTHER) for window in calendar.windows(row, prefix + which, after)]
-    opens = windows[0][0] if windows else None
+    windows = calendar.windows(row, prefix, after)
     if f"{prefix}finish_by" in row.table.at:
         windows = _finished_by(row, prefix, windows, service + setup)
+    for further in (prefix + which for which in FURTHER):
+        found = calendar.windows(row, further, after)
+        windows += [] if any(row.is_passed_over(further + end) for end in ("earliest", "latest")) else found
+    opens = windows[0][0] if windows else None
     spans = merged(windows or [OPEN])
     if not row.is_passed_over(name := f"{prefix}closed"):
         spans = _outside(row, name, spans, calendar.windows(row, f"{name}_", after))
@@ -67,6 +70,8 @@ def _late_cost(row: Row, name: str) -> float | None:
     if row.says_nothing(name) and text_of(row[name]) != "0":
         return None
     rate = row.read(name, lambda cell: not_negative(row.table.numbers.read(without_currency(cell))))
+    if rate and row.table.columns[name].lenient and not row.table.unit(name):
+        note(row.table.sheet.label, f"{row.table.columns[name].name} is taken as the cost of each minute")
     return rate and rate / MINUTES.get(title_of(row.table.unit(name)).time_unit, 1.0)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from cg_pdp.formats.tables.columns import FURTHER
+from cg_pdp.formats.tables.columns import FURTHER, FURTHER_WINDOWS
 from cg_pdp.formats.tables.numbers import described, tidy
 from cg_pdp.formats.tables.ranges import Range, as_clock, as_clocks, hour_of, is_any_time, range_of, ranges_of
 from cg_pdp.formats.tables.sheets import Broken, Cell, text_of
@@ -158,7 +158,7 @@ def _no_range(row: Row, name: str) -> str:
         return f"{shown(cell)} may be one window or several; write each with its start and its end, or in rising order"
     cause = f"expected a range such as 9:00-11:00, 'by 11:00' or 'after 9:00', found {described(cell)}"
     column = row.table.columns[name]
-    if isinstance(cell, Broken) or name.endswith("closed"):
+    if isinstance(cell, Broken) or name.endswith(("closed", *FURTHER_WINDOWS)):
         return cause
     exact = f"{header.flag(column, name.replace('window', 'appointment'))} takes one time as exact, and "
     return f"{cause}; {exact * name.endswith('window')}{header.flag(column)} leaves the column out"
