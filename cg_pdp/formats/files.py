@@ -30,11 +30,11 @@ from cg_pdp.formats.tables.workbooks import is_workbook, workbook
 from cg_pdp.formats.text import Line, lines_of
 from cg_pdp.formats.vroom import plan_reader as vroom_plans
 from cg_pdp.formats.vroom import reader as vroom
-from cg_pdp.model.errors import InputError, in_file, shown
+from cg_pdp.model.errors import InputError, in_file, listed, shown
 from cg_pdp.model.names import Objective, Rounding
 from cg_pdp.model.notes import collecting_notes, note
 from cg_pdp.model.plan import Plan
-from cg_pdp.model.problem import Problem
+from cg_pdp.model.problem import Problem, stops_of
 
 _Path = str | os.PathLike[str]
 
@@ -108,6 +108,7 @@ def read(
         else:
             problem = Problem(**roads.added_to(data))
         _note_travel(problem, rounding)
+        _note_unknown_groups(problem)
         changes: dict[str, Any] = {
             "name": problem.name or Path(path).stem,
             "objective": objective,
@@ -128,6 +129,13 @@ def _note_travel(problem: Problem, rounding: Rounding | None) -> None:
         note("", "there are only travel times, so the limit on distance is in units of driving time")
     if rounding is not None and all(each.distance is not None or name in only_times for name, each in roads.items()):
         note("", f"the rounding {shown(rounding)} is not used, because every distance is already fixed")
+
+
+def _note_unknown_groups(problem: Problem) -> None:
+    stops = (stop for request in problem.requests for stop in stops_of(request).values())
+    named = {name for stop in stops for times in (stop.service_by_group, stop.setup_by_group) for name in times or ()}
+    if unknown := sorted(named - {vehicle.group for vehicle in problem.vehicles}):
+        note("", f"times for groups that no vehicle is of are not used: {listed(map(shown, unknown))}")
 
 
 def _content(path: _Path, *, likely_a_table: bool = False) -> list[Sheet] | str:

@@ -200,7 +200,7 @@ def test_a_row_for_each_stop(day):
 def test_times_by_group(day):
     problem = day(PLACES | {"service_by_group": ["Lorry: 20; bike: 0:05", ""]}, VAN | {"Type": ["lorry"]})
     assert (problem.vehicles[0].group, each(problem, "service_by_group")) == ("lorry", [{"lorry": 20, "bike": 5}, None])
-    assert "no vehicle is of the group 'bike'" in said(problem)
+    assert "groups that no vehicle is of are not used: 'bike'" in said(problem)
 
 
 @pytest.mark.parametrize(
@@ -211,6 +211,8 @@ def test_times_by_group(day):
         ({"delivery_setup": ["long", 1]}, "row 2, column F (delivery_setup): expected a number"),
         ({"delivery_second_window": ["soon", ""]}, "row 2, column F (delivery_second_window): expected a range"),
         ({"delivery_due": ["9:00", ""], "delivery_late_cost": [-1, ""]}, "must not be negative"),
+        ({"delivery_due": ["9:00", ""], "delivery_late_cost": ["about 1", ""]}, "(delivery_late_cost): expected a"),
+        ({"load": [1, 1], "return_load": ["", "some"]}, "row 3, column G (return_load): expected a number"),
         ({"delivery_service_by_group": ["20", ""]}, "expected groups and their times"),
     ],
 )

@@ -25,7 +25,7 @@ def set_returns_apart(header: Header, layout: Layout) -> list[Column]:
 
 def _is_returned(column: Column) -> bool:
     words = column.words
-    if not column.by_row:
+    if not column.by_row or column.title.startswith(_FIELD):
         return columns.name_of(column.title, (_FIELD,)) is not None
     is_other = words.has("other_load", "row_number", "order_id", "money", "max_trips") or words.time_unit
     is_tare = "empty" in words.words and words.has("weight")

@@ -90,7 +90,8 @@ class _Rules:
         latest = [guess.column for guess in self._guesses if guess.name == "latest"]
         dues = [c for c in free if c.words.has("due") and (c in latest or _is_named(c, "due"))]
         dues = [column for column in dues if not column.holds.ranges and not column.holds.dates]
-        for column in (c for c in free if c.words.has("late") and c.words.has("late_price") and c.holds.money):
+        prices = (c for c in free if c.words.has("late") and c.words.has("late_price"))
+        for column in (each for each in prices if each.holds.money or _is_named(each, "late_cost")):
             fields = self._layout.fields(column.words.last(*SIDES) or "", "due", column)
             if not column.words.time_unit and not _is_named(column, "late_cost"):
                 way = self._header.flag(column, "late_cost (per min)")

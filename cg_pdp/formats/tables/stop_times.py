@@ -83,8 +83,6 @@ def group_times(row: Row, prefix: str, groups: Mapping[str, str]) -> dict[str, A
         for entry in filter(None, map(str.strip, re.split(r"[;\n]|, ", text_of(cell)))):
             if not (match := _NAMED_TIME.fullmatch(entry)):
                 raise InputError(f"expected groups and their times, such as 'lorry: 20; bike: 5', found {shown(entry)}")
-            if folded(match[1]) not in groups:
-                note(row.table.sheet.label, f"no vehicle is of the group {shown(match[1])}, so its times are not used")
             minutes = row.table.numbers.minutes(match[2], MINUTES.get(row.table.unit(name), 1.0))
             times[groups.get(folded(match[1]), match[1])] = minutes
         return times
