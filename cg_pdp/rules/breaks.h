@@ -23,7 +23,10 @@ class Breaks {
   explicit Breaks(const RuleData& data)
       : durations_(data.table("durations")),
         windows_(data.table("windows"), durations_.size()),
-        service_(data.node_values("service")) {}
+        service_(data.node_values("service")) {
+    for (int number = 0; number < count(); ++number)
+      done_by_.push_back(windows_.earliest_from(number, done_by_.back()) + durations_[number]);
+  }
 
   int count() const { return int(durations_.size()); }
   double duration(int number) const { return durations_[number]; }
@@ -35,6 +38,11 @@ class Breaks {
     if (taken == count()) return {0, kInfinity, kInfinity};
     return windows_[taken].empty() ? Window{0, -kInfinity, -kInfinity} : windows_[taken].back();
   }
+
+  // No vehicle has taken so many breaks before this time.
+  double done_by(int taken) const { return done_by_[taken]; }
+  // Every vehicle has finished this break by then.
+  double over_by(int number) const { return last_chance(number).latest + durations_[number]; }
 
   // Calls `use(rest)` for `rest` itself, and for each way to add more breaks to it. `use` returns whether to go on.
   // Unless `later_may_pay`, only the first window that is still open is tried.
@@ -60,6 +68,7 @@ class Breaks {
   std::vector<double> durations_;
   WindowLists windows_;
   std::vector<double> service_;  // By node.
+  std::vector<double> done_by_{0};
 };
 
 }  // namespace cgpdp

@@ -81,6 +81,22 @@ def only_shorten_the_shift(layout: Layout) -> bool:
     return free < math.inf
 
 
+def can_give_way(resource: Resource, service: float) -> bool:
+    """Whether a break that would split a service of this length can always come just before or after it instead.
+
+    Each window has to be that wide, and the breaks have to lie that far apart.
+    """
+    free = -math.inf
+    for row, duration in zip(resource.tables["windows"], resource.tables["durations"], strict=True):
+        windows = row.reshape(-1, 3)[np.isfinite(row[::3])]
+        if service and not (
+            len(windows) and windows[0, 0] >= free and (windows[:, 0] + service <= windows[:, 1]).all()
+        ):
+            return False
+        free = windows[:, 2].max(initial=0) + duration + service
+    return True
+
+
 def _usable_windows(layout: Layout) -> list[list[tuple[float, float]]]:
     """For each break, in the horizon's time: the starts that leave room in the shift for it and for the later ones."""
     horizon, usable = layout.horizon, []

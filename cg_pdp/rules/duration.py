@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 from cg_pdp.model.fields import TOLERANCE
@@ -35,5 +36,6 @@ class Duration(BuiltInRule):
 
 
 def max_duration_of(layout: Layout) -> float:
-    """The graph's limit."""
-    return layout.horizon.duration(layout.vehicle.max_duration) + layout.slack
+    """The graph's limit. One that the shift implies would only weaken dominance."""
+    limit = layout.horizon.duration(layout.vehicle.max_duration)
+    return math.inf if limit >= layout.horizon.limit(layout.vehicle.shift[1]) else limit + layout.slack

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "rules/contract.h"
+#include "rules/time_windows.h"
 
 namespace cgpdp {
 
@@ -18,7 +19,9 @@ class Rides {
     std::vector<int> limited;
     for (int request = 0; request < graph.requests; ++request) {
       const int pickup = graph.first[request];
-      const bool has_limit = graph.is_pickup(pickup) && data.node_values("longest")[pickup] < kInfinity;
+      // A limit that the windows imply is dropped. The join relies on that.
+      const double widest = graph.latest[graph.last[request]] - time_windows::earliest_at(graph, kStart, 0, pickup);
+      const bool has_limit = graph.is_pickup(pickup) && data.node_values("longest")[pickup] < widest;
       longest_[request] = has_limit ? data.node_values("longest")[pickup] : kInfinity;
       hull_[request] = has_limit ? data.node_values("hull")[pickup] : kInfinity;
       if (has_limit) limited.push_back(request);
@@ -34,6 +37,13 @@ class Rides {
   int slot(int request) const { return slot_[request]; }
   int slots() const { return slots_; }
   int most_at_once() const { return most_at_once_; }
+
+  Rides widened(double by) const {
+    Rides wider = *this;
+    for (double& limit : wider.longest_) limit += by;
+    for (double& limit : wider.hull_) limit += by;
+    return wider;
+  }
 
  private:
   // The greedy colouring of an interval graph, which takes the fewest slots.

@@ -29,7 +29,8 @@ class Setup(TimingRule):
         if not (_shifts_a_window(layout) or _has_other_timing(layout)):
             return None
         windows = SeveralWindows().resource(layout)
-        return replace(windows, rule=self.name, by_arc={"setup": np.ascontiguousarray(layout.setup)})
+        by_node = windows.by_node | {"most": layout.setup_range[1]}
+        return replace(windows, rule=self.name, by_node=by_node, by_arc={"setup": np.ascontiguousarray(layout.setup)})
 
     def survives_removal(self, problem: Problem, vehicle: Vehicle, kept: Sequence[Request]) -> bool:
         # A stop can spare another at its place the setup.

@@ -78,6 +78,8 @@ class MirrorClock {
 
   // A time by which every route has ended.
   double end() const { return end_; }
+  // More than rounding can move a time.
+  double slack() const { return slack_; }
 
   // The latest time in one direction that can be joined to `time` in the other, at the same node.
   double opposite(double time) const { return end_ + 2 * slack_ - time; }

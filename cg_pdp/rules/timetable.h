@@ -20,6 +20,17 @@ namespace cgpdp {
 
 class Timetable {
  public:
+  struct Anchor {
+    double latest, elapsed;
+
+    // The vehicle has to be here by `due`, and then goes on for so long.
+    Anchor after(double due, double travel) const { return {std::min(latest, due - elapsed), elapsed + travel}; }
+    // It is here no sooner than `time`, and no later than `due`.
+    Anchor between(double time, double due) const {
+      return {std::min(latest, due - elapsed), std::max(elapsed, time - latest)};
+    }
+  };
+
   // With `Detail::times` there are no anchors and no costs, which is a relaxation.
   enum class Detail { all, times };
 
@@ -57,7 +68,8 @@ class Timetable {
   // Calls `use(step)` for each way to drive the step's arc, with that way's time and cost, and its state in `to`.
   template <class Use>
   void each_way(const Step& step, const double* from, double* to, Use&& use) const {
-    const double service = timing_.breaks.service(step.tail), travel = graph_.time[step.tail][step.head];
+    const double service = step.tail == kReload ? graph_.reload_time : timing_.breaks.service(step.tail);
+    const double travel = graph_.time[step.tail][step.head];
     const Rest none{breaks_taken(from), step.time + service, service};
     const bool departs = step.tail == kStart ? fixed_anchors_ > 0 : step.tail == kReload && trip_ >= 0;
     if (!departs) return drive(step, none, travel, from, to, use);
@@ -78,14 +90,21 @@ class Timetable {
     });
   }
 
+  // Calls `use(request, anchor)` for each ride that is under way.
+  template <class Use>
+  void each_ride(const double* state, Use&& use) const {
+    const double* ride = rides_of(state);
+    for (int left = ride_count(state); left > 0; --left, ride += kPerRide)
+      use(int(ride[kRequest]), Anchor{ride[kLatest], ride[kElapsed]});
+  }
+
   // False only if some ride cannot end in time.
   bool can_deliver(const double* state, int node) const {
-    for (const double *ride = rides_of(state), *end = ride + kPerRide * ride_count(state); ride < end;
-         ride += kPerRide) {
-      const int request = int(ride[kRequest]);
-      if (ride[kElapsed] + graph_.soonest[node][graph_.last[request]] > timing_.rides.hull(request)) return false;
-    }
-    return true;
+    bool in_time = true;
+    each_ride(state, [&](int request, const Anchor& pickup) {
+      in_time &= pickup.elapsed + graph_.soonest[node][graph_.last[request]] <= timing_.rides.hull(request);
+    });
+    return in_time;
   }
 
   void keys(double cost, const double* state, double* out) const {
@@ -101,28 +120,16 @@ class Timetable {
       *out++ = -load(state, at).latest;
     }
     std::fill_n(out, 2 * ride_slots_, -kInfinity);
-    for (const double *ride = rides_of(state), *end = ride + kPerRide * ride_count(state); ride < end;
-         ride += kPerRide) {
-      double* slot = out + 2 * timing_.rides.slot(int(ride[kRequest]));
-      slot[0] = ride[kElapsed];
-      slot[1] = -ride[kLatest];
-    }
+    each_ride(state, [&](int request, const Anchor& pickup) {
+      double* slot = out + 2 * timing_.rides.slot(request);
+      slot[0] = pickup.elapsed;
+      slot[1] = -pickup.latest;
+    });
   }
 
  private:
   static constexpr int kMostFixedAnchors = 3;
   enum { kLatest, kElapsed, kRequest, kPerRide };
-
-  struct Anchor {
-    double latest, elapsed;
-
-    // The vehicle has to be here by `due`, and then goes on for so long.
-    Anchor after(double due, double travel) const { return {std::min(latest, due - elapsed), elapsed + travel}; }
-    // It is here no sooner than `time`, and no later than `due`.
-    Anchor between(double time, double due) const {
-      return {std::min(latest, due - elapsed), std::max(elapsed, time - latest)};
-    }
-  };
 
   static Anchor load(const double* state, int at) { return {state[1 + 2 * at], state[2 + 2 * at]}; }
   static void store(const Anchor& anchor, double* state, int at) {

@@ -43,6 +43,14 @@ class WindowLists {
     return -kInfinity;
   }
 
+  // The first that is no sooner than `time`, or infinity.
+  double earliest_from(int list, double time) const {
+    for (const Window& window : (*this)[list]) {
+      if (time <= window.latest) return std::max(time, window.opens);
+    }
+    return kInfinity;
+  }
+
  private:
   std::vector<Window> windows_;
   std::vector<int> begins_{0};

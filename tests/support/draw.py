@@ -81,6 +81,26 @@ def draw_working_problem(seed, requests=None, rules=None, base=None):
     return problem
 
 
+def draw_mirrored_problem(seed, requests=4):
+    """One with only such working rules, and such other limits, as backward labelling keeps exactly."""
+    rng = random.Random(f"mirrored {seed}")
+    base = draw_problem(rng.randrange(10**9), requests, usual_width=rng.choice([25, 40, 60]))
+    rules = rng.choice([["max_ride"], ["breaks"], rng.sample(["breaks", "windows", "setup"], rng.choice([2, 3]))])
+    has_pairs = any({"pickup", "delivery"} <= request.keys() for request in base["requests"])
+    base["objective"] = rng.choice(["cost", "distance"])
+
+    def mirrored(problem):
+        for request in problem["requests"]:
+            request.pop("release", None)
+        for vehicle in problem["vehicles"]:
+            for key in "max_duration", "waiting_cost", *["max_trips"] * has_pairs:
+                vehicle.pop(key, None)
+            vehicle["shift"] = [vehicle["shift"][0], vehicle["shift"][1] or 230]
+        return problem
+
+    return mirrored(with_rules(mirrored(base), rng, rules))
+
+
 def _suits(rng, problem, rules):
     """A rule shows little on a day that is impossible without it, so few such days are kept."""
     has_pair = any({"pickup", "delivery"} <= request.keys() for request in problem["requests"])

@@ -36,21 +36,14 @@ bool TimingTester::advance(const double* earliest, int tail, int head, double* n
 
 // The latest times leave out the node's own windows, which depend on the arc into it.
 void TimingTester::go_back(const double* latest, int tail, int head, double* before) const {
-  const Timing& timing = *graph_.timing;
-  const double setup = timing.setup(tail, head), service = timing.breaks.service(tail);
   std::fill_n(before, layers_, -kInfinity);
+  const auto keep = [&](double time, int number) {
+    before[number] = std::max(before[number], time);
+    return true;
+  };
   for (int taken = 0; taken < layers_; ++taken) {
-    double start = std::min(latest[taken], graph_.latest[head]) - setup;
-    if (!timing.windows.empty()) start = timing.windows.latest_by(head, start);
-    if (start + setup < graph_.opens[head]) continue;
-    // The breaks on the arc, from the last one back.
-    double leaves = start + setup - graph_.time[tail][head], free_by = start;
-    for (int number = taken; free_by > -kInfinity; --number) {
-      before[number] = std::max(before[number], std::min(leaves, free_by - service));
-      if (number == 0) break;
-      leaves -= timing.breaks.duration(number - 1);
-      free_by = timing.breaks.windows().latest_by(number - 1, free_by - timing.breaks.duration(number - 1));
-    }
+    const double by = std::min(latest[taken], graph_.latest[head]);
+    graph_.timing->each_way_back(tail, head, graph_.time[tail][head], graph_.opens[head], by, taken, keep);
   }
 }
 

@@ -152,6 +152,8 @@ Graph read_graph(nb::handle source) {
     }
   }
   g.last_opening = std::max(g.last_opening, timing.last_opening);
+  // Nothing is left of ride times that the windows imply.
+  has_timing &= timing.has_choices() || timing.has_lateness() || timing.rides.slots() > 0;
   if (has_timing) g.timing = std::make_shared<Timing>(std::move(timing));
   return g;
 }

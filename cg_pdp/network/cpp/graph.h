@@ -78,6 +78,7 @@ struct Graph {
   Matrix<std::uint8_t> arcs;
   Matrix<double> cost;
   double fixed_cost = 0;
+  bool is_mirror = false;
 
   // rules/time_windows.h
   std::vector<double> opens, due, latest;

@@ -15,7 +15,7 @@
 #include "rules/duration.h"
 #include "rules/load.h"
 #include "rules/time_windows.h"
-#include "rules/timetable.h"
+#include "rules/timetable_mirror.h"
 #include "rules/trips.h"
 
 namespace cgpdp {
@@ -92,6 +92,9 @@ class Resources : Parts... {
 
   int size() const { return further_.size() + (Parts::size() + ...); }
   int key_count() const { return further_.key_count() + (Parts::key_count() + ...); }
+
+  // The part of a state that belongs to the timing rules.
+  const double* timing_of(const double*) const { return nullptr; }
 
   // Which key is made from the cost, or -1.
   int cost_key() const {
@@ -171,7 +174,8 @@ class TimedResources {
   static constexpr bool kHasSeveralWays = true;
 
   TimedResources(const Graph& graph, const ResourceOptions& options)
-      : others_(graph, options),
+      : graph_(graph),
+        others_(graph, options),
         timetable_(graph, options),
         first_number_(others_.size()),
         first_key_(others_.key_count()) {}
@@ -179,6 +183,7 @@ class TimedResources {
   int size() const { return first_number_ + timetable_.size(); }
   int key_count() const { return first_key_ + timetable_.key_count(); }
   int cost_key() const { return timetable_.first_key_has_cost() ? first_key_ : -1; }
+  const double* timing_of(const double* state) const { return state + first_number_; }
 
   void start(double* state) const {
     others_.start(state);
@@ -188,9 +193,14 @@ class TimedResources {
   template <class Use>
   void each_way(Step step, const double* from, double* to, Use&& use) const {
     if (!others_.extend_compiled(step, from, to)) return;
-    timetable_.each_way(step, from + first_number_, to + first_number_, [&](Step way) {
+    const auto go_on = [&](Step way) {
       if (others_.extend_further(way, from, to)) use(way);
-    });
+    };
+    if (graph_.timing->runs_backwards) {
+      each_way_backwards(graph_, step, from + first_number_, to + first_number_, go_on);
+    } else {
+      timetable_.each_way(step, from + first_number_, to + first_number_, go_on);
+    }
   }
 
   void keys(double cost, const double* state, double* out) const {
@@ -203,6 +213,7 @@ class TimedResources {
   }
 
  private:
+  const Graph& graph_;
   Resources<Load, Trips> others_;
   Timetable timetable_;
   int first_number_, first_key_;
@@ -225,8 +236,14 @@ auto with_resources(const Graph& graph, Use&& use) {
   return add_trips.template operator()<PairedLoad>();
 }
 
+// Where the timing rules' part of a label's state begins.
+inline int timing_offset(const Graph& graph, const ResourceOptions& options) {
+  const int size = with_resources(graph, [&]<class Used>() { return Used(graph, options).size(); });
+  return size - Timetable(graph, options).size();
+}
+
 // Tests whether the states of two labels of opposite directions fit together. A rule without a mirror is not asked, so
-// the answer is exact only if the mirror is. The caller compares the times.
+// the answer is exact only if the mirror is. The caller compares the times, and asks the timing rules.
 class ResourceJoin {
  public:
   // One of the graphs is the other's mirror.

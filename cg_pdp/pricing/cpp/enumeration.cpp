@@ -168,7 +168,8 @@ class Enumerator {
                          .open = open,
                          .memory = served,
                          .cuts = parent_sets_.data() + 2 * words_,
-                         .state = parent_state_.data()};
+                         .state = parent_state_.data(),
+                         .arrival = resources_.timing_of(child_state_.data())};
 
     const Word* unreachable = direction_.unreachable(direction_.bucket(label.node, label.time));
     for (int w = 0; w < words_; ++w) {
@@ -306,7 +307,7 @@ Ending join_halves(const Enumeration& task, const Halves& halves, const Side& si
   };
 
   std::size_t joins = 0;
-  std::vector<int> no_requests;
+  HalfRouteStorage storage;
   const auto complete = [&](int index) {
     const Label& label = forward.labels()[index];
     const Word* served = forward.served(index);
@@ -316,8 +317,8 @@ Ending join_halves(const Enumeration& task, const Halves& halves, const Side& si
       offer(forward.true_cost(index), label.parent, -1);
       return;
     }
-    const HalfRoute half = join.half_route(forward.labels(), index, no_requests);
-    join.each_next_stop(half, label.time, [&](int head, double time) {
+    const HalfRoute half = join.half_route(forward.labels(), index, storage);
+    join.each_next_stop(half, label.time, storage, [&](int head, double time) {
       if (time <= halves.midpoint) return;
       if (!task.join.can_complete(half, head, time, task.gap)) return;  // It has fewer labels to look through.
       const double cost = forward.true_cost(index) + graph.cost[label.node][head] - graph.fixed_cost;
@@ -396,6 +397,7 @@ Ending enumerate_routes(const Enumeration& task, RouteSet& routes, std::size_t& 
 Ending enumerate_routes(const Enumeration& task, const Halves& halves, RouteSet& routes, std::size_t& labels,
                         const Deadline& deadline) {
   // No other resources have an exact mirror and no pairs.
+  if (task.forward.graph.timing) return enumerate_halves<TimedResources<Cargo>>(task, halves, routes, labels, deadline);
   if (Trips::needed(task.forward.graph))
     return enumerate_halves<Resources<Cargo, Trips>>(task, halves, routes, labels, deadline);
   return enumerate_halves<Resources<Cargo>>(task, halves, routes, labels, deadline);

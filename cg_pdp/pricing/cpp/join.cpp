@@ -18,6 +18,12 @@ Join::Join(const Direction& asking, const Direction& opposite, const Labels& lab
       resources_(asking.graph, opposite.graph, options),
       tries_(opposite.graph.nodes),
       least_(opposite.graph.nodes * Direction::kBuckets, kInfinity) {
+  const Graph &graph = asking.graph, &other = opposite.graph;
+  if (graph.timing && other.timing) {
+    timing_.emplace(TimingJoin{graph.is_mirror ? TimetableJoin(other, graph) : TimetableJoin(graph, other),
+                               Timetable(graph, options), timing_offset(graph, options),
+                               timing_offset(other, options)});
+  }
   for (int request = 0; request < opposite.graph.requests; ++request) {
     // Each half has earned an open request's dual, and its own shift. The route earns the dual once.
     const double earned_here = -asking.entering[asking.graph.first[request]];
@@ -100,6 +106,12 @@ void Join::add_box(Rows& rows, int begin, int end, int turn, SplitSample& sample
   boxes_[box].after = int(boxes_.size());
 }
 
+bool Join::timing_joins(const HalfRoute& half, int head, double time, const Row& row) const {
+  const double* state = labels_.state(row.label) + timing_->opposite_offset;
+  if (asking_.graph.is_mirror) return timing_->join.joins(head, row.time, state, time, half.arrival);
+  return timing_->join.joins(head, time, half.arrival, row.time, state);
+}
+
 // Offers the cheapest route that goes on from `half`, which is label number `index`, through `head` at `time`.
 [[gnu::always_inline]] inline void Join::offer_best(const HalfRoute& half, int index, int head, double time,
                                                     BestRoutes& routes) const {
@@ -119,14 +131,14 @@ void Join::add_box(Rows& rows, int begin, int end, int turn, SplitSample& sample
 bool Join::offer_routes(const Labels& labels, double from, int first, int step, BestRoutes& routes,
                         const Deadline& deadline) const {
   const std::vector<int>& kept = labels.kept();
-  std::vector<int> list;
+  HalfRouteStorage storage;
   // The latest come first: they are the likeliest to be joined, and so soon lower the limit.
   for (int at = int(kept.size()) - 1 - first, turn = 1; at >= 0; at -= step, ++turn) {
     if (turn % 256 == 0 && deadline.expired()) return false;
     if (at >= 4 * step) labels.prefetch(kept[at - 4 * step]);
     const int index = kept[at];
-    const HalfRoute half = half_route(labels, index, list);
-    each_next_stop(half, labels[index].time, [&](int head, double time) {
+    const HalfRoute half = half_route(labels, index, storage);
+    each_next_stop(half, labels[index].time, storage, [&](int head, double time) {
       if (time > from) offer_best(half, index, head, time, routes);
     });
   }
@@ -134,12 +146,12 @@ bool Join::offer_routes(const Labels& labels, double from, int first, int step, 
 }
 
 bool Join::mark_arcs(const Labels& labels, double limit, Matrix<std::uint8_t>& used, const Deadline& deadline) const {
-  std::vector<int> list;
+  HalfRouteStorage storage;
   std::size_t turn = 0;
   for (const int index : labels.kept()) {
     if (++turn % 256 == 0 && deadline.expired()) return false;
-    const HalfRoute half = half_route(labels, index, list);
-    each_next_stop(half, labels[index].time, [&](int head, double time) {
+    const HalfRoute half = half_route(labels, index, storage);
+    each_next_stop(half, labels[index].time, storage, [&](int head, double time) {
       if (!used[half.node][head]) used[half.node][head] = can_complete(half, head, time, limit);
     });
   }

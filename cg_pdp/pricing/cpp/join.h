@@ -22,6 +22,13 @@ struct HalfRoute {
   const Word* memory;
   const Word* cuts;
   const double* state;
+  const double* arrival;  // Under timing rules: their state at the stop through which it is to be completed.
+};
+
+// Scratch space for a `HalfRoute`.
+struct HalfRouteStorage {
+  std::vector<int> open;
+  std::vector<double> arrival;
 };
 
 // The labels of the `opposite` direction, indexed by node, open requests and time as completions for those of the
@@ -36,26 +43,30 @@ class Join {
   // The rows that all searches on this thread have looked at so far.
   static std::size_t rows_scanned() { return rows_scanned_; }
 
-  // One of the asking direction's `labels`. `list` is the storage for its open requests.
-  HalfRoute half_route(const Labels& labels, int index, std::vector<int>& list) const {
+  // One of the asking direction's `labels`.
+  HalfRoute half_route(const Labels& labels, int index, HalfRouteStorage& storage) const {
     const Word* sets = labels.sets(index);
-    const auto open = OpenRequests::of(sets, asking_.unskippable.data(), asking_.words, list);
-    return {.cost = labels[index].cost + correction(list),
+    const auto open = OpenRequests::of(sets, asking_.unskippable.data(), asking_.words, storage.open);
+    if (timing_) storage.arrival.resize(timing_->timetable.size());
+    return {.cost = labels[index].cost + correction(storage.open),
             .node = labels[index].node,
             .open = open,
             .memory = sets + asking_.words,
             .cuts = sets + 2 * asking_.words,
-            .state = labels.state(index)};
+            .state = labels.state(index),
+            .arrival = storage.arrival.data()};
   }
 
-  // Calls `use(head, time)` for each stop or reload that may follow `half`, which is there at `since`. Where the mirror
-  // is exact, only the windows move the clock.
+  // Calls `use(head, time)` for each way to a stop or reload that may follow `half`, which is there at `since`. It is
+  // for forward labels and an exact mirror, where only the windows and the timing rules move the clock.
   template <class Use>
-  void each_next_stop(const HalfRoute& half, double since, Use&& use) const {
+  void each_next_stop(const HalfRoute& half, double since, HalfRouteStorage& storage, Use&& use) const {
     const Graph& graph = asking_.graph;
     const auto go_to = [&](int head) {
       const double time = time_windows::advance(graph, since, half.node, head);
-      if (time_windows::in_time(graph, head, time)) use(head, time);
+      if (!time_windows::in_time(graph, head, time)) return;
+      if (!timing_) return use(head, time);
+      each_way(half, {half.node, head, since, 0}, storage, [&](const Step& way) { use(head, way.time); });
     };
     const Word* unreachable = asking_.unreachable(asking_.bucket(half.node, since));
     for (int w = 0; w < asking_.words; ++w) {
@@ -131,6 +142,20 @@ class Join {
     int first_box = -1;      // It has them all. A short list has none, and is in order of time.
   };
 
+  // What the join needs of the timing rules, if the mirror keeps some.
+  struct TimingJoin {
+    TimetableJoin join;
+    Timetable timetable;          // The asking direction's.
+    int offset, opposite_offset;  // Where the rules' part of a state begins.
+  };
+
+  // These two are kept out of line, so that the join stays small for problems without timing rules.
+  template <class Use>
+  [[gnu::noinline]] void each_way(const HalfRoute& half, const Step& step, HalfRouteStorage& storage, Use&& use) const {
+    timing_->timetable.each_way(step, half.state + timing_->offset, storage.arrival.data(), use);
+  }
+  bool timing_joins(const HalfRoute& half, int head, double time, const Row& row) const;
+
   int set_words() const { return opposite_.words + opposite_.cuts.words; }
   // The values by which rows are divided are the time and then the state.
   double value_of(const Row& row, int k) const { return k ? labels_.state(row.label)[k - 1] : row.time; }
@@ -170,6 +195,7 @@ class Join {
         if (row->cost >= most) continue;
         const double cost = joined_cost(row->cost, rows.sets.data() + (row - list) * set_words(), half, most);
         if (cost >= most || !resources_.joins(half.state, half.node, head, labels_.state(row->label))) continue;
+        if (timing_ && !timing_joins(half, head, time, *row)) continue;
         if (use(cost, row->label)) return true;
       }
       return false;
@@ -205,6 +231,7 @@ class Join {
   const Labels& labels_;
   const time_windows::MirrorClock clock_;
   const ResourceJoin resources_;
+  std::optional<TimingJoin> timing_;
   std::vector<double> corrections_;  // By request.
   std::vector<Trie<Rows>> tries_;    // By node.
   std::vector<Box> boxes_;           // Each is followed by its parts.

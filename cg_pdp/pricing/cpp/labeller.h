@@ -194,7 +194,8 @@ class Labeller {
     }
     if (pass_.join) {
       const double cost = label.cost + pass_.join->correction(parent_open_);
-      parent_half_ = {cost, label.node, open, open.set + words(), open.set + 2 * words(), parent_state_.data()};
+      const double *state = parent_state_.data(), *arrival = resources_.timing_of(child_state_.data());
+      parent_half_ = {cost, label.node, open, open.set + words(), open.set + 2 * words(), state, arrival};
     }
   }
 
