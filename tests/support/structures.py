@@ -3,7 +3,7 @@
 import random
 
 from tests.support.draw import draw_loose_problem, draw_problem, draw_working_problem
-from tests.support.working_rules import RULES
+from tests.support.working_rules import RULES, TIMED_RULES, with_rules
 
 
 def draw_full_loads(seed):
@@ -98,3 +98,25 @@ def draw_working_structure(seed):
     base = draws[seed % len(draws)](rng.randrange(10**9))
     del base["requests"][3 if seed % len(draws) in (1, 4) else 4 :]  # Wide windows give pairs many orders.
     return draw_working_problem(seed, rules=rng.sample(RULES, rng.choice([1, 1, 2])), base=base)
+
+
+def draw_timed_structure(seed):
+    """A structure whose presolve keeps timing rules, with such rules. Some breaks are just too narrow for that."""
+    rng, draw = random.Random(seed), (draw_full_loads, draw_warehouses, draw_garages)[seed % 3]
+    base = draw(rng.randrange(10**9))
+    del base["requests"][3 if draw is draw_warehouses else 4 :]
+    for request in base["requests"] if draw is draw_full_loads else ():
+        request["delivery"] = request["delivery"] | {"window": None}
+    rules = rng.sample(["setup", *TIMED_RULES], 2) if draw is draw_garages else ["breaks"]
+    problem = with_rules(base, rng, rules)
+    breaks = next((vehicle["breaks"] for vehicle in problem["vehicles"] if "breaks" in vehicle), [])
+    for window in (window for pause in breaks for window in pause.get("windows", [pause.get("window")])[-1:]):
+        window[1] = window[1] and window[1] + rng.choice([0, 5, 7, 12, 12])
+    if draw is draw_garages:
+        first = problem["vehicles"][0] | {"breaks": breaks}
+        problem["vehicles"] = [first | {key: own[key] for key in ("id", "start")} for own in problem["vehicles"]]
+    for request in problem["requests"] if draw is not draw_garages and rng.random() < 0.3 else ():
+        stop = request["pickup" if draw is draw_full_loads else "delivery"]
+        if window := stop.pop("window", None):
+            stop["windows"] = [[window[0], window[0] + 5], [window[1] + 10, window[1] + 30]]
+    return problem

@@ -12,24 +12,34 @@ import numpy as np
 
 from cg_pdp._native import Deadline
 from cg_pdp.model.travel import Floats, Ints
-from cg_pdp.network.network import FIRST_STOP, Column, Graph, Network, Stops
+from cg_pdp.network.network import END, FIRST_STOP, Column, Graph, Network, Stops
 from cg_pdp.network.numbering import number_stops
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.network.presolve.presolved import Path, Presolved
+from cg_pdp.network.presolve.timing import can_become_driving, on_nodes, timing_of, without_timing
 from cg_pdp.network.totals import has_only_totals, totals_of
 
 
 def has_only_full_loads(network: Network) -> bool:
-    """For a preprocessed network. Further rules must be limits on totals, which add up over the two arcs."""
+    """For a preprocessed network. Limits on totals add up over the two arcs. Timing rules need free deliveries."""
     stops = network.stops
     if network.unpriced_rules or not stops.paired.all():
         return False
     for graph in network.graphs:
         if graph.arcs[stops.first].sum() > graph.arcs[stops.first, stops.last].sum():
             return False
-        if not has_only_totals(graph):
+        if not has_only_totals(without_timing(graph)):
+            return False
+        if timing_of(graph) and not (_deliveries_are_free(graph) and can_become_driving(graph, stops.last)):
             return False
     return True
+
+
+def _deliveries_are_free(graph: Graph) -> bool:
+    """Whether no vehicle waits for a delivery, or is late there if it ends in time."""
+    first, last = graph.stops.first, graph.stops.last
+    is_open = graph.opens[last] <= graph.opens[first] + graph.time[first, last]
+    return bool((is_open & (graph.due[last] >= graph.due[END])).all())
 
 
 class FullLoads(Presolved):
@@ -85,7 +95,7 @@ def _graph(given: Graph, stops: Stops, entries: Ints, exits: Ints) -> Graph:
     return replace(
         given,
         stops=stops,
-        resources=tuple(resources),
+        resources=(*resources, *(on_nodes(resource, entries) for resource in timing_of(given))),
         cost=joined(inside(given.cost) + given.waiting_cost * waiting, given.cost),
         time=joined(ride + waiting, given.time),
         opens=opens,

@@ -16,7 +16,9 @@ from cg_pdp.model.travel import Floats
 from cg_pdp.network.network import END, START, Column, Network, Stops
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.network.presolve.presolved import Path, Presolved
+from cg_pdp.network.presolve.timing import is_same_timing, on_nodes, timing_of, without_timing
 from cg_pdp.network.totals import knows_only_places, totals_of
+from cg_pdp.rules.contract import Resource
 
 _MAY_DIFFER = dict.fromkeys(("id", "description", "start", "count", "fixed_cost"))
 _MOST_NODES = 1200  # Preprocessing needs the shortest paths, which take cubic time.
@@ -32,7 +34,7 @@ def differ_only_in_start(problem: Problem, network: Network, least_types: int) -
         network.unpriced_rules
         or one.max_trips > 1
         or len(one.arcs) > _MOST_NODES
-        or not all(map(knows_only_places, graphs))
+        or not all(knows_only_places(without_timing(graph)) and is_same_timing(graph, one) for graph in graphs)
     ):
         return False
     if any(dict(vehicle) | _MAY_DIFFER != dict(problem.vehicles[0]) | _MAY_DIFFER for vehicle in problem.vehicles):
@@ -78,16 +80,24 @@ class Garages(Presolved):
             matrix[START, garages], matrix[garages, END] = at_start, 0.0
             return matrix
 
+        def merged_timing(by_type: tuple[Resource, ...]) -> Resource:
+            """To a timing rule, a garage is the start."""
+            own = on_nodes(by_type[0], np.pad(np.arange(self._first), (0, count), constant_values=START))
+            numbers = {name: max(each.numbers[name] for each in by_type) for name in own.numbers}
+            by_arc = {name: merged([each.by_arc[name] for each in by_type]) for name in own.by_arc}
+            return replace(own, numbers=numbers, by_arc={k: np.nan_to_num(v, posinf=0) for k, v in by_arc.items()})
+
         fixed_costs = np.array([graph.fixed_cost for graph in graphs])[self._types]
         time = merged([graph.time for graph in graphs])
         arcs = np.isfinite(time)
         arcs[garages, END] = False
         by_rule = zip(*map(totals_of, graphs), strict=True)
+        totals = (own[0].rule.resource_for(merged([t.use for t in own]), own[0].limit) for own in by_rule)
         graph = replace(
             one,
             stops=stops,
             count=min(count, given.requests),
-            resources=tuple(own[0].rule.resource_for(merged([t.use for t in own]), own[0].limit) for own in by_rule),
+            resources=(*totals, *map(merged_timing, zip(*map(timing_of, graphs), strict=True))),
             fixed_cost=float(fixed_costs.min()),
             cost=merged([graph.cost for graph in graphs], fixed_costs - fixed_costs.min()),
             time=time,

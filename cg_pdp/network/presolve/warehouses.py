@@ -18,13 +18,15 @@ import numpy as np
 from cg_pdp._native import Deadline
 from cg_pdp.model.parts import hull_of
 from cg_pdp.model.problem import Problem, Request
-from cg_pdp.model.travel import Floats, Ints, are_points, location_indices
+from cg_pdp.model.travel import Bools, Floats, Ints, are_points, location_indices
 from cg_pdp.network.build import rates_of
 from cg_pdp.network.network import END, EPSILON, FIRST_STOP, START, Column, Graph, Network, Stops
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.network.presolve.loading import Order, loadings
 from cg_pdp.network.presolve.presolved import Path, Presolved, has_plain_stops
+from cg_pdp.network.presolve.timing import can_become_driving, on_nodes, timing_of, without_timing
 from cg_pdp.network.totals import knows_only_places, totals_of
+from cg_pdp.rules.breaks import Breaks
 from cg_pdp.rules.contract import Resource
 
 _MOST_WAREHOUSES = 3  # A label has a number for each subset of them.
@@ -71,7 +73,9 @@ def _allows_visits(graph: Graph, pickups: Ints, services: Floats, service_rate: 
     Then no route gains by two visits to one warehouse between two deliveries, nor by a visit that loads nothing.
     """
     totals = totals_of(graph)
-    if graph.max_trips > 1 or graph.waiting_cost or not knows_only_places(graph):
+    if graph.max_trips > 1 or graph.waiting_cost or not knows_only_places(without_timing(graph)):
+        return False
+    if not can_become_driving(graph, graph.stops.first[graph.stops.paired]):
         return False
     # Each matrix, with what it counts for a unit of service.
     for values, rate in (graph.time, 1.0), (graph.cost, service_rate), *((total.use, 0.0) for total in totals):
@@ -174,13 +178,13 @@ class Warehouses(Presolved):
         cost[:, is_delivery] += service_rate * self._services
 
         totals = (total.rule.resource_for(total.use[between], total.limit) for total in totals_of(given))
-        is_exact = not self._services.any() and not given.resources
+        is_exact = not self._services.any() and not totals_of(given)
         # A pickup's window was narrowed for its own delivery. A visit has only the warehouse's opening.
         first_visit = self._first_openings(given)
         return replace(
             given,
             stops=stops,
-            resources=(self._load_resource(given, stops, visit), *totals),
+            resources=(self._load_resource(given, stops, visit), *totals, *self._timing(given, is_visit)),
             relaxed_rules=() if is_exact else ("pickups at warehouses",),
             cost=np.where(arcs, cost, np.inf),
             time=np.where(arcs, given.time[between], np.inf),
@@ -195,6 +199,13 @@ class Warehouses(Presolved):
             arcs=arcs,
             serves=given.serves[delivery[FIRST_STOP:]],
         )
+
+    def _timing(self, given: Graph, is_visit: Bools) -> Iterator[Resource]:
+        """A visit takes the time of its quickest pickup, but like the start it never closes."""
+        for resource in timing_of(given):
+            yield on_nodes(
+                resource, self._old if resource.rule == Breaks.name else np.where(is_visit, START, self._old)
+            )
 
     def _first_openings(self, given: Graph) -> Floats:
         opens = given.opens[self._given.stops.first]
