@@ -1,13 +1,16 @@
-"""PyVRP and VROOM on a problem of paired requests with one vehicle type. Each returns a plan for our checker.
+"""PyVRP and VROOM as peers. Each returns a plan for our checker.
 
 Both count in integers, so times, distances and loads are scaled alike, and times are rounded up. Where fewest
-vehicles come first, each has a large fixed cost.
+vehicles come first, each has a large fixed cost. All but `vroom_plan_by_file` take pairs and one vehicle type.
 """
 
 from __future__ import annotations
 
+import json
+import tempfile
 from dataclasses import dataclass
 from datetime import timedelta
+from pathlib import Path
 
 import numpy as np
 
@@ -96,3 +99,17 @@ def vroom_plan(problem: cg_pdp.Problem, fleet: int, seconds: float) -> cg_pdp.Pl
     steps = given.solve(exploration_level=5, nb_threads=1, timeout=timedelta(seconds=seconds)).routes
     steps = steps[steps["type"].isin(["pickup", "delivery"])]
     return whole.plan([list(zip(route["type"], route["id"], strict=True)) for _, route in steps.groupby("vehicle_id")])
+
+
+def vroom_plan_by_file(problem: cg_pdp.Problem, seconds: float, threads: int) -> cg_pdp.Plan:
+    """For any problem that VROOM's format holds. VROOM knows no penalties, and serves all that it can."""
+    import vroom
+
+    required = problem.replace(requests=[dict(request) | {"penalty": None} for request in problem.requests])
+    with tempfile.TemporaryDirectory() as folder:
+        request, answer = Path(folder, "request.json"), Path(folder, "answer.json")
+        cg_pdp.write(request, required, format="vroom")
+        given = vroom.Input.from_json(request)
+        solution = given.solve(exploration_level=5, nb_threads=threads, timeout=timedelta(seconds=seconds))
+        answer.write_text(json.dumps(solution.to_dict()))
+        return cg_pdp.read_plan(answer, required)

@@ -35,7 +35,9 @@ def measure(instance: Instance, method: str, time_limit: float, threads: int, se
             first.append(round(time.monotonic() - began, 2))
 
     options = {"time_limit": time_limit, "threads": threads, "seed": seed, "progress": watch}
-    if name in PEERS:
+    if name == "vroom" and any(vehicle.breaks for vehicle in problem.vehicles):
+        plan = peers.vroom_plan_by_file(problem, time_limit, threads)
+    elif name in PEERS:
         # Idle vehicles slow a peer down, so it gets a little over twice the best-known fleet.
         fleet = 2 * (instance.vehicles or int(instance.cost // problem.vehicles[0].fixed_cost)) + 2
         plan = PEERS[name](problem, min(fleet, problem.vehicles[0].count or fleet), time_limit)

@@ -13,7 +13,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
 from pathlib import Path
-from typing import Any
+
+import working_rules
 
 import cg_pdp
 
@@ -139,9 +140,12 @@ _DAY_SETS = {
     "days": [(kind, size) for kind, sizes in _DAYS.items() for size in sizes],
     "small-days": _SMALL_DAYS,
     "small-days-breaks": _SMALL_DAYS,
+    "large-days-rules": [(kind, large) for kind, (_, large) in _DAYS.items()],
 }
-# What a set adds to every vehicle of its instances.
-_VEHICLE_RULES = {"small-days-breaks": {"breaks": [{"duration": 30, "window": [180, 270]}], "max_distance": 260}}
+_ADDED_RULES = {
+    "small-days-breaks": working_rules.with_break_and_range,
+    "large-days-rules": working_rules.with_break_windows_and_setups,
+}
 
 
 def _days(days: list[tuple[str, int]]) -> Callable[[Path], Iterator[Instance]]:
@@ -160,13 +164,11 @@ def _scratch_folder() -> Path:
     return folder
 
 
-def _with_rules(instances: list[Instance], rules: dict[str, Any]) -> Iterator[Instance]:
+def _with_rules(instances: list[Instance], add: Callable[[cg_pdp.Problem], cg_pdp.Problem]) -> Iterator[Instance]:
     """The best-known plans are for the days without these rules, so they no longer count."""
     folder = _scratch_folder()
     for instance in instances:
-        problem = instance.read()
-        vehicles = [dict(vehicle) | rules for vehicle in problem.vehicles]
-        cg_pdp.write(path := folder / f"{instance.name}.json", problem.replace(vehicles=vehicles))
+        cg_pdp.write(path := folder / f"{instance.name}.json", add(instance.read()))
         yield replace(instance, path=path, cost=math.inf)
 
 
@@ -255,4 +257,4 @@ def chosen(parser: argparse.ArgumentParser, args: argparse.Namespace, name: str)
     instances = [each for each in found if any(fnmatch(each.name, pattern) for pattern in args.names)]
     if not instances:
         parser.error("no instance has such a name")
-    return list(_with_rules(instances, _VEHICLE_RULES[name])) if name in _VEHICLE_RULES else instances
+    return list(_with_rules(instances, _ADDED_RULES[name])) if name in _ADDED_RULES else instances
