@@ -60,7 +60,8 @@ class TimeWindows(BuiltInRule):
             yield from late("its release is at", schedule.departure, "the latest departure is", vehicle.leave_by)
         for call, times in zip(quickest.calls, schedule.calls, strict=True):
             earliest = f"for the {call.kind}, earliest"
-            yield from late(f"{earliest} arrival", times.arrival, "window closes", hull_of(call.stop)[1])
+            closes = "last window closes" if len(call.stop.windows) > 1 else "window closes"
+            yield from late(f"{earliest} arrival", times.arrival, closes, hull_of(call.stop)[1])
             yield from late(f"{earliest} start", times.start, "driver off duty at", vehicle.last_stop_by)
         yield from late("earliest finish", schedule.finish, "shift ends", vehicle.shift[1])
 

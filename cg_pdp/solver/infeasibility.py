@@ -20,6 +20,7 @@ from cg_pdp.network.fleet import Fleet
 from cg_pdp.network.network import Network
 from cg_pdp.network.preprocessing import tighten
 from cg_pdp.rules.accept import judge_of
+from cg_pdp.solver.blame import blamed_rules
 from cg_pdp.solver.branch_and_price import branch_and_price
 from cg_pdp.solver.driver import Driver
 from cg_pdp.solver.looser_limits import looser_limits
@@ -56,7 +57,9 @@ class Explainer:
         if not reasons:
             remedies = self.more_vehicles() + self.higher_limits(self._required)
             core = too_heavy(self._problem, self.network) or self._core(result.reasons[0])
-            reasons = [replace(core, message=core.message + remedies)]
+            blamed = [at for at in self._required if self._problem.requests[at].id in core.requests]
+            waived = self.waived_rules(blamed, "them" if len(blamed) > 1 else "it")
+            reasons = [replace(core, message=core.message + waived + remedies)]
         return replace(result, reasons=tuple(reasons))
 
     def unservable(self, requests: Sequence[int]) -> dict[int, Reason]:
@@ -98,6 +101,16 @@ class Explainer:
         self._begin()
         changes = looser_limits(self._only(requests, others=not self._independent), self._ask)
         return f"; the present fleet would serve {self._all(requests)} with {changes}" if changes else ""
+
+    def waived_rules(self, requests: Collection[int], which: str | None = None) -> str:
+        """The end of a sentence that says without which rules the fleet serves these required requests, if any."""
+        self._begin()
+        without = blamed_rules(self._only(requests, others=not self._independent), self._has_plan)
+        return f"; the present fleet would serve {which or self._all(requests)} {without}" if without else ""
+
+    def _has_plan(self, problem: Problem) -> bool:
+        answer = self._ask(problem)
+        return answer is not None and answer.cost is not None
 
     def _all(self, requests: Collection[int]) -> str:
         """Words for these required requests."""

@@ -68,7 +68,9 @@ def solve_partial(problem: Problem, driver: Driver, starts: Sequence[Plan]) -> R
     result = replace(result, unserved=unserved, stats=result.stats | {"most_served": serves_most})
     left_out = LeftOut(problem, explainer.network, result, fleet_is_full=fleet_is_full)
     required = [at for at in kept if problem.requests[at].penalty is None]
-    remedy = explainer.higher_limits(required) if serves_most and left_out.served < len(required) else ""
+    remedy = ""
+    if serves_most and left_out.served < len(required):
+        remedy = explainer.waived_rules(required) + explainer.higher_limits(required)
     return replace(result, reasons=left_out.reasons(unservable, remedy))
 
 

@@ -16,6 +16,7 @@ from cg_pdp.model.units import short
 from cg_pdp.network.network import END, START, Network
 from cg_pdp.network.totals import totals_of
 from cg_pdp.rules.contract import Miss
+from cg_pdp.solver.blame import blamed_rules
 from cg_pdp.verifier.routes import RouteChecker, RouteStops
 from cg_pdp.verifier.timetable import timed
 
@@ -59,8 +60,13 @@ class Inspection:
 
     def reason(self, request: int) -> Reason:
         """For a request that is proved to be on no route."""
-        name = shown(self._problem.requests[request].id)
-        return _reason(self._problem, [request], f"request {name} cannot be served: {self._cause(request)}")
+        problem, own = self._problem, self._problem.requests[request]
+        message = f"request {shown(own.id)} cannot be served: {self._cause(request)}"
+        real = tuple(problem.vehicles[at] for at in self._types if not self._network.graphs[at].is_dummy)
+        without = blamed_rules(problem.model_copy(update={"requests": (own,), "vehicles": real}), _is_served_alone)
+        if without and without.removeprefix("without ") not in message:
+            message += f"; it could be served {without}"
+        return _reason(problem, [request], message)
 
     def _company_may_help(self, request: int, at: int) -> bool:
         """Other stops can be a short cut, or a first trip while the request waits for its release."""
@@ -92,7 +98,7 @@ class Inspection:
         misses = {at: next(self._misses(index, at)) for at in roomy}
         causes: dict[str, Vehicle] = {}  # Each with the type that comes nearest.
         for at in sorted(roomy, key=misses.__getitem__):
-            causes.setdefault(misses[at].words, vehicles[at])
+            causes.setdefault(misses[at].words + _own_travel(vehicles[at]), vehicles[at])
         if len(causes) == 1 and len(roomy) == len(self._types):
             return next(iter(causes))
         named = [f"with {called('vehicle', v.id)}, {cause}" for cause, v in list(causes.items())[:_MOST_TYPES]]
@@ -150,6 +156,19 @@ class Inspection:
     @cached_property
     def _checker(self) -> RouteChecker:
         return RouteChecker(self._problem)
+
+
+def _is_served_alone(problem: Problem) -> bool:
+    """For a problem of one request."""
+    checker, stops = RouteChecker(problem), [(kind, problem.requests[0]) for kind in kinds_of(problem.requests[0])]
+    return any(not checker.check(vehicle, stops).violations for vehicle in problem.vehicles)
+
+
+def _own_travel(vehicle: Vehicle) -> str:
+    """Why its times and roads may not be those that the reader expects."""
+    own = [f"profile {shown(vehicle.profile)}"] if vehicle.profile is not None else []
+    own += [f"speed_factor {shown(vehicle.speed_factor)}"] if vehicle.speed_factor != 1 else []
+    return f", under {' and '.join(own)}" if own else ""
 
 
 def _amounts(load: float | tuple[float, ...]) -> str:
