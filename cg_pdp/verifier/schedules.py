@@ -8,11 +8,16 @@ is a convex function of the departure, and is least at one of its corners.
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
+
+import numpy as np
 
 from cg_pdp.model.parts import Break, Request, Stop, windows_of
 from cg_pdp.rules.route import BreakTime, Schedule, Times, Unkept, UntimedRoute
+from cg_pdp.verifier.dominance import Lateness, undominated
 from cg_pdp.verifier.events import ZERO, Events
 
 _Window = tuple[float, float]
@@ -35,15 +40,15 @@ def cheapest_schedule(route: UntimedRoute, legs: list[float], origin: float) -> 
     if schedule is not None:
         return schedule, Unkept()
 
-    schedule = _Search(route, legs, origin, (), ()).best(None, by_duration=True)
-    stages = [(rides[: at + 1], 0, Unkept(ride=request)) for at, request in enumerate(rides)]
-    stages += [(rides, at + 1, Unkept(break_number=at)) for at in range(len(breaks))]
-    for kept_rides, kept_breaks, unkept in stages if schedule else ():
-        stricter = _Search(route, legs, origin, kept_rides, breaks[:kept_breaks]).best(None, by_duration=True)
-        if stricter is None:
-            return schedule, unkept
-        schedule = stricter
-    return schedule, Unkept()
+    # Each stage keeps one more of the rides and breaks, so bisection finds the first that fails.
+    @cache
+    def shortest(stage: int) -> Schedule | None:
+        kept = rides[:stage], breaks[: max(0, stage - len(rides))]
+        return _Search(route, legs, origin, *kept, by_duration=True).best(None)
+
+    unkept = [Unkept(), *(Unkept(ride=r) for r in rides), *(Unkept(break_number=at) for at in range(len(breaks)))]
+    failed = bisect_left(range(len(unkept)), True, key=lambda stage: shortest(stage) is None)
+    return shortest(max(0, failed - 1)), unkept[failed] if failed < len(unkept) else Unkept()
 
 
 class _Label(NamedTuple):
@@ -57,10 +62,20 @@ class _Label(NamedTuple):
 
 
 class _Search:
-    """Keeps the limits of these `rides` and takes these `breaks`. Its times count from `origin`."""
+    """Keeps the limits of these `rides` and takes these `breaks`. Its times count from `origin`.
+
+    With `by_duration`, the shortest timetable comes before the cheapest.
+    """
 
     def __init__(
-        self, route: UntimedRoute, legs: list[float], origin: float, rides: Sequence[Request], breaks: Sequence[Break]
+        self,
+        route: UntimedRoute,
+        legs: list[float],
+        origin: float,
+        rides: Sequence[Request],
+        breaks: Sequence[Break],
+        *,
+        by_duration: bool = False,
     ) -> None:
         self._route, self._vehicle, self._legs, self._origin, self._breaks = route, route.vehicle, legs, origin, breaks
         self._rides = {request.id: request.max_ride or 0.0 for request in rides}
@@ -77,17 +92,25 @@ class _Search:
         objective = route.problem.objective
         self._from_shift_start = objective == "time"
         self._waiting_cost = {"distance": 0.0, "time": 1.0}.get(objective, route.vehicle.waiting_cost)
+        self._by_duration = by_duration
+        # What leaving a unit of time later can save.
+        saving = self._waiting_cost if route.vehicle.max_duration is None else math.inf
+        self._saving = 0.0 if self._from_shift_start else saving
 
-    def best(self, longest: float | None, *, by_duration: bool = False) -> Schedule | None:
+    def best(self, longest: float | None) -> Schedule | None:
         """Of those that take no longer: the cheapest, then the shortest, then the first to leave."""
         best: tuple[tuple[float, ...], _Label, list[float]] | None = None
         for label, finish in self._whole_timetables(longest):
+            least = math.inf
             for departure in self._corners(label, finish):
                 times = label.events.times(label.departure, departure)
                 duration = times[finish] - (self._shift_start if self._from_shift_start else departure)
                 lateness = sum(rate * max(0.0, times[label.starts[at]] - due) for at, due, rate in self._dues)
                 cost = self._waiting_cost * duration + lateness
-                rank = (duration, cost, departure) if by_duration else (cost, duration, departure)
+                rank = (duration, cost, departure) if self._by_duration else (cost, duration, departure)
+                if _comes_before([least], rank[:1]):  # It is convex, and has begun to rise.
+                    break
+                least = min(least, rank[0])
                 if best is None or _comes_before(rank, best[0]):
                     best = rank, label, times
         return None if best is None else self._schedule(*best[1:])
@@ -178,18 +201,22 @@ class _Search:
         return label._replace(events=events, starts=(*label.starts, events.last))
 
     def _undominated(self, labels: list[_Label]) -> list[_Label]:
-        """All that the rest of the route sees of a label is its paths to the last event, to zero and to late calls."""
+        """They have made the same calls. Only those that have taken as many breaks compete."""
         if len(labels) <= 1:
             return labels
-        kept: list[tuple[list[float], _Label]] = []
+        by_breaks: dict[int, list[_Label]] = {}
         for label in labels:
-            seen = [ZERO, label.events.last, *(label.starts[at] for at, _, _ in self._dues if at < len(label.starts))]
-            own = [row[event] for row in label.events.paths.values() for event in seen]
-            rivals = [keys for keys, other in kept if len(other.breaks) == len(label.breaks)]
-            if not any(_is_no_worse(keys, own) for keys in rivals):
-                kept = [(k, o) for k, o in kept if len(o.breaks) != len(label.breaks) or not _is_no_worse(own, k)]
-                kept.append((own, label))
-        return [label for _, label in kept]
+            by_breaks.setdefault(len(label.breaks), []).append(label)
+        dues, kept = [due for due in self._dues if due[0] < len(labels[0].starts)], []
+        for rivals in by_breaks.values():
+            lateness = None
+            if dues and len(rivals) > 1 and not self._by_duration:  # A route that fails need not be at its cheapest.
+                events = [[label.starts[at] for at, _, _ in dues] for label in rivals]
+                _, times, rates = np.array(dues).T
+                lateness = Lateness(events, times, rates, self._saving)
+            best = undominated([label.events for label in rivals], lateness) if len(rivals) > 1 else [0]
+            kept += [rivals[at] for at in best]
+        return kept
 
     def _corners(self, label: _Label, finish: int) -> list[float]:
         """The departures at which the cost or the duration changes its slope."""
@@ -230,10 +257,6 @@ class _Search:
         opens, closes = window
         first, last = -math.inf if opens is None else opens, math.inf if closes is None else closes
         return first - self._origin, last - self._origin
-
-
-def _is_no_worse(keys: Sequence[float], others: Sequence[float]) -> bool:
-    return all(key <= other for key, other in zip(keys, others, strict=True))
 
 
 def _comes_before(rank: Sequence[float], other: Sequence[float]) -> bool:
