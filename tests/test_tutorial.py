@@ -22,13 +22,14 @@ def test_a_new_user_can_follow_the_tutorial(tmp_path):
         if language == "json":
             (tmp_path / re.findall(r"Save this as\s+`(.+?)`", before)[-1]).write_text(block)
         elif language == "python":
-            run("python", [sys.executable, "-c", block])
+            run("accept" if "accept=" in block else "python", [sys.executable, "-c", block])
         else:
             for program, *words in map(shlex.split, block.splitlines()):
                 assert program == "cg-pdp"
                 run(words[0], [*COMMAND, *words])
 
-    assert list(printed) == ["solve", "check", "grade", "python"]
+    assert list(printed) == ["solve", "check", "grade", "python", "accept"]
+    assert printed["accept"] == "optimal 320.0 2 accept"
     assert re.search(r"optimal\W+cost 170.00 with 1 vehicle", printed["solve"])
     assert "170.00" in printed["check"]
     assert re.search(r"plan.json\W+1\W+170.00\W+0.00%\W+other.json\W+2\W+320.00\W+46.88%", printed["grade"])

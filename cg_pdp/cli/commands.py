@@ -40,7 +40,8 @@ def solve(
     source: Source,
     start: Annotated[Path | None, o.file_option("Begin from this plan; it is repaired if need be.", "PLAN")] = None,
     partial: Annotated[
-        bool, typer.Option("--partial", help="Serve as many requests as possible, and say why each other is left out.")
+        bool,
+        typer.Option("--partial", help="Serve as much as possible, by priority, and say why the rest is left out."),
     ] = False,
     method: Annotated[
         names.SolveMethod, typer.Option(help="compact is a second opinion on small problems.")
