@@ -3,7 +3,7 @@
 import random
 
 from tests.support.draw import draw_loose_problem, draw_problem, draw_working_problem
-from tests.support.working_rules import RULES, TIMED_RULES, with_rules
+from tests.support.working_rules import RULES, TIMED_RULES, stops_of, with_rules
 
 
 def draw_full_loads(seed):
@@ -107,11 +107,18 @@ def draw_timed_structure(seed):
     del base["requests"][3 if draw is draw_warehouses else 4 :]
     for request in base["requests"] if draw is draw_full_loads else ():
         request["delivery"] = request["delivery"] | {"window": None}
-    rules = rng.sample(["setup", *TIMED_RULES], 2) if draw is draw_garages else ["breaks"]
+    for at, request in enumerate(base["requests"]) if draw is draw_warehouses and "distance" not in base else ():
+        if "duration" not in base and rng.random() < 0.9:  # Away from the warehouses.
+            base["locations"].append({"id": f"shop {at}", "x": rng.randint(0, 25), "y": rng.randint(0, 25)})
+            request["delivery"] = request["delivery"] | {"location": f"shop {at}"}
+    rules = rng.sample(["setup", *TIMED_RULES], 2) if draw is draw_garages else ["breaks"] * (seed % 4 > 0)
     problem = with_rules(base, rng, rules)
+    setups = {place["id"]: rng.choice([0, 2, 6]) for place in problem["locations"]}
+    for stop in stops_of(problem).values() if draw is not draw_garages and seed % 4 < 2 else ():
+        stop["setup"] = setups[stop["location"]] + (rng.random() < 0.05)
     breaks = next((vehicle["breaks"] for vehicle in problem["vehicles"] if "breaks" in vehicle), [])
     for window in (window for pause in breaks for window in pause.get("windows", [pause.get("window")])[-1:]):
-        window[1] = window[1] and window[1] + rng.choice([0, 5, 7, 12, 12])
+        window[1] = window[1] and window[1] + rng.choice([0, 5, 7, 12, 20, 20])
     if draw is draw_garages:
         first = problem["vehicles"][0] | {"breaks": breaks}
         problem["vehicles"] = [first | {key: own[key] for key in ("id", "start")} for own in problem["vehicles"]]

@@ -95,7 +95,7 @@ def _graph(given: Graph, stops: Stops, entries: Ints, exits: Ints) -> Graph:
     return replace(
         given,
         stops=stops,
-        resources=(*resources, *(on_nodes(resource, entries) for resource in timing_of(given))),
+        resources=(*resources, *(on_nodes(resource, entries, exits) for resource in timing_of(given))),
         cost=joined(inside(given.cost) + given.waiting_cost * waiting, given.cost),
         time=joined(ride + waiting, given.time),
         opens=opens,

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from cg_pdp.model.parts import hull_of
-from cg_pdp.model.problem import Problem, stops_of
+from cg_pdp.model.problem import Problem, Stop, stops_of
 from cg_pdp.model.travel import Bools, are_points, location_indices
 from cg_pdp.network.likeness import like_requests
 from cg_pdp.network.network import FIRST_STOP, Column, Network
@@ -30,6 +30,8 @@ def needless_arcs(problem: Problem, network: Network) -> Bools:
     if len(set(places.tolist())) == len(places) or network.unpriced_rules:
         return needless
     if not (all(map(knows_only_places, network.graphs)) and has_plain_stops(problem)):
+        return needless
+    if _setups_differ(given):
         return needless
 
     request, service = stops.request[FIRST_STOP:], np.array([stop.service for stop in given])
@@ -50,6 +52,11 @@ def needless_arcs(problem: Problem, network: Network) -> Bools:
         swaps &= ends <= ends[:, None]
     needless[FIRST_STOP:, FIRST_STOP:] = swaps
     return needless
+
+
+def _setups_differ(stops: list[Stop]) -> bool:
+    """Whether it matters which of the stops at some place comes first, and so owes its setup."""
+    return len({(str(stop.location), stop.setup) for stop in stops}) > len({str(stop.location) for stop in stops})
 
 
 class FixedOrder(Presolved):

@@ -16,8 +16,8 @@ Path = tuple[int, Nodes]  # A vehicle type, and the nodes of its route.
 
 
 def has_plain_stops(problem: Problem) -> bool:
-    """Whether each stop takes the same time on every route, and either loads or unloads."""
-    varies = any(stop.setup or stop.service_by_group or stop.setup_by_group for stop in all_stops(problem))
+    """Whether each stop takes the same time with every vehicle, and either loads or unloads."""
+    varies = any(stop.service_by_group or stop.setup_by_group for stop in all_stops(problem))
     return not varies and not any(map(has_return_load, problem.requests))
 
 

@@ -10,6 +10,7 @@ from cg_pdp.model.travel import Ints
 from cg_pdp.network.network import Graph
 from cg_pdp.rules.breaks import Breaks, can_give_way
 from cg_pdp.rules.contract import Resource
+from cg_pdp.rules.setup import Setup
 from cg_pdp.rules.timing import TimingRule
 from cg_pdp.rules.windows import SeveralWindows
 
@@ -24,24 +25,27 @@ def without_timing(graph: Graph) -> Graph:
     return replace(graph, resources=tuple(resource for resource in graph.resources if resource not in timing))
 
 
-def on_nodes(resource: Resource, old: Ints) -> Resource:
-    """For new nodes, each of which has the data of an `old` one."""
-    return replace(resource, by_node={name: values[old] for name, values in resource.by_node.items()})
+def on_nodes(resource: Resource, entries: Ints, exits: Ints | None = None) -> Resource:
+    """For new nodes. Each is entered as one old node is, whose data it has, and left as the same or another is."""
+    arcs = np.ix_(entries if exits is None else exits, entries)
+    by_node = {name: values[entries] for name, values in resource.by_node.items()}
+    return replace(resource, by_node=by_node, by_arc={name: values[arcs] for name, values in resource.by_arc.items()})
 
 
 def can_become_driving(graph: Graph, nodes: Ints) -> bool:
-    """Whether the timing rules are as they were if the services at these nodes count as parts of arcs.
+    """Whether the timing rules are as they were if the stops at these nodes count as parts of arcs.
 
-    A break could then split such a service. It is for the caller to see that the nodes' windows do not bind.
+    A break could then split such a stop. It is for the caller to see that the nodes' windows do not bind.
     """
-    for resource in timing_of(graph):
-        if resource.rule == Breaks.name:
-            holds = can_give_way(resource, float(resource.by_node["service"][nodes].max()))
-        else:
-            holds = resource.rule == SeveralWindows.name and np.isinf(resource.by_node["windows"][nodes, 3:]).all()
-        if not holds:
-            return False
-    return True
+    resources = {resource.rule: resource for resource in timing_of(graph)}
+    if resources.keys() - {Breaks.name, SeveralWindows.name, Setup.name}:
+        return False
+    by_node = {name: values[nodes] for each in resources.values() for name, values in each.by_node.items()}
+    if "windows" in by_node and np.isfinite(by_node["windows"][:, 3:]).any():
+        return False
+    if Breaks.name not in resources:
+        return True
+    return can_give_way(resources[Breaks.name], float((by_node["service"] + by_node.get("most", 0.0)).max()))
 
 
 def is_same_timing(one: Graph, other: Graph) -> bool:

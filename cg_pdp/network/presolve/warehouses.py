@@ -26,8 +26,8 @@ from cg_pdp.network.presolve.loading import Order, loadings
 from cg_pdp.network.presolve.presolved import Path, Presolved, has_plain_stops
 from cg_pdp.network.presolve.timing import can_become_driving, on_nodes, timing_of, without_timing
 from cg_pdp.network.totals import knows_only_places, totals_of
-from cg_pdp.rules.breaks import Breaks
 from cg_pdp.rules.contract import Resource
+from cg_pdp.rules.timing import all_stops
 
 _MOST_WAREHOUSES = 3  # A label has a number for each subset of them.
 _MOST_NODES = 700
@@ -48,7 +48,7 @@ def find_warehouses(problem: Problem, network: Network, least_orders: int) -> li
     if network.unpriced_rules or (1 + len(orders)) * len(problem.requests) > _MOST_NODES:
         return []
     places = np.array([location_indices(problem)[location] for location, _ in by_place])
-    if not (are_points(problem, places).all() and has_plain_stops(problem)):
+    if not (are_points(problem, places).all() and has_plain_stops(problem) and _one_setup_a_visit(problem, orders)):
         return []
     quickest = _quickest(problem, orders)
     pickups, services = network.stops.first[quickest], _services(problem)[quickest]
@@ -65,6 +65,16 @@ def _pickup_never_closes(problem: Problem, request: Request) -> bool:
     shifts_end = max(math.inf if vehicle.shift[1] is None else vehicle.shift[1] for vehicle in problem.vehicles)
     delivery_closes = hull_of(request.delivery)[1]
     return closes >= min(shifts_end, math.inf if delivery_closes is None else delivery_closes)
+
+
+def _one_setup_a_visit(problem: Problem, orders: list[list[int]]) -> bool:
+    """Whether a visit owes the same setup whichever orders it loads, and spares no other stop its own."""
+    pickups = [stop for requests in orders for at in requests if (stop := problem.requests[at].pickup)]
+    places = {str(stop.location) for stop in pickups}
+    if not any(stop.setup for stop in all_stops(problem) if str(stop.location) in places):
+        return True
+    delivers_there = any(str(request.delivery.location) in places for request in problem.requests if request.delivery)
+    return not delivers_there and len({(str(stop.location), stop.setup) for stop in pickups}) == len(orders)
 
 
 def _allows_visits(graph: Graph, pickups: Ints, services: Floats, service_rate: float) -> bool:
@@ -201,11 +211,12 @@ class Warehouses(Presolved):
         )
 
     def _timing(self, given: Graph, is_visit: Bools) -> Iterator[Resource]:
-        """A visit takes the time of its quickest pickup, but like the start it never closes."""
+        """A visit is like its quickest pickup, but never closes."""
         for resource in timing_of(given):
-            yield on_nodes(
-                resource, self._old if resource.rule == Breaks.name else np.where(is_visit, START, self._old)
-            )
+            own = on_nodes(resource, self._old)
+            if "windows" in own.by_node:
+                own.by_node["windows"][is_visit, 1:] = np.inf
+            yield own
 
     def _first_openings(self, given: Graph) -> Floats:
         opens = given.opens[self._given.stops.first]
