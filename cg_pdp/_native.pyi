@@ -298,6 +298,7 @@ def search_plans(
     duals: Sequence[float],
     bound: float,
     limit: float,
+    limits_all_costs: bool,
     most_vehicles: int,
     rate: float,
     allowances: Sequence[float],
@@ -307,6 +308,7 @@ def search_plans(
 ) -> PlanAnswer:
     """The cheapest plan that an `ArcBound` does not put at `limit` or above, on at most 128 vertices.
 
+    The limit is on its arcs, or with `limits_all_costs` on its waiting and lateness too.
     `rate` and `allowances` are a `Ceiling`'s. `twins` has for each vertex the stop that must come before it, or -1.
     """
 

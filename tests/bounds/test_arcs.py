@@ -136,6 +136,7 @@ def test_the_kernels_refuse_what_does_not_fit():
     with_trips = networks(cg_pdp.generate(3, variant="multi-trip").to_dict())[1].natives
     question = {"reduced": np.zeros((size, size)), "cuts": [], "duals": [], "bound": 0, "limit": 1, "most_vehicles": 1}
     question |= {"rate": 0, "allowances": [0] * size, "twins": [-1] * size, "limits": _native.Limits(10**8, 100)}
+    question |= {"limits_all_costs": False}
     changes = {"reduced": np.zeros((2, 2)), "duals": [1], "allowances": [0], "twins": [size] * size}
     for call in (
         lambda: _native.ArcRow(size, [([size], [0], 1)], 0, 1),

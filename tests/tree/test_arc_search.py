@@ -6,7 +6,7 @@ import cg_pdp
 from cg_pdp.tree.arcs.search import ArcSearch
 from tests.solver.test_optimum import assert_matches
 from tests.support.brute_force import optimum
-from tests.support.draw import draw_loose_problem, draw_problem
+from tests.support.draw import draw_loose_problem, draw_problem, draw_working_problem
 from tests.support.solver import ARCS_FORCED, solve_with
 
 
@@ -65,3 +65,16 @@ def test_the_bound_has_the_arcs_root():
 
 def test_narrow_windows_leave_the_arcs_unused():
     assert cg_pdp.solve(cg_pdp.generate(20)).stats["seconds_by_part"]["arcs"] == 0
+
+
+@pytest.mark.parametrize("seed", range(400))
+def test_the_plan_search_counts_lateness_and_waiting(seed):
+    base = draw_loose_problem(seed, stops=5)
+    base["vehicles"] = [base["vehicles"][0] | {"count": 1 + seed % 2}]
+    problem = draw_working_problem(seed, rules=["due", *["setup", "breaks"][: seed % 3]], base=base)
+    for request in problem["requests"]:
+        request.pop("release", None)
+    problem["vehicles"] = [vehicle | {"waiting_cost": 0.25 * (seed % 4 == 0)} for vehicle in problem["vehicles"]]
+    for vehicle in problem["vehicles"]:
+        vehicle.pop("max_duration", None)
+    assert_matches(solve_with(problem, **ARCS_FORCED["plan search"]), optimum(problem), problem)

@@ -21,6 +21,13 @@ from cg_pdp.network.network import FIRST_STOP, Column
 _MOST_VERTICES = 128  # A label's set of stops has two words.
 
 
+class Limit(NamedTuple):
+    """Plans that cost this much are not searched for."""
+
+    value: float
+    only_arcs: bool  # Their waiting and lateness do not count, as a `Ceiling` needs.
+
+
 class Searched(NamedTuple):
     """If the search `finished`, no plan that costs less than its limit is cheaper than `routes`."""
 
@@ -49,7 +56,7 @@ class PlanSearch:
                 for earlier, later in pairwise(vertices):
                     self._twins[later] = earlier
 
-    def __call__(self, bound: ArcBound, limit: float, vehicles: int, limits: Limits, deadline: Deadline) -> Searched:
+    def __call__(self, bound: ArcBound, limit: Limit, vehicles: int, limits: Limits, deadline: Deadline) -> Searched:
         """Among the plans with this many vehicles. The bound's other rows must hold for every plan."""
         cuts = [
             (row, dual) for row, dual in zip(bound.rows, bound.duals.tolist(), strict=True) if row.upper == math.inf
@@ -60,7 +67,8 @@ class PlanSearch:
             cuts=[row for row, _ in cuts],
             duals=[dual for _, dual in cuts],
             bound=bound.value,
-            limit=limit,
+            limit=limit.value,
+            limits_all_costs=not limit.only_arcs,
             most_vehicles=vehicles,
             rate=self._ceiling.rate,
             allowances=self._ceiling.allowances.tolist(),

@@ -17,7 +17,7 @@ import numpy as np
 
 from cg_pdp._native import Deadline, Ending
 from cg_pdp.bounds.arcs.duals import ArcBound
-from cg_pdp.bounds.arcs.plan_search import Growth, Searched
+from cg_pdp.bounds.arcs.plan_search import Growth, Limit, Searched
 from cg_pdp.network.costs import needed_bound
 from cg_pdp.network.network import Column
 from cg_pdp.tree.arcs.lane_search import LaneSearch
@@ -191,7 +191,9 @@ class Subtree:
 
     def _search(self, bound: ArcBound, limit: float, labels: float, deadline: Deadline) -> tuple[Searched, bool]:
         """Also returns whether no plan below the limit beats the incumbent any more."""
-        searched = self._workspace.search_plans(bound, limit, self.most, labels, deadline)
+        # Until the ceiling has ceased to be the limit, a bound has to hold for the arcs' costs alone.
+        own = Limit(limit, only_arcs=self.limit >= self._ceiling)
+        searched = self._workspace.search_plans(bound, own, self.most, labels, deadline)
         self._bounds.statistics.count(plan_labels=searched.labels)
         cost = math.inf if searched.routes is None else self._offer(searched.routes)
         checker_agrees = cost <= searched.cost * (1 + 1e-13) + self._bounds.cutoff.resolution

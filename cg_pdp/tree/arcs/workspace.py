@@ -12,7 +12,7 @@ from cg_pdp._native import ArcRow, Deadline, Limits
 from cg_pdp.bounds.arcs.ceiling import Ceiling
 from cg_pdp.bounds.arcs.duals import ArcBound
 from cg_pdp.bounds.arcs.model import ArcModel
-from cg_pdp.bounds.arcs.plan_search import PlanSearch, Searched
+from cg_pdp.bounds.arcs.plan_search import Limit, PlanSearch, Searched
 from cg_pdp.bounds.arcs.program import ArcProgram, ArcSolution
 from cg_pdp.bounds.lanes.network import lane_network
 from cg_pdp.model.travel import Ints
@@ -77,7 +77,7 @@ class ArcWorkspace:
                 return None
         return model.routes_of(solution.arcs)
 
-    def search_plans(self, bound: ArcBound, limit: float, vehicles: int, labels: float, deadline: Deadline) -> Searched:
+    def search_plans(self, bound: ArcBound, limit: Limit, vehicles: int, labels: float, deadline: Deadline) -> Searched:
         parameters = self.parameters
         free = memory.allowance(parameters.memory_limit, parameters.label_memory_share, parameters.plan_search_bytes)
         searched = self.plan_search(bound, limit, vehicles, Limits(free, int(labels)), deadline)

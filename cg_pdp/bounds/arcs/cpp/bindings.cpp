@@ -119,15 +119,16 @@ auto separate(const std::vector<const Graph*>& graphs, const ArcNumbers& arcs, c
 }
 
 PlanAnswer search(const std::vector<const Graph*>& graphs, const Array<double, 2>& reduced, const ArcRows& cuts,
-                  const std::vector<double>& duals, double bound, double limit, int most_vehicles, double rate,
-                  const std::vector<double>& allowances, const std::vector<int>& twins, const Limits& limits,
-                  const Deadline& deadline) {
+                  const std::vector<double>& duals, double bound, double limit, bool limits_all_costs,
+                  int most_vehicles, double rate, const std::vector<double>& allowances, const std::vector<int>& twins,
+                  const Limits& limits, const Deadline& deadline) {
   const Vertices vertices(graphs);
   const int size = vertices.size;
   validate(size, cuts);
   require(size <= kMostSearchedVertices && int(reduced.size()) == size * size && duals.size() == cuts.size());
   require(int(allowances.size()) == size && int(twins.size()) == size && std::ranges::max(twins) < size);
-  PlanQuestion question{{size, size}, {}, bound, limit, std::min(most_vehicles, size), rate, allowances, twins, limits};
+  PlanQuestion question{{size, size}, {},         bound, limit, limits_all_costs, std::min(most_vehicles, size),
+                        rate,         allowances, twins, limits};
   std::copy_n(reduced.data(), reduced.size(), question.reduced.cells.begin());
   for (std::size_t at = 0; at < cuts.size(); ++at) {
     require(!(duals[at] > 0) || std::abs(cuts[at]->lower) < 1e6);
@@ -155,7 +156,7 @@ void bind_arcs(nb::module_& module) {
   module.def("separate_arc_cuts", &separate, "graphs"_a, "arcs"_a, "values"_a, nb::kw_only(), "places"_a, "most"_a,
              "deadline"_a, nb::call_guard<nb::gil_scoped_release>());
   module.def("search_plans", &search, "graphs"_a, nb::kw_only(), "reduced"_a, "cuts"_a, "duals"_a, "bound"_a, "limit"_a,
-             "most_vehicles"_a, "rate"_a, "allowances"_a, "twins"_a, "limits"_a, "deadline"_a,
+             "limits_all_costs"_a, "most_vehicles"_a, "rate"_a, "allowances"_a, "twins"_a, "limits"_a, "deadline"_a,
              nb::call_guard<nb::gil_scoped_release>());
 }
 

@@ -3,7 +3,7 @@
 // vehicles. A label is dropped if a rival dominates it, or if the duals show that it leads to no plan within the limit.
 //
 // Under those duals a plan costs the bound, plus its arcs' reduced costs, plus each cut's dual times its slack. A label
-// has paid some of each, and what it has left to visit commits it to more.
+// has paid some of each, and what it has left to visit commits it to more. Waiting and lateness come on top.
 
 #include "bounds/arcs/cpp/plan_search.h"
 
@@ -12,6 +12,7 @@
 #include <memory>
 #include <utility>
 
+#include "bounds/arcs/cpp/lateness.h"
 #include "network/cpp/resources.h"
 
 namespace cgpdp {
@@ -146,6 +147,9 @@ class PlanSearch {
       resources_.push_back(with_resources(*graph, [&]<class Used>() -> std::unique_ptr<AnyResources> {
         return std::make_unique<ResourcesOf<Used>>(*graph);
       }));
+      lateness_.emplace_back(vertices, *graph);
+      const bool has_lateness = graph->timing && graph->timing->has_lateness();
+      counts_delays_ |= question.limits_all_costs && (has_lateness || graph->waiting_cost > 0);
       state_size_ = std::max(state_size_, resources_.back()->size);
       keys_.resize(std::max<int>(keys_.size(), resources_.back()->key_count));
       time_matters_ |= std::ranges::min(graph->latest) < kInfinity || Duration::needed(*graph) ||
@@ -195,6 +199,7 @@ class PlanSearch {
 
  private:
   static constexpr int kNone = -1, kDominated = -2;
+  static constexpr double kRounding = 1e-14;
 
   int depth() const { return int(links_.size()) - 1; }
 
@@ -272,6 +277,8 @@ class PlanSearch {
   void extend(const PlanLabel& label, const double* state) {
     double room = gap_ - label.reduced;
     if (question_.rate > 0) room = std::min(room, ceiling(label) - question_.bound - label.reduced);
+    if (counts_delays_ && label.vehicles == question_.most_vehicles)
+      room = std::min(room, gap_ - label.reduced - lateness_[label.link.type](label.time, label.left.data()));
     std::vector<Link>& links = links_.back();
     const int index = int(links.size());
     links.push_back(label.link);
@@ -330,9 +337,12 @@ class PlanSearch {
         stops_begun(label.left) * question_.most_vehicles > label.vehicles * (vertices_.size - 1))
       return;
     const int tail = link.opens_route ? kStart : vertices_.node(label.link.stop);
-    label.reduced += reduced;
+    const int head = vertices_.node(link.stop);
+    const double on_arcs = label.reduced + reduced;
+    const double undelayed = (label.cost + vertices_.graphs[link.type]->cost[tail][head]) * (1 + kRounding);
     label.link = link;
-    drive(link.type, {tail, vertices_.node(link.stop), label.time, label.cost}, state, [&](const Step& step) {
+    drive(link.type, {tail, head, label.time, label.cost}, state, [&](const Step& step) {
+      label.reduced = on_arcs + (counts_delays_ ? std::max(0.0, step.cost - undelayed) : 0);
       label.cost = step.cost;
       label.time = time_matters_ ? step.time : 0;
       keep(label);
@@ -453,6 +463,8 @@ class PlanSearch {
   std::vector<std::unique_ptr<AnyResources>> resources_;
   int state_size_ = 0;
   bool time_matters_ = false;
+  bool counts_delays_ = false;           // Whether a label's reduced cost has its waiting and lateness.
+  std::vector<LatenessBound> lateness_;  // By type.
 
   const Slacks slacks_;
   Matrix<int> counts_;                                                   // By layer: the counts of one label,

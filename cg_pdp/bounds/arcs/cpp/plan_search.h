@@ -19,6 +19,7 @@ struct PlanQuestion {
   Matrix<double> reduced;
   std::vector<std::pair<const ArcRow*, double>> cuts;
   double bound, limit;
+  bool limits_all_costs;
   int most_vehicles;
   double rate;
   std::vector<double> allowances;
@@ -33,8 +34,8 @@ struct PlanAnswer {
   std::size_t labels = 0;
 };
 
-// If it finishes, no plan with `most_vehicles` that obeys the cuts, and whose arcs cost less than the limit, is cheaper
-// than the answer.
+// If it finishes, no plan with `most_vehicles` that obeys the cuts, and that costs less than the limit, is cheaper than
+// the answer.
 PlanAnswer search_plans(const Vertices& vertices, const PlanQuestion& question, const Deadline& deadline);
 
 }  // namespace cgpdp
