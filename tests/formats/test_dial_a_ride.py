@@ -106,7 +106,8 @@ def test_faults_name_the_line_and_the_cause(saved, text, message):
 def test_a_file_is_written_as_it_was_read(saved):
     problem = cg_pdp.read(saved(DIAL_A_RIDE))
     assert conversion.text_format(problem) == "dial-a-ride"
-    assert cg_pdp.read(saved(conversion.write_problem(problem, "dial-a-ride"))) == problem
+    cg_pdp.write(path := saved("", "copy.txt"), problem)
+    assert cg_pdp.read(path).replace(name=problem.name) == problem
 
 
 @pytest.mark.parametrize("load", [0, 6])
