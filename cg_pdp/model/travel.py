@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from cg_pdp.model.problem import Problem, Vehicle
+from cg_pdp.model.problem import Problem, Vehicle, by_great_circle
 
 EARTH_RADIUS_KM = 6371.0088  # The mean radius.
 
@@ -53,6 +53,8 @@ def travel(problem: Problem, tails: Ints, heads: Ints, vehicle: Vehicle | None =
     """
     speed = problem.speed or 1.0
     roads = problem if vehicle is None or vehicle.profile is None else (problem.profiles or {})[vehicle.profile]
+    if roads is not problem and by_great_circle(problem):  # The speed is then in km/h, and matrices in km and minutes.
+        speed /= 60
     if roads.distance is not None:
         distance = roads.distance[tails, heads]
         duration = distance / speed if roads.duration is None else roads.duration[tails, heads]

@@ -139,3 +139,17 @@ def test_a_problem_comes_back_from_json_a_pickle_and_a_copy(seed):
     problem = cg_pdp.Problem(**draw_working_problem(seed, requests=2))
     assert cg_pdp.Problem(**json.loads(json.dumps(problem.to_dict(), allow_nan=False))) == problem
     assert pickle.loads(pickle.dumps(problem)) == problem.replace() == problem
+
+
+@pytest.mark.parametrize("roads", [{"distance": [[0, 15], [15, 0]]}, {"duration": [[0, 30], [30, 0]]}])
+def test_a_profile_beside_great_circles_has_the_speed_in_km_an_hour(roads):
+    problem = cg_pdp.Problem(
+        locations=[{"id": "a", "lat": 50, "lon": 4}, {"id": "b", "lat": 50.1, "lon": 4}],
+        speed=30,
+        profiles={"bike": roads},
+        vehicles=[{"id": "van", "start": "a"}, {"id": "bike", "start": "a", "profile": "bike"}],
+        requests=[{"id": "r", "delivery": {"location": "b"}}],
+    )
+    plan = {"routes": [{"vehicle": "bike", "stops": [{"kind": "delivery", "request": "r"}]}]}
+    (route,) = cg_pdp.check(problem, plan).routes
+    assert (route.distance, route.finish) == (30, 60)
