@@ -14,7 +14,7 @@ from cg_pdp import _native
 from cg_pdp.bounds.arcs.ceiling import Ceiling
 from cg_pdp.bounds.arcs.duals import arc_bound, reduced_costs
 from cg_pdp.bounds.arcs.model import ArcModel
-from cg_pdp.bounds.arcs.plan_search import PlanSearch
+from cg_pdp.bounds.arcs.plan_search import Limit, PlanSearch
 from cg_pdp.network.network import FIRST_STOP, Column
 from tests.support.brute_force import all_routes
 from tests.support.draw import draw_loose_problem
@@ -115,7 +115,8 @@ def test_the_plan_search_finds_the_best_plan_under_any_duals(seed):
     search = PlanSearch(model, Ceiling(model, 1))
     for fleet in {vehicles for _, vehicles, _ in plans}:
         best = min(cost for _, vehicles, cost in plans if vehicles == fleet)
-        searched = search(random_bound(seed, fleet), best + 1e-6, fleet, _native.Limits(10**9, 10**9), FOREVER)
+        limit = Limit(best + 1e-6, only_arcs=False)
+        searched = search(random_bound(seed, fleet), limit, fleet, _native.Limits(10**9, 10**9), FOREVER)
         assert searched.finished
         assert searched.cost <= best + 1e-6
         assert not are_all or searched.cost >= min(cost for _, vehicles, cost in plans if vehicles <= fleet) - 1e-6
@@ -125,7 +126,8 @@ def test_the_plan_search_finds_the_best_plan_under_any_duals(seed):
 def test_a_search_that_is_cut_short_says_so(limits):
     seed = next(seed for seed in range(80) if len(case(seed)[1]) > 100)
     model = case(seed)[0]
-    searched = PlanSearch(model, Ceiling(model, 1))(random_bound(seed, 2), 1e9, 2, _native.Limits(*limits), FOREVER)
+    search = PlanSearch(model, Ceiling(model, 1))
+    searched = search(random_bound(seed, 2), Limit(1e9, only_arcs=False), 2, _native.Limits(*limits), FOREVER)
     assert not searched.finished
 
 
