@@ -95,8 +95,12 @@ def test_both_directions_give_what_one_does(seed):
 
     def answers(bidirectional):
         pricing = pricing_for(network, bidirectional=bidirectional, ng_first_size=999, longest_label_list=4)
-        for _ in range(6):  # It learns which limits bind, and moves the time at which the halves meet.
-            (least,) = pricing.price(duals, EXACT, math.inf, FOREVER).least_reduced_costs
+        for done in range(30):  # It learns which limits bind, and moves the time at which the halves meet.
+            priced = pricing.price(duals, EXACT, math.inf, FOREVER)
+            (least,) = priced.least_reduced_costs
+            attained = reduced_costs(network, duals[0], columns_of(priced.routes.tolist())).min(initial=math.inf)
+            if done >= 5 and attained <= least + 1e-6:
+                break
         routes = pricing.reduce(duals, min(least, 0) + 25.001, (), UNLIMITED, UNLIMITED, FOREVER).routes.tolist()
         return round(least, 5), sorted((sorted({*nodes} - {RELOAD}), round(cost, 5)) for _, nodes, cost in routes)
 
