@@ -308,6 +308,13 @@ def test_every_rule_survives_a_workbook(tmp_path, units):
     assert cg_pdp.solve(after).cost == pytest.approx(cg_pdp.solve(before).cost)
 
 
+@pytest.mark.parametrize("closes", [70 + 34**0.5, 130**0.5 - 6, 85**0.5 - 6])
+def test_a_time_survives_whichever_way_its_last_digit_rounds(tmp_path, closes):
+    data = edited(line_problem(), "requests.0.pickup.window", [0, closes])
+    after = through_a_workbook(cg_pdp.Problem(**data, units={"time": "minutes", "clock": True}), tmp_path)
+    assert after.requests[0].pickup.window[1] == pytest.approx(closes, abs=1e-10)
+
+
 def test_a_profile_whose_name_suits_no_sheet_is_refused(tmp_path):
     data = edited(line_problem(profile="a/b"), "profiles", {"a/b": {"duration": [[0] * 4] * 4}})
     with pytest.raises(cg_pdp.InputError, match="cannot hold this profile's name"):

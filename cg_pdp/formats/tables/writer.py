@@ -163,7 +163,7 @@ def _changed(problem: Problem, read_back: Problem) -> Iterator[Loss]:
         for index, (entry, copy) in enumerate(zip(getattr(problem, group), getattr(read_back, group), strict=True)):
             wanted, kept = (_comparable(each.model_dump(warnings=False)) for each in (entry, copy))
             for name in type(copy).model_fields:
-                if wanted.get(name) != kept.get(name):
+                if not _agree(wanted.get(name), kept.get(name)):
                     yield Loss(place_of(group, index, entry.id), f"this {name}")
 
 
@@ -186,6 +186,16 @@ def _comparable(value: Any, name: str = "") -> Any:
             return 0.0
         entries = [_comparable(entry, name if name == "breaks" else "") for entry in value]
         return entries[0] if len(entries) == 1 else entries
-    if isinstance(value, float):
-        return float(f"{value:.12g}")
-    return None if value is None else str(value)
+    return value if value is None or isinstance(value, float) else str(value)
+
+
+def _agree(wanted: Any, kept: Any) -> bool:
+    """Numbers may differ in their last digits: a cell has 15, and a time in a text has nanoseconds."""
+    match wanted, kept:
+        case float(), float():
+            return math.isclose(wanted, kept, rel_tol=1e-12, abs_tol=1e-10)
+        case list(), list():
+            return len(wanted) == len(kept) and all(map(_agree, wanted, kept))
+        case dict(), dict():
+            return wanted.keys() == kept.keys() and all(_agree(entry, kept[key]) for key, entry in wanted.items())
+    return bool(wanted == kept)
