@@ -78,6 +78,8 @@ class Problem(fields.Record):
     _uncounted: frozenset[str | int] = PrivateAttr(frozenset())
     # Only the solver's copies have one: it asks the user's function `accept` (`rules/accept.py`).
     _judge: Any = PrivateAttr(None)
+    # It depends on the fleet as given, so it is settled once: the solver's copies add and drop vehicles.
+    _speed_in_km_an_hour: bool = PrivateAttr(False)
 
     if TYPE_CHECKING:  # The parts may be dictionaries, which the fields' types do not say.
 
@@ -100,6 +102,7 @@ class Problem(fields.Record):
     def _check(self) -> Self:
         checks = _repeated_ids, _unknown_locations, _profiles, _travel, _contradictions
         raise_faults([fault for check in checks for fault in check(self)])
+        self._speed_in_km_an_hour = by_great_circle(self)
         return self
 
     def __eq__(self, other: object) -> bool:
@@ -195,6 +198,16 @@ def by_great_circle(problem: Problem) -> bool:
     """Whether travel is worked out from latitudes and longitudes."""
     on_globe = bool(problem.locations) and problem.locations[0].lat is not None
     return on_globe and _uses_coordinates(problem)
+
+
+def roads_of(problem: Problem, profile: str | None) -> Problem | Profile:
+    """What holds the matrices, if there are any, of the vehicles that have this profile or none."""
+    return problem if profile is None else (problem.profiles or {})[profile]
+
+
+def speed_on(problem: Problem, profile: str | None) -> float:
+    """What turns one of their matrices into the other. Beside great circles, a profile's are in km and minutes."""
+    return (problem.speed or 1.0) / (60 if profile is not None and problem._speed_in_km_an_hour else 1)
 
 
 def _uses_coordinates(problem: Problem) -> bool:

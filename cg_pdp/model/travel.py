@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from cg_pdp.model.problem import Problem, Vehicle, by_great_circle
+from cg_pdp.model.problem import Problem, Vehicle, roads_of, speed_on
 
 EARTH_RADIUS_KM = 6371.0088  # The mean radius.
 
@@ -51,10 +51,8 @@ def travel(problem: Problem, tails: Ints, heads: Ints, vehicle: Vehicle | None =
 
     With no vehicle they are the problem's own, which it need not have if every vehicle has a profile.
     """
-    speed = problem.speed or 1.0
-    roads = problem if vehicle is None or vehicle.profile is None else (problem.profiles or {})[vehicle.profile]
-    if roads is not problem and by_great_circle(problem):  # The speed is then in km/h, and matrices in km and minutes.
-        speed /= 60
+    profile = None if vehicle is None else vehicle.profile
+    speed, roads = speed_on(problem, profile), roads_of(problem, profile)
     if roads.distance is not None:
         distance = roads.distance[tails, heads]
         duration = distance / speed if roads.duration is None else roads.duration[tails, heads]

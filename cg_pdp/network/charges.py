@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cg_pdp.model.parts import Stop, windows_of
-from cg_pdp.model.problem import Problem, stops_of
+from cg_pdp.model.problem import Problem, roads_of, speed_on, stops_of
 from cg_pdp.model.travel import Floats, travel
 from cg_pdp.network.build import rates_of
 from cg_pdp.network.costs import common_step
@@ -136,7 +136,7 @@ def longest_leg(problem: Problem) -> tuple[float, float]:
 
 
 def _longest_leg(problem: Problem, profile: str | None) -> tuple[float, float]:
-    speed, roads = problem.speed or 1.0, problem if profile is None else (problem.profiles or {})[profile]
+    speed, roads = speed_on(problem, profile), roads_of(problem, profile)
     distance, duration = (
         None if matrix is None else float(matrix.max(where=np.isfinite(matrix), initial=0))
         for matrix in (roads.distance, roads.duration)

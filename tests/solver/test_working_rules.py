@@ -96,3 +96,26 @@ def test_the_drawn_rules_bind(rule):
     bases = [draw_problem(seed, requests=3) for seed in range(40)]
     drawn = [draw_working_problem(seed, rules=[rule], base=base) for seed, base in enumerate(bases)]
     assert sum(optimum(base) != optimum(problem) for base, problem in zip(bases, drawn, strict=True)) >= 5
+
+
+def on_the_globe(*vehicles):
+    """The two stops are 1 km from the depot, and 100 km from each other, on the bikes' roads."""
+    return cg_pdp.Problem(
+        locations=[{"id": at, "lat": 50, "lon": 4 + at * 1e-4} for at in range(3)],
+        speed=30,
+        profiles={"bike": {"distance": [[0, 1, 1], [1, 0, 100], [1, 100, 0]]}},
+        vehicles=[{"start": 0, "distance_cost": 0} | vehicle for vehicle in vehicles],
+        requests=[{"id": at, "load": 1, "delivery": {"location": at}} for at in (1, 2)],
+    )
+
+
+def test_a_large_fixed_cost_outweighs_a_profiles_driving_beside_great_circles():
+    bike = {"id": "bike", "profile": "bike", "fixed_cost": 1e6, "driving_cost": 1}
+    result = cg_pdp.solve(on_the_globe(bike, {"id": "van", "capacity": 0}))
+    assert (result.status, result.cost) == ("optimal", pytest.approx(1e6 + 204, abs=1e-5))
+
+
+def test_a_dummy_vehicle_does_not_change_the_unit_of_speed():
+    bike = {"id": "bike", "profile": "bike", "count": 1, "capacity": 1, "shift": [0, 1], "driving_cost": 1}
+    result = cg_pdp.solve(on_the_globe(bike), partial=True)
+    assert (result.status, result.cost, len(result.unserved)) == ("optimal", pytest.approx(2 / 30), 1)
