@@ -210,7 +210,7 @@ def _why_travel_changed(listing: Listing, name: str, missing_roads: bool) -> str
         return "a missing road"
     if name == "duration":
         return "a duration or speed that makes time differ from distance"
-    if problem.distance is not None or problem.duration is not None or listing.fleet[0].profile is not None:
+    if listing.has_matrix:
         return "a matrix"
     if problem.locations[0].lat is not None:
         return "lat and lon"

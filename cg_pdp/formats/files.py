@@ -34,7 +34,7 @@ from cg_pdp.model.errors import InputError, in_file, listed, shown
 from cg_pdp.model.names import Objective, Rounding
 from cg_pdp.model.notes import collecting_notes, note
 from cg_pdp.model.plan import Plan
-from cg_pdp.model.problem import Problem, stops_of
+from cg_pdp.model.problem import Problem, has_only_times, roads_of, stops_of
 
 _Path = str | os.PathLike[str]
 
@@ -120,14 +120,12 @@ def read(
 
 def _note_travel(problem: Problem, rounding: Rounding | None) -> None:
     """Note the limits and options that the vehicles' matrices give another meaning, or none."""
-    profiles = problem.profiles or {}
-    roads = {v.profile: problem if v.profile is None else profiles[v.profile] for v in problem.vehicles}
-    roads = roads or {None: problem}
-    only_times = {name for name, each in roads.items() if each.distance is None and each.duration is not None}
+    profiles = {vehicle.profile for vehicle in problem.vehicles} or {None}
+    only_times = {name for name in profiles if has_only_times(problem, name)}
     timed = problem.model_copy(update={"vehicles": [v for v in problem.vehicles if v.profile in only_times]})
     if problem.speed is None and limits_distance(timed):
         note("", "there are only travel times, so the limit on distance is in units of driving time")
-    if rounding is not None and all(each.distance is not None or name in only_times for name, each in roads.items()):
+    if rounding is not None and all(roads_of(problem, name).distance is not None for name in profiles - only_times):
         note("", f"the rounding {shown(rounding)} is not used, because every distance is already fixed")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from cg_pdp.formats import numbering
 from cg_pdp.formats.route_limits import BY_FIELD
 from cg_pdp.model.parts import hull_of
-from cg_pdp.model.problem import Problem, Request, Vehicle, dimensions, stops_of
+from cg_pdp.model.problem import Problem, Request, Vehicle, dimensions, roads_of, stops_of
 from cg_pdp.model.travel import Floats, location_indices, travel
 
 
@@ -104,6 +104,12 @@ class Listing:
         if entry.kind == "pickup":
             return 0, first + self._order["delivery", entry.request]
         return first + self._order["pickup", entry.request], 0
+
+    @property
+    def has_matrix(self) -> bool:
+        """Whether the first vehicle's travel comes from one, and not from the coordinates."""
+        roads = roads_of(self.problem, self.fleet[0].profile)
+        return roads.distance is not None or roads.duration is not None
 
     def returned(self, entry: Entry) -> float:
         """Its return load, in the first dimension."""

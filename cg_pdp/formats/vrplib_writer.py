@@ -17,8 +17,7 @@ def write_problem(listing: Listing) -> list[str]:
     problem, nodes = listing.problem, [*listing.depots, *listing.stops]
     kind = _type(listing)
     plane = all(problem.locations[node.place].x is not None for node in nodes)
-    has_matrix = problem.distance is not None or problem.duration is not None or listing.fleet[0].profile is not None
-    explicit = has_matrix or not plane
+    explicit = listing.has_matrix or not plane
     keys = {
         "NAME": one_line(problem.name),
         "COMMENT": f"cg-pdp objective={problem.objective} rounding={problem.rounding}",

@@ -113,7 +113,7 @@ class Problem(fields.Record):
         if isinstance(changes.get("notes"), MoreNotes):
             changes["notes"] = tuple(dict.fromkeys(self.notes + changes["notes"]))
         changed = Problem(**{**dict(self), **changes})
-        changed._judge = getattr(self, "_judge", None)  # A pickle of an earlier release has none.
+        changed._judge = self._judge
         return with_uncounted(changed, self._uncounted)
 
     def to_dict(self) -> dict[str, Any]:
@@ -144,7 +144,7 @@ def with_uncounted(problem: Problem, ids: Iterable[str | int]) -> Problem:
 
 def with_judge(problem: Problem, judge: object) -> Problem:
     """A copy under the rule `accept`, or with `None` one without it. Copies of the copy keep the rule."""
-    if judge is getattr(problem, "_judge", None):
+    if judge is problem._judge:
         return problem
     copy = problem.model_copy()
     copy._judge = judge
@@ -205,8 +205,13 @@ def roads_of(problem: Problem, profile: str | None) -> Problem | Profile:
     return problem if profile is None else (problem.profiles or {})[profile]
 
 
+def has_only_times(problem: Problem, profile: str | None) -> bool:
+    roads = roads_of(problem, profile)
+    return roads.distance is None and roads.duration is not None
+
+
 def speed_on(problem: Problem, profile: str | None) -> float:
-    """What turns one of their matrices into the other. Beside great circles, a profile's are in km and minutes."""
+    """What turns one matrix into the other. Beside great circles, a profile's are in km and minutes."""
     return (problem.speed or 1.0) / (60 if profile is not None and problem._speed_in_km_an_hour else 1)
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 
 from cg_pdp.model.errors import counted
-from cg_pdp.model.problem import Problem, by_great_circle, clock_of
+from cg_pdp.model.problem import Problem, by_great_circle, clock_of, has_only_times
 from cg_pdp.model.result import Reason, Result, Verdict
 from cg_pdp.model.units import short
 
@@ -44,10 +44,8 @@ def left_out(problem: Problem, names: Iterable[str | int]) -> list[str]:
 
 def distance_is_time(problem: Problem) -> bool:
     """Whether every vehicle's roads have only times."""
-    profiles = problem.profiles or {}
-    roads = [problem if vehicle.profile is None else profiles[vehicle.profile] for vehicle in problem.vehicles]
-    only_times = all(each.duration is not None and each.distance is None for each in roads or [problem])
-    return only_times and problem.speed is None
+    profiles = {vehicle.profile for vehicle in problem.vehicles} or {None}
+    return problem.speed is None and all(has_only_times(problem, name) for name in profiles)
 
 
 def units(problem: Problem) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from cg_pdp.formats.vroom.matrices import ANYWHERE, DEFAULT_PROFILE
 from cg_pdp.formats.vroom.times import holds_factor
 from cg_pdp.model.errors import InputError
-from cg_pdp.model.problem import Problem, Vehicle, stops_of
+from cg_pdp.model.problem import Problem, Vehicle, has_only_times, stops_of
 from cg_pdp.model.travel import Floats, location_indices, travel
 
 
@@ -51,9 +51,7 @@ class Profiles:
             while name != profile and name in taken:
                 name += "'"
             taken.add(name)
-            roads = problem if profile is None else (problem.profiles or {})[profile]
-            has_only_times = roads.distance is None and roads.duration is not None
-            self._by_way[profile, factor] = Written(name, distance, duration, has_only_times)
+            self._by_way[profile, factor] = Written(name, distance, duration, has_only_times(problem, profile))
         self.all = list(self._by_way.values())
 
     def of(self, vehicle: Vehicle) -> tuple[Written, float]:
