@@ -33,8 +33,9 @@ from cg_pdp.formats.vroom import reader as vroom
 from cg_pdp.model.errors import InputError, in_file, listed, shown
 from cg_pdp.model.names import Objective, Rounding
 from cg_pdp.model.notes import collecting_notes, note
+from cg_pdp.model.parts import groups_named
 from cg_pdp.model.plan import Plan
-from cg_pdp.model.problem import Problem, has_only_times, roads_of, stops_of
+from cg_pdp.model.problem import Problem, all_stops, has_only_times, roads_of
 
 _Path = str | os.PathLike[str]
 
@@ -130,8 +131,7 @@ def _note_travel(problem: Problem, rounding: Rounding | None) -> None:
 
 
 def _note_unknown_groups(problem: Problem) -> None:
-    stops = (stop for request in problem.requests for stop in stops_of(request).values())
-    named = {name for stop in stops for times in (stop.service_by_group, stop.setup_by_group) for name in times or ()}
+    named = groups_named(all_stops(problem))
     if unknown := sorted(named - {vehicle.group for vehicle in problem.vehicles}):
         note("", f"times for groups that no vehicle is of are not used: {listed(map(shown, unknown))}")
 

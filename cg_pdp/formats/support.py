@@ -17,7 +17,7 @@ import numpy as np
 from cg_pdp.model.errors import Fault, raise_faults, shown
 from cg_pdp.model.fields import Record
 from cg_pdp.model.parts import has_return_load, hull_of
-from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, stops_of
+from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, all_stops, stops_of
 
 RATES = "fixed_cost", "distance_cost", "driving_cost", "waiting_cost", "service_cost"
 _BY_GROUP = {"service_by_group": "service", "setup_by_group": "setup"}
@@ -157,7 +157,7 @@ class Effects:
 
     @cached_property
     def _groups_with_own_times(self) -> set[str]:
-        stops = (stop for request in self._problem.requests for stop in stops_of(request).values())
+        stops = all_stops(self._problem)
         return {group for stop in stops for name in _BY_GROUP for group in _groups_with_own_time(stop, name)}
 
 

@@ -10,7 +10,7 @@ from cg_pdp.formats.listing import Listing, kind_of
 from cg_pdp.formats.text import one_line, row
 from cg_pdp.formats.vrplib import VEHICLE_FIELDS
 from cg_pdp.model.parts import OPEN, has_return_load, hull_of
-from cg_pdp.model.problem import Vehicle, stops_of
+from cg_pdp.model.problem import Vehicle, all_stops
 
 
 def write_problem(listing: Listing) -> list[str]:
@@ -80,7 +80,7 @@ def _type(listing: Listing) -> str:
     kinds = set(map(kind_of, problem.requests))
     if kinds & {"pair", "pickup"}:
         return "PDPTW" if "pair" in kinds else "VRPBTW"
-    timed = any(hull_of(stop) != OPEN for request in problem.requests for stop in stops_of(request).values())
+    timed = any(hull_of(stop) != OPEN for stop in all_stops(problem))
     timed |= any(vehicle.shift != (0, None) for vehicle in listing.fleet)
     if any(map(has_return_load, problem.requests)):
         return "VRPSPDTW" if timed else "VRPSPD"

@@ -5,30 +5,29 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-from cg_pdp.model.parts import OPEN, Break, Window, windows_of
-
-
-def ends_of(window: Sequence[float | None]) -> tuple[float, float]:
-    """With infinity for an open side."""
-    opens, closes = window
-    return -math.inf if opens is None else opens, math.inf if closes is None else closes
+from cg_pdp.model.parts import OPEN, Break, Window, ends_of, windows_of
 
 
 def merged(windows: Iterable[Sequence[float | None]]) -> list[list[float]]:
     """In rising order. Those that touch or overlap become one."""
-    apart: list[list[float]] = []
+    spans: list[list[float]] = []
     for opens, closes in sorted(map(ends_of, windows)):
-        if apart and opens <= apart[-1][1]:
-            apart[-1][1] = max(apart[-1][1], closes)
+        if spans and opens <= spans[-1][1]:
+            spans[-1][1] = max(spans[-1][1], closes)
         else:
-            apart.append([opens, closes])
-    return apart
+            spans.append([opens, closes])
+    return spans
+
+
+def apart(windows: Iterable[Sequence[float | None]]) -> tuple[Window, ...]:
+    """Those of `merged`, with `None` for an open side."""
+    return tuple((None if a == -math.inf else a, None if b == math.inf else b) for a, b in merged(windows))
 
 
 def window_fields(windows: Iterable[Sequence[float | None]]) -> dict[str, Window | tuple[Window, ...]]:
     """The `window` or the `windows` of a stop or a break that may start in any of these."""
-    apart = [(None if a == -math.inf else a, None if b == math.inf else b) for a, b in merged(windows)]
-    return {"windows": tuple(apart)} if len(apart) > 1 else {"window": apart[0] if apart else OPEN}
+    found = apart(windows)
+    return {"windows": found} if len(found) > 1 else {"window": found[0] if found else OPEN}
 
 
 def first_window(pause: Break) -> tuple[float, float]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sized
+import math
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any, Self
 
 import numpy as np
@@ -305,6 +306,12 @@ def all_windows(stops: Iterable[Stop], vehicle: Vehicle) -> list[Window]:
     return [window for windows in (*map(windows_of, stops), *map(windows_of, vehicle.breaks)) for window in windows]
 
 
+def ends_of(window: Sequence[float | None]) -> tuple[float, float]:
+    """With infinity for an open side."""
+    opens, closes = window
+    return -math.inf if opens is None else opens, math.inf if closes is None else closes
+
+
 def hull_of(part: Stop | Break) -> Window:
     """From the first window's opening to the last one's closing."""
     return (part.windows[0][0], part.windows[-1][1]) if part.windows else part.window
@@ -312,6 +319,11 @@ def hull_of(part: Stop | Break) -> Window:
 
 def has_return_load(request: Request) -> bool:
     return any(request.return_load) if isinstance(request.return_load, tuple) else request.return_load > 0
+
+
+def groups_named(stops: Iterable[Stop]) -> set[str]:
+    """Those for which any of these stops has a service or setup time."""
+    return {name for stop in stops for times in (stop.service_by_group, stop.setup_by_group) for name in times or ()}
 
 
 def served_by(stop: Stop, vehicle: Vehicle) -> Stop:

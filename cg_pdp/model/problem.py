@@ -174,6 +174,10 @@ def stops_of(request: Request) -> dict[str, Stop]:
     return {kind: stop for kind, stop in (("pickup", request.pickup), ("delivery", request.delivery)) if stop}
 
 
+def all_stops(problem: Problem) -> Iterator[Stop]:
+    return (stop for request in problem.requests for stop in stops_of(request).values())
+
+
 def kinds_of(request: Request) -> tuple[Kind, ...]:
     """The kinds of the request's stops, in the order of service."""
     if request.pickup is None:

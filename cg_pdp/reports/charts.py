@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cg_pdp.model.legs import Leg, Pause
-from cg_pdp.model.parts import OPEN
+from cg_pdp.model.parts import OPEN, ends_of
 from cg_pdp.model.units import SECONDS, short
 from cg_pdp.reports.day import Day
 from cg_pdp.reports.details import max_ride
@@ -103,11 +103,7 @@ class Timeline:
         timed = (s for s in tour.steps if s.window != OPEN or (isinstance(s, Leg) and s.due is not None))
         for lane, step in enumerate(timed):
             top, start = 4 + 7 * (lane % _LANES), step.taken.start if isinstance(step, Pause) else step.start
-            sides = [
-                (-math.inf if opens is None else opens, math.inf if closes is None else closes)
-                for opens, closes in step.windows
-                if (opens, closes) != OPEN
-            ]
+            sides = [ends_of(window) for window in step.windows if window != OPEN]
             windows += self.bars(sides, top, 3.5, 0.2)
             windows += self.bars(((one[1], other[0]) for one, other in pairwise(sides)), top + 1.5, 0.5)
             windows += self.bars([(start, start)], top, 32 - top, 0.12)  # The line down to its start.

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from cg_pdp.model.parts import Request, Vehicle
-from cg_pdp.model.problem import Problem
+from cg_pdp.model.problem import Problem, all_stops
 from cg_pdp.rules.contract import Resource
 from cg_pdp.rules.layout import Layout
 from cg_pdp.rules.route import TimedRoute
-from cg_pdp.rules.timing import TimingRule, all_stops
+from cg_pdp.rules.timing import TimingRule
 
 
 class Lateness(TimingRule):

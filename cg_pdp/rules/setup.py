@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from cg_pdp.model.parts import OPEN, Request, Vehicle, hull_of, served_by
-from cg_pdp.model.problem import Problem
+from cg_pdp.model.problem import Problem, all_stops
 from cg_pdp.rules.breaks import only_shorten_the_shift
 from cg_pdp.rules.contract import Resource
 from cg_pdp.rules.layout import Layout
-from cg_pdp.rules.timing import TimingRule, all_stops
+from cg_pdp.rules.timing import TimingRule
 from cg_pdp.rules.windows import SeveralWindows
 
 

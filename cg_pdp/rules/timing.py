@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from cg_pdp.model.parts import Request, Stop, Vehicle
-from cg_pdp.model.problem import Problem, stops_of
+from cg_pdp.model.parts import Request, Vehicle
+from cg_pdp.model.problem import Problem
 from cg_pdp.model.result import Violation
 from cg_pdp.model.travel import Floats, is_metric
 from cg_pdp.rules.contract import Resource, Rule
@@ -40,10 +40,6 @@ class TimingRule(Rule):
     def resource_with(self, layout: Layout, last_opening: float = 0.0, **data: Any) -> Resource:
         """After `last_opening` the rule makes no vehicle wait."""
         return Resource(self.name, numbers={"slack": layout.slack, "last_opening": last_opening}, **data)
-
-
-def all_stops(problem: Problem) -> Iterator[Stop]:
-    return (stop for request in problem.requests for stop in stops_of(request).values())
 
 
 def window_table(layout: Layout, windows: Sequence[Sequence[tuple[float, float]]]) -> Floats:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 from cg_pdp.model.parts import Vehicle, windows_of
-from cg_pdp.model.problem import Problem
+from cg_pdp.model.problem import Problem, all_stops
 from cg_pdp.rules.contract import Resource
 from cg_pdp.rules.layout import Layout
-from cg_pdp.rules.timing import TimingRule, all_stops, last_opening_of, window_table
+from cg_pdp.rules.timing import TimingRule, last_opening_of, window_table
 
 
 class SeveralWindows(TimingRule):

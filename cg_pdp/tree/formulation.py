@@ -8,7 +8,7 @@ from functools import cached_property
 
 from cg_pdp.model.fields import TOLERANCE
 from cg_pdp.model.plan import Plan
-from cg_pdp.model.problem import Problem
+from cg_pdp.model.problem import Problem, all_stops
 from cg_pdp.model.result import Verdict
 from cg_pdp.network.build import build_network, rates_of
 from cg_pdp.network.charges import Charges
@@ -16,7 +16,6 @@ from cg_pdp.network.cutoff import Cutoff, Incumbent
 from cg_pdp.network.fleet import Fleet
 from cg_pdp.network.network import Column, Network
 from cg_pdp.network.numbering import Numbering
-from cg_pdp.rules.timing import all_stops
 from cg_pdp.verifier.checker import check_plan
 from cg_pdp.verifier.routes import RouteChecker
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cg_pdp.model.parts import Break, Request, Stop, windows_of
+from cg_pdp.model.parts import Break, Request, Stop, ends_of, windows_of
 from cg_pdp.rules.route import BreakTime, Schedule, Times, Unkept, UntimedRoute
 from cg_pdp.verifier.dominance import Lateness, undominated
 from cg_pdp.verifier.events import ZERO, Events
@@ -254,8 +254,7 @@ class _Search:
         return [(opens, min(closes, last)) for opens, closes in map(self._counted, windows_of(part))]
 
     def _counted(self, window: tuple[float | None, float | None]) -> _Window:
-        opens, closes = window
-        first, last = -math.inf if opens is None else opens, math.inf if closes is None else closes
+        first, last = ends_of(window)
         return first - self._origin, last - self._origin
 
 

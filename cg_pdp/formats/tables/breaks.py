@@ -17,11 +17,11 @@ from cg_pdp.formats.tables.sheets import Cell, text_of
 from cg_pdp.formats.tables.stamps import DAY, Stamp
 from cg_pdp.formats.tables.table import Row, not_negative
 from cg_pdp.formats.tables.vocabulary import MINUTES
-from cg_pdp.formats.windows import earliest_starts, ends_of, first_window, window_fields
+from cg_pdp.formats.windows import earliest_starts, first_window, window_fields
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.limits import limit
 from cg_pdp.model.notes import note
-from cg_pdp.model.parts import Break
+from cg_pdp.model.parts import Break, ends_of
 
 _Shift = tuple[float, float | None]
 _SHORTEST = 5  # Minutes. A smaller number may be hours, or how many breaks there are.

@@ -9,7 +9,7 @@ from typing import Any
 
 from cg_pdp.formats.tables.columns import BY_GROUP
 from cg_pdp.formats.tables.stamps import DAY
-from cg_pdp.formats.windows import window_fields
+from cg_pdp.formats.windows import apart
 from cg_pdp.model.parts import OPEN, Break, Stop, Window, windows_of
 from cg_pdp.model.units import Units
 
@@ -29,7 +29,7 @@ class Cells:
         return (dt.datetime.fromisoformat(date) if date else dt.timedelta()) + dt.timedelta(minutes=minutes)
 
     def stop(self, stop: Stop) -> dict[str, Any]:
-        (opens, closes), *others = _apart(stop)
+        (opens, closes), *others = apart(windows_of(stop))
         return {
             "earliest": self.time(opens),
             "latest": self.time(closes),
@@ -43,13 +43,13 @@ class Cells:
 
     def breaks(self, breaks: Sequence[Break]) -> dict[str, Any]:
         """One break with one window has a column for each of its times. Any others are written as text."""
-        if len(breaks) == 1 and breaks[0].duration and len(windows := _apart(breaks[0])) == 1:
+        if len(breaks) == 1 and breaks[0].duration and len(windows := apart(windows_of(breaks[0]))) == 1:
             earliest, latest = map(self.time, windows[0])
             return {"break": breaks[0].duration, "break_earliest": earliest, "break_latest": latest}
         return {"break": "; ".join(map(self._break, breaks)) or None}
 
     def _break(self, pause: Break) -> str:
-        windows = _apart(pause)
+        windows = apart(windows_of(pause))
         starts = (f"at {self._text(w[0])}" if w[0] is not None and w[0] == w[1] else self._range(w) for w in windows)
         when = "" if windows == (OPEN,) else f" starting {' or '.join(starts)}"
         return f"{_number(pause.duration)} min{when}"
@@ -68,12 +68,6 @@ class Cells:
         whole, seconds = divmod(round(60 * minutes, 9), 60)
         rest = f":{seconds:012.9f}".rstrip("0").rstrip(".") if seconds else ""
         return f"{date}{whole // 60:02.0f}:{whole % 60:02.0f}{rest}"
-
-
-def _apart(part: Stop | Break) -> tuple[Window, ...]:
-    """Its windows, of which those that touch are one."""
-    joined: dict[str, Any] = window_fields(windows_of(part))
-    return tuple(joined.get("windows") or [joined["window"]])
 
 
 def _by_group(times: Mapping[str, float] | None) -> str | None:

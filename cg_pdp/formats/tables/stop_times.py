@@ -13,10 +13,10 @@ from cg_pdp.formats.tables.numbers import without_currency
 from cg_pdp.formats.tables.sheets import Cell, text_of
 from cg_pdp.formats.tables.table import Row, not_negative
 from cg_pdp.formats.tables.vocabulary import MINUTES, folded, title_of
-from cg_pdp.formats.windows import ends_of, merged, window_fields
+from cg_pdp.formats.windows import merged, window_fields
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.notes import note
-from cg_pdp.model.parts import OPEN, Window
+from cg_pdp.model.parts import OPEN, Window, ends_of
 
 _Spans = list[list[float]]
 _NAMED_TIME = re.compile(r"(.+?) ?(?:=|: ?(?=\d)) ?([\d.].*)")

@@ -39,16 +39,19 @@ def steps(problem: Problem, largest: int = LARGEST_ID) -> dict[numbering.Call, S
     return own if len(set(own.values())) == len(calls) else numbered(count(1))
 
 
+def _own_or_positions(ids: Iterable[object], largest: int) -> Iterable[int]:
+    own = integers(ids, largest)
+    return own if own and len(set(own)) == len(own) else count(1)
+
+
 def vehicles(problem: Problem, largest: int = LARGEST_ID) -> dict[int, Vehicle]:
     fleet = numbering.fleet(problem)
-    own = integers((vehicle.id for vehicle in fleet), largest)
-    return dict(zip(own if own and len(set(own)) == len(own) else count(1), fleet, strict=False))
+    return dict(zip(_own_or_positions((vehicle.id for vehicle in fleet), largest), fleet, strict=False))
 
 
 def breaks(vehicle: Vehicle) -> list[dict[str, object]]:
     """The id of each break, and its description if it has one."""
-    own = integers((pause.id for pause in vehicle.breaks), LARGEST_ID)
-    numbers = own if own and len(set(own)) == len(own) else count(1)
+    numbers = _own_or_positions((pause.id for pause in vehicle.breaks), LARGEST_ID)
     return [
         {"id": number, **described(pause.description, number if pause.id is None else pause.id, number)}
         for pause, number in zip(vehicle.breaks, numbers, strict=False)

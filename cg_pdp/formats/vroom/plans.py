@@ -9,10 +9,9 @@ import numpy as np
 
 from cg_pdp.formats.vroom import labels, priorities
 from cg_pdp.formats.vroom.matrices import ANYWHERE
-from cg_pdp.formats.windows import ends_of
 from cg_pdp.model.errors import InputError
 from cg_pdp.model.legs import Leg, legs_of
-from cg_pdp.model.parts import OPEN, windows_of
+from cg_pdp.model.parts import OPEN, ends_of, windows_of
 from cg_pdp.model.plan import Plan
 from cg_pdp.model.problem import Problem, Request, Vehicle, dimensions, stops_of, units_of
 from cg_pdp.model.result import Route

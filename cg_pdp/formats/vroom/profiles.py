@@ -9,7 +9,7 @@ import numpy as np
 from cg_pdp.formats.vroom.matrices import ANYWHERE, DEFAULT_PROFILE
 from cg_pdp.formats.vroom.times import holds_factor
 from cg_pdp.model.errors import InputError
-from cg_pdp.model.problem import Problem, Vehicle, has_only_times, stops_of
+from cg_pdp.model.problem import Problem, Vehicle, all_stops, has_only_times
 from cg_pdp.model.travel import Floats, location_indices, travel
 
 
@@ -33,7 +33,7 @@ class Profiles:
     def __init__(self, problem: Problem, fleet: list[Vehicle]) -> None:
         self._by_way: dict[tuple[str | None, float], Written] = {}
         index, everywhere = location_indices(problem), np.arange(len(problem.locations))
-        stops = {stop.location for request in problem.requests for stop in stops_of(request).values()}
+        stops = {stop.location for stop in all_stops(problem)}
         taken = {vehicle.profile for vehicle in fleet}
         for profile, factor in dict.fromkeys(map(_way, fleet)):
             users = [vehicle for vehicle in fleet if _way(vehicle) == (profile, factor)]

@@ -20,7 +20,7 @@ from cg_pdp.formats.windows import earliest_starts
 from cg_pdp.model.errors import Fault, InputError, at_place, faults_of, raise_faults, shown
 from cg_pdp.model.limits import limit
 from cg_pdp.model.notes import note
-from cg_pdp.model.parts import hull_of
+from cg_pdp.model.parts import groups_named, hull_of
 from cg_pdp.model.problem import Location, Problem, Request, Stop, Vehicle, stops_of
 from cg_pdp.model.units import Units
 
@@ -60,7 +60,7 @@ def _shared(task: dict[str, Any]) -> dict[str, Any]:
 
 def _without_idle_groups(vehicles: list[Vehicle], stops: list[Stop]) -> list[Vehicle]:
     """A type for which no task has times of its own is only a label, and should not tell like vehicles apart."""
-    named = {name for stop in stops for given in (stop.service_by_group, stop.setup_by_group) for name in given or ()}
+    named = groups_named(stops)
     return [vehicle if vehicle.group in named else vehicle.model_copy(update={"group": None}) for vehicle in vehicles]
 
 

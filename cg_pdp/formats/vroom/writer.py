@@ -19,11 +19,11 @@ from cg_pdp.formats.vroom import labels, priorities
 from cg_pdp.formats.vroom.limits import LARGEST
 from cg_pdp.formats.vroom.matrices import ANYWHERE, DEFAULT_PROFILE
 from cg_pdp.formats.vroom.profiles import Profiles
-from cg_pdp.formats.windows import earliest_starts, ends_of, first_window, merged
+from cg_pdp.formats.windows import earliest_starts, first_window, merged
 from cg_pdp.model.errors import InputError, shown
 from cg_pdp.model.limits import limit
 from cg_pdp.model.notes import note
-from cg_pdp.model.parts import OPEN, Break, Window, has_return_load, windows_of
+from cg_pdp.model.parts import OPEN, Break, Window, ends_of, has_return_load, windows_of
 from cg_pdp.model.problem import Problem, Request, Stop, Vehicle, dimensions, stops_of, units_of
 from cg_pdp.model.travel import location_indices
 from cg_pdp.model.units import METRES, SECONDS

@@ -7,10 +7,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 from cg_pdp.model.parts import has_return_load
-from cg_pdp.model.problem import Problem
+from cg_pdp.model.problem import Problem, all_stops
 from cg_pdp.network.duals import Nodes
 from cg_pdp.network.network import Column, Network
-from cg_pdp.rules.timing import all_stops
 
 Path = tuple[int, Nodes]  # A vehicle type, and the nodes of its route.
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from cg_pdp._native import Deadline
 from cg_pdp.model.parts import hull_of
-from cg_pdp.model.problem import Problem, Request
+from cg_pdp.model.problem import Problem, Request, all_stops
 from cg_pdp.model.travel import Bools, Floats, Ints, are_points, location_indices
 from cg_pdp.network.build import rates_of
 from cg_pdp.network.network import END, EPSILON, FIRST_STOP, START, Column, Graph, Network, Stops
@@ -27,7 +27,6 @@ from cg_pdp.network.presolve.presolved import Path, Presolved, has_plain_stops
 from cg_pdp.network.presolve.timing import can_become_driving, on_nodes, timing_of, without_timing
 from cg_pdp.network.totals import knows_only_places, totals_of
 from cg_pdp.rules.contract import Resource
-from cg_pdp.rules.timing import all_stops
 
 _MOST_WAREHOUSES = 3  # A label has a number for each subset of them.
 _MOST_NODES = 700
