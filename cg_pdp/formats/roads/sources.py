@@ -81,8 +81,8 @@ class Roads:
     speed_is_default: bool = False  # It is the problem's own, for straight lines, and yields to a reply's times.
     profiles: Mapping[str, Sources] = field(default_factory=dict)
     needs_own: bool = True  # Whether some vehicle has no profile, and so takes the problem's own roads.
-    # By path. A large matrix takes seconds to parse, and its labels are wanted before its values.
-    _parsed: dict[str, list[Sheet] | str] = field(default_factory=dict, init=False, compare=False, repr=False)
+    # By path. A large matrix takes seconds to parse, and its labels are wanted before its values. Copies share it.
+    _parsed: dict[str, list[Sheet] | str] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.speed is not None and not (isinstance(self.speed, Real) and 1e-6 <= self.speed <= 1e9):
@@ -111,9 +111,7 @@ class Roads:
         for name in (name for name in self.profiles if name not in used):
             source = next(each for each in self.profiles[name] if each is not None)
             _refuse(source, f"no vehicle has the profile {shown(name)}{suggestion(name, filter(None, used))}")
-        roads = replace(self, needs_own=not used <= self.profiles.keys())
-        roads._parsed.update(self._parsed)
-        return roads
+        return replace(self, needs_own=not used <= self.profiles.keys())
 
     def labels(self) -> list[str]:
         """Those of the rows of a labelled matrix, which show what the user calls the places."""
