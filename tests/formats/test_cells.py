@@ -6,7 +6,7 @@ import re
 import pytest
 
 import cg_pdp
-from tests.support.sheets import OWN_PLACES, OWN_VAN, PLACES, VAN, as_csv, ods, packed, rows_of, without, xlsx
+from tests.support.sheets import OWN_PLACES, OWN_VAN, PLACES, VAN, as_csv, ods, packed, rows_of, said, without, xlsx
 
 ONE = {name: cells[:1] for name, cells in PLACES.items()}
 ANY_TIME = without(VAN, "shift_start", "shift_end")
@@ -14,10 +14,6 @@ ANY_TIME = without(VAN, "shift_start", "shift_end")
 
 def hours(problem):
     return [tuple(None if end is None else end / 60 for end in r.delivery.window) for r in problem.requests]
-
-
-def said(problem):
-    return " ".join(problem.notes)
 
 
 @pytest.fixture

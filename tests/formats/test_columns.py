@@ -3,7 +3,7 @@
 import pytest
 
 import cg_pdp
-from tests.support.sheets import OWN_PLACES, OWN_VAN, PLACES, VAN, packed, without, xlsx
+from tests.support.sheets import OWN_PLACES, OWN_VAN, PLACES, VAN, packed, said, without, xlsx
 
 BOTH = pytest.mark.parametrize("places", [PLACES, OWN_PLACES], ids=["plain", "own"])
 OPENS, CLOSES, RANGES = ["9:00", "11:00"], ["9:30", "11:30"], ["9:00-9:30", "11:00-11:30"]
@@ -16,10 +16,6 @@ def windows(problem):
 
 def loads(problem):
     return [request.load for request in problem.requests], problem.vehicles[0].capacity
-
-
-def said(problem):
-    return " ".join(problem.notes)
 
 
 @BOTH

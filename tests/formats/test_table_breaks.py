@@ -5,7 +5,7 @@ import datetime as dt
 import pytest
 
 import cg_pdp
-from tests.support.sheets import OWN_VAN, PLACES, VAN, packed, without, xlsx
+from tests.support.sheets import OWN_VAN, PLACES, VAN, packed, said, without, xlsx
 
 BOTH = pytest.mark.parametrize("fleet", [VAN, OWN_VAN], ids=["plain", "own"])
 NOON, LUNCH, TEA = (30, 12, 12), (30, 11.5, 13), (15, 15, 15)
@@ -17,10 +17,6 @@ def breaks(problem, at=0):
         (pause.duration, *(end and end / 60 for window in pause.windows or [pause.window] for end in window))
         for pause in problem.vehicles[at].breaks
     ]
-
-
-def said(problem):
-    return " ".join(problem.notes)
 
 
 @pytest.mark.parametrize("title", ["Lunch", "break"])

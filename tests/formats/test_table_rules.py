@@ -9,7 +9,7 @@ import pytest
 import cg_pdp
 from tests.support.data import edited, line_problem
 from tests.support.rule_samples import working_day
-from tests.support.sheets import OWN_PLACES, OWN_VAN, PLACES, VAN, ods, packed, xlsx
+from tests.support.sheets import OWN_PLACES, OWN_VAN, PLACES, VAN, ods, packed, said, xlsx
 
 BOTH = pytest.mark.parametrize("places", [PLACES, OWN_PLACES], ids=["plain", "own"])
 PAIRS = {"Ref": ["A", "B"], "Pickup X": [1, ""], "Pickup Y": [1, ""], "Drop X": [5, 6], "Drop Y": [5, 6]}
@@ -20,10 +20,6 @@ TWO = [(8, 10), (14, 16)]
 def hours(problem, at=0):
     stop = problem.requests[at].delivery
     return [tuple(end and end / 60 for end in window) for window in stop.windows or [stop.window]]
-
-
-def said(problem):
-    return " ".join(problem.notes)
 
 
 def each(problem, name):

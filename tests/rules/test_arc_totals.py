@@ -17,18 +17,10 @@ from tests.support.brute_force import all_routes, most_served, optimum
 from tests.support.data import LIMITS, line_problem, plan_of, shared_cases
 from tests.support.draw import draw_problem
 from tests.support.restate import in_distance, in_time
-from tests.support.solver import BARE, FORCED, FOREVER, networks, solve_with
+from tests.support.solver import BARE, FORCED, FOREVER, assert_optimum, networks, solve_with
 
 CASES = shared_cases("rules", lambda case: set(case["rules"]) <= {rule.name for rule in all_rules()})
 UNITS = {"distance": "km", "time": "minutes"}
-
-
-def assert_optimum(result, best):
-    if best is None:
-        assert result.status == "infeasible"
-    else:
-        assert (result.status, result.cost) == ("optimal", pytest.approx(best[1], abs=1e-5))
-        assert result.vehicles == best[0] or not best[0]
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -21,7 +21,16 @@ from cg_pdp.solver import tasks
 from cg_pdp.verifier.acceptor import Acceptor
 from tests.support.brute_force import all_routes, best_partial, optimum
 from tests.support.draw import draw_loose_problem, draw_problem, draw_working_problem
-from tests.support.solver import ARCS_FORCED, BARE, FORCED, FOREVER, LANES_FORCED, driver_with, solve_with
+from tests.support.solver import (
+    ARCS_FORCED,
+    BARE,
+    FORCED,
+    FOREVER,
+    LANES_FORCED,
+    assert_optimum,
+    driver_with,
+    solve_with,
+)
 
 
 def caprice(vehicle, calls):
@@ -39,14 +48,6 @@ def capricious(route):
 
 def requests_of(route):
     return {stop.request for stop in route.stops} - {None}
-
-
-def assert_is_optimum(result, best):
-    if best is None:
-        assert result.status == "infeasible"
-    else:
-        assert (result.status, result.cost) == ("optimal", pytest.approx(best[1], abs=1e-5))
-        assert result.vehicles == best[0] or not best[0]
 
 
 def day(requests=4, vehicles=({"id": "van"},), **request):
@@ -68,7 +69,7 @@ def test_against_brute_force(seed):
         return capricious(route)
 
     result = cg_pdp.solve(problem, accept=accept, time_limit=None)
-    assert_is_optimum(result, best)
+    assert_optimum(result, best)
     assert set(result.routes) <= set(asked)
     assert len({(route.vehicle, *calls_of(route)) for route in asked}) == len(asked)
     for route in asked:  # It is a feasible route of the user's problem, as `check` shows it.
@@ -88,7 +89,7 @@ def test_with_each_speed_up_forced_on(seed):
         forced = (
             settings[seed % len(settings)] | {"accept_listing_sets": listed} | ({"reduction": True} if listed else {})
         )
-        assert_is_optimum(solve_with(judged, **forced), optimum(data, accept=caprice))
+        assert_optimum(solve_with(judged, **forced), optimum(data, accept=caprice))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -116,7 +117,7 @@ def test_the_function_sees_the_costs_as_given(seed):
         if least <= cost < routes[at].get(served, math.inf):
             routes[at][served] = cost
     result = cg_pdp.solve(Problem(**data), accept=lambda route: route.cost >= least, time_limit=None)
-    assert_is_optimum(result, optimum(data, routes=routes))
+    assert_optimum(result, optimum(data, routes=routes))
 
 
 def test_enumeration_proves_a_loose_day():

@@ -79,3 +79,7 @@ def ods(styles="", **sheets):
         book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         book.writestr("content.xml", content)
     return file.getvalue()
+
+
+def said(problem):
+    return " ".join(problem.notes)

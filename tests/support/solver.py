@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import cache
 from itertools import count
 
+import pytest
+
 from cg_pdp import Problem, _native
 from cg_pdp.heuristics.scheduler import Scheduler
 from cg_pdp.network.build import build_network
@@ -126,3 +128,11 @@ def workspace_for(data, **parameters):
     network = replace(raw, graphs=tuple(tighten(graph, FOREVER) for graph in raw.graphs))
     scheduler = Scheduler(network, parameters, statistics, executor)
     return Workspace(formulation, network, scheduler, parameters, statistics, executor)
+
+
+def assert_optimum(result, best):
+    if best is None:
+        assert result.status == "infeasible"
+    else:
+        assert (result.status, result.cost) == ("optimal", pytest.approx(best[1], abs=1e-5))
+        assert result.vehicles == best[0] or not best[0]
